@@ -1,0 +1,45 @@
+"""What the machine offers: folders, cores and optional packages."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from platformdirs import user_cache_path, user_data_path
+
+from neo4j_frp.errors import FrpError
+
+
+def oracle_cache() -> Path:
+    """Where oracles behind handles are kept. Anything in it can be rebuilt."""
+    chosen = os.environ.get("FRP_CACHE_DIR")
+    return Path(chosen).expanduser() if chosen else user_cache_path("neo4j_frp") / "oracles"
+
+
+def jar_cache() -> Path:
+    """Where downloaded servers are kept, shared by all sandboxes."""
+    return user_cache_path("neo4j_frp") / "neo4j"
+
+
+def default_sandbox() -> Path:
+    """The sandbox holds the user's data, so it is not in a cache folder."""
+    return user_data_path("neo4j_frp") / "sandbox"
+
+
+def core_count() -> int:
+    """The cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def needs_extra(extra: str) -> Iterator[None]:
+    """Turn a failed import inside the block into an error that names the extra to install."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise FrpError(
+            f"This needs the '{extra}' extra ({error.name} is missing). "
+            f"Install it with: pip install 'neo4j-frp[{extra}]'"
+        ) from error
