@@ -1,0 +1,94 @@
+"""The networks, the scipy peer and the stopwatch that the benchmarks share."""
+
+import argparse
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+import neo4j_frp as frp
+
+T = TypeVar("T")
+
+DATA = Path(os.environ.get("FRP_DATA", Path(__file__).parents[2] / "shared" / "data"))
+FILES = {"new-york": "new-york/NY-rebuilt.gr.xz", "bremen": "bremen/bremen_dist.gr.xz"}
+
+
+def arguments(description: str | None, networks: Iterable[str] = FILES, **counts: int) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("networks", nargs="*", default=list(networks), help="known names, or graph files")
+    for name, default in counts.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    return parser.parse_args()
+
+
+def network(name: str) -> frp.Graph:
+    """A known network or any graph file. Without the data folder, a grid stands in and says so."""
+    path = DATA / FILES[name] if name in FILES else Path(name)
+    if name in FILES and not path.exists():
+        print(f"{path} is missing: measuring a random 300 x 300 grid as {name}.", file=sys.stderr)
+        return grid(300)
+    return frp.read_graph(path)
+
+
+def grid(side: int) -> frp.Graph:
+    ids = np.arange(side * side).reshape(side, side)
+    a = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
+    b = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
+    weights = np.random.default_rng(0).integers(1, 1000, len(a))
+    return frp.Graph.from_edges(np.r_[a, b], np.r_[b, a], np.r_[weights, weights])
+
+
+def timed(function: Callable[..., T], *args: object, **kwargs: object) -> tuple[float, T]:
+    start = time.perf_counter()
+    result = function(*args, **kwargs)
+    return time.perf_counter() - start, result
+
+
+class Scipy:
+    """The peer and the referee, for directed graphs. Parallel edges stay separate entries of its matrix."""
+
+    def __init__(self, graph: frp.Graph) -> None:
+        self.graph = graph
+        order = np.argsort(graph.tail, kind="stable")
+        first = np.searchsorted(graph.tail[order], np.arange(graph.node_count + 1)).astype(np.int32)
+        shape = (graph.node_count, graph.node_count)
+        self.matrix = csr_array((graph.weight[order], graph.head[order].astype(np.int32), first), shape)
+        self._entry = np.argsort(order)
+
+    def tree(self, source: int | str) -> np.ndarray:
+        return dijkstra(self.matrix, indices=self.graph.keys.node(source))
+
+    def distance(
+        self, source: int | str, target: int | str, edges: Iterable[int] = (), nodes: Iterable[int | str] = ()
+    ) -> float:
+        leaving = np.isin(self.graph.tail, [self.graph.keys.node(key) for key in nodes])
+        entries = self._entry[[*edges, *np.flatnonzero(leaving)]]
+        weights = self.matrix.data[entries]
+        self.matrix.data[entries] = np.inf
+        distance = float(self.tree(source)[self.graph.keys.node(target)])
+        self.matrix.data[entries] = weights
+        return distance
+
+
+def connected_pairs(graph: frp.Graph, count: int) -> list[tuple[int | str, int | str]]:
+    """Uniform random pairs that have a route, the same in every run."""
+    oracle, rng = frp.build_oracle(graph, "search"), np.random.default_rng(1)
+    pairs: list[tuple[int | str, int | str]] = []
+    while len(pairs) < count:
+        s, t = graph.keys.of(rng.integers(graph.node_count, size=2))
+        if s != t and oracle.distance(s, t) < np.inf:
+            pairs.append((s, t))
+    return pairs
+
+
+def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()

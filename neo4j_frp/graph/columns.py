@@ -1,0 +1,34 @@
+"""Take the sequences that callers pass: lists, arrays, series, generators."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.errors import InputError, brief
+
+Column: TypeAlias = NDArray[Any] | list[Any]
+
+
+def as_column(values: Iterable[Any], name: str) -> Column:
+    """Return an array of numbers, or a list whose items keep their types.
+
+    Left to itself numpy would turn [1, "a"] into text and [1, True] into numbers.
+    """
+    if isinstance(values, list):
+        return values
+    if hasattr(values, "__array__") and (array := np.asarray(values)).ndim:
+        return array if array.ndim == 1 and array.dtype.kind in "iuf" else list(array.tolist())
+    if not isinstance(values, str | bytes | Mapping):
+        try:
+            items = iter(values)
+        except TypeError:
+            pass
+        else:
+            return list(items)
+    raise InputError(f"{name} must be a list, not {brief(values)}. Put a single value in brackets.")
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)

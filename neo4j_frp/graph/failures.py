@@ -1,0 +1,111 @@
+"""Turn the callers' names for failed edges and nodes into the numbers that kernels take."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from neo4j_frp.errors import InputError, NotFoundError, brief
+from neo4j_frp.graph.columns import as_column
+from neo4j_frp.graph.graph import Graph
+from neo4j_frp.graph.keys import Key
+from neo4j_frp.kernels.csr import Ids, Ints
+
+Pair: TypeAlias = tuple[Key, Key]
+EdgeName: TypeAlias = int | Pair
+
+
+class Batch(NamedTuple):
+    """Many queries. Query q fails `edges[first_edge[q]:first_edge[q + 1]]`, and nodes likewise."""
+
+    sources: Ids
+    targets: Ids
+    first_edge: Ints
+    edges: Ids
+    first_node: Ints
+    nodes: Ids
+
+    def part(self, start: int, stop: int) -> "Batch":
+        return self._replace(
+            sources=self.sources[start:stop],
+            targets=self.targets[start:stop],
+            first_edge=self.first_edge[start : stop + 1],
+            first_node=self.first_node[start : stop + 1],
+        )
+
+
+def is_pair(name: object) -> bool:
+    return isinstance(name, tuple | list) and len(name) == 2
+
+
+def edges_between(graph: Graph, source: Key, target: Key) -> list[int]:
+    """Every edge from the one node to the other; either way round in an undirected graph."""
+    csr, u, v = graph.arcs.forward, graph.keys.node(source), graph.keys.node(target)
+    arcs = slice(csr.first_out[u], csr.first_out[u + 1])
+    edges: list[int] = csr.edge[arcs][csr.head[arcs] == v].tolist()
+    return edges
+
+
+def no_edge_between(source: Key, target: Key) -> NotFoundError:
+    return NotFoundError(
+        f"No edge leads from {brief(source)} to {brief(target)}. Check the two keys and their order."
+    )
+
+
+def edge_numbers(graph: Graph, names: Iterable[EdgeName] | None) -> list[int]:
+    edges: list[Any] = []
+    for name in () if names is None else as_column(names, "failed_edges"):
+        if type(name) is int and 0 <= name < graph.edge_count:
+            edges.append(name)
+        elif is_pair(name):
+            if not (between := edges_between(graph, *name)):
+                raise no_edge_between(*name)
+            edges += between
+        else:
+            graph.check_edge(name)
+            edges.append(int(name))
+    return edges
+
+
+def node_numbers(graph: Graph, keys: Iterable[Key] | None) -> list[int]:
+    return [] if keys is None else [graph.keys.node(key) for key in as_column(keys, "failed_nodes")]
+
+
+def read_batch(
+    graph: Graph,
+    sources: Iterable[Key],
+    targets: Iterable[Key],
+    failed_edges: Iterable[Iterable[EdgeName]] | None,
+    failed_nodes: Iterable[Iterable[Key]] | None,
+) -> Batch:
+    starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+    if len(starts) != len(ends):
+        raise InputError(
+            f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."
+        )
+
+    def flatten(name: str, lists: Iterable[Any] | None, number: Callable[..., list[int]]) -> tuple[Ints, Ids]:
+        first = np.zeros(len(starts) + 1, np.int64)
+        if lists is None:
+            return first, np.empty(0, np.uint32)
+        numbered = [number(graph, each) for each in per_query(lists, name, len(starts))]
+        first[1:] = np.cumsum([len(each) for each in numbered])
+        return first, np.fromiter(chain.from_iterable(numbered), np.uint32, first[-1])
+
+    return Batch(
+        graph.keys.nodes(starts),
+        graph.keys.nodes(ends),
+        *flatten("failed_edges", failed_edges, edge_numbers),
+        *flatten("failed_nodes", failed_nodes, node_numbers),
+    )
+
+
+def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:
+    """Check that there is one list of failures for each of `count` queries."""
+    found = list(as_column(lists, name))
+    if len(found) != count or any(isinstance(each, int | str | np.generic) for each in found):
+        raise InputError(
+            f"{name} must hold one list for each of the {count} queries, such as [[3], [], [4, 9]]."
+        )
+    return found

@@ -1,0 +1,190 @@
+"""The immutable weighted graph that every engine starts from."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from neo4j_frp.errors import InputError, NegativeCycleError, NotFoundError, brief
+from neo4j_frp.graph.columns import as_column, is_integer
+from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.graph.route import Route
+from neo4j_frp.graph.weights import check_sums, read_weights
+from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, frozen, reweighted
+from neo4j_frp.kernels.prices import find_prices
+
+MAX_SIZE = 2**30  # kernels pack an arc and one more bit into 32 bits
+
+
+class Arcs(NamedTuple):
+    """The graph as searches see it: all weights non-negative, shortest paths unchanged."""
+
+    forward: Csr
+    backward: Csr
+    price: Floats | None  # node -> what was added to its arcs out; None when no weight is negative
+
+
+class Graph:
+    """Nodes with integer or text keys, and weighted edges known by their position in the input.
+
+    Make one with `Graph.from_edges` or `read_graph`. Its public members are `node_count`,
+    `edge_count`, `directed`, `fingerprint` and `edge`; the rest serve the engines.
+    """
+
+    def __init__(
+        self, keys: Keys, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool
+    ) -> None:
+        if max(len(keys), len(tail)) >= MAX_SIZE:
+            raise InputError("A graph holds fewer than 2^30 nodes and 2^30 edges. Use a part of this one.")
+        self.keys = keys
+        self.tail = frozen(tail)  # edge -> node it leaves
+        self.head = frozen(head)  # edge -> node it enters
+        self.weight = frozen(weight)  # edge -> the user's weight; infinite when closed
+        self.directed = directed
+        self.integral = integral
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: Iterable[Key],
+        targets: Iterable[Key],
+        weights: Iterable[float] | None = None,
+        directed: bool = True,
+        *,
+        nodes: Iterable[Key] = (),
+    ) -> "Graph":
+        """Edge i leads from `sources[i]` to `targets[i]` and weighs `weights[i]`, or 1 without weights.
+
+        Parallel edges, loops, zero and negative weights are legal; infinity closes an edge.
+        `nodes` adds keys that may have no edge.
+
+        >>> Graph.from_edges(["A", "B"], ["B", "C"], [4, 2.5])
+        Graph(3 nodes, 2 directed edges)
+        """
+        if not isinstance(directed, bool | np.bool_):
+            raise InputError(f"directed must be True or False, not {brief(directed)}.")
+        starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+        costs = np.ones(len(starts), np.int64) if weights is None else as_column(weights, "weights")
+        if not len(starts) == len(ends) == len(costs):
+            raise InputError(
+                f"There are {len(starts)} sources, {len(ends)} targets and {len(costs)} weights. "
+                "Give one of each per edge."
+            )
+        keys, (tail, head, _) = Keys.number(starts, ends, as_column(nodes, "nodes"))
+
+        def describe(edge: int) -> str:
+            return "Edge {} from {} to {}".format(edge, *map(brief, keys.of([tail[edge], head[edge]])))
+
+        weight, integral = read_weights(costs, describe, "Give it a number, or infinity to close it.")
+        check_sums(weight, len(keys), integral=integral)
+        return cls(keys, tail, head, weight, directed=bool(directed), integral=integral)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.keys)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.tail)
+
+    def edge(self, position: int) -> tuple[Key, Key, float]:
+        """The source key, target key and weight of an edge."""
+        self.check_edge(position)
+        source, target = self.keys.of([self.tail[position], self.head[position]])
+        return source, target, float(self.weight[position])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A 128-bit hash of the keys, the edges in order, their weights and `directed`."""
+        digest = xxhash.xxh3_128(b"directed" if self.directed else b"undirected")
+        for array in self.to_arrays().values():
+            digest.update(len(array).to_bytes(8, "little"))
+            digest.update(array.data)
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        return (
+            f"Graph({self.node_count} nodes, {self.edge_count} {'' if self.directed else 'un'}directed edges)"
+        )
+
+    def check_edge(self, position: int) -> None:
+        if not (is_integer(position) and 0 <= position < self.edge_count):
+            raise NotFoundError(
+                f"There is no edge {brief(position)}. Name an edge by its position in the input, from 0 "
+                f"to {self.edge_count - 1}, or by a (source key, target key) pair."
+            )
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """Raises `NegativeCycleError` if no price function exists."""
+        n, weight, price = self.node_count, self.weight, None
+        forward = build_csr(n, self.tail, self.head, weight, both_ways=not self.directed)
+        if (weight < 0).any():
+            price = self._prices(forward)
+            weight = self._reduced(price)
+            forward = reweighted(forward, weight)
+        backward = build_csr(n, self.head, self.tail, weight, both_ways=False) if self.directed else forward
+        return Arcs(forward, backward, price)
+
+    def raised(self, weight: Floats) -> "Graph":
+        """This graph with no weight lower. Its adjacency arrays and prices still hold, and are shared."""
+        graph = Graph(self.keys, self.tail, self.head, weight, directed=self.directed, integral=self.integral)
+        forward, backward, price = self.arcs
+        reduced = weight if price is None else graph._reduced(price)
+        forward = reweighted(forward, reduced)
+        graph.arcs = Arcs(forward, reweighted(backward, reduced) if self.directed else forward, price)
+        return graph
+
+    def route_along(self, source: int, edges: Ids, distance: float) -> Route[int]:
+        """Name the path that follows these edges from a node, less any zero-weight loops in it."""
+        # An undirected edge may be walked either way; xor with both its ends gives the other one.
+        hops = np.concatenate(([np.uint32(source)], self.tail[edges] ^ self.head[edges]))
+        nodes, path = np.bitwise_xor.accumulate(hops).tolist(), edges.tolist()
+        if len(set(nodes)) < len(nodes):
+            last_visit = {node: i for i, node in enumerate(nodes)}
+            kept = [last_visit[source]]
+            while kept[-1] < len(path):
+                kept.append(last_visit[nodes[kept[-1] + 1]])
+            nodes, path = [nodes[i] for i in kept], [path[i] for i in kept[:-1]]
+        return Route(distance, self.keys.of(nodes), path)
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        return {**self.keys.to_arrays(), "tail": self.tail, "head": self.head, "weight": self.weight}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]], *, directed: bool, integral: bool) -> "Graph":
+        """The reverse of `to_arrays`. Raises `ValueError` for arrays that would lead a kernel astray."""
+        keys, tail, head, weight = Keys.from_arrays(arrays), arrays["tail"], arrays["head"], arrays["weight"]
+        if (
+            (tail.dtype, head.dtype, weight.dtype) != (np.uint32, np.uint32, np.float64)
+            or not tail.shape == head.shape == weight.shape == (len(tail),)
+            or (len(tail) and (max(tail.max(), head.max()) >= len(keys) or not weight.min() > -np.inf))
+        ):
+            raise ValueError("its arrays do not form a graph")
+        return cls(keys, tail, head, weight, directed=directed, integral=integral)
+
+    def _prices(self, csr: Csr) -> Floats:
+        if not self.directed:
+            edge = int(self.weight.argmin())
+            source, target, weight = self.edge(edge)
+            if source != target:
+                raise NegativeCycleError([source, target, source], [edge, edge], 2 * weight)
+            raise NegativeCycleError([source, source], [edge], weight)
+        price, cycle = find_prices(csr, 0.0 if self.integral else float(np.finfo(np.float64).eps))
+        if len(cycle):
+            nodes = self.keys.of(np.append(csr.tail[cycle], csr.tail[cycle[0]]))
+            raise NegativeCycleError(nodes, csr.edge[cycle].tolist(), float(csr.weight[cycle].sum()))
+        return price
+
+    def _reduced(self, price: Floats) -> Floats:
+        return np.maximum(self.weight + (price[self.tail] - price[self.head]), 0.0)  # rounding may dip below
+
+
+def check_graph(graph: object) -> None:
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"Expected a Graph, not {brief(graph)}. Make one with Graph.from_edges or read_graph."
+        )

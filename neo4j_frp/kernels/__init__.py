@@ -1,0 +1,1 @@
+"""Hot loops, compiled by Numba. Kernels check nothing and allocate little: their callers do both."""

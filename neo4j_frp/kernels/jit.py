@@ -1,0 +1,57 @@
+"""The decorators that compile kernels and keep the machine code between runs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import xxhash
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_config: Any = numba.config
+
+
+def _cache_folder() -> str:
+    """One folder per version of all kernel sources.
+
+    Numba watches only a kernel's own file, so it would go on running an old heap inlined from
+    another one. It also ignores the bounds-check switch in code that it has cached.
+    """
+    here = Path(__file__).parent
+    digest = xxhash.xxh3_64(str(_config.BOUNDSCHECK).encode())
+    for source in sorted(here.glob("*.py")):
+        digest.update(source.read_bytes())
+    return str(Path(_config.CACHE_DIR or here / "__pycache__", digest.hexdigest()))
+
+
+_FOLDER = _cache_folder()
+
+
+def _compile(function: F, **options: Any) -> F:
+    # The folder is read when a function is decorated, so other users of Numba keep their own.
+    theirs, _config.CACHE_DIR = _config.CACHE_DIR, _FOLDER
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    except RuntimeError:  # no folder is writable: compile in every process
+        return cast(F, numba.njit(nogil=True, **options)(function))
+    finally:
+        _config.CACHE_DIR = theirs
+
+
+def kernel(function: F) -> F:
+    """Compile a function that releases the GIL. No `fastmath`: it cannot tell infinity from a number."""
+    return _compile(function)
+
+
+def bare_kernel(function: F) -> F:
+    """Compile a kernel that allocates and returns no array, without reference counting.
+
+    Otherwise each array handed to a helper, such as the heap's, costs two atomic operations.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inline(function: F) -> F:
+    """Compile a small helper into each of its callers."""
+    return cast(F, numba.njit(forceinline=True, _nrt=False)(function))  # type: ignore[call-overload]

@@ -1,0 +1,214 @@
+"""Replacement paths for one route p_0 .. p_h from two shortest-path trees.
+
+Failure i is the edge from p_i to p_(i+1), or the node p_i. A detour round it rejoins the route after
+i, and leaves it no later than `i - margin`: the margin is 0 for edges and 1 for nodes.
+
+The tree into t guides the tree from s. Its keys are *slacks*, `d(s,v) + d(v,t) - d(s,t)`, so the
+route costs nothing and the growth stays in an ellipse round it, no wider than the dearest detour.
+
+A *step* is `2 * arc + layer`. Layer 0 is the tree from s. Layer 1 exists for node failures only:
+it holds each node's best path that avoids the route node it hangs from.
+
+After Malik, Mittal and Gupta (1989) for edges, and Nardelli, Proietti and Widmayer (2003) for nodes.
+Both need undirected graphs; here their value is a lower bound that `trace` checks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids
+from neo4j_frp.kernels.dijkstra import Tree, distance
+from neo4j_frp.kernels.heap import Heap, pop, push
+from neo4j_frp.kernels.jit import bare_kernel, inline
+
+
+class Corridor(NamedTuple):
+    """The route, and how the rest of the graph hangs from it."""
+
+    csr: Csr
+    into_t: Tree
+    nodes: Ids  # place -> node of the route
+    edges: Ids  # place -> edge of the route
+    margin: int
+    place: NDArray[np.int32]  # node -> its place on the route, or -1
+    rejoins: NDArray[np.int32]  # node -> place where its path to t meets the route; -1 until asked
+
+
+class Growth(NamedTuple):
+    """Working memory for a search outward from the route."""
+
+    via: Ids  # 2 * node + layer -> step that reached it; NONE before
+    heap: Heap
+    stack: Ids
+
+
+@bare_kernel
+def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, cut: Flags) -> None:
+    """Mark the failures that no detour passes, in O(n + m). Otherwise a search would be that slow to learn it."""
+    csr, _, nodes, edges, margin, place, _ = corridor
+    farthest = 0
+    for i in range(len(edges) - margin):
+        stack[0], size = nodes[i], 1
+        while size and farthest < len(edges):
+            size -= 1
+            u = stack[size]
+            for arc in range(csr.first_out[u], csr.first_out[u + 1]):
+                v = csr.head[arc]
+                if seen[v] or csr.weight[arc] == np.inf:
+                    continue
+                if place[v] < 0:
+                    seen[v], stack[size] = True, v
+                    size += 1
+                elif csr.edge[arc] != edges[i]:
+                    farthest = max(farthest, place[v])
+        cut[i + margin] = farthest <= i + margin
+
+
+@bare_kernel
+def find_crossings(
+    corridor: Corridor, growth: Growth, leaves: NDArray[np.int32], next_open: Ids, crossing: Ids
+) -> None:
+    """For each open failure i, find the cheapest step from a node that leaves at or before i to one after.
+
+    `leaves[v]` is the place where the path from s to v leaves the route, and starts as `place`.
+    `next_open[i]` is i while failure i lacks its step, and otherwise a later failure, or h.
+    Steps come off the heap cheapest first, so the first one to span a failure is its lower bound.
+    """
+    csr, _, nodes, edges, margin, place, _ = corridor
+    via, heap, _ = growth
+    size = 0
+    for i in range(len(edges)):
+        size = _offer_arcs(corridor, leaves, heap, size, nodes[i], 0, 0.0, edges[i])
+    while size and _first_open(next_open, 0) < len(edges):
+        slack, step = heap.key[0], heap.item[0]
+        size = pop(heap, size)
+        u, v = csr.tail[step >> 1], csr.head[step >> 1]
+        if leaves[v] < 0:
+            leaves[v], via[2 * v] = leaves[u], step & ~1
+            size = _offer_arcs(corridor, leaves, heap, size, v, 0, slack, NONE)
+        first_avoided = leaves[u] + margin - (step & 1)
+        if first_avoided < leaves[v]:
+            i = _first_open(next_open, first_avoided)
+            while i < leaves[v]:
+                crossing[i], next_open[i] = step, i + 1
+                i = _first_open(next_open, i)
+        if margin and first_avoided <= leaves[v] and place[v] < 0 and via[2 * v + 1] == NONE:
+            via[2 * v + 1] = step
+            size = _offer_arcs(corridor, leaves, heap, size, v, 1, slack, NONE)
+
+
+@inline
+def _offer_arcs(
+    corridor: Corridor,
+    leaves: NDArray[np.int32],
+    heap: Heap,
+    size: int,
+    u: int,
+    layer: int,
+    slack: float,
+    except_edge: int,
+) -> int:
+    """Push the steps out of u that may reach a new node, a new layer or a later part of the route."""
+    csr = corridor.csr
+    for arc in range(csr.first_out[u], csr.first_out[u + 1]):
+        v = csr.head[arc]
+        if 0 <= leaves[v] <= leaves[u] - layer or csr.edge[arc] == except_edge:
+            continue
+        through = slack + _detour_cost(corridor, arc)
+        if through < np.inf:
+            size = push(heap, size, through, 2 * np.int64(arc) + layer)  # type: ignore[arg-type]
+    return size
+
+
+@inline
+def _detour_cost(corridor: Corridor, arc: int) -> float:
+    """What taking this arc adds to the best way on to t."""
+    csr, into_t = corridor.csr, corridor.into_t
+    return float(csr.weight[arc] + distance(into_t, csr.head[arc]) - into_t.dist[csr.tail[arc]])
+
+
+@inline
+def _first_open(next_open: Ids, start: int) -> int:
+    i = int(start)
+    while next_open[i] != i:
+        next_open[i] = next_open[next_open[i]]  # path halving
+        i = next_open[i]
+    return i
+
+
+@inline
+def _rejoins(corridor: Corridor, start: int) -> int:
+    """Where the tree path from a node to t meets the route. Each node is walked over only once."""
+    rejoins, tree = corridor.rejoins, corridor.into_t
+    known = start
+    while rejoins[known] < 0:
+        known = tree.csr.tail[tree.via[known]]
+    node = start
+    while node != known:
+        rejoins[node], node = rejoins[known], tree.csr.tail[tree.via[node]]
+    return int(rejoins[known])
+
+
+@bare_kernel
+def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> int:
+    """Return the step that leads onto the best way to t round failure i, which must not be a cut.
+
+    A* from the route before the failure, ending at the first node whose tree path rejoins after it.
+    `slack` is infinite before and after.
+    """
+    csr, _, nodes, edges, margin, _, _ = corridor
+    via, heap, touched = growth
+    size = count = 0
+    for j in range(i + 1):
+        slack[nodes[j]], touched[count] = 0.0, nodes[j]  # so a failed node is never entered
+        count += 1
+        if j <= i - margin:
+            size = push(heap, size, 0.0, nodes[j])
+    found = NONE
+    while size:
+        d, u = heap.key[0], heap.item[0]
+        size = pop(heap, size)
+        if d > slack[u]:
+            continue
+        if _rejoins(corridor, u) > i:
+            found = via[2 * u]
+            break
+        for arc in range(csr.first_out[u], csr.first_out[u + 1]):
+            v, through = csr.head[arc], d + _detour_cost(corridor, arc)
+            if through < slack[v] and csr.edge[arc] != edges[i]:
+                if slack[v] == np.inf:
+                    touched[count] = v
+                    count += 1
+                slack[v], via[2 * v] = through, 2 * arc
+                size = push(heap, size, through, v)
+    for j in range(count):
+        slack[touched[j]] = np.inf
+    return found
+
+
+@bare_kernel
+def trace(corridor: Corridor, growth: Growth, weight: Floats, step: int) -> tuple[int, int, int, float]:
+    """Follow a step back to the route and on to it again.
+
+    Return the places where that detour leaves and rejoins, how many edges it left in
+    `growth.stack`, and their weight.
+    """
+    csr, into_t, _, _, _, place, _ = corridor
+    out, v, count = growth.stack, csr.head[step >> 1], 0
+    while True:
+        out[count], u = csr.edge[step >> 1], csr.tail[step >> 1]
+        count += 1
+        if place[u] >= 0:
+            break
+        step = growth.via[2 * u + (step & 1)]
+    for j in range(count // 2):
+        out[j], out[count - 1 - j] = out[count - 1 - j], out[j]
+    while place[v] < 0:
+        out[count], v = into_t.csr.edge[into_t.via[v]], into_t.csr.tail[into_t.via[v]]
+        count += 1
+    cost = 0.0
+    for j in range(count):
+        cost += weight[out[j]]
+    return place[u], place[v], count, cost

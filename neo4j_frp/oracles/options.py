@@ -1,0 +1,26 @@
+"""The options of `build_oracle`."""
+
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ByteSize, Field, StrictInt, StrictStr, field_validator
+
+from neo4j_frp.graph.columns import as_column
+from neo4j_frp.graph.settings import Settings
+
+
+class OracleOptions(Settings):
+    """What an oracle should be fast at. No option narrows what it answers."""
+
+    sources: tuple[StrictInt | StrictStr, ...] | None = None
+    faults: int | None = Field(default=None, ge=0)
+    fail: Literal["edges", "nodes"] | None = None
+    seed: int | None = Field(default=None, ge=0)
+    memory_limit: ByteSize | None = None
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _plain_keys(cls, keys: Any) -> Any:
+        if keys is None:
+            return None
+        return [key.item() if isinstance(key, np.generic) else key for key in as_column(keys, "sources")]

@@ -1,0 +1,116 @@
+"""What every oracle engine offers. This class checks and translates; the engines compute."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from neo4j_frp.environment import core_count
+from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.failures import Batch, EdgeName, edge_numbers, node_numbers, read_batch
+from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.oracles import storage
+from neo4j_frp.oracles.options import OracleOptions
+
+
+class Oracle(ABC):
+    """Exact distances and routes when edges and nodes fail. Any number of threads may share one.
+
+    A failed edge is its position in the input, or a `(source key, target key)` pair, which names
+    every edge from the one to the other.
+    """
+
+    engine: ClassVar[str]
+
+    def __init__(self, graph: Graph, options: OracleOptions) -> None:
+        self.graph = graph
+        self._options = options
+
+    def distance(
+        self,
+        source: Key,
+        target: Key,
+        failed_edges: Iterable[EdgeName] | None = None,
+        failed_nodes: Iterable[Key] | None = None,
+    ) -> float:
+        """The length of the shortest route that avoids the failures; `math.inf` when there is none."""
+        return self._path(*self._query(source, target, failed_edges, failed_nodes))[0]
+
+    def route(
+        self,
+        source: Key,
+        target: Key,
+        failed_edges: Iterable[EdgeName] | None = None,
+        failed_nodes: Iterable[Key] | None = None,
+    ) -> Route[int] | None:
+        """A shortest route that avoids the failures; `None` when there is none."""
+        s, t, edges, nodes = self._query(source, target, failed_edges, failed_nodes)
+        distance, path = self._path(s, t, edges, nodes)
+        return None if distance == np.inf else self.graph.route_along(s, path, distance)
+
+    def distances(
+        self,
+        sources: Iterable[Key],
+        targets: Iterable[Key],
+        failed_edges: Iterable[Iterable[EdgeName]] | None = None,
+        failed_nodes: Iterable[Iterable[Key]] | None = None,
+    ) -> Floats:
+        """Answer query i from `sources[i]` to `targets[i]` with its own lists of failures, on all cores."""
+        batch = read_batch(self.graph, sources, targets, failed_edges, failed_nodes)
+        out = np.empty(len(batch.sources))
+        cores = core_count()
+        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
+        size = max(1, min(len(out) // (4 * cores), self._queries_per_part()))
+
+        def answer(start: int) -> None:
+            self._fill(batch.part(start, start + size), out[start : start + size])
+
+        pool = ThreadPoolExecutor(cores)
+        try:
+            list(pool.map(answer, range(0, len(out), size)))
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return out
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the oracle to a folder for `load_oracle`, replacing whole any oracle saved there."""
+        storage.save(Path(folder), storage.Saved(self.engine, self._options, self.graph))
+
+    def __repr__(self) -> str:
+        return f"<{self.engine} oracle of {self.graph!r}>"
+
+    def _query(
+        self, source: Key, target: Key, edges: Iterable[EdgeName] | None, nodes: Iterable[Key] | None
+    ) -> tuple[int, int, Ids, Ids]:
+        graph = self.graph
+        return (
+            graph.keys.node(source),
+            graph.keys.node(target),
+            np.array(edge_numbers(graph, edges), np.uint32),
+            np.array(node_numbers(graph, nodes), np.uint32),
+        )
+
+    @classmethod
+    @abstractmethod
+    def _bytes_needed(cls, graph: Graph) -> int:
+        """An estimate of the memory in use while all cores answer queries, made before any is allocated."""
+
+    @abstractmethod
+    def _raised(self, weight: Floats) -> "Oracle":
+        """An oracle for the same edges with no weight lower, made without building again."""
+
+    @abstractmethod
+    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        """The distance without those edges and nodes, and the edges of a path that has it."""
+
+    @abstractmethod
+    def _fill(self, batch: Batch, out: Floats) -> None:
+        """Answer a batch on this thread, without holding the GIL."""
+
+    @abstractmethod
+    def _queries_per_part(self) -> int:
+        """How many queries take a fraction of a second at worst."""

@@ -1,0 +1,125 @@
+"""Saved oracles: `.npy` arrays and a JSON manifest with their checksums. Nothing is pickled.
+
+Each array's file is named after its checksum, and the manifest is renamed into place last. So a
+reader finds the old oracle or the new one, and a failed save leaves the old one as it was.
+"""
+
+import json
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from neo4j_frp.errors import StorageError
+from neo4j_frp.graph import Graph
+from neo4j_frp.oracles.options import OracleOptions
+
+FORMAT = "neo4j-frp-oracle"
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_ARRAY_FILE = re.compile(r"[a-z_]+\.[0-9a-f]{32}\.npy")
+
+
+class Saved(NamedTuple):
+    engine: str
+    options: OracleOptions
+    graph: Graph
+
+
+def save(folder: Path, saved: Saved) -> None:
+    graph, arrays = saved.graph, saved.graph.to_arrays()
+    checksums = {name: _array_checksum(array) for name, array in arrays.items()}
+    manifest = {
+        "format": FORMAT,
+        "formatVersion": FORMAT_VERSION,
+        "engine": saved.engine,
+        "options": saved.options.model_dump(mode="json", exclude_none=True),
+        "directed": graph.directed,
+        "integral": graph.integral,
+        "arrays": checksums,
+    }
+    files = {f"{name}.{checksums[name]}.npy": array for name, array in arrays.items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if (folder / MANIFEST).exists() and not _holds_an_oracle(folder):
+            raise StorageError(f"{folder} has a {MANIFEST} that is not an oracle's. Save to another folder.")
+        for name, array in files.items():
+            with _replacing(folder / name) as file:
+                np.save(file, array, allow_pickle=False)
+        with _replacing(folder / MANIFEST) as file:
+            file.write(json.dumps(manifest | {"checksum": _json_checksum(manifest)}, indent=2).encode())
+        for old in folder.iterdir():
+            if _ARRAY_FILE.fullmatch(old.name) and old.name not in files:
+                old.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot save to {folder}: {error.strerror or error}. Choose a writable folder with enough room."
+        ) from error
+
+
+def load(folder: Path) -> Saved:
+    if not (folder / MANIFEST).is_file():
+        raise StorageError(f"{folder} holds no saved oracle. Give the folder that was passed to save().")
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        if manifest["formatVersion"] > FORMAT_VERSION:
+            raise StorageError(
+                f"The oracle in {folder} has format version {manifest['formatVersion']}, and this release "
+                f"reads up to {FORMAT_VERSION}. Upgrade neo4j-frp, or build the oracle again."
+            )
+        if manifest.pop("checksum") != _json_checksum(manifest):
+            raise ValueError(f"{MANIFEST} was altered")
+        arrays = {name: _map(folder, name, checksum) for name, checksum in manifest["arrays"].items()}
+        graph = Graph.from_arrays(arrays, directed=manifest["directed"], integral=manifest["integral"])
+        return Saved(manifest["engine"], OracleOptions(**manifest["options"]), graph)
+    except StorageError:
+        raise
+    except Exception as error:  # numpy's header parser alone fails in half a dozen ways
+        raise StorageError(
+            f"The oracle in {folder} is damaged ({error}). Build and save it again."
+        ) from error
+
+
+def _map(folder: Path, name: str, checksum: str) -> NDArray[Any]:
+    file = f"{name}.{checksum}.npy"
+    if not _ARRAY_FILE.fullmatch(file):
+        raise ValueError(f"{MANIFEST} names a file that is no array")
+    array = np.asarray(np.load(folder / file, mmap_mode="r", allow_pickle=False))
+    if _array_checksum(array) != checksum:
+        raise ValueError(f"{file} was altered")
+    return array
+
+
+def _holds_an_oracle(folder: Path) -> bool:
+    """Even a damaged one, which saving again must be able to mend."""
+    ours = any(_ARRAY_FILE.fullmatch(file.name) for file in folder.iterdir())
+    return ours or FORMAT.encode() in (folder / MANIFEST).read_bytes()
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a new file in place of `path`. Whoever has the old one mapped keeps it."""
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _array_checksum(array: NDArray[Any]) -> str:
+    digest = xxhash.xxh3_128(f"{array.dtype.str}{array.shape}".encode())
+    digest.update(array.data)
+    return digest.hexdigest()
+
+
+def _json_checksum(manifest: dict[str, Any]) -> str:
+    return xxhash.xxh3_128_hexdigest(json.dumps(manifest, sort_keys=True).encode())

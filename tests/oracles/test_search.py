@@ -1,0 +1,44 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import neo4j_frp as frp
+from tests.reference import KINDS, random_case
+
+
+def random_queries(case, rng, count):
+    def some(items, most):
+        return rng.sample(items, min(len(items), rng.randint(0, most)))
+
+    return [
+        (
+            *rng.choices(case.nodes, k=2),
+            some(range(len(case.edges)), 4),
+            some(case.nodes, 2) * rng.randint(0, 2),
+        )
+        for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_matches_the_reference(kind):
+    for seed in range(120):
+        case, rng = random_case(kind, seed)
+        oracle = frp.build_oracle(case.graph(), engine="search")
+        queries = random_queries(case, rng, 12)
+        for query in queries:
+            assert oracle.distance(*query) == case.expect(case.distance(*query))
+            case.check_route(oracle.route(*query), *query)
+        assert oracle.distances(*zip(*queries, strict=True)).tolist() == [
+            oracle.distance(*q) for q in queries
+        ]
+
+
+def test_threads_share_one_oracle():
+    case, rng = random_case("wide", 1, most_nodes=400)
+    oracle = frp.build_oracle(case.graph())
+    queries = random_queries(case, rng, 3000)
+    with ThreadPoolExecutor(8) as pool:
+        together = list(pool.map(lambda query: oracle.route(*query), queries))
+    assert together == [oracle.route(*query) for query in queries]
+    assert any(together)

@@ -1,0 +1,93 @@
+"""The slow, obvious answers that every engine is held to, and the graphs to ask about."""
+
+import math
+import random
+from dataclasses import dataclass
+
+import pytest
+
+import neo4j_frp as frp
+
+KINDS = [
+    "ties",
+    "zeros",
+    "wide",
+    "floats",
+    "negative",
+    "negative floats",
+    "closed",
+    "undirected",
+    "undirected zeros",
+]
+
+
+@dataclass
+class Case:
+    nodes: list
+    edges: list  # (source, target, weight)
+    directed: bool = True
+
+    def graph(self):
+        sources, targets, weights = ([edge[i] for edge in self.edges] for i in range(3))
+        return frp.Graph.from_edges(sources, targets, weights, self.directed, nodes=self.nodes)
+
+    def distance(self, s, t, failed_edges=(), failed_nodes=()):
+        """Bellman-Ford on what is left."""
+        arcs = [edge for i, edge in enumerate(self.edges) if i not in failed_edges]
+        if not self.directed:
+            arcs += [(v, u, w) for u, v, w in arcs]
+        arcs = [(u, v, w) for u, v, w in arcs if u not in failed_nodes and v not in failed_nodes]
+        dist = dict.fromkeys(self.nodes, math.inf)
+        if s not in failed_nodes:
+            dist[s] = 0
+        for _ in self.nodes:
+            before = dict(dist)
+            for u, v, w in arcs:
+                dist[v] = min(dist[v], dist[u] + w)
+            if dist == before:
+                break
+        return dist[t]
+
+    def expect(self, value):
+        exact = all(isinstance(w, int) or w == math.inf for _, _, w in self.edges)
+        return value if exact else pytest.approx(value, abs=1e-9)
+
+    def check_route(self, route, s, t, failed_edges=(), failed_nodes=()):
+        """Any loopless best path passes."""
+        best = self.distance(s, t, failed_edges, failed_nodes)
+        if best == math.inf:
+            assert route is None
+            return
+        assert route.distance == self.expect(best)
+        assert (route.nodes[0], route.nodes[-1]) == (s, t)
+        assert len(set(route.nodes)) == len(route.nodes) == len(route.edges) + 1
+        assert set(route.edges).isdisjoint(failed_edges)
+        assert set(route.nodes).isdisjoint(failed_nodes)
+        for u, v, edge in zip(route.nodes, route.nodes[1:], route.edges, strict=False):
+            assert self.edges[edge][:2] in ([(u, v)] if self.directed else [(u, v), (v, u)])
+        assert sum(self.edges[edge][2] for edge in route.edges) == self.expect(best)
+
+
+def random_case(kind, seed, most_nodes=16):
+    """A multigraph with loops and parts cut off. Edges are mostly local, so that routes are long."""
+    rng = random.Random(f"{kind} {seed}")
+    n = rng.randint(1, most_nodes)
+    nodes = [rng.choice([i, f"n{i}"]) for i in range(n)] if seed % 3 == 0 else list(range(n))
+    draw = {
+        "ties": lambda: rng.randint(1, 2),
+        "wide": lambda: rng.randint(1, 10) ** 3,
+        "floats": lambda: rng.random() * 10,
+        "negative floats": lambda: rng.choice([0.0, 0.1, rng.random()]),
+        "closed": lambda: rng.choice([1, 2, 5, math.inf]),
+        "undirected": lambda: rng.randint(1, 6),
+    }.get(kind, lambda: rng.choice([0, 0, 1, 4]))
+    # Shifting by node heights makes weights negative and leaves every cycle's weight as it was.
+    shift = {"negative": 1, "negative floats": 0.7}.get(kind, 0)
+    height = [shift * rng.randint(0, 9) for _ in nodes]
+    reach = rng.choice([2, 3, n])
+    edges = []
+    for _ in range(rng.randint(n, 5 * n) // (2 if "undirected" in kind else 1)):
+        u = rng.randrange(n)
+        v = min(n - 1, max(0, u + rng.randint(-reach, reach)))
+        edges.append((nodes[u], nodes[v], draw() + (height[u] - height[v])))
+    return Case(nodes, edges, directed="undirected" not in kind), rng
