@@ -90,9 +90,9 @@ def _weight_name(sheet: Sheet, ends: tuple[int, int]) -> str | None:
     if len(known) == 1:
         return known[0]
     numeric = [name for i, name in others.items() if any(re.match(r"\W*\d", row[i]) for row in sheet.rows)]
-    if known or numeric:
+    if choices := ", ".join(map(brief, known or numeric)):
         raise InputError(
-            f"Cannot tell which column of {sheet.name} is the weight: {', '.join(map(brief, known or numeric))}? "
+            f"Cannot tell which column of {sheet.name} is the weight: {choices}? "
             "Name it with the weight option, or pass weight=False (--unweighted) to count edges."
         )
     return None

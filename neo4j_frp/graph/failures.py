@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,29 +10,11 @@ from neo4j_frp.errors import InputError, NotFoundError, brief
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
+from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Ids, Ints
 
 Pair: TypeAlias = tuple[Key, Key]
 EdgeName: TypeAlias = int | Pair
-
-
-class Batch(NamedTuple):
-    """Many queries. Query q fails `edges[first_edge[q]:first_edge[q + 1]]`, and nodes likewise."""
-
-    sources: Ids
-    targets: Ids
-    first_edge: Ints
-    edges: Ids
-    first_node: Ints
-    nodes: Ids
-
-    def part(self, start: int, stop: int) -> "Batch":
-        return self._replace(
-            sources=self.sources[start:stop],
-            targets=self.targets[start:stop],
-            first_edge=self.first_edge[start : stop + 1],
-            first_node=self.first_node[start : stop + 1],
-        )
 
 
 def is_pair(name: object) -> bool:

@@ -15,6 +15,7 @@ from neo4j_frp.graph.route import Route
 from neo4j_frp.graph.weights import check_sums, read_weights
 from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, frozen, reweighted
 from neo4j_frp.kernels.prices import find_prices
+from neo4j_frp.kernels.scratch import ScratchPool
 
 MAX_SIZE = 2**30  # kernels pack an arc and one more bit into 32 bits
 
@@ -45,6 +46,7 @@ class Graph:
         self.weight = frozen(weight)  # edge -> the user's weight; infinite when closed
         self.directed = directed
         self.integral = integral
+        self.scratch = ScratchPool()
 
     @classmethod
     def from_edges(
@@ -130,8 +132,9 @@ class Graph:
         return Arcs(forward, backward, price)
 
     def raised(self, weight: Floats) -> "Graph":
-        """This graph with no weight lower. Its adjacency arrays and prices still hold, and are shared."""
+        """This graph with no weight lower. Its arcs, prices and scratch still hold, and are shared."""
         graph = Graph(self.keys, self.tail, self.head, weight, directed=self.directed, integral=self.integral)
+        graph.scratch = self.scratch
         forward, backward, price = self.arcs
         reduced = weight if price is None else graph._reduced(price)
         forward = reweighted(forward, reduced)
@@ -159,7 +162,7 @@ class Graph:
         """The reverse of `to_arrays`. Raises `ValueError` for arrays that would lead a kernel astray."""
         keys, tail, head, weight = Keys.from_arrays(arrays), arrays["tail"], arrays["head"], arrays["weight"]
         if (
-            (tail.dtype, head.dtype, weight.dtype) != (np.uint32, np.uint32, np.float64)
+            [array.dtype for array in (tail, head, weight)] != [np.dtype(t) for t in ("u4", "u4", "f8")]
             or not tail.shape == head.shape == weight.shape == (len(tail),)
             or (len(tail) and (max(tail.max(), head.max()) >= len(keys) or not weight.min() > -np.inf))
         ):

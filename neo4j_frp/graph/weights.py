@@ -34,7 +34,7 @@ def read_weights(column: Column, describe: Callable[[int], str], fix: str) -> tu
 
     types = {column.dtype.type} if isinstance(column, np.ndarray) else set(map(type, column))
     try:
-        numeric = all(issubclass(each, Real | Decimal) and each is not bool for each in types)
+        numeric = all(map(_is_numeric, types))
         weights = np.array(column, np.float64) if numeric else None
     except (OverflowError, ValueError):
         weights = None
@@ -70,8 +70,12 @@ def check_sums(weights: Floats, node_count: int, *, integral: bool) -> None:
         )
 
 
+def _is_numeric(kind: type) -> bool:
+    return kind is not bool and issubclass(kind, Real | Decimal)
+
+
 def _is_float(value: Any) -> bool:
     try:
-        return isinstance(value, Real | Decimal) and type(value) is not bool and not math.isnan(value)
+        return _is_numeric(type(value)) and not math.isnan(value)
     except (OverflowError, ValueError):
         return False

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints
+from neo4j_frp.kernels.batch import Batch, query
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids
 from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
 
@@ -70,24 +71,11 @@ def shortest_path(
 
 @bare_kernel
 def shortest_distances(
-    forward: Csr,
-    backward: Csr,
-    weight: Floats,
-    scratch: Scratch,
-    sources: Ids,
-    targets: Ids,
-    first_edge: Ints,
-    edges: Ids,
-    first_node: Ints,
-    nodes: Ids,
-    out: Floats,
+    forward: Csr, backward: Csr, weight: Floats, scratch: Scratch, batch: Batch, out: Floats
 ) -> None:
-    """Answer many queries. Query q fails `edges[first_edge[q]:first_edge[q + 1]]`, and nodes likewise."""
     for q in range(len(out)):
-        s, t = np.int64(sources[q]), np.int64(targets[q])
-        its_edges = edges[first_edge[q] : first_edge[q + 1]]
-        its_nodes = nodes[first_node[q] : first_node[q + 1]]
-        out[q] = shortest_path(forward, backward, weight, scratch, s, t, its_edges, its_nodes)[0]  # type: ignore[arg-type]
+        s, t, edges, nodes = query(batch, q)
+        out[q] = shortest_path(forward, backward, weight, scratch, s, t, edges, nodes)[0]
 
 
 @inline

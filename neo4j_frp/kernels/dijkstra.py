@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, Ints
-from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
+from neo4j_frp.kernels.heap import Heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline, kernel
 
 
@@ -17,13 +17,12 @@ class Tree(NamedTuple):
     heap_size: Ints  # one entry
 
 
-def new_tree(csr: Csr, root: int) -> Tree:
-    n = len(csr.first_out) - 1
-    heap = new_heap(len(csr.head) + 1)
-    tree = Tree(csr, np.full(n, np.inf), np.empty(n, np.uint32), heap, np.ones(1, np.int64))
-    tree.dist[root], tree.via[root] = 0.0, NONE
+def plant(csr: Csr, root: int, dist: Floats, via: Ids, heap: Heap) -> Tree:
+    """Start a tree in the caller's arrays. The heap needs room for every arc and the root."""
+    dist.fill(np.inf)
+    dist[root], via[root] = 0.0, NONE
     heap.key[0], heap.item[0] = 0.0, root
-    return tree
+    return Tree(csr, dist, via, heap, np.ones(1, np.int64))
 
 
 @bare_kernel

@@ -1,11 +1,13 @@
 """The decorators that compile kernels and keep the machine code between runs."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import xxhash
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,6 +28,20 @@ def _cache_folder() -> str:
 
 
 _FOLDER = _cache_folder()
+
+
+class _Announcer(event.Listener):
+    """Tell whoever shows progress why the first call is slow."""
+
+    def on_start(self, event: event.Event) -> None:
+        if event.data["dispatcher"].py_func.__module__.startswith(str(__package__)):
+            logging.getLogger(__name__).info("Compiling kernels, once")
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def _compile(function: F, **options: Any) -> F:

@@ -46,7 +46,7 @@ class Growth(NamedTuple):
 
 @bare_kernel
 def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, cut: Flags) -> None:
-    """Mark the failures that no detour passes, in O(n + m). Otherwise a search would be that slow to learn it."""
+    """Mark the failures that no detour passes, in O(n + m). A search would have to settle every node."""
     csr, _, nodes, edges, margin, place, _ = corridor
     farthest = 0
     for i in range(len(edges) - margin):

@@ -11,7 +11,8 @@ import numpy as np
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph, Key, Route
-from neo4j_frp.graph.failures import Batch, EdgeName, edge_numbers, node_numbers, read_batch
+from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers, read_batch
+from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions

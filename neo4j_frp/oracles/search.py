@@ -2,7 +2,7 @@
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
-from neo4j_frp.graph.failures import Batch
+from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.bidirectional import Scratch, new_scratch, shortest_distances, shortest_path
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.options import OracleOptions
@@ -17,7 +17,6 @@ class SearchOracle(Oracle):
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         super().__init__(graph, options)
         self._index = (graph.arcs.forward, graph.arcs.backward, graph.weight)
-        self._idle: list[Scratch] = []  # a pool, so that short-lived threads reuse scratch too
 
     @classmethod
     def _bytes_needed(cls, graph: Graph) -> int:
@@ -26,27 +25,23 @@ class SearchOracle(Oracle):
         return edges + arcs + core_count() * scratch
 
     def _raised(self, weight: Floats) -> Oracle:
-        oracle = SearchOracle(self.graph.raised(weight), self._options)
-        oracle._idle = self._idle
-        return oracle
+        return SearchOracle(self.graph.raised(weight), self._options)
 
     def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
-        scratch = self._borrow()
+        scratch = self.graph.scratch.borrow(_scratch, self.graph)
         distance, count = shortest_path(*self._index, scratch, s, t, edges, nodes)
         path = scratch.path[:count].copy()
-        self._idle.append(scratch)
+        self.graph.scratch.give_back(_scratch, scratch)
         return distance, path
 
     def _fill(self, batch: Batch, out: Floats) -> None:
-        scratch = self._borrow()
-        shortest_distances(*self._index, scratch, *batch, out)
-        self._idle.append(scratch)
+        scratch = self.graph.scratch.borrow(_scratch, self.graph)
+        shortest_distances(*self._index, scratch, batch, out)
+        self.graph.scratch.give_back(_scratch, scratch)
 
     def _queries_per_part(self) -> int:
         return 10_000_000 // (self.graph.edge_count + 1)
 
-    def _borrow(self) -> Scratch:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return new_scratch(self.graph.node_count, self.graph.edge_count, len(self._index[0].head))
+
+def _scratch(graph: Graph) -> Scratch:
+    return new_scratch(graph.node_count, graph.edge_count, len(graph.arcs.forward.head))

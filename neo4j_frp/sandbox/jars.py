@@ -1,4 +1,4 @@
-"""Fetch a server: the runtime dependencies of `org.neo4j:neo4j` are all of it, and Browser is one more jar."""
+"""Fetch a server: the runtime dependencies of `org.neo4j:neo4j` are all of it, but for Browser."""
 
 import logging
 import os

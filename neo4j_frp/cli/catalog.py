@@ -1,0 +1,137 @@
+"""`frp import`, `build`, `list` and `drop`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from neo4j_frp.cli import options as o
+from neo4j_frp.cli.output import chosen_format, command, print_csv, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from neo4j_frp.database.catalog import Handle
+
+Name = Annotated[str, Argument(help="The oracle's name.")]
+KeyProperty = Annotated[str, Option("--key", help="The node property that holds the key.")]
+
+
+def import_file(
+    file: Annotated[Path, Argument(help="A CSV or TSV edge list or a DIMACS file; may be compressed.")],
+    label: Annotated[str, Option("--label", help="The nodes' label.")] = "Node",
+    type: Annotated[str, Option("--type", help="The relationships' type.")] = "LINK",
+    key: KeyProperty = "id",
+    source: o.SourceColumn = None,
+    target: o.TargetColumn = None,
+    weight: Annotated[
+        str | None, Option("--weight", help="The column of weights, and their property (else 'weight').")
+    ] = None,
+    unweighted: o.Unweighted = False,
+    encoding: o.Encoding = None,
+    as_json: o.AsJson = False,
+    uri: o.Uri = o.DEFAULT_URI,
+    username: o.Username = "neo4j",
+    password: o.Password = None,
+    database: o.DatabaseName = None,
+) -> None:
+    """Load a graph file into Neo4j. Loading it again adds nothing."""
+    from neo4j_frp.database.importer import import_graph
+
+    graph = o.open_file(file, source, target, weight, unweighted, encoding)
+    names = {"label": label, "key": key, "type": type, "weight": weight or "weight"}
+    with o.open_database(uri, username, password, database) as db:
+        import_graph(db._server, graph, **names)
+    if as_json:
+        print_json({"nodeCount": graph.node_count, "relationshipCount": graph.edge_count, **names})
+    else:
+        say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
+        say("  " + command("build", "NAME", *(f"--{flag}={value}" for flag, value in names.items())))
+        say("Add --undirected if each row is a two-way link.")
+
+
+def build(
+    name: Name,
+    label: Annotated[list[str] | None, Option("--label", help="A node label; repeat for more.")] = None,
+    type: Annotated[list[str] | None, Option("--type", help="A relationship type; repeat for more.")] = None,
+    key: KeyProperty = "id",
+    weight: Annotated[str | None, Option("--weight", help="The cost property. Without it each is 1.")] = None,
+    undirected: o.Undirected = False,
+    default_weight: Annotated[float | None, Option(help="Stands in for an unusable weight.")] = None,
+    failed_property: Annotated[str, Option(help="Closes a node or relationship while true.")] = "failed",
+    relationship_key: Annotated[str | None, Option(help="Tells parallel relationships apart.")] = None,
+    query: Annotated[
+        str | None, Option(help="Cypher that returns source, target, relationship, weight.")
+    ] = None,
+    engine: Annotated[str, Option(help="The oracle engine.")] = "auto",
+    memory_limit: Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")] = None,
+    as_json: o.AsJson = False,
+    uri: o.Uri = o.DEFAULT_URI,
+    username: o.Username = "neo4j",
+    password: o.Password = None,
+    database: o.DatabaseName = None,
+) -> None:
+    """Build an oracle from the database, replacing any of that name."""
+    from neo4j_frp.database import Projection
+
+    if default_weight is not None and default_weight.is_integer():
+        default_weight = int(default_weight)  # or it would make an integer graph a float one
+    projection = Projection(
+        label=label or None,
+        type=type or None,
+        key=key,
+        weight=weight,
+        directed=not undirected,
+        default_weight=default_weight,
+        failed_property=failed_property,
+        relationship_key=relationship_key,
+        query=query,
+    )
+    with o.open_database(uri, username, password, database) as db:
+        db.build(name, projection, engine, memory_limit=memory_limit)
+        handle = next(handle for handle in db.oracles() if handle.name == name)
+    if as_json:
+        print_json(_as_row(handle))
+    else:
+        size = f"{handle.node_count:,} nodes and {handle.relationship_count:,} relationships"
+        say(f"Built {name} with the {handle.engine} engine: {size}.")
+        if not (weight or query):
+            say("No --weight was given, so distances count relationships.")
+
+
+def list_oracles(
+    as_json: o.AsJson = False,
+    as_csv: o.AsCsv = False,
+    uri: o.Uri = o.DEFAULT_URI,
+    username: o.Username = "neo4j",
+    password: o.Password = None,
+    database: o.DatabaseName = None,
+) -> None:
+    """List the oracles in the database."""
+    format = chosen_format(as_json, as_csv)
+    with o.open_database(uri, username, password, database) as db:
+        rows = list(map(_as_row, db.oracles()))
+    columns = ["name", "engine", "nodeCount", "relationshipCount", "builtAt"]
+    if format == "json":
+        print_json(rows)
+    elif format == "csv":
+        print_csv([*columns, "fingerprint"], rows)
+    elif rows:
+        print_table(columns, rows)
+    else:
+        say(f"No oracles yet. See: {command('build', '--help')}")
+
+
+def drop(
+    name: Name,
+    uri: o.Uri = o.DEFAULT_URI,
+    username: o.Username = "neo4j",
+    password: o.Password = None,
+    database: o.DatabaseName = None,
+) -> None:
+    """Remove an oracle and the tables it wrote. Your own data stays."""
+    with o.open_database(uri, username, password, database) as db:
+        db.drop(name)
+    say(f"Dropped {name}.")
+
+
+def _as_row(handle: "Handle") -> dict[str, Any]:
+    return handle.model_dump(by_alias=True)

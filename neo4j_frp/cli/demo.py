@@ -1,0 +1,97 @@
+"""`frp demo`: the whole job on a real backbone, in a sandbox."""
+
+from typing import TYPE_CHECKING, Any
+
+from neo4j_frp.cli import options as o
+from neo4j_frp.cli.lookups import bypass
+from neo4j_frp.cli.output import number, print_table, say
+from neo4j_frp.cli.sandbox import sandbox_command
+from neo4j_frp.environment import needs_extra
+
+if TYPE_CHECKING:
+    from neo4j import Driver
+
+CREDIT = "germany50 is from SNDlib (Orlowski, Wessäly, Pióro, Tomaszewski), by way of TopoHub (Jurkiewicz)."
+SOURCE, TARGET = "Hamburg", "Muenchen"
+
+LOAD = """
+    FOREACH (city IN $nodes |
+        MERGE (c:DemoCity {name: city.name})
+        SET c.location = point({longitude: city.pos[0], latitude: city.pos[1]}) REMOVE c.failed)
+    FOREACH (link IN $edges |
+        MERGE (a:DemoCity {name: link.source}) MERGE (b:DemoCity {name: link.target})
+        MERGE (a)-[r:DEMO_FIBRE]->(b) SET r.km = link.dist REMOVE r.failed)"""
+READ_TABLE = """MATCH (a)-[r:DEMO_FIBRE]->(b) WHERE r.frpIndex IS NOT NULL
+RETURN r.frpIndex AS index, a.name + ' - ' + b.name AS link,
+       r.frpDistance AS km, r.frpDelta AS extra, r.frpDetour AS detour
+ORDER BY index"""
+SET_FAILED = "MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b}) SET r.failed = $failed"
+DRAW = "MATCH p = ()-[r:DEMO_FIBRE]->() WHERE r.frpIndex IS NOT NULL RETURN p"
+
+
+def demo(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None) -> None:
+    """Start a local Neo4j, and show a table and a live lookup on a real network."""
+    with needs_extra("demo"):
+        import topohub
+    from neo4j import GraphDatabase
+
+    from neo4j_frp.sandbox import Sandbox
+
+    sandbox = Sandbox(folder)
+    was_running = sandbox.running
+    access = sandbox.start(version)
+    try:
+        auth = (access.username, access.password)
+        with GraphDatabase.driver(access.uri, auth=auth, notifications_min_severity="OFF") as driver:
+            _tour(driver, topohub.get("sndlib/germany50", use_names=True))
+    finally:
+        if not was_running:
+            sandbox.stop()
+    say()
+    say("To see the same data in Browser, run this, open the address it prints, and log in:")
+    say(f"  {sandbox_command('start', folder)}")
+    say("Then draw the route, and click a link for its row of the table:")
+    say(f"  {DRAW}")
+
+
+def _tour(driver: "Driver", network: dict[str, Any]) -> None:
+    import neo4j_frp as frp
+
+    def cypher(query: str, **parameters: Any) -> list[dict[str, Any]]:
+        return [record.data() for record in driver.execute_query(query, parameters).records]
+
+    def look_up() -> list[int | str]:
+        route = backbone.route(SOURCE, TARGET)
+        assert route is not None  # germany50 survives any one failure
+        say(f"   {number(route.distance)} km: {' > '.join(map(str, route.nodes))}")
+        return route.nodes
+
+    cypher(LOAD, nodes=network["nodes"], edges=network["edges"])
+    say(f"1. Loaded a German backbone: {len(network['nodes'])} cities, {len(network['edges'])} fibre links.")
+    say(f"   {CREDIT}")
+
+    projection = frp.Projection(label="DemoCity", key="name", type="DEMO_FIBRE", weight="km", directed=False)
+    backbone = frp.connect(driver).build("demo", projection)
+    say()
+    say(f"2. Built the oracle 'demo'. The best route from {SOURCE} to {TARGET}:")
+    cities = look_up()
+
+    backbone.write_replacement_paths(SOURCE, TARGET)
+    say()
+    say("3. Wrote what each link's failure costs onto that link. Plain Cypher reads it back:")
+    print("", *(f"   {line}" for line in READ_TABLE.splitlines()), "", sep="\n")
+    rows = cypher(READ_TABLE)
+    shown = [row | {"detour": bypass(cities, row["detour"])} for row in rows]
+    print_table(["index", "link", "km", "extra", "detour"], shown)
+
+    worst = max(rows, key=lambda row: row["extra"])["index"]
+    a, b = cities[worst : worst + 2]
+    cypher(SET_FAILED, a=a, b=b, failed=True)
+    say()
+    say(f"4. Closed the most vital link, {a} - {b}, with SET r.failed = true. The same lookup now:")
+    look_up()
+
+    cypher(SET_FAILED, a=a, b=b, failed=None)
+    say()
+    say("5. Reopened it:")
+    look_up()

@@ -1,0 +1,71 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from neo4j_frp.errors import InputError
+
+if TYPE_CHECKING:
+    from neo4j_frp.database import Database
+    from neo4j_frp.graph import Graph
+
+DEFAULT_URI = "bolt://localhost:7687"
+
+Uri = Annotated[str, Option("--uri", envvar="NEO4J_URI", help="The server.")]
+Username = Annotated[str, Option("--username", envvar="NEO4J_USERNAME", help="Who logs in.")]
+Password = Annotated[
+    str | None,
+    Option("--password", envvar="NEO4J_PASSWORD", help="Prefer the variable: others can see a flag."),
+]
+DatabaseName = Annotated[
+    str | None, Option("--database", envvar="NEO4J_DATABASE", help="By default, the user's home database.")
+]
+
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+AsCsv = Annotated[bool, Option("--csv", help="Print CSV.")]
+
+SourceColumn = Annotated[str | None, Option("--source", help="The file's column of source keys.")]
+TargetColumn = Annotated[str | None, Option("--target", help="The file's column of target keys.")]
+WeightColumn = Annotated[str | None, Option("--weight", help="The file's column of weights.")]
+Unweighted = Annotated[bool, Option("--unweighted", help="Count each edge of the file as 1.")]
+Encoding = Annotated[str | None, Option("--encoding", help="The file's encoding, if it is not UTF-8.")]
+Undirected = Annotated[bool, Option("--undirected", help="Each edge can be travelled both ways.")]
+
+SandboxFolder = Annotated[
+    Path | None, Option("--dir", help="The sandbox's folder. By default, one in your user data folder.")
+]
+Neo4jVersion = Annotated[
+    str | None, Option("--neo4j", help="5.26, 2026 or a full version. By default, the folder's own or 2026.")
+]
+
+
+def open_database(uri: str, username: str, password: str | None, database: str | None) -> "Database":
+    from neo4j_frp.database import connect
+
+    return connect(uri, auth=(username, password or ""), database=database)
+
+
+def open_file(
+    path: Path,
+    source: str | None,
+    target: str | None,
+    weight: str | None,
+    unweighted: bool,
+    encoding: str | None,
+    *,
+    directed: bool = True,
+) -> "Graph":
+    from neo4j_frp.formats import read_graph
+
+    if unweighted and weight:
+        raise InputError("Choose either --weight or --unweighted.")
+    return read_graph(
+        path,
+        source=source,
+        target=target,
+        weight=False if unweighted else weight,
+        directed=directed,
+        encoding=encoding,
+    )

@@ -1,0 +1,37 @@
+"""Oracles on disk behind their handles. Only a cache: every failure here costs a build and no more."""
+
+import hashlib
+import json
+import logging
+import shutil
+
+from neo4j_frp.environment import oracle_cache
+from neo4j_frp.errors import FrpError, StorageError
+from neo4j_frp.oracles import Oracle, load_oracle
+
+log = logging.getLogger(__name__)
+
+
+class Cache:
+    def __init__(self, database_id: str, name: str) -> None:
+        # Hashed, so that no name is ever a path.
+        self._folder = (
+            oracle_cache() / hashlib.sha256(json.dumps([database_id, name]).encode()).hexdigest()[:32]
+        )
+
+    def load(self) -> Oracle | None:
+        try:
+            return load_oracle(self._folder)
+        except (FrpError, OSError) as error:
+            log.debug("No cached oracle: %s", error)
+            return None
+
+    def save(self, oracle: Oracle) -> None:
+        self.clear()
+        try:
+            oracle.save(self._folder)
+        except StorageError as error:
+            log.warning("The oracle works, but is not cached. %s Set FRP_CACHE_DIR to move the cache.", error)
+
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)

@@ -1,0 +1,114 @@
+"""Handles: the `(:FrpOracle)` nodes, from which any process can build an oracle again."""
+
+import json
+from typing import Annotated, Any, NamedTuple
+
+import neo4j.time
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic.alias_generators import to_camel
+
+from neo4j_frp.database import cypher
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.server import Server
+from neo4j_frp.errors import NotFoundError, StorageError, brief, suggest
+from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.planner import check_engine
+
+FORMAT_VERSION = 1
+
+Moment = Annotated[
+    AwareDatetime, BeforeValidator(lambda at: at.to_native() if isinstance(at, neo4j.time.DateTime) else at)
+]
+
+
+class Handle(BaseModel):
+    """What the database knows of an oracle, as of its last `build`. A damaged handle shows only its name."""
+
+    model_config = ConfigDict(frozen=True, alias_generator=to_camel, populate_by_name=True)
+
+    name: str
+    engine: str | None = None
+    format_version: int | None = None
+    fingerprint: str | None = None
+    node_count: int | None = None
+    relationship_count: int | None = None
+    built_at: Moment | None = None
+
+
+class Recipe(NamedTuple):
+    """All that `build` was given."""
+
+    projection: Projection
+    engine: str
+    options: OracleOptions
+
+    @classmethod
+    def stored_in(cls, properties: dict[str, Any]) -> "Recipe":
+        """Anyone may have edited a handle, so it is checked as a caller's arguments are."""
+        name = brief(properties["name"])
+        check_format(properties, f"The handle of {name}")
+        try:
+            check_engine(engine := properties["requestedEngine"])
+            projection = Projection(**json.loads(properties["projection"]))
+            return cls(projection, engine, OracleOptions(**json.loads(properties["options"])))
+        except (KeyError, TypeError, ValueError) as error:
+            reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+            raise StorageError(f"The handle of {name} cannot be used: {reason}. Build it again.") from error
+
+    def as_properties(self) -> dict[str, str]:
+        return {
+            "projection": self.projection.model_dump_json(),
+            "requestedEngine": self.engine,
+            "options": self.options.model_dump_json(exclude_none=True),
+        }
+
+
+def check_format(properties: dict[str, Any], what: str) -> None:
+    version = properties.get("formatVersion")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise StorageError(
+            f"{what} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade neo4j-frp."
+        )
+
+
+def handles(server: Server) -> list[Handle]:
+    def parse(properties: dict[str, Any]) -> Handle:
+        try:
+            return Handle.model_validate(properties)
+        except ValidationError:
+            return Handle(name=str(properties.get("name")))
+
+    return [parse(properties) for (properties,) in server.read(cypher.ALL_HANDLES)]
+
+
+def recipe_of(server: Server, name: str) -> Recipe:
+    found = server.read(cypher.HANDLE, name=name)
+    if not found:
+        raise unknown_oracle(server, name)
+    return Recipe.stored_in(found[0][0])
+
+
+def unknown_oracle(server: Server, name: str) -> NotFoundError:
+    near = suggest(name, (handle.name for handle in handles(server))) or " Build it first."
+    return NotFoundError(f"The database has no oracle named {brief(name)}.{near}")
+
+
+def save_handle(server: Server, handle: Handle, recipe: Recipe) -> None:
+    _ensure_constraints(server)
+    server.write(cypher.SAVE_HANDLE, handle=handle.model_dump(by_alias=True) | recipe.as_properties())
+
+
+def drop_unused_constraints(server: Server) -> None:
+    if not handles(server):
+        for query in cypher.DROP_CONSTRAINTS:
+            server.write(query)
+        if handles(server):  # someone built one meanwhile
+            _ensure_constraints(server)
+
+
+def _ensure_constraints(server: Server) -> None:
+    """Only the first build needs the right to change the schema."""
+    if len(server.read(cypher.OUR_CONSTRAINTS)) < len(cypher.CREATE_CONSTRAINTS):
+        for query in cypher.CREATE_CONSTRAINTS:
+            server.write(query)

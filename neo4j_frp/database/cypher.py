@@ -1,0 +1,199 @@
+"""Every query the package sends. Values are parameters; names are quoted into the text.
+
+Names cannot be parameters: a dynamic label or type scans all nodes before Neo4j 2025.08. The export
+uses the deprecated `id()` because only numbers can be cut into ranges; such ids are never stored.
+"""
+
+from collections.abc import Sequence
+from typing import Final
+
+from neo4j_frp.database.names import OUR_LABELS, quote
+from neo4j_frp.database.projection import Projection
+
+PING: Final = "RETURN 1"
+DATABASE_INFO: Final = "CALL db.info() YIELD id, name RETURN id, name"
+DATABASE_NAMES: Final = "SHOW DATABASES YIELD name WHERE name <> 'system' RETURN name"
+LABELS_AND_TYPES: Final = """
+    RETURN COLLECT { CALL db.labels() YIELD label RETURN label },
+           COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType }"""
+
+
+def _any_of(names: Sequence[str]) -> str:
+    return ":" + "|".join(map(quote, names)) if names else ""
+
+
+_NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
+
+
+def _nodes(p: Projection) -> str:
+    return f"MATCH (n{_any_of(p.labels)}) WHERE n{_NOT_OURS}"
+
+
+# Export. `collect` drops nulls, which would misalign the columns, so a missing value travels as an
+# empty map: no property can hold one.
+
+
+def node_blocks(p: Projection) -> str:
+    return f"""{_nodes(p)} WITH id(n) AS id
+        WITH id / $size AS block, min(id) AS low, max(id) AS high, count(*) AS count
+        RETURN low, high, count ORDER BY low"""
+
+
+def nodes_by_scan(p: Projection) -> str:
+    return f"{_nodes(p)} AND $low <= id(n) <= $high {_node_columns(p)}"
+
+
+def nodes_by_range(p: Projection) -> str:
+    return f"UNWIND range($low, $high) AS id {_nodes(p)} AND id(n) = id {_node_columns(p)}"
+
+
+def nodes_by_id(p: Projection) -> str:
+    return f"UNWIND $ids AS id {_nodes(p)} AND id(n) = id {_node_columns(p)}"
+
+
+def _node_columns(p: Projection) -> str:
+    return f"""RETURN collect(id(n)) AS ids, collect(coalesce(n.{quote(p.key)}, {{}})) AS keys,
+        collect(CASE WHEN n.{quote(p.failed_property)} = true THEN id(n) END) AS closed,
+        collect(COUNT {{ (n)-[{_any_of(p.types)}]->() }}) AS degrees"""
+
+
+def relationships_from(p: Projection) -> str:
+    return f"""UNWIND $ids AS id MATCH (source) WHERE id(source) = id
+        CALL (source) {{ MATCH (source)-[r{_any_of(p.types)}]->(target) RETURN r AS relationship, target }}
+        {_relationship_columns(p, f"relationship.{quote(p.weight)}" if p.weight else "1")}"""
+
+
+def _relationship_columns(p: Projection, weight: str) -> str:
+    key = f"[type(relationship), relationship.{quote(p.relationship_key)}]" if p.relationship_key else "null"
+    closed = f"relationship.{quote(p.failed_property)} = true"
+    return f"""RETURN collect(id(source)) AS sources, collect(id(target)) AS targets,
+        collect(elementId(relationship)) AS ids, collect(coalesce({weight}, {{}})) AS weights,
+        collect(CASE WHEN {closed} THEN elementId(relationship) END) AS closed, collect({key}) AS keys"""
+
+
+def users_query(p: Projection) -> str:
+    return (p.query or "").strip().removesuffix(";")
+
+
+def _users_rows(p: Projection) -> str:
+    return f"CALL () {{\n{users_query(p)}\n}}"  # on lines of its own, as it may end in a comment
+
+
+def query_survey(p: Projection) -> str:
+    """How many rows the user's query has, and one whose columns are not what they must be."""
+    return f"""{_users_rows(p)}
+        WITH *, [source, relationship, target] AS row
+        WITH row, CASE
+            WHEN NOT (row[0] IS :: NODE NOT NULL AND row[1] IS :: RELATIONSHIP NOT NULL
+                      AND row[2] IS :: NODE NOT NULL) THEN false
+            ELSE [startNode(row[1]), endNode(row[1])] IN [[row[0], row[2]], [row[2], row[0]]] END AS sound
+        RETURN count(*), min(CASE WHEN NOT sound THEN [each IN row | valueType(each)] END)"""
+
+
+def query_share(p: Projection, *, weighted: bool) -> str:
+    """One of several disjoint shares of the user's rows, whatever order they come in."""
+    return f"""{_users_rows(p)} WITH * WHERE id(source) % $frp_shares = $frp_share
+        {_relationship_columns(p, "weight" if weighted else "1")}"""
+
+
+def has_type(p: Projection, type: str) -> str:
+    nodes = _any_of(p.labels)
+    return f"RETURN EXISTS {{ ({nodes})-[:{quote(type)}]->({nodes}) }}"
+
+
+def node_properties(p: Projection) -> str:
+    return f"{_nodes(p)} WITH n LIMIT 1000 UNWIND keys(n) AS name RETURN collect(DISTINCT name)"
+
+
+def relationship_properties(p: Projection) -> str:
+    return f"""MATCH ({_any_of(p.labels)})-[r{_any_of(p.types)}]->() WITH r LIMIT 1000
+        UNWIND keys(r) AS name RETURN collect(DISTINCT name)"""
+
+
+def fence_label(label: str) -> str:
+    return f"CREATE INDEX FOR (n:{quote(label)}) ON (n.frpFence)"
+
+
+def fence_type(type: str) -> str:
+    return f"CREATE INDEX FOR ()-[r:{quote(type)}]-() ON (r.frpFence)"
+
+
+# Handles and tables. `SET x.name = x.name` changes nothing, and takes the write lock on x.
+
+CREATE_CONSTRAINTS: Final = (
+    "CREATE CONSTRAINT frp_oracle_name IF NOT EXISTS FOR (h:FrpOracle) REQUIRE h.name IS UNIQUE",
+    "CREATE CONSTRAINT frp_table_name IF NOT EXISTS FOR (t:FrpTable) REQUIRE (t.prefix, t.oracle) IS UNIQUE",
+)
+DROP_CONSTRAINTS: Final = (
+    "DROP CONSTRAINT frp_oracle_name IF EXISTS",
+    "DROP CONSTRAINT frp_table_name IF EXISTS",
+)
+OUR_CONSTRAINTS: Final = "SHOW CONSTRAINTS YIELD name WHERE name IN ['frp_oracle_name', 'frp_table_name']"
+
+ALL_HANDLES: Final = "MATCH (h:FrpOracle) RETURN properties(h) ORDER BY h.name"
+HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) RETURN properties(h)"
+LOCK_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) SET h.name = h.name RETURN properties(h)"
+SAVE_HANDLE: Final = "MERGE (h:FrpOracle {name: $handle.name}) SET h = $handle"
+DELETE_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) DETACH DELETE h"
+
+TABLES_UNDER_PREFIX: Final = """
+    MATCH (t:FrpTable) WHERE t.prefix = $prefix AND t.oracle IS NOT NULL RETURN properties(t)"""
+PREFIXES_OF_ORACLE: Final = "MATCH (t:FrpTable {oracle: $name}) RETURN t.prefix"
+SAVE_TABLE: Final = """
+    MERGE (t:FrpTable {prefix: $table.prefix, oracle: $table.oracle})
+    SET t = $table, t.writtenAt = datetime.realtime()"""
+DELETE_TABLES: Final = "MATCH (t:FrpTable {oracle: $name}) DETACH DELETE t"
+
+_SEEK: Final = {
+    "edges": "MATCH ()-[x]->() WHERE elementId(x) = row.id",
+    "nodes": "MATCH (x) WHERE elementId(x) = row.id",
+}
+_ENDS: Final = {"edges": "[startNode(x)[$key], endNode(x)[$key]]", "nodes": "[x[$key]]"}
+NODE_ELEMENT_IDS: Final = "UNWIND $ids AS id MATCH (n) WHERE id(n) = id RETURN collect(elementId(n))"
+
+
+def _facts(fail: str) -> str:
+    kinds = "[type(x)]" if fail == "edges" else "labels(x)"
+    return f"""RETURN elementId(x) AS id, {_ENDS[fail]} AS ends, {kinds} AS kinds,
+        [name IN $names | x[name]] AS values"""
+
+
+def lock_and_inspect(fail: str) -> str:
+    return f"UNWIND $rows AS row {_SEEK[fail]} SET x.name = x.name {_facts(fail)}"
+
+
+def inspect_by_keys(fail: str, labels: Sequence[str], key: str) -> str:
+    """Rows whose element ids have changed. It seeks if the user has an index on the key."""
+    at = "MATCH (n)-[x]-()" if fail == "edges" else "WITH n AS x"
+    return f"""MATCH (n{_any_of(labels)}) WHERE n.{quote(key)} IN $keys {at}
+        WITH DISTINCT x WHERE x[$names[0]] IS NOT NULL {_facts(fail)}"""
+
+
+def set_properties(fail: str) -> str:
+    return f"UNWIND $rows AS row {_SEEK[fail]} SET x += row.values"
+
+
+# Import.
+
+KEY_INDEXES: Final = """SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
+    WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND properties = [$key]"""
+
+
+def unique_key(label: str, key: str) -> str:
+    return f"CREATE CONSTRAINT IF NOT EXISTS FOR (n:{quote(label)}) REQUIRE n.{quote(key)} IS UNIQUE"
+
+
+def merge_nodes(label: str, key: str) -> str:
+    return f"UNWIND $rows AS key MERGE (:{quote(label)} {{{quote(key)}: key}})"
+
+
+def merge_relationships(label: str, key: str, type: str, weight: str) -> str:
+    """Each row is two keys and the ascending weights of all edges between them."""
+    label, key, type, weight = map(quote, (label, key, type, weight))
+    return f"""UNWIND $rows AS row
+        MATCH (a:{label} {{{key}: row[0]}}) MATCH (b:{label} {{{key}: row[1]}})
+        WITH a, b, row[2] AS weights,
+             COLLECT {{ MATCH (a)-[r:{type}]->(b) RETURN r ORDER BY r.{weight} }} AS old
+        FOREACH (w IN weights[size(old)..] | CREATE (a)-[:{type} {{{weight}: w}}]->(b))
+        WITH weights, old[..size(weights)] AS old UNWIND range(0, size(old) - 1) AS i
+        WITH old[i] AS r, weights[i] AS w SET r.{weight} = w"""

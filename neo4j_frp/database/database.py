@@ -1,0 +1,152 @@
+"""The front of the adapter: connect, then build, open, list and drop oracles."""
+
+from datetime import UTC, datetime
+from typing import Any, Self
+from urllib.parse import urlsplit
+
+import neo4j
+from neo4j.exceptions import DriverError
+
+from neo4j_frp.database import catalog, cypher, diagnosis
+from neo4j_frp.database.cache import Cache
+from neo4j_frp.database.catalog import Handle, Recipe
+from neo4j_frp.database.live import LiveOracle
+from neo4j_frp.database.names import check_name
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.server import Run, Server
+from neo4j_frp.database.snapshot import take_snapshot
+from neo4j_frp.database.table_records import erase_rows
+from neo4j_frp.database.tracker import Tracker, build_view
+from neo4j_frp.errors import InputError, brief
+from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.planner import check_engine
+
+_CONNECT_SECONDS = 5
+
+
+class Database:
+    """The oracles of one Neo4j database. Make one with `connect`."""
+
+    def __init__(self, server: Server, own_driver: neo4j.Driver | None, *, pause_writers: bool) -> None:
+        self._server = server
+        self._own_driver = own_driver
+        self._pause_writers = pause_writers
+        self._trackers: dict[str, Tracker] = {}  # so that opening a name again costs no second export
+
+    def build(self, name: str, projection: Projection, engine: str = "auto", **options: Any) -> LiveOracle:
+        """Export a projection, build its oracle and store the handle, replacing any of that name.
+
+        Takes the options of `build_oracle`. Nothing is written unless the build succeeds.
+        """
+        tracker = self._tracker(name)
+        if not isinstance(projection, Projection):
+            raise InputError(
+                f"Expected a Projection, not {brief(projection)}. Use Projection(label=..., ...)."
+            )
+        check_engine(engine)
+        recipe = Recipe(projection, engine, OracleOptions(**options))
+
+        diagnosis.check_labels_and_types(self._server, projection)
+        reading = tracker.read(recipe)
+        diagnosis.check_properties(self._server, projection, reading)
+        view = build_view(recipe, take_snapshot(reading, projection))
+        graph = view.snapshot.open_graph
+        handle = Handle(
+            name=name,
+            engine=view.base.engine,
+            format_version=catalog.FORMAT_VERSION,
+            fingerprint=graph.fingerprint,
+            node_count=graph.node_count,
+            relationship_count=graph.edge_count,
+            built_at=datetime.now(UTC),
+        )
+        catalog.save_handle(self._server, handle, recipe)
+        tracker.cache.save(view.base)
+        tracker.adopt(recipe, view, reading.digest)
+        return LiveOracle(tracker)
+
+    def oracle(self, name: str) -> LiveOracle:
+        """Open an oracle that any process built. Its first lookup reads the graph."""
+        catalog.recipe_of(self._server, check_name(name))
+        return LiveOracle(self._tracker(name))
+
+    def oracles(self) -> list[Handle]:
+        """The handles in the database, by name."""
+        return catalog.handles(self._server)
+
+    def drop(self, name: str) -> None:
+        """Remove an oracle's handle, its tables and this machine's cache of it."""
+
+        def remove(run: Run) -> bool:
+            handle = run(cypher.LOCK_HANDLE, name=name)
+            prefixes = run(cypher.PREFIXES_OF_ORACLE, name=name)
+            for (prefix,) in prefixes:
+                erase_rows(run, name, prefix)
+            run(cypher.DELETE_TABLES, name=name)
+            run(cypher.DELETE_HANDLE, name=name)
+            return bool(handle or prefixes)
+
+        check_name(name)
+        if not self._server.atomically(remove):
+            raise catalog.unknown_oracle(self._server, name)
+        self._trackers.pop(name, None)
+        Cache(self._server.id, name).clear()
+        catalog.drop_unused_constraints(self._server)
+
+    def close(self) -> None:
+        """Close the driver, unless it was the caller's."""
+        self._trackers.clear()
+        if self._own_driver:
+            self._own_driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _tracker(self, name: str) -> Tracker:
+        tracker = Tracker(self._server, check_name(name), pause_writers=self._pause_writers)
+        return self._trackers.setdefault(name, tracker)
+
+
+def connect(
+    uri: str | neo4j.Driver,
+    auth: tuple[str, str] | neo4j.Auth | None = None,
+    database: str | None = None,
+    *,
+    pause_writers: bool = True,
+) -> Database:
+    """Connect by URI, or through a driver that stays the caller's. `database` defaults to the user's home.
+
+    If commits keep overlapping an export, writers to the projection are made to wait while it is read
+    once more. With `pause_writers=False` they never wait, and such an export may fail instead.
+    """
+    if isinstance(uri, neo4j.Driver):
+        if auth is not None:
+            raise InputError("A driver brings its own credentials. Leave out auth.")
+        return Database(Server(uri, database), None, pause_writers=pause_writers)
+
+    if not (
+        auth is None or isinstance(auth, neo4j.Auth) or (isinstance(auth, tuple | list) and len(auth) == 2)
+    ):
+        raise InputError("auth must be a (username, password) pair.")
+    try:
+        if not uri.startswith(("bolt", "neo4j")):  # Browser's address is the usual mistake
+            raise ValueError(uri)
+        driver = neo4j.GraphDatabase.driver(
+            uri,
+            auth=tuple(auth) if isinstance(auth, list) else auth,
+            connection_timeout=_CONNECT_SECONDS,
+            telemetry_disabled=True,
+        )
+    except (DriverError, ValueError, TypeError, AttributeError):  # not chained: a URI may hold a password
+        raise InputError(
+            "That is no Neo4j URI. Write it like bolt://localhost:7687 or neo4j+s://host, and give the "
+            "username and password apart from it."
+        ) from None
+    try:
+        return Database(Server(driver, database, urlsplit(uri).netloc), driver, pause_writers=pause_writers)
+    except BaseException:
+        driver.close()
+        raise

@@ -1,0 +1,161 @@
+"""Read a projection once, as columns in chunks of bounded size.
+
+One record a relationship is ten times slower, and one record for everything needs as much memory
+on the server as the graph is large. A reading is no snapshot: see `consistency`.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+import numpy as np
+import xxhash
+from neo4j.exceptions import ClientError
+from numpy.typing import NDArray
+
+from neo4j_frp.database import cypher
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.server import Server
+from neo4j_frp.errors import DatabaseError, InputError
+from neo4j_frp.kernels.csr import Flags, Ints
+
+log = logging.getLogger(__name__)
+
+CHUNK = 100_000  # nodes or relationships a record: about 20 MB of the server's heap
+MISSING: dict[str, Any] = {}  # how a null travels
+
+
+@dataclass
+class Reading:
+    """The columns as the server sent them, not yet checked."""
+
+    node_ids: Ints
+    node_keys: list[Any]
+    node_closed: Flags
+    sources: Ints  # node ids; an end may lie outside the projection
+    targets: Ints
+    element_ids: NDArray[np.bytes_]
+    weights: list[Any]
+    closed: Flags
+    relationship_keys: list[Any]  # [type, key], or empty when the projection names none
+    digest: str  # equal for readings with the same content
+
+
+def read_projection(server: Server, projection: Projection) -> Reading:
+    columns = _Columns()
+    if projection.query is None:
+        for nodes in _node_chunks(server, projection):
+            columns.add_nodes(nodes)
+            for part in _parts(nodes["degrees"]):
+                columns.add_relationships(
+                    server.read(cypher.relationships_from(projection), ids=nodes["ids"][part])[0]
+                )
+    else:
+        for relationships in _query_chunks(server, projection):
+            columns.add_relationships(relationships)
+        ends = np.unique(columns.joined("sources", "targets"))
+        for start in range(0, len(ends), CHUNK):
+            ids = ends[start : start + CHUNK].tolist()
+            columns.add_nodes(server.read(cypher.nodes_by_id(projection), ids=ids)[0])
+    return columns.reading()
+
+
+def _node_chunks(server: Server, projection: Projection) -> Iterator[neo4j.Record]:
+    blocks = server.read(cypher.node_blocks(projection), size=max(1, CHUNK // 4))
+    counts = [block["count"] for block in blocks]
+    for part in _parts(counts):
+        low, high = blocks[part][0]["low"], blocks[part][-1]["high"]
+        # Try each id of the range, unless it is so sparse that scanning the label is less work.
+        query = cypher.nodes_by_range if high - low <= sum(counts) else cypher.nodes_by_scan
+        yield server.read(query(projection), low=low, high=high)[0]
+
+
+def _parts(sizes: list[int]) -> Iterator[slice]:
+    """Cut a list into runs that add up to at most CHUNK. A larger item makes a run by itself."""
+    totals = np.cumsum([0, *sizes])
+    start = 0
+    while start < len(sizes):
+        stop = max(start + 1, int(np.searchsorted(totals, totals[start] + CHUNK, side="right")) - 1)
+        yield slice(start, stop)
+        start = stop
+
+
+def _query_chunks(server: Server, projection: Projection) -> Iterator[neo4j.Record]:
+    weighted = "weight" in _query_columns(server, projection)
+    count, unsound = server.read(cypher.query_survey(projection), **projection.parameters)[0]
+    if unsound:
+        got = ", ".join(each.removesuffix(" NOT NULL") for each in unsound)
+        raise InputError(
+            "Each row of the query must hold a relationship and its own two end nodes, but one has "
+            f"source, relationship and target of the types {got}. Return the entities, not their properties."
+        )
+    shares = -(-count // (2 * CHUNK)) | 1  # each share runs the query again; odd, as ids often step by two
+    for share in range(shares):
+        parameters = projection.parameters | {"frp_share": share, "frp_shares": shares}
+        yield server.read(cypher.query_share(projection, weighted=weighted), **parameters)[0]
+
+
+def _query_columns(server: Server, projection: Projection) -> list[str]:
+    """Checked at every reading, because a handle's query is whatever someone stored there."""
+    try:
+        columns, summary = server.explain(cypher.users_query(projection), **projection.parameters)
+    except DatabaseError as error:
+        if isinstance(cause := error.__cause__, ClientError) and ".Statement." in cause.code:
+            reason = cause.message.partition("\n")[0].rstrip(".")
+            raise InputError(f"Neo4j refuses the query: {reason}. Give valid, read-only Cypher.") from cause
+        raise
+    if summary.query_type != "r":
+        raise InputError("The query would change the database. A projection's query must only read.")
+    if missing := [name for name in ("source", "target", "relationship") if name not in columns]:
+        raise InputError(
+            f"The query returns no column {missing[0]!r}. End it like this: "
+            "RETURN a AS source, b AS target, r AS relationship, r.length AS weight"
+        )
+    return columns
+
+
+class _Columns:
+    """Packs each chunk into arrays as it arrives, so that few Python objects are alive at once."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[str, list[NDArray[Any]]] = {
+            **{name: [np.empty(0, np.int64)] for name in ("node_ids", "sources", "targets")},
+            **{name: [np.empty(0, np.bool_)] for name in ("node_closed", "closed")},
+            "element_ids": [np.empty(0, "S1")],
+        }
+        self._lists: dict[str, list[Any]] = {"node_keys": [], "weights": [], "relationship_keys": []}
+        self._digest = xxhash.xxh3_128()
+
+    def add_nodes(self, chunk: neo4j.Record) -> None:
+        ids = np.array(chunk["ids"], np.int64)
+        self._add(node_ids=ids, node_keys=chunk["keys"], node_closed=np.isin(ids, chunk["closed"]))
+
+    def add_relationships(self, chunk: neo4j.Record) -> None:
+        closed = set(chunk["closed"])
+        self._add(
+            sources=np.array(chunk["sources"], np.int64),
+            targets=np.array(chunk["targets"], np.int64),
+            element_ids=np.array(chunk["ids"], np.bytes_),
+            weights=chunk["weights"],
+            closed=np.fromiter(map(closed.__contains__, chunk["ids"]), np.bool_, len(chunk["ids"])),
+            relationship_keys=chunk["keys"],
+        )
+        log.info("Reading the graph: %s relationships", f"{len(self._lists['weights']):,}")
+
+    def joined(self, *names: str) -> NDArray[Any]:
+        return np.concatenate([part for name in names for part in self._arrays[name]])
+
+    def reading(self) -> Reading:
+        columns: dict[str, Any] = {name: self.joined(name) for name in self._arrays} | self._lists
+        return Reading(**columns, digest=self._digest.hexdigest())
+
+    def _add(self, **columns: NDArray[Any] | list[Any]) -> None:
+        for name, column in columns.items():
+            if isinstance(column, list):
+                self._lists[name] += column
+                self._digest.update(repr(column).encode())
+            else:
+                self._arrays[name].append(column)
+                self._digest.update(column.data)

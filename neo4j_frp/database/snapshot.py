@@ -1,0 +1,145 @@
+"""Check a reading, and put it in an order that depends on its content alone."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.database.export import MISSING, Reading
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.errors import InputError, brief
+from neo4j_frp.graph import Graph
+from neo4j_frp.graph.keys import Keys, is_key
+from neo4j_frp.graph.weights import check_sums, read_weights
+from neo4j_frp.kernels.csr import Flags, Ids, Ints
+
+
+@dataclass
+class Snapshot:
+    """The projection at one moment. Edges are ordered by their ends' keys, then by weight."""
+
+    graph: Graph  # as if nothing were closed
+    node_ids: Ints
+    node_closed: Flags
+    element_ids: NDArray[np.bytes_]
+    closed: Flags  # edge -> whether it or one of its ends is closed
+    relationship_keys: list[Any]  # edge -> [type, key]; empty when the projection names none
+
+    @cached_property
+    def open_graph(self) -> Graph:
+        """The graph as lookups must see it: closed edges weigh infinity."""
+        g = self.graph
+        if not self.closed.any():
+            return g
+        weight = np.where(self.closed, np.inf, g.weight)
+        return Graph(g.keys, g.tail, g.head, weight, directed=g.directed, integral=g.integral)
+
+
+def end_codes(tail: NDArray[Any], head: NDArray[Any]) -> Ints:
+    """One number for each edge that sorts as its (tail, head) does."""
+    codes: Ints = tail.astype(np.int64) << 32 | head
+    return codes
+
+
+def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
+    keys, numbers = _number_nodes(reading, projection)
+    by_node = np.argsort(numbers)
+    node_ids, node_closed = reading.node_ids[by_node], reading.node_closed[by_node]
+
+    tail, head = (_nodes_with_ids(node_ids, ids) for ids in (reading.sources, reading.targets))
+    inside = (tail >= 0) & (head >= 0)
+    tails, heads, element_ids = (
+        tail[inside].astype(np.uint32),
+        head[inside].astype(np.uint32),
+        reading.element_ids[inside],
+    )
+    values = reading.weights if inside.all() else list(compress(reading.weights, inside))
+    relationship_keys = list(compress(reading.relationship_keys, inside))
+
+    def describe(edge: int) -> str:
+        source, target = map(brief, keys.of([tails[edge], heads[edge]]))
+        return f"The relationship {element_ids[edge].decode()} from {source} to {target}"
+
+    if not set(map(type, values)) <= {int}:
+        values = [effective_weight(value, projection) for value in values]
+    where = f"its {brief(projection.weight)}" if projection.weight else "the query's weight"
+    fix = f"Make {where} a number, or give the projection a default_weight."
+    weight, integral = read_weights(values, describe, fix)
+    check_sums(weight, len(keys), integral=integral)
+
+    if projection.query is not None:
+        _refuse_repeats(
+            zip(element_ids.tolist(), tails.tolist(), strict=True),
+            describe,
+            "comes from the query twice in one direction. Return it once, with DISTINCT.",
+        )
+    if name := projection.relationship_key:
+        for edge, (_, key) in enumerate(relationship_keys):
+            if not is_key(key):
+                raise InputError(f"{describe(edge)} has no integer or text key {brief(name)}. Give it one.")
+        identities = zip(tails.tolist(), heads.tolist(), map(tuple, relationship_keys), strict=True)
+        _refuse_repeats(
+            identities, describe, f"has the same {brief(name)} as a parallel one. Make them differ."
+        )
+
+    order = np.lexsort((weight, end_codes(tails, heads)))
+    graph = Graph(
+        keys, tails[order], heads[order], weight[order], directed=projection.directed, integral=integral
+    )
+    closed = reading.closed[inside][order] | node_closed[graph.tail] | node_closed[graph.head]
+    relationship_keys = [relationship_keys[edge] for edge in order] if relationship_keys else []
+    return Snapshot(graph, node_ids, node_closed, element_ids[order], closed, relationship_keys)
+
+
+def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:
+    name = brief(projection.key)
+    try:
+        keys, (numbers,) = Keys.number(reading.node_keys)
+    except InputError:
+        bad = [i for i, key in enumerate(reading.node_keys) if not is_key(key)]
+        key = reading.node_keys[bad[0]]
+        has = (
+            f"no key {name}" if key == MISSING else f"the key {name} = {brief(key)}, neither integer nor text"
+        )
+        more = f" ({len(bad) - 1} more have no usable key)" if bad[1:] else ""
+        raise InputError(
+            f"The node with id {reading.node_ids[bad[0]]} has {has}{more}. Give every node a unique integer "
+            "or text there, or choose another key or label."
+        ) from None
+    if len(keys) < len(numbers):
+        key, count = Counter(reading.node_keys).most_common(1)[0]
+        raise InputError(
+            f"The key {name} = {brief(key)} repeats on {count} nodes. Make it unique, or use another key."
+        )
+    return keys, numbers
+
+
+def _nodes_with_ids(node_ids: Ints, wanted: Ints) -> Ints:
+    """The node that has each id, or -1."""
+    if not len(node_ids):
+        return np.full(len(wanted), -1)
+    by_id = np.argsort(node_ids)
+    found = by_id.take(np.searchsorted(node_ids[by_id], wanted), mode="clip")
+    return np.where(node_ids[found] == wanted, found, -1)
+
+
+def effective_weight(value: Any, projection: Projection) -> Any:
+    """A stored weight after the projection's default; `None` if there is neither."""
+    if type(value) in (int, float) and not math.isnan(value):
+        return value
+    if projection.default_weight is not None:
+        return projection.default_weight
+    return None if value == MISSING else value
+
+
+def _refuse_repeats(identities: Iterable[Hashable], describe: Callable[[int], str], problem: str) -> None:
+    seen: dict[Hashable, int] = {}
+    for edge, identity in enumerate(identities):
+        if seen.setdefault(identity, edge) != edge:
+            raise InputError(f"{describe(edge)} {problem}")

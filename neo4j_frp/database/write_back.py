@@ -1,0 +1,137 @@
+"""Store a table as properties along its route.
+
+A write is one transaction under the handle's lock, so a table is replaced whole or not at all.
+"""
+
+import logging
+from typing import Any
+
+from neo4j_frp.database import cypher
+from neo4j_frp.database.catalog import Recipe
+from neo4j_frp.database.names import check_name
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.server import Run, Server
+from neo4j_frp.database.snapshot import effective_weight
+from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
+from neo4j_frp.database.tracker import State
+from neo4j_frp.errors import InputError, brief
+from neo4j_frp.graph import Graph, Key
+from neo4j_frp.tables import Table
+
+log = logging.getLogger(__name__)
+
+
+class Changed(Exception):
+    """The route or the handle is no longer what the table was computed from. Nothing was written."""
+
+
+def check_prefix(prefix: str, projection: Projection) -> None:
+    used = {projection.key, projection.weight, projection.failed_property, projection.relationship_key}
+    for name in used.intersection(property_names(check_name(prefix, "prefix"))):
+        raise InputError(
+            f"The prefix {brief(prefix)} would overwrite {brief(name)}, which the projection reads. "
+            "Choose another prefix."
+        )
+
+
+def write_table(server: Server, oracle: str, state: State, table: Table, prefix: str) -> None:
+    projection, view, route = state.recipe.projection, state.view, table.route
+    if route is None:
+        element_ids = []
+    elif table.fail == "edges":
+        element_ids = view.element_ids(route.edges)
+    else:
+        ids = view.snapshot.node_ids[view.snapshot.graph.keys.nodes(route.nodes[1:-1])].tolist()
+        element_ids = server.read(cypher.NODE_ELEMENT_IDS, ids=ids)[0][0]
+    record = TableRecord(
+        oracle=oracle,
+        prefix=prefix,
+        engine=table.engine,
+        fail=table.fail,
+        source=table.source,
+        target=table.target,
+        reachable=route is not None,
+        distance=route.distance if route else None,
+        fingerprint=view.snapshot.open_graph.fingerprint,
+        route=_storable(route.nodes) if route else [],
+        element_ids=element_ids,
+        labels=list(projection.labels),
+        key=projection.key,
+    )
+    values = _row_values(table, view.oracle.graph, record)
+
+    def replace(run: Run) -> None:
+        handle = run(cypher.LOCK_HANDLE, name=oracle)
+        if not handle or Recipe.stored_in(handle[0][0]) != state.recipe:
+            raise Changed
+        others = erase_rows(run, oracle, prefix)
+        _check_route(run, record, state, table, others)
+        rows = [{"id": id, "values": row} for id, row in zip(element_ids, values, strict=True)]
+        run(cypher.set_properties(table.fail), rows=rows)
+        run(cypher.SAVE_TABLE, table=record.model_dump(by_alias=True))
+
+    log.info("Writing %d rows", len(values))
+    server.atomically(replace)
+
+
+def _check_route(
+    run: Run, record: TableRecord, state: State, table: Table, others: list[TableRecord]
+) -> None:
+    """Lock what will be written to. Ids are recycled, so see that each is what it was, and is free."""
+    projection, view, names = state.recipe.projection, state.view, property_names(record.prefix)
+    entities = run(
+        cypher.lock_and_inspect(record.fail),
+        rows=[{"id": id} for id in record.element_ids],
+        key=record.key,
+        names=[projection.weight or "", projection.relationship_key or "", *names],
+    )
+    by_id = {entity["id"]: entity for entity in entities}
+    if len(by_id) != len(record.places):
+        raise Changed
+    for place, id, row in zip(record.places, record.element_ids, table.rows(), strict=True):
+        _, ends, kinds, (weight, key, *present) = by_id[id]
+        if record.fail == "nodes":
+            same = ends == record.ends(place) and (
+                not projection.labels or set(kinds) & set(projection.labels)
+            )
+        else:
+            edge = int(row.failed[0])
+            *then, old_weight = view.oracle.graph.edge(edge)
+            keys = view.snapshot.relationship_keys
+            same = (
+                (ends == then or (projection.query is not None and ends[::-1] == then))
+                and (not projection.types or kinds[0] in projection.types)
+                and (not projection.weight or effective_weight(weight, projection) == old_weight)
+                and (not keys or keys[view.row_of_edge[edge]] == [kinds[0], key])
+            )
+        if not same:
+            raise Changed
+        for name, value in zip(names, present, strict=True):
+            if value is not None:
+                owner = next((other.oracle for other in others if id in other.element_ids), None)
+                whose = f"the oracle {brief(owner)}'s" if owner else "your own"
+                where = "the node {}" if record.fail == "nodes" else "the relationship from {} to {}"
+                raise InputError(
+                    f"The prefix {brief(record.prefix)} would overwrite {whose} property {brief(name)} on "
+                    f"{where.format(*map(brief, ends))}. Choose another prefix."
+                )
+
+
+def _row_values(table: Table, graph: Graph, record: TableRecord) -> list[dict[str, Any]]:
+    values = []
+    for place, row in enumerate(table.rows(), record.places.start):
+        cells: list[Any] = [place, row.reachable]
+        if detour := table.detour(row.failed):
+            own_weight = graph.edge(int(row.failed[0]))[2] if table.fail == "edges" else 0.0
+            cells += [row.distance, row.delta, own_weight + row.delta, _storable(detour.nodes)]
+        values.append(dict(zip(property_names(record.prefix), cells, strict=False)))
+    return values
+
+
+def _storable(keys: list[Key]) -> list[Key]:
+    if len(set(map(type, keys))) > 1:
+        raise InputError(
+            "A route passes nodes with integer keys and nodes with text keys, and Neo4j cannot store both "
+            "in one list. Give all keys one type."
+        )
+    return keys

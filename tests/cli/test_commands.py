@@ -1,0 +1,103 @@
+import csv
+import io
+import json
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.database.town import ROADS, dump, stored_rows
+
+
+@pytest.fixture
+def file(tmp_path):
+    path = tmp_path / "town.csv"
+    path.write_text("from,to,length\n" + "".join(f"{a},{b},{w}\n" for a, b, w in ROADS))
+    return path
+
+
+def test_help_loads_neither_kernels_nor_driver():
+    program = (
+        "import sys; from neo4j_frp.cli import run; run(['--help']); print(*sys.modules, file=sys.stderr)"
+    )
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert "route" in run.stdout
+    assert {"numba", "numpy", "neo4j"}.isdisjoint(run.stderr.split())
+
+
+def test_from_a_file_to_a_stored_table_and_back(frp_command, file, cypher, connection_variables):
+    hint = frp_command("import", file, "--label", "My Junction", "--weight", "length").splitlines()[1]
+    imported = dump(cypher)
+    words = shlex.split(hint)
+    assert "6 nodes and 7 relationships" in frp_command("build", "town", *words[words.index("NAME") + 1 :])
+    assert [each["name"] for each in json.loads(frp_command("list", "--json"))] == ["town"]
+    assert "town   search" in frp_command("list")
+
+    assert (
+        json.loads(frp_command("route", "town", "A", "E", "--fail-edge", "A,B", "--json"))["distance"] == 10
+    )
+    assert "A > X > C" in frp_command("table", "town", "A", "E", "--no-write")
+    assert stored_rows(cypher) == []
+    rows = json.loads(frp_command("table", "town", "A", "E", "--json"))["rows"]
+    assert [row["delta"] for row in rows] == [row[5] for row in stored_rows(cypher)] == [3, 3, 3, None]
+
+    frp_command("drop", "town")
+    assert dump(cypher) == imported
+    assert "no oracle named 'town'" in frp_command("route", "town", "A", "E", fails=True)
+
+
+def test_importing_again_updates_and_never_doubles(frp_command, tmp_path, cypher, connection_variables):
+    file = tmp_path / "roads.gr"
+    for last in (5, 5, 6):
+        file.write_text(f"p sp 3 4\na 1 2 9\na 1 2 3\na 2 2 0\na 1 2 {last}\n")
+        frp_command("import", file)
+        weights = cypher("MATCH (:Node)-[r:LINK]->() RETURN toString(r.weight) ORDER BY r.weight")
+        assert weights == [["0"], ["3"], [str(last)], ["9"]]
+    assert cypher("MATCH (n) RETURN count(n)") == [[3]]
+    frp_command("build", "roads", "--weight", "weight")
+    assert json.loads(frp_command("route", "roads", "1", "2", "--json"))["nodes"] == [1, 2]
+
+
+def test_a_bad_file_imports_nothing(frp_command, file, cypher, connection_variables):
+    before = dump(cypher)
+    file.write_text(file.read_text() + "E,F,far\n")
+    assert "line 9" in frp_command("import", file, fails=True)
+    assert dump(cypher) == before
+
+
+def test_lookups_on_a_file(frp_command, file):
+    assert "distance 10 over 3 links" in frp_command("route", file, "A", "E", "--fail-node", "C")
+    assert frp_command("route", file, "E", "A") == "A is cut off from E.\n"
+    assert json.loads(frp_command("route", file, "A", "E", "--fail-edge", 3, "--json"))["distance"] is None
+    assert "distance 7" in frp_command("route", file, "E", "A", "--undirected")
+    rows = list(csv.DictReader(io.StringIO(frp_command("table", file, "A", "E", "--fail", "nodes", "--csv"))))
+    assert [(row["node"], row["delta"]) for row in rows] == [("B", "3.0"), ("C", "3.0"), ("D", "")]
+
+
+def test_users_text_stays_text(frp_command, file):
+    file.write_text('from,to\n=1+1,"[bold]a,b"\n"[bold]a,b",\x1b[2Jz\n')
+    ends = ("=1+1", "\x1b[2Jz")
+    shown = frp_command("table", file, *ends)
+    assert "[bold]a,b" in shown
+    assert "\x1b" not in shown
+    assert "0,'=1+1," in frp_command("route", file, *ends, "--csv")
+    assert "cut off" in frp_command("route", file, *ends, "--fail-edge", '=1+1,"[bold]a,b"')
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["A", "Q"], "No node has the key 'Q'"),
+        (["A"], "Missing argument"),
+        (["A", "E", "--json", "--csv"], "either"),
+        (["A", "E", "--fail-edge", "E,A"], "No edge leads"),
+    ],
+)
+def test_an_error_is_one_line(frp_command, file, arguments, message):
+    assert message in frp_command("route", file, *arguments, fails=True)
+
+
+def test_a_missing_extra_is_named(frp_command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "topohub", None)
+    assert "neo4j-frp[demo]" in frp_command("demo", fails=True)

@@ -1,0 +1,31 @@
+import pytest
+
+from neo4j_frp.database import tracker
+from tests.database.town import PROJECTION, add_roads
+
+
+@pytest.fixture
+def ids(cypher):
+    return add_roads(cypher)
+
+
+@pytest.fixture
+def roads(db, ids):
+    return db.build("roads", PROJECTION)
+
+
+@pytest.fixture
+def count_calls(monkeypatch):
+    """Watch a function of the tracker at work; return the list that its calls go into."""
+
+    def watch(name, module=tracker):
+        calls, original = [], getattr(module, name)
+
+        def watched(*args, **kwargs):
+            calls.append(args)
+            return original(*args, **kwargs)
+
+        monkeypatch.setattr(module, name, watched)
+        return calls
+
+    return watch

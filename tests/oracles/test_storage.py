@@ -1,0 +1,74 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import neo4j_frp as frp
+from tests.reference import KINDS, random_case
+
+
+@pytest.fixture
+def saved(tmp_path):
+    frp.build_oracle(frp.Graph.from_edges(["A", 1], [1, "C"], [2, 3])).save(tmp_path / "oracle")
+    return tmp_path / "oracle"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path):
+    for seed in range(4):  # each replaces the last
+        case, _ = random_case(kind, seed)
+        frp.build_oracle(case.graph(), "search").save(tmp_path)
+        loaded = frp.load_oracle(str(tmp_path))
+        assert (loaded.engine, loaded.graph.fingerprint) == ("search", case.graph().fingerprint)
+        for node in case.nodes:
+            case.check_route(loaded.route(case.nodes[0], node, [0]), case.nodes[0], node, [0])
+    assert len(list(tmp_path.glob("*.npy"))) == 5
+
+
+def test_format_1_opens():
+    oracle = frp.load_oracle(Path(__file__).parent / "format-1")
+    assert oracle.route("A", "C", failed_edges=[2]) == (1.5, ["A", 1, "C"], [0, 1])
+
+
+def test_arrays_are_mapped_and_survive_being_replaced(saved):
+    first = frp.load_oracle(saved)
+    assert isinstance(first.graph.weight.base, np.memmap)
+    first.save(saved)
+    frp.build_oracle(frp.Graph.from_edges([1], [2])).save(saved)
+    assert first.distance("A", "C") == 5
+
+
+@pytest.mark.parametrize(
+    "damage", [None, lambda b: b"", lambda b: b[:-2], lambda b: b[:-2] + b"\x7f" + b[-1:]]
+)
+def test_damage_to_any_file_is_refused_and_saving_mends_it(saved, damage):
+    oracle = frp.build_oracle(frp.Graph.from_edges(["A", 1], [1, "C"], [2, 3]))
+    for file in list(saved.iterdir()):
+        file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
+        with pytest.raises(frp.StorageError, match=r"damaged|no saved oracle"):
+            frp.load_oracle(saved)
+        oracle.save(saved)
+        assert frp.load_oracle(saved).distance("A", "C") == 5
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"), [({"directed": False}, "altered"), ({"formatVersion": 99}, "Upgrade")]
+)
+def test_an_edited_manifest(saved, edit, message):
+    manifest = saved / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | edit))
+    with pytest.raises(frp.StorageError, match=message):
+        frp.load_oracle(saved)
+
+
+def test_other_peoples_files_are_left_alone(saved, tmp_path):
+    oracle = frp.load_oracle(saved)
+    (saved / "mine.npy").write_text("mine")
+    oracle.save(saved)
+    (tmp_path / "manifest.json").write_text("mine")
+    with pytest.raises(frp.StorageError, match="not an oracle's"):
+        oracle.save(tmp_path)
+    with pytest.raises(frp.StorageError, match="Cannot save"):
+        oracle.save(saved / "mine.npy")
+    assert (saved / "mine.npy").read_text() == (tmp_path / "manifest.json").read_text() == "mine"
