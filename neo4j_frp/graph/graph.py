@@ -115,8 +115,8 @@ class Graph:
     def check_edge(self, position: int) -> None:
         if not (is_integer(position) and 0 <= position < self.edge_count):
             raise NotFoundError(
-                f"There is no edge {brief(position)}. Name an edge by its position in the input, from 0 "
-                f"to {self.edge_count - 1}, or by a (source key, target key) pair."
+                f"There is no edge {brief(position)}. Name an edge by its 0-based position among the "
+                f"{self.edge_count} of the input, or by a (source key, target key) pair."
             )
 
     @cached_property

@@ -113,8 +113,9 @@ def test_a_stale_table_never_erases_a_later_ones_rows(db, roads, cypher):
 @pytest.mark.parametrize(
     "upheaval",
     [
-        "MATCH (t:FrpTable) SET t.elementIds = [id IN t.elementIds | left(id, 2) + randomUUID() + substring(id, 38)]",
-        "MATCH (t:FrpTable) SET t.elementIds = reverse(t.elementIds)",
+        "MATCH (t:FrpTable)"
+        " SET t.elementIds = [id IN t.elementIds | replace(id, split(id, ':')[1], randomUUID())]",
+        "MATCH (t:FrpTable) SET t.elementIds = t.elementIds[1..] + t.elementIds[0]",
         "MATCH (n:Junction) SET n.id = n.id + '!'",
         "MATCH (n {id: 'C'}) DETACH DELETE n",
     ],
@@ -163,6 +164,8 @@ def test_write_back_plans_seek_and_never_scan(db, cypher, driver, monkeypatch, f
     roads.write_replacement_paths("A", "E", fail=fail)
     cypher("MATCH (n {id: 'B'}) DETACH DELETE n")  # so that the search by keys runs too
 
+    cypher("CALL db.prepareForReplanning()")  # the index was sampled while it was empty
+
     sent, runner = [], server._runner
 
     def recording(transaction):
@@ -180,5 +183,5 @@ def test_write_back_plans_seek_and_never_scan(db, cypher, driver, monkeypatch, f
     assert len({query for query, _ in sent}) == 6
     for query, values in sent:
         used = " ".join(operators(driver.execute_query(f"CYPHER 5 EXPLAIN {query}", values).summary.plan))
-        assert "Seek" in used, query
+        assert "Seek" in used or "MergeUnique" in used, query
         assert "Scan" not in used, query

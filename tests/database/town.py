@@ -40,9 +40,7 @@ def road(a, b):
 def dump(cypher):
     """Everything in the database, to show that it did not change."""
     return (
-        cypher(
-            "MATCH (n) RETURN elementId(n) AS id, labels(n), toString(n.builtAt), n {.*, builtAt: 0} ORDER BY id"
-        ),
+        cypher("MATCH (n) RETURN elementId(n) AS id, labels(n), properties(n) ORDER BY id"),
         cypher("MATCH ()-[r]->() RETURN elementId(r) AS id, type(r), properties(r) ORDER BY id"),
         cypher("SHOW INDEXES YIELD name RETURN name ORDER BY name"),
     )

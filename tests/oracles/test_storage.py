@@ -22,7 +22,8 @@ def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path):
         loaded = frp.load_oracle(str(tmp_path))
         assert (loaded.engine, loaded.graph.fingerprint) == ("search", case.graph().fingerprint)
         for node in case.nodes:
-            case.check_route(loaded.route(case.nodes[0], node, [0]), case.nodes[0], node, [0])
+            query = (case.nodes[0], node, range(len(case.edges))[:1])
+            case.check_route(loaded.route(*query), *query)
     assert len(list(tmp_path.glob("*.npy"))) == 5
 
 
