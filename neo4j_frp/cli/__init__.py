@@ -1,5 +1,6 @@
 """The `frp` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import io
 import signal
 import sys
 from importlib.metadata import version
@@ -53,4 +54,6 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for keys that the locale cannot spell
     sys.exit(run(sys.argv[1:]))

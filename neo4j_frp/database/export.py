@@ -5,15 +5,17 @@ on the server as the graph is large. A reading is no snapshot: see `consistency`
 """
 
 import logging
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import neo4j
 import numpy as np
 import xxhash
 from neo4j.exceptions import ClientError
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from neo4j_frp.database import cypher
 from neo4j_frp.database.projection import Projection
@@ -23,8 +25,12 @@ from neo4j_frp.kernels.csr import Flags, Ints
 
 log = logging.getLogger(__name__)
 
-CHUNK = 100_000  # nodes or relationships a record: about 20 MB of the server's heap
+CHUNK = 25_000  # nodes or relationships a record: about 5 MB of the server's heap
+CHUNKS_A_SHARE = 6  # for a user's query
+IN_FLIGHT = 3
 MISSING: dict[str, Any] = {}  # how a null travels
+
+Request: TypeAlias = tuple[str, dict[str, Any]]  # a query and its parameters
 
 
 @dataclass
@@ -46,43 +52,60 @@ class Reading:
 def read_projection(server: Server, projection: Projection) -> Reading:
     columns = _Columns()
     if projection.query is None:
-        for nodes in _node_chunks(server, projection):
+        for nodes in _fetch(server, _node_requests(server, projection)):
             columns.add_nodes(nodes)
-            for part in _parts(nodes["degrees"]):
-                columns.add_relationships(
-                    server.read(cypher.relationships_from(projection), ids=nodes["ids"][part])[0]
-                )
-    else:
-        for relationships in _query_chunks(server, projection):
+        ids, query = columns.joined("node_ids"), cypher.relationships_from(projection)
+        requests = ((query, {"ids": ids[part].tolist()}) for part in _parts(columns.joined("degrees")))
+        for relationships in _fetch(server, requests):
             columns.add_relationships(relationships)
-        ends = np.unique(columns.joined("sources", "targets"))
-        for start in range(0, len(ends), CHUNK):
-            ids = ends[start : start + CHUNK].tolist()
-            columns.add_nodes(server.read(cypher.nodes_by_id(projection), ids=ids)[0])
+    else:
+        for relationships in _fetch(server, _query_requests(server, projection)):
+            columns.add_relationships(relationships)
+        ids, query = np.unique(columns.joined("sources", "targets")), cypher.nodes_by_id(projection)
+        for nodes in _fetch(
+            server, ((query, {"ids": ids[part].tolist()}) for part in _parts(np.ones(len(ids))))
+        ):
+            columns.add_nodes(nodes)
     return columns.reading()
 
 
-def _node_chunks(server: Server, projection: Projection) -> Iterator[neo4j.Record]:
+def _fetch(server: Server, requests: Iterable[Request]) -> Iterator[neo4j.Record]:
+    """Yield each request's one record, in order. The server works on the next few while we unpack it."""
+    with ThreadPoolExecutor(IN_FLIGHT) as pool:
+        waiting: deque[Future[list[neo4j.Record]]] = deque()
+        for query, parameters in requests:
+            waiting.append(pool.submit(server.read, query, **parameters))
+            if len(waiting) > IN_FLIGHT:
+                yield waiting.popleft().result()[0]
+        while waiting:
+            yield waiting.popleft().result()[0]
+
+
+def _node_requests(server: Server, projection: Projection) -> Iterator[Request]:
     blocks = server.read(cypher.node_blocks(projection), size=max(1, CHUNK // 4))
     counts = [block["count"] for block in blocks]
+    total = sum(counts)
     for part in _parts(counts):
         low, high = blocks[part][0]["low"], blocks[part][-1]["high"]
         # Try each id of the range, unless it is so sparse that scanning the label is less work.
-        query = cypher.nodes_by_range if high - low <= sum(counts) else cypher.nodes_by_scan
-        yield server.read(query(projection), low=low, high=high)[0]
+        query = cypher.nodes_by_range if high - low <= total else cypher.nodes_by_scan
+        yield query(projection), {"low": low, "high": high}
 
 
-def _parts(sizes: list[int]) -> Iterator[slice]:
-    """Cut a list into runs that add up to at most CHUNK. A larger item makes a run by itself."""
-    totals = np.cumsum([0, *sizes])
+def _parts(sizes: ArrayLike) -> Iterator[slice]:
+    """Cut a list into runs that add up to at most CHUNK, each item counting as 1 or more.
+
+    A larger item makes a run by itself.
+    """
+    totals = np.append(0, np.cumsum(np.maximum(sizes, 1)))
     start = 0
-    while start < len(sizes):
+    while start < len(totals) - 1:
         stop = max(start + 1, int(np.searchsorted(totals, totals[start] + CHUNK, side="right")) - 1)
         yield slice(start, stop)
         start = stop
 
 
-def _query_chunks(server: Server, projection: Projection) -> Iterator[neo4j.Record]:
+def _query_requests(server: Server, projection: Projection) -> Iterator[Request]:
     weighted = "weight" in _query_columns(server, projection)
     count, unsound = server.read(cypher.query_survey(projection), **projection.parameters)[0]
     if unsound:
@@ -91,10 +114,12 @@ def _query_chunks(server: Server, projection: Projection) -> Iterator[neo4j.Reco
             "Each row of the query must hold a relationship and its own two end nodes, but one has "
             f"source, relationship and target of the types {got}. Return the entities, not their properties."
         )
-    shares = -(-count // (2 * CHUNK)) | 1  # each share runs the query again; odd, as ids often step by two
+    shares = (
+        -(-count // (CHUNKS_A_SHARE * CHUNK)) | 1
+    )  # each share runs the query again; odd, as ids often step by two
     for share in range(shares):
         parameters = projection.parameters | {"frp_share": share, "frp_shares": shares}
-        yield server.read(cypher.query_share(projection, weighted=weighted), **parameters)[0]
+        yield cypher.query_share(projection, weighted=weighted), parameters
 
 
 def _query_columns(server: Server, projection: Projection) -> list[str]:
@@ -121,7 +146,7 @@ class _Columns:
 
     def __init__(self) -> None:
         self._arrays: dict[str, list[NDArray[Any]]] = {
-            **{name: [np.empty(0, np.int64)] for name in ("node_ids", "sources", "targets")},
+            **{name: [np.empty(0, np.int64)] for name in ("node_ids", "degrees", "sources", "targets")},
             **{name: [np.empty(0, np.bool_)] for name in ("node_closed", "closed")},
             "element_ids": [np.empty(0, "S1")],
         }
@@ -131,6 +156,7 @@ class _Columns:
     def add_nodes(self, chunk: neo4j.Record) -> None:
         ids = np.array(chunk["ids"], np.int64)
         self._add(node_ids=ids, node_keys=chunk["keys"], node_closed=np.isin(ids, chunk["closed"]))
+        self._arrays["degrees"].append(np.array(chunk["degrees"], np.int64))
 
     def add_relationships(self, chunk: neo4j.Record) -> None:
         closed = set(chunk["closed"])
@@ -149,6 +175,7 @@ class _Columns:
 
     def reading(self) -> Reading:
         columns: dict[str, Any] = {name: self.joined(name) for name in self._arrays} | self._lists
+        del columns["degrees"]
         return Reading(**columns, digest=self._digest.hexdigest())
 
     def _add(self, **columns: NDArray[Any] | list[Any]) -> None:

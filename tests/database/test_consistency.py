@@ -19,6 +19,7 @@ MOVE = """MATCH (a:Junction {id: 0})-[first:ROAD]->(), ()-[last:ROAD]->(:Junctio
 def chain(cypher, monkeypatch):
     add_roads(cypher, [(i, i + 1, TOTAL // LENGTH) for i in range(LENGTH)])
     monkeypatch.setattr(export, "CHUNK", 4)
+    monkeypatch.setattr(export, "IN_FLIGHT", 1)  # or all of so short a chain is read at once
 
 
 def between_chunks(monkeypatch, action):

@@ -65,6 +65,7 @@ def test_small_chunks_give_the_same_graph(db, cypher, monkeypatch, count_calls, 
     add_roads(cypher, case.edges)
     db.build("whole", projection)
     monkeypatch.setattr(export, "CHUNK", 12)
+    monkeypatch.setattr(export, "CHUNKS_A_SHARE", 1)
     chunks = count_calls("add_relationships", export._Columns)
     db.build("chunked", projection)
     assert len({handle.fingerprint for handle in db.oracles()}) == 1

@@ -1,0 +1,31 @@
+"""The manual's examples run."""
+
+import re
+from pathlib import Path
+
+from tests.database.town import add_roads
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    found = re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert found
+    return found
+
+
+def test_python_page():
+    for block in blocks("docs/python.md", "python"):
+        exec(block, {})
+
+
+def test_database_pages(access, db, cypher):
+    add_roads(cypher)
+    names = {"uri": access.uri, "auth": (access.username, access.password)}
+    (readme,) = blocks("README.md", "python")
+    exec(re.sub(r"connect\(.*\) as", "connect(uri, auth) as", readme), names)
+    for block in blocks("docs/neo4j.md", "python"):
+        exec(block, names)
+    assert db.build("two way", names["two_way"]).distance("E", "D") == 3 / 13.9
+    for block in blocks("README.md", "cypher") + blocks("docs/stored-schema.md", "cypher"):
+        assert len(cypher(block)) == 4
