@@ -88,7 +88,7 @@ def measure(graph: frp.Graph, repeats: int) -> list[str]:
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, repeats=3)
+    args = arguments(__doc__, repeats=5)
     header = ["network", "one record each, s", "`db.build`, s", "speed-up", "peak MB"]
     header += ["round trip, ms", "live adds, round trips", "lookup after a closure, s"]
     print_table(header, [[name, *measure(network(name), args.repeats)] for name in args.networks])
