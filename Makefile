@@ -24,6 +24,10 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install
+	$(BIN)/python -m pip install --quiet --group bench
+	$(BIN)/python -m benchmarks.hierarchy
+	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.gds
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database

@@ -1,7 +1,12 @@
 """The networks, the scipy peer and the stopwatch that the benchmarks share."""
 
 import argparse
+import lzma
+import multiprocessing
 import os
+import random
+import re
+import resource
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -17,10 +22,18 @@ import neo4j_frp as frp
 T = TypeVar("T")
 
 DATA = Path(os.environ.get("FRP_DATA", Path(__file__).parents[2] / "shared" / "data"))
-FILES = {"new-york": "new-york/NY-rebuilt.gr.xz", "bremen": "bremen/bremen_dist.gr.xz"}
+FILES = {
+    "new-york": "new-york/NY-rebuilt.gr.xz",
+    "bremen": "bremen/bremen_dist.gr.xz",
+    "usa-ne": "usa-ne/NE.pace.gr.xz",
+    "internet-as": "internet-as/as-22july06.gml.xz",
+    "flights": "flights-neo4j-admin/fliesTo.csv",
+}
 
 
-def arguments(description: str | None, networks: Iterable[str] = FILES, **counts: int) -> argparse.Namespace:
+def arguments(
+    description: str | None, networks: Iterable[str] = ("new-york", "bremen"), **counts: int
+) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("networks", nargs="*", default=list(networks), help="known names, or graph files")
     for name, default in counts.items():
@@ -34,21 +47,45 @@ def network(name: str) -> frp.Graph:
     if name in FILES and not path.exists():
         print(f"{path} is missing: measuring a random 300 x 300 grid as {name}.", file=sys.stderr)
         return grid(300)
+    if name == "flights":
+        return frp.read_graph(path, weight="distance:INT")
+    if name == "usa-ne":  # two-way roads without weights, so they get random ones
+        a, b = np.loadtxt(path, np.int64, skiprows=1, unpack=True)
+        return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
+    if name == "internet-as":
+        ends = re.findall(r"source (\d+)\s+target (\d+)", lzma.decompress(path.read_bytes()).decode())
+        return two_way(*np.array(ends, np.int64).T, np.ones(len(ends), np.int64))
     return frp.read_graph(path)
+
+
+def two_way(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> frp.Graph:
+    return frp.Graph.from_edges(np.r_[a, b], np.r_[b, a], np.r_[weights, weights])
 
 
 def grid(side: int) -> frp.Graph:
     ids = np.arange(side * side).reshape(side, side)
     a = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
     b = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
-    weights = np.random.default_rng(0).integers(1, 1000, len(a))
-    return frp.Graph.from_edges(np.r_[a, b], np.r_[b, a], np.r_[weights, weights])
+    return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
 
 
 def timed(function: Callable[..., T], *args: object, **kwargs: object) -> tuple[float, T]:
     start = time.perf_counter()
     result = function(*args, **kwargs)
     return time.perf_counter() - start, result
+
+
+def peak_bytes() -> int:
+    """This process's own peak. On Linux `ru_maxrss` would include its parent's."""
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def in_new_process(function: Callable[..., T], *args: object) -> T:
+    """So that the memory measured is this work's alone."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, args)
 
 
 class Scipy:
@@ -86,6 +123,15 @@ def connected_pairs(graph: frp.Graph, count: int) -> list[tuple[int | str, int |
         if s != t and oracle.distance(s, t) < np.inf:
             pairs.append((s, t))
     return pairs
+
+
+def route_failures(oracle: frp.Oracle, pairs: list, count: int) -> list[tuple]:
+    """Each pair as a query, with so many of its route's edges failed."""
+    rng = random.Random(count)
+    routes = [oracle.route(s, t).edges for s, t in pairs]
+    return [
+        (*pair, rng.sample(edges, min(count, len(edges)))) for pair, edges in zip(pairs, routes, strict=True)
+    ]
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -1,11 +1,8 @@
 """Through a real Neo4j, in a sandbox of its own: what a build costs, and what being live adds."""
 
-import multiprocessing
 import os
-import resource
-import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
@@ -14,7 +11,15 @@ import neo4j
 import numpy as np
 
 import neo4j_frp as frp
-from benchmarks.common import arguments, connected_pairs, network, print_table, timed
+from benchmarks.common import (
+    arguments,
+    connected_pairs,
+    in_new_process,
+    network,
+    peak_bytes,
+    print_table,
+    timed,
+)
 from neo4j_frp.database.importer import import_graph
 from neo4j_frp.sandbox import Access, Sandbox
 
@@ -28,11 +33,12 @@ def open_driver(access: Access) -> neo4j.Driver:
 
 
 @contextmanager
-def loaded(graph: frp.Graph) -> Iterator[Access]:
+def loaded(graph: frp.Graph, prepare: Callable[[Path], None] = lambda folder: None) -> Iterator[Access]:
     """A Neo4j 5.26 that holds the graph, and a cache folder, both gone afterwards."""
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, FRP_CACHE_DIR=f"{folder}/cache"):
         sandbox = Sandbox(Path(folder, "neo4j"))
         try:
+            prepare(sandbox.folder)
             access = sandbox.start("5.26")
             with open_driver(access) as driver:
                 server = frp.connect(driver)._server
@@ -40,13 +46,6 @@ def loaded(graph: frp.Graph) -> Iterator[Access]:
             yield access
         finally:
             sandbox.stop()
-
-
-def peak_bytes() -> int:
-    """This process's own peak. On Linux `ru_maxrss` would include its parent's."""
-    if sys.platform == "linux":
-        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def builds(access: Access, repeats: int) -> tuple[float, int]:
@@ -63,8 +62,7 @@ def measure(graph: frp.Graph, repeats: int) -> list[str]:
                 return sum(1 for _ in session.run(query))
 
         plain = np.median([timed(records, ONE_BY_ONE)[0] for _ in range(repeats)])
-        with multiprocessing.get_context("spawn").Pool(1) as pool:  # so that the memory is the build's alone
-            build, peak = pool.apply(builds, (access, repeats))
+        build, peak = in_new_process(builds, access, repeats)
 
         # Neighbours, so that the search itself is short and the difference is not lost in its noise.
         live, local = frp.connect(driver).oracle("roads"), frp.build_oracle(graph, "search")

@@ -1,19 +1,15 @@
 """The search oracle against scipy's Dijkstra, with failures drawn from the route."""
 
-import random
 
 import numpy as np
 
 import neo4j_frp as frp
-from benchmarks.common import Scipy, arguments, connected_pairs, network, print_table, timed
+from benchmarks.common import Scipy, arguments, connected_pairs, network, print_table, route_failures, timed
 
 
 def measure(graph: frp.Graph, failures: int, count: int) -> list[str]:
-    oracle, scipy, rng = frp.build_oracle(graph, "search"), Scipy(graph), random.Random(2)
-    queries = []
-    for s, t in connected_pairs(graph, count):
-        edges = oracle.route(s, t).edges
-        queries.append((s, t, rng.sample(edges, min(failures, len(edges)))))
+    oracle, scipy = frp.build_oracle(graph, "search"), Scipy(graph)
+    queries = route_failures(oracle, connected_pairs(graph, count), failures)
     columns = list(zip(*queries, strict=True))
     oracle.distances(*columns)  # load the kernel
 

@@ -61,8 +61,10 @@ def build(
     query: Annotated[
         str | None, Option(help="Cypher that returns source, target, relationship, weight.")
     ] = None,
-    engine: Annotated[str, Option(help="The oracle engine.")] = "auto",
+    engine: Annotated[str, Option(help="auto, search or hierarchy.")] = "auto",
     memory_limit: Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")] = None,
+    faults: Annotated[int | None, Option(help="How many failures to expect on a route.")] = None,
+    explain: Annotated[bool, Option("--explain", help="Say why the engine was chosen.")] = False,
     as_json: o.AsJson = False,
     uri: o.Uri = o.DEFAULT_URI,
     username: o.Username = "neo4j",
@@ -86,13 +88,15 @@ def build(
         query=query,
     )
     with o.open_database(uri, username, password, database) as db:
-        db.build(name, projection, engine, memory_limit=memory_limit)
+        db.build(name, projection, engine, memory_limit=memory_limit, faults=faults)
         handle = next(handle for handle in db.oracles() if handle.name == name)
     if as_json:
         print_json(_as_row(handle))
     else:
         size = f"{handle.node_count:,} nodes and {handle.relationship_count:,} relationships"
         say(f"Built {name} with the {handle.engine} engine: {size}.")
+        if explain:
+            say(handle.reason or "")
         if not (weight or query):
             say("No --weight was given, so distances count relationships.")
 

@@ -87,7 +87,7 @@ def table(
     end: End,
     fail: Annotated[Literal["edges", "nodes"], Option(help="What fails.")] = "edges",
     faults: Annotated[int, Option(help="Failures in each row.")] = 1,
-    engine: Annotated[str, Option(help="The table engine.")] = "auto",
+    engine: Annotated[str, Option(help="auto, trees or hierarchy.")] = "auto",
     write: Annotated[bool, Option(help="Store an oracle's table on the route in Neo4j.")] = True,
     prefix: Annotated[str, Option(help="The start of the stored properties' names.")] = "frp",
     as_json: o.AsJson = False,

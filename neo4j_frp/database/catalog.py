@@ -33,14 +33,16 @@ class Handle(BaseModel):
     node_count: int | None = None
     relationship_count: int | None = None
     built_at: Moment | None = None
+    reason: str | None = None  # why the planner chose the engine
 
 
 class Recipe(NamedTuple):
-    """All that `build` was given."""
+    """All that `build` was given, and the engine it chose."""
 
     projection: Projection
     engine: str
     options: OracleOptions
+    chosen: str
 
     @classmethod
     def stored_in(cls, properties: dict[str, Any]) -> "Recipe":
@@ -50,7 +52,8 @@ class Recipe(NamedTuple):
         try:
             check_engine(engine := properties["requestedEngine"])
             projection = Projection(**json.loads(properties["projection"]))
-            return cls(projection, engine, OracleOptions(**json.loads(properties["options"])))
+            check_engine(chosen := properties["engine"])
+            return cls(projection, engine, OracleOptions(**json.loads(properties["options"])), chosen)
         except (KeyError, TypeError, ValueError) as error:
             reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
             raise StorageError(f"The handle of {name} cannot be used: {reason}. Build it again.") from error

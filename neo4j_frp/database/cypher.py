@@ -96,6 +96,24 @@ def query_share(p: Projection, *, weighted: bool) -> str:
         {_relationship_columns(p, "weight" if weighted else "1")}"""
 
 
+def open_relationships(p: Projection, *, weighted: bool) -> str:
+    """Of some relationships, those that are open and still in the projection."""
+    if p.query is None:
+        weight, nodes = f"relationship.{quote(p.weight)}" if p.weight else "1", _any_of(p.labels)
+        filters = [f"relationship{_any_of(p.types)}"] * bool(p.types)
+        filters += [f"source{nodes}", f"target{nodes}"] * bool(nodes)
+        rows = """UNWIND $frp_ids AS id MATCH ()-[relationship]->() WHERE elementId(relationship) = id
+            WITH id, relationship, startNode(relationship) AS source, endNode(relationship) AS target"""
+    else:
+        weight, filters = "weight" if weighted else "1", ["id IN $frp_ids"]
+        rows = f"""{_users_rows(p)}
+            WITH elementId(relationship) AS id, relationship, source, target, {weight} AS weight"""
+    for each in ("relationship", "source", "target"):
+        filters.append(f"coalesce({each}.{quote(p.failed_property)}, false) <> true")
+    return f"""{rows} WHERE {" AND ".join(filters)}
+        RETURN collect([id, source.{quote(p.key)}, target.{quote(p.key)}, {weight}])"""
+
+
 def has_type(p: Projection, type: str) -> str:
     nodes = _any_of(p.labels)
     return f"RETURN EXISTS {{ ({nodes})-[:{quote(type)}]->({nodes}) }}"

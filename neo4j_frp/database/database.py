@@ -1,5 +1,6 @@
 """The front of the adapter: connect, then build, open, list and drop oracles."""
 
+import time
 from datetime import UTC, datetime
 from typing import Any, Self
 from urllib.parse import urlsplit
@@ -7,8 +8,7 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j.exceptions import DriverError
 
-from neo4j_frp.database import catalog, cypher, diagnosis
-from neo4j_frp.database.cache import Cache
+from neo4j_frp.database import catalog, cypher, diagnosis, refresh
 from neo4j_frp.database.catalog import Handle, Recipe
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.names import check_name
@@ -16,12 +16,13 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Run, Server
 from neo4j_frp.database.snapshot import take_snapshot
 from neo4j_frp.database.table_records import erase_rows
-from neo4j_frp.database.tracker import Tracker, build_view
+from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
 
 _CONNECT_SECONDS = 5
+_CLOSE_SECONDS = 3  # for an order in the making, so that short programs fill the cache too
 
 
 class Database:
@@ -44,12 +45,13 @@ class Database:
                 f"Expected a Projection, not {brief(projection)}. Use Projection(label=..., ...)."
             )
         check_engine(engine)
-        recipe = Recipe(projection, engine, OracleOptions(**options))
+        settings = OracleOptions(**options)
 
         diagnosis.check_labels_and_types(self._server, projection)
-        reading = tracker.read(recipe)
+        began, reading = time.monotonic(), tracker.read(projection)
         diagnosis.check_properties(self._server, projection, reading)
-        view = build_view(recipe, take_snapshot(reading, projection))
+        view = refresh.build(engine, settings, take_snapshot(reading, projection))
+        recipe = Recipe(projection, engine, settings, view.base.engine)
         graph = view.snapshot.open_graph
         handle = Handle(
             name=name,
@@ -58,17 +60,26 @@ class Database:
             fingerprint=graph.fingerprint,
             node_count=graph.node_count,
             relationship_count=graph.edge_count,
+            reason=view.base.reason,
             built_at=datetime.now(UTC),
         )
         catalog.save_handle(self._server, handle, recipe)
-        tracker.cache.save(view.base)
-        tracker.adopt(recipe, view, reading.digest)
+        tracker.adopt(State(recipe, view, reading.digest, began))
         return LiveOracle(tracker)
 
-    def oracle(self, name: str) -> LiveOracle:
-        """Open an oracle that any process built. Its first lookup reads the graph."""
+    def oracle(self, name: str, *, max_staleness: float | None = None) -> LiveOracle:
+        """Open an oracle that any process built. Its first lookup reads the graph.
+
+        On a busy database, `max_staleness` lets lookups miss improvements of at most so many seconds ago.
+        A route is still read back, so it is open and correctly priced.
+        """
+        max_staleness = 0 if max_staleness is None else max_staleness
+        if isinstance(max_staleness, bool) or not (
+            isinstance(max_staleness, int | float) and max_staleness >= 0
+        ):
+            raise InputError(f"max_staleness must be 0 or more seconds, not {brief(max_staleness)}.")
         catalog.recipe_of(self._server, check_name(name))
-        return LiveOracle(self._tracker(name))
+        return LiveOracle(self._tracker(name), max_staleness)
 
     def oracles(self) -> list[Handle]:
         """The handles in the database, by name."""
@@ -89,13 +100,13 @@ class Database:
         check_name(name)
         if not self._server.atomically(remove):
             raise catalog.unknown_oracle(self._server, name)
-        self._trackers.pop(name, None)
-        Cache(self._server.id, name).clear()
+        self._tracker(name).adopt(None)
         catalog.drop_unused_constraints(self._server)
 
     def close(self) -> None:
         """Close the driver, unless it was the caller's."""
-        self._trackers.clear()
+        while self._trackers:
+            self._trackers.popitem()[1].wait(_CLOSE_SECONDS)
         if self._own_driver:
             self._own_driver.close()
 

@@ -106,7 +106,7 @@ def _parts(sizes: ArrayLike) -> Iterator[slice]:
 
 
 def _query_requests(server: Server, projection: Projection) -> Iterator[Request]:
-    weighted = "weight" in _query_columns(server, projection)
+    weighted = "weight" in query_columns(server, projection)
     count, unsound = server.read(cypher.query_survey(projection), **projection.parameters)[0]
     if unsound:
         got = ", ".join(each.removesuffix(" NOT NULL") for each in unsound)
@@ -122,7 +122,7 @@ def _query_requests(server: Server, projection: Projection) -> Iterator[Request]
         yield cypher.query_share(projection, weighted=weighted), parameters
 
 
-def _query_columns(server: Server, projection: Projection) -> list[str]:
+def query_columns(server: Server, projection: Projection) -> list[str]:
     """Checked at every reading, because a handle's query is whatever someone stored there."""
     try:
         columns, summary = server.explain(cypher.users_query(projection), **projection.parameters)

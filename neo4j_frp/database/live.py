@@ -1,17 +1,20 @@
 """Oracles and tables that speak the database's names: keys for nodes, element ids for relationships."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
 
+from neo4j_frp.database import catalog
+from neo4j_frp.database.read_back import Query, TooStale, checked_routes
 from neo4j_frp.database.tracker import Tracker
 from neo4j_frp.database.view import RelationshipName, View
 from neo4j_frp.database.write_back import Changed, check_prefix, write_table
-from neo4j_frp.errors import DatabaseError
+from neo4j_frp.errors import DatabaseError, NotFoundError
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
-from neo4j_frp.graph.failures import per_query
+from neo4j_frp.graph.failures import per_query, read_ends
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables import Row, Table, replacement_paths
 
@@ -57,13 +60,15 @@ class LiveOracle:
     every relationship from the one to the other. Any number of threads may share one.
     """
 
-    def __init__(self, tracker: Tracker) -> None:
+    def __init__(self, tracker: Tracker, max_staleness: float = 0) -> None:
+        self._max_staleness = max_staleness
         self.name = tracker.name
         self._tracker = tracker
 
     @property
     def engine(self) -> str:
-        return self._view().base.engine
+        """The handle's engine. Search stands in for it while a new order is being made."""
+        return catalog.recipe_of(self._tracker.server, self.name).chosen
 
     def distance(
         self,
@@ -73,8 +78,9 @@ class LiveOracle:
         failed_nodes: Iterable[Key] | None = None,
     ) -> float:
         """The length of the shortest open route that avoids the failures; `math.inf` when there is none."""
-        view = self._view()
-        return view.oracle.distance(*_query(view, source, target, failed_edges, failed_nodes))
+        query = source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
+        view, routes = self._look([query])
+        return _distance(routes[0]) if routes else view.oracle.distance(*_query(view, *query))
 
     def route(
         self,
@@ -84,8 +90,9 @@ class LiveOracle:
         failed_nodes: Iterable[Key] | None = None,
     ) -> Route[str] | None:
         """A shortest open route that avoids the failures; `None` when there is none."""
-        view = self._view()
-        return view.named(view.oracle.route(*_query(view, source, target, failed_edges, failed_nodes)))
+        query = source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
+        view, routes = self._look([query])
+        return view.named(routes[0] if routes else view.oracle.route(*_query(view, *query)))
 
     def distances(
         self,
@@ -95,18 +102,26 @@ class LiveOracle:
         failed_nodes: Iterable[Iterable[Key]] | None = None,
     ) -> Floats:
         """Many queries, each with its own lists of failures, on all cores and on one state of the data."""
-        view = self._view()
-        starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+        starts, ends = read_ends(sources, targets)
+
+        def listed(lists: Iterable[Any] | None, name: str) -> list[list[Any]]:
+            if lists is None:
+                return [[]] * len(starts)
+            return [_listed(each, name) for each in per_query(lists, name, len(starts))]
+
+        edges, nodes = listed(failed_edges, "failed_edges"), listed(failed_nodes, "failed_nodes")
+        view, routes = self._look(zip(starts, ends, edges, nodes, strict=True))
+        if routes:
+            return np.array(list(map(_distance, routes)))
         keys = view.snapshot.graph.keys
-        closed = view.snapshot.node_closed[keys.nodes(starts)]
-        keys.nodes(ends)
-
-        def translated(name: str, lists: Iterable[Any] | None, translate: Callable[[Any], Any]) -> Any:
-            return None if lists is None else list(map(translate, per_query(lists, name, len(starts))))
-
-        edges = translated("failed_edges", failed_edges, view.edges)
-        nodes = translated("failed_nodes", failed_nodes, view.nodes)
-        return np.where(closed, np.inf, view.oracle.distances(starts, ends, edges, nodes))
+        closed = view.snapshot.node_closed[keys.nodes(starts)] | view.snapshot.node_closed[keys.nodes(ends)]
+        found = view.oracle.distances(
+            starts,
+            ends,
+            None if failed_edges is None else map(view.edges, edges),
+            None if failed_nodes is None else map(view.nodes, nodes),
+        )
+        return np.where(closed, np.inf, found)
 
     def replacement_paths(
         self,
@@ -150,14 +165,28 @@ class LiveOracle:
     def _view(self) -> View:
         return self._tracker.current().view
 
+    def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[View, list[Route[int] | None] | None]:
+        """A current view; or one within `max_staleness`, and with it the routes, read back."""
+        if self._max_staleness:
+            state, current = self._tracker.recent(self._max_staleness)
+            if current:
+                return state.view, None
+            with suppress(NotFoundError, TooStale):  # a name may be newer than the view
+                numbered = [_query(state.view, *query) for query in queries]
+                return state.view, checked_routes(self._tracker.server, state, numbered)
+        return self._view(), None
 
-def _query(
-    view: View,
-    source: Key,
-    target: Key,
-    edges: Iterable[RelationshipName] | None,
-    nodes: Iterable[Key] | None,
-) -> tuple[Key, Key, list[int], list[Key]]:
+
+def _listed(failures: Iterable[Any] | None, name: str) -> list[Any]:
+    """Failures may be translated twice, and an iterator can be read only once."""
+    return [] if failures is None else list(as_column(failures, name))
+
+
+def _distance(route: Route[int] | None) -> float:
+    return route.distance if route else np.inf
+
+
+def _query(view: View, source: Key, target: Key, edges: list[RelationshipName], nodes: list[Key]) -> Query:
     # A closed node's edges are closed already. This is for the route from it to itself.
     closed = [end for end in (source, target) if view.is_closed(end)]
     return source, target, view.edges(edges), view.nodes(nodes) + closed
@@ -167,5 +196,5 @@ def _table(
     view: View, source: Key, target: Key, faults: int, fail: Literal["edges", "nodes"], engine: str
 ) -> Table:
     closed = view.is_closed(source) | view.is_closed(target)
-    table = replacement_paths(view.oracle.graph, source, target, faults, fail, engine)
-    return Table(view.oracle.graph, table.source, table.target, fail, table.engine, None) if closed else table
+    table = replacement_paths(view.oracle, source, target, faults, fail, engine)
+    return Table(view.oracle, table.source, table.target, fail, table.engine, None) if closed else table

@@ -3,29 +3,32 @@
 import logging
 import threading
 import time
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-from neo4j_frp.database import catalog
+from neo4j_frp.database import catalog, refresh
 from neo4j_frp.database.cache import Cache
 from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.consistency import consistent_reading
-from neo4j_frp.database.export import Reading
+from neo4j_frp.database.export import Reading, read_projection
+from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Bookmark, Server
 from neo4j_frp.database.snapshot import Snapshot, take_snapshot
 from neo4j_frp.database.view import View
-from neo4j_frp.errors import NegativeCycleError
-from neo4j_frp.graph import Graph
-from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.errors import InputError
 
 log = logging.getLogger(__name__)
 
 
-class State(NamedTuple):
+@dataclass
+class State:
     recipe: Recipe
     view: View
     digest: str  # of the reading behind the view
-    bookmark: Bookmark  # from before that reading
     began: float  # the view holds every commit before this time
+    whole: bool = True  # and no half of a later one
+    bookmark: Bookmark = frozenset()  # while the database has this one, the view is current
 
 
 class Tracker:
@@ -34,74 +37,122 @@ class Tracker:
         self.cache = Cache(server.id, name)
         self._pause_writers = pause_writers
         self._state: State | None = None
-        self._catching_up = threading.Lock()
+        self._changing = threading.RLock()  # guards a change of state; lookups that need none pass by
+        self._jobs: dict[str, threading.Thread] = {}
+        self._starting = threading.Lock()
+        self._hopeless: Recipe | None = None  # whose engine could not be built again
 
     def current(self) -> State:
         """A state with all that was committed before this call: one round trip if that is nothing new."""
-        began, bookmark = time.monotonic(), self.server.bookmark()
+        asked, state = time.monotonic(), self._state
+        if state and self._confirm(state, asked):
+            return state
+        return self._since(asked, whole=True)
 
-        def fresh() -> State | None:
+    def recent(self, seconds: float) -> tuple[State, bool]:
+        """A state at most that old, and whether it is current. It is renewed before anyone must wait."""
+        asked, state = time.monotonic(), self._state
+        if state and self._confirm(state, asked):
+            return state, True
+        if not state or state.began < asked - seconds:
+            return self._since(asked - seconds, whole=False), False
+        if state.began < asked - seconds / 2:
+            self._in_background("reading", lambda: self._since(asked, whole=False))
+        return state, False
+
+    def read(self, projection: Projection, known_digest: str | None = None) -> Reading:
+        return consistent_reading(self.server, projection, known_digest, pause_writers=self._pause_writers)
+
+    def adopt(self, state: State | None) -> None:
+        """Start again from an oracle just built, or from nothing after a drop."""
+        with self._changing:
+            self._state, self._hopeless = state, None
+            if state:
+                self.cache.save(state.view.base)
+            else:
+                self.cache.clear()
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Give background work that long to finish."""
+        for job in list(self._jobs.values()):
+            job.join(seconds)
+
+    def _confirm(self, state: State, asked: float) -> bool:
+        if (known := state.bookmark) and known == self.server.bookmark():
+            state.began = asked
+            return True
+        state.bookmark = frozenset()  # it never comes back, so there is no point in asking again
+        return False
+
+    def _since(self, moment: float, *, whole: bool) -> State:
+        with self._changing:  # threads that queue here share one reading
             state = self._state
-            return (
-                state
-                if state and ((bookmark and state.bookmark == bookmark) or state.began > began)
-                else None
-            )
-
-        if state := fresh():
-            return state
-        with self._catching_up:  # threads that queue here share one reading
-            self._state = state = fresh() or self._catch_up()
+            if not (
+                state and ((state.began > moment and state.whole >= whole) or self._confirm(state, moment))
+            ):
+                self._state = state = self._catch_up(whole)
+                if state.view.base.engine != state.recipe.chosen and state.recipe != self._hopeless:
+                    self._in_background("order", self._order_again)
             return state
 
-    def read(self, recipe: Recipe, known_digest: str | None = None) -> Reading:
-        return consistent_reading(
-            self.server, recipe.projection, known_digest, pause_writers=self._pause_writers
-        )
-
-    def adopt(self, recipe: Recipe, view: View, digest: str) -> None:
-        """Start from a view just built. Saving its handle moved the bookmark, so it will be checked."""
-        self._state = State(recipe, view, digest, frozenset(), -float("inf"))
-
-    def _catch_up(self) -> State:
+    def _catch_up(self, whole: bool) -> State:
         # The bookmark comes before the handle, so that a rebuild in between is seen by the next lookup.
         began, bookmark = time.monotonic(), self.server.bookmark()
         recipe = catalog.recipe_of(self.server, self.name)
         old = self._state if self._state and self._state.recipe == recipe else None
-        reading = self.read(recipe, old.digest if old else None)
-        if old and old.digest == reading.digest:
-            return old._replace(bookmark=bookmark, began=began)
 
-        snapshot = take_snapshot(reading, recipe.projection)
-        view = (old and View.over(old.view.base, snapshot)) or self._from_cache(recipe, snapshot)
-        if view is None:
-            view = build_view(recipe, snapshot)
-            self.cache.save(view.base)
-        return State(recipe, view, reading.digest, bookmark, began)
+        def state_from(reading: Reading, *, whole: bool) -> State:
+            if old and old.digest == reading.digest:
+                view, whole = old.view, whole or old.whole
+            else:
+                view = self._view_for(recipe, take_snapshot(reading, recipe.projection), old)
+            return State(recipe, view, reading.digest, began, whole, bookmark if whole else frozenset())
 
-    def _from_cache(self, recipe: Recipe, snapshot: Snapshot) -> View | None:
-        """Any oracle that the snapshot can be laid over is right, whoever built it and when."""
+        if not whole:
+            with suppress(InputError):  # perhaps from half a commit: a consistent reading will tell
+                reading = read_projection(self.server, recipe.projection)
+                return state_from(reading, whole=bool(bookmark) and self.server.bookmark() == bookmark)
+        return state_from(self.read(recipe.projection, old.digest if old and old.whole else None), whole=True)
+
+    def _view_for(self, recipe: Recipe, snapshot: Snapshot, old: State | None) -> View:
+        if old and (view := refresh.reuse(old.view.base, snapshot)):
+            return view
+        # Any oracle that fits the snapshot is right, whoever built it and when.
         cached = self.cache.load()
-        if cached and cached._options == recipe.options and recipe.engine in ("auto", cached.engine):
-            return View.over(cached, snapshot)
-        return None
+        alike = cached and (cached.engine, cached._options) == (recipe.chosen, recipe.options)
+        if cached and alike and (view := refresh.reuse(cached, snapshot)):
+            return view
+        view = refresh.build("search", recipe.options, snapshot)  # until the order is ready
+        if recipe.chosen == "search":
+            self.cache.save(view.base)
+        return view
 
+    def _order_again(self) -> None:
+        """Build the handle's engine while lookups go on by search, until it fits the latest snapshot."""
+        while (then := self._state) and then.view.base.engine != then.recipe.chosen:
+            try:
+                base = refresh.build(then.recipe.engine, then.recipe.options, then.view.snapshot).base
+                if base.engine != then.recipe.chosen:
+                    raise InputError(base.reason)
+            except InputError as error:
+                self._hopeless = then.recipe
+                log.warning("%r answers by search until it is built again. %s", self.name, error)
+                return
+            with self._changing:
+                now = self._state
+                if now and now.recipe == then.recipe and (view := refresh.reuse(base, now.view.snapshot)):
+                    self._state = replace(now, view=view)
+                    self.cache.save(base)
 
-def build_view(recipe: Recipe, snapshot: Snapshot) -> View:
-    """Closures stay out of the oracle, so that reopening is free, unless one breaks a negative cycle."""
+    def _in_background(self, job: str, work: Callable[[], object]) -> None:
+        def run() -> None:
+            try:
+                work()
+            except Exception as error:  # a lookup that needs this work will meet the error itself
+                log.debug("Background %s of %r failed: %s", job, self.name, error)
 
-    def build(graph: Graph) -> Oracle:
-        return build_oracle(graph, recipe.engine, **dict(recipe.options))
-
-    log.info("Building the oracle")
-    try:
-        base = build(snapshot.graph)
-    except NegativeCycleError:
-        try:
-            base = build(snapshot.open_graph)
-        except NegativeCycleError as error:
-            relationships = [snapshot.element_ids[int(edge)].decode() for edge in error.edges]
-            raise NegativeCycleError(error.cycle, relationships, error.weight) from None
-    view = View.over(base, snapshot)
-    assert view is not None
-    return view
+        with self._starting:
+            if job not in self._jobs or not self._jobs[job].is_alive():
+                thread = threading.Thread(target=run, name=f"frp {job}", daemon=True)
+                thread.start()
+                self._jobs[job] = thread

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, brief
-from neo4j_frp.graph.columns import as_column
+from neo4j_frp.graph.columns import Column, as_column
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
 from neo4j_frp.kernels.batch import Batch
@@ -61,11 +61,7 @@ def read_batch(
     failed_edges: Iterable[Iterable[EdgeName]] | None,
     failed_nodes: Iterable[Iterable[Key]] | None,
 ) -> Batch:
-    starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
-    if len(starts) != len(ends):
-        raise InputError(
-            f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."
-        )
+    starts, ends = read_ends(sources, targets)
 
     def flatten(name: str, lists: Iterable[Any] | None, number: Callable[..., list[int]]) -> tuple[Ints, Ids]:
         first = np.zeros(len(starts) + 1, np.int64)
@@ -81,6 +77,15 @@ def read_batch(
         *flatten("failed_edges", failed_edges, edge_numbers),
         *flatten("failed_nodes", failed_nodes, node_numbers),
     )
+
+
+def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, Column]:
+    starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+    if len(starts) != len(ends):
+        raise InputError(
+            f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."
+        )
+    return starts, ends
 
 
 def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:

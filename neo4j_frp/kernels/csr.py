@@ -5,7 +5,7 @@ from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.kernels.jit import kernel
+from neo4j_frp.kernels.jit import inline, kernel
 
 # Ids are unsigned because Numba tests every signed index for wrap-around.
 Ids: TypeAlias = NDArray[np.uint32]
@@ -41,6 +41,23 @@ def build_csr(node_count: int, tail: Ids, head: Ids, weight: Floats, *, both_way
 def reweighted(csr: Csr, weight: Floats) -> Csr:
     """The same arcs, shared, under other edge weights."""
     return csr._replace(weight=frozen(weight[csr.edge]))
+
+
+@inline
+def first_at_least(ids: Ids, start: int, end: int, wanted: int) -> Any:
+    """Binary search in an ascending range; `end` if all of it is less."""
+    at, count = np.int64(start), np.int64(end) - start
+    while count > 1:
+        half = count >> 1
+        at, count = at + half * (ids[at + half - 1] < wanted), count - half
+    return np.uint32(at + (count > 0 and ids[at] < wanted))
+
+
+@inline
+def reverse(ids: Ids, count: int) -> None:
+    """Reverse the first entries in place."""
+    for i in range(count // 2):
+        ids[i], ids[count - 1 - i] = ids[count - 1 - i], ids[i]
 
 
 @kernel

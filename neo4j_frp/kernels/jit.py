@@ -68,6 +68,14 @@ def bare_kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def entry_point(compiled: F, *example: object) -> F:
+    """The kernel's machine code for arguments of exactly these types, which it no longer checks.
+
+    Working out the types of fifty arrays takes longer than a query on the hierarchy.
+    """
+    return cast(F, compiled.compile(tuple(map(numba.typeof, example))))  # type: ignore[attr-defined]
+
+
 def inline(function: F) -> F:
     """Compile a small helper into each of its callers."""
     return cast(F, numba.njit(forceinline=True, _nrt=False)(function))  # type: ignore[call-overload]

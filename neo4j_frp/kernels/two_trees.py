@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, reverse
 from neo4j_frp.kernels.dijkstra import Tree, distance
 from neo4j_frp.kernels.heap import Heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
@@ -203,8 +203,7 @@ def trace(corridor: Corridor, growth: Growth, weight: Floats, step: int) -> tupl
         if place[u] >= 0:
             break
         step = growth.via[2 * u + (step & 1)]
-    for j in range(count // 2):
-        out[j], out[count - 1 - j] = out[count - 1 - j], out[j]
+    reverse(out, count)
     while place[v] < 0:
         out[count], v = into_t.csr.edge[into_t.via[v]], into_t.csr.tail[into_t.via[v]]
         count += 1

@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph, Key, Route
@@ -16,6 +17,8 @@ from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
+
+_NOTHING = np.empty(0, np.uint32)
 
 
 class Oracle(ABC):
@@ -29,6 +32,7 @@ class Oracle(ABC):
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         self.graph = graph
+        self.reason = ""  # why the planner chose this engine
         self._options = options
 
     def distance(
@@ -39,7 +43,7 @@ class Oracle(ABC):
         failed_nodes: Iterable[Key] | None = None,
     ) -> float:
         """The length of the shortest route that avoids the failures; `math.inf` when there is none."""
-        return self._path(*self._query(source, target, failed_edges, failed_nodes))[0]
+        return self._distance(*self._query(source, target, failed_edges, failed_nodes))
 
     def route(
         self,
@@ -61,7 +65,9 @@ class Oracle(ABC):
         failed_nodes: Iterable[Iterable[Key]] | None = None,
     ) -> Floats:
         """Answer query i from `sources[i]` to `targets[i]` with its own lists of failures, on all cores."""
-        batch = read_batch(self.graph, sources, targets, failed_edges, failed_nodes)
+        return self._answer(read_batch(self.graph, sources, targets, failed_edges, failed_nodes))
+
+    def _answer(self, batch: Batch) -> Floats:
         out = np.empty(len(batch.sources))
         cores = core_count()
         # Parts are small enough to balance the cores and to let Ctrl-C through between them.
@@ -70,6 +76,9 @@ class Oracle(ABC):
         def answer(start: int) -> None:
             self._fill(batch.part(start, start + size), out[start : start + size])
 
+        if len(out) <= self._queries_per_part() // 100:  # not worth starting threads for
+            self._fill(batch, out)
+            return out
         pool = ThreadPoolExecutor(cores)
         try:
             list(pool.map(answer, range(0, len(out), size)))
@@ -79,7 +88,9 @@ class Oracle(ABC):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the oracle to a folder for `load_oracle`, replacing whole any oracle saved there."""
-        storage.save(Path(folder), storage.Saved(self.engine, self._options, self.graph))
+        storage.save(
+            Path(folder), storage.Saved(self.engine, self._options, self.graph, self.reason, self._arrays())
+        )
 
     def __repr__(self) -> str:
         return f"<{self.engine} oracle of {self.graph!r}>"
@@ -91,14 +102,24 @@ class Oracle(ABC):
         return (
             graph.keys.node(source),
             graph.keys.node(target),
-            np.array(edge_numbers(graph, edges), np.uint32),
-            np.array(node_numbers(graph, nodes), np.uint32),
+            _NOTHING if edges is None else np.array(edge_numbers(graph, edges), np.uint32),
+            _NOTHING if nodes is None else np.array(node_numbers(graph, nodes), np.uint32),
         )
 
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        """What to save beside the graph."""
+        return {}
+
     @classmethod
+    def _restore(cls, saved: storage.Saved) -> "Oracle":
+        return cls(saved.graph, saved.options)
+
+    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        return self._path(s, t, edges, nodes)[0]
+
     @abstractmethod
-    def _bytes_needed(cls, graph: Graph) -> int:
-        """An estimate of the memory in use while all cores answer queries, made before any is allocated."""
+    def _refitted(self, graph: Graph) -> "Oracle | None":
+        """An oracle for a later state of the graph, if this one's slow preparation still serves."""
 
     @abstractmethod
     def _raised(self, weight: Floats) -> "Oracle":

@@ -30,16 +30,19 @@ class Saved(NamedTuple):
     engine: str
     options: OracleOptions
     graph: Graph
+    reason: str
+    arrays: dict[str, NDArray[Any]]  # the engine's own
 
 
 def save(folder: Path, saved: Saved) -> None:
-    graph, arrays = saved.graph, saved.graph.to_arrays()
+    graph, arrays = saved.graph, saved.graph.to_arrays() | saved.arrays
     checksums = {name: _array_checksum(array) for name, array in arrays.items()}
     manifest = {
         "format": FORMAT,
         "formatVersion": FORMAT_VERSION,
         "engine": saved.engine,
         "options": saved.options.model_dump(mode="json", exclude_none=True),
+        "reason": saved.reason,
         "directed": graph.directed,
         "integral": graph.integral,
         "arrays": checksums,
@@ -77,7 +80,8 @@ def load(folder: Path) -> Saved:
             raise ValueError(f"{MANIFEST} was altered")
         arrays = {name: _map(folder, name, checksum) for name, checksum in manifest["arrays"].items()}
         graph = Graph.from_arrays(arrays, directed=manifest["directed"], integral=manifest["integral"])
-        return Saved(manifest["engine"], OracleOptions(**manifest["options"]), graph)
+        options = OracleOptions(**manifest["options"])
+        return Saved(manifest["engine"], options, graph, manifest.get("reason", ""), arrays)
     except StorageError:
         raise
     except Exception as error:  # numpy's header parser alone fails in half a dozen ways

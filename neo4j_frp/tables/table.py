@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
-from neo4j_frp.oracles import Oracle, build_oracle
-from neo4j_frp.tables.detours import Detour, Detours
+from neo4j_frp.oracles import Oracle
+from neo4j_frp.tables.answers import Answers
 
 
 class Row(NamedTuple):
@@ -27,71 +27,66 @@ class Table:
 
     def __init__(
         self,
-        graph: Graph,
+        oracle: Oracle,
         source: Key,
         target: Key,
         fail: Literal["edges", "nodes"],
         engine: str,
-        detours: Detours | None,
+        answers: Answers | None,
     ) -> None:
         self.source, self.target, self.fail, self.engine = source, target, fail, engine
-        self._graph = graph
-        self._s, self._t = graph.keys.node(source), graph.keys.node(target)
-        self._edges = np.empty(0, np.uint32)
-        self._along = [math.inf]  # place on the route -> distance from the source
-        self._detours: dict[int, Detour | None] = {}  # failed edge or node, in route order -> its detour
         self.route: Route[int] | None = None
-        if detours:
-            self._edges = detours.edges
-            self._along = [0.0, *np.cumsum(graph.weight[detours.edges]).tolist()]
-            failing = (detours.edges if fail == "edges" else detours.nodes).tolist()
-            self._detours = {failing[place]: detour for place, detour in detours.by_place.items()}
-            self.route = self._unfailed()
+        self._oracle = oracle  # for more failures than the table holds
+        self._graph = graph = oracle.graph
+        self._s, self._t = graph.keys.node(source), graph.keys.node(target)
+        self._answers = answers
+        self._unfailed = math.inf
+        self._places: dict[int, int] = {}  # edge or node with a row, in route order -> its place
+        if answers:
+            self._unfailed = float(np.cumsum(np.append(0.0, graph.weight[answers.edges]))[-1])
+            failing = (answers.edges if fail == "edges" else answers.nodes).tolist()
+            self._places = {failing[place]: place for place in answers.lengths}
+            self.route = self.detour()
 
     def distance(self, failed: Iterable[EdgeName | Key] | None = None) -> float:
         """The distance when these edges (or nodes) fail, on the route or not; `math.inf` when cut off."""
         numbers = self._numbers(failed)
         if numbers.isdisjoint(self._on_route):
-            return self._along[-1]
+            return self._unfailed
         if len(numbers) > 1:
-            return self._search.distance(self.source, self.target, **self._as_query(numbers))
-        return self._length(self._detours.get(numbers.pop()))
+            return self._oracle.distance(self.source, self.target, **self._as_query(numbers))
+        return self._length(numbers.pop())
 
     def detour(self, failed: Iterable[EdgeName | Key] | None = None) -> Route[int] | None:
         """The whole route from source to target when these fail; `None` when cut off."""
         numbers = self._numbers(failed)
-        if numbers.isdisjoint(self._on_route):
-            return self._unfailed() if self.route else None
-        if len(numbers) > 1:
-            return self._search.route(self.source, self.target, **self._as_query(numbers))
-        detour = self._detours.get(numbers.pop())
-        if detour is None:
+        if self._answers is None:
             return None
-        edges = np.concatenate((self._edges[: detour.leaves], detour.edges, self._edges[detour.rejoins :]))
-        return self._graph.route_along(self._s, edges, self._length(detour))
+        if numbers.isdisjoint(self._on_route):
+            return self._graph.route_along(self._s, self._answers.edges, self._unfailed)
+        if len(numbers) > 1:
+            return self._oracle.route(self.source, self.target, **self._as_query(numbers))
+        (number,) = numbers
+        if (length := self._length(number)) == math.inf:
+            return None
+        return self._graph.route_along(self._s, self._answers.path(self._places[number]), length)
 
     def rows(self) -> list[Row]:
         """One row for each edge of the route, or each node between its ends, in route order."""
-        failing = list(self._detours)
+        failing = list(self._places)
         names = failing if self.fail == "edges" else self._graph.keys.of(failing)
-        lengths = map(self._length, self._detours.values())
         return [
-            Row((name,), length, length - self._along[-1], length < math.inf)
-            for name, length in zip(names, lengths, strict=True)
+            Row((name,), length, length - self._unfailed, length < math.inf)
+            for name, length in zip(names, map(self._length, failing), strict=True)
         ]
 
     def __repr__(self) -> str:
-        return f"<{self.engine} table from {self.source!r} to {self.target!r}: {len(self._detours)} rows>"
+        return f"<{self.engine} table from {self.source!r} to {self.target!r}: {len(self._places)} rows>"
 
-    def _unfailed(self) -> Route[int]:
-        return self._graph.route_along(self._s, self._edges, self._along[-1])
-
-    def _length(self, detour: Detour | None) -> float:
-        if detour is None:
+    def _length(self, failed: int) -> float:
+        if self._answers is None or failed not in self._places:  # the source or the target
             return math.inf
-        along = self._along
-        length = along[detour.leaves] + detour.weight + (along[-1] - along[detour.rejoins])
-        return max(length, along[-1])  # a tie may round to just below the route
+        return max(self._answers.lengths[self._places[failed]], self._unfailed)  # a tie may round to below
 
     def _numbers(self, failed: Any) -> set[int]:
         return set((edge_numbers if self.fail == "edges" else node_numbers)(self._graph, failed))
@@ -103,9 +98,4 @@ class Table:
 
     @cached_property
     def _on_route(self) -> set[int]:
-        return {*self._detours, *((self._s, self._t) if self.fail == "nodes" else ())}
-
-    @cached_property
-    def _search(self) -> Oracle:
-        """Answers what lies beyond the table: more failures than it was built for."""
-        return build_oracle(self._graph, "search")
+        return {*self._places, *((self._s, self._t) if self.fail == "nodes" else ())}

@@ -1,16 +1,28 @@
 """The `trees` engine: all single failures on a route from two shortest-path trees."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import NONE
+from neo4j_frp.kernels.csr import NONE, Ids
 from neo4j_frp.kernels.dijkstra import grow, path_to_root, plant
 from neo4j_frp.kernels.heap import new_heap
 from neo4j_frp.kernels.two_trees import Corridor, Growth, find_crossings, find_cuts, search_round, trace
-from neo4j_frp.tables.detours import Detour, Detours
+from neo4j_frp.tables.answers import Answers
 
 
-def find_detours(graph: Graph, s: int, t: int, *, nodes_fail: bool) -> Detours | None:
+class _Detour(NamedTuple):
+    """The part of a replacement path that is off the route. Neighbouring failures often share one."""
+
+    leaves: int  # place on the route
+    rejoins: int
+    edges: Ids
+    weight: float
+
+
+def find_detours(graph: Graph, s: int, t: int, *, nodes_fail: bool) -> Answers | None:
     """Return a shortest route and the best way round each of its edges or inner nodes; `None` if no route.
 
     O(m log n), plus a guided search for each failure whose lower bound is no real path. That takes
@@ -33,7 +45,7 @@ class _Scratch:
         self.slack = np.full(n, np.inf)
 
 
-def _find(graph: Graph, s: int, t: int, margin: int, scratch: _Scratch) -> Detours | None:
+def _find(graph: Graph, s: int, t: int, margin: int, scratch: _Scratch) -> Answers | None:
     into_t = plant(graph.arcs.backward, t, *scratch.tree)
     grow(into_t, s)
     if into_t.dist[s] == np.inf:
@@ -53,9 +65,9 @@ def _find(graph: Graph, s: int, t: int, margin: int, scratch: _Scratch) -> Detou
     crossing = np.full(h, NONE, np.uint32)
     find_crossings(corridor, growth, leaves, np.arange(h + 1, dtype=np.uint32) + cut, crossing)
 
-    def follow(step: int) -> Detour:
+    def follow(step: int) -> _Detour:
         start, end, count, weight = trace(corridor, growth, graph.weight, step)
-        return Detour(start, end, growth.stack[:count].copy(), weight)
+        return _Detour(start, end, growth.stack[:count].copy(), weight)
 
     steps = crossing.tolist()
     bounds = {step: follow(step) for step in set(steps) - {NONE}}
@@ -66,4 +78,18 @@ def _find(graph: Graph, s: int, t: int, margin: int, scratch: _Scratch) -> Detou
     unmet = [i for i, detour in by_place.items() if detour and detour.rejoins <= i]
     for i in unmet:
         by_place[i] = follow(search_round(corridor, growth, scratch.slack, i))
-    return Detours(nodes, edges, by_place, len(unmet))
+    return _spliced(graph, nodes, edges, by_place)._replace(searches=len(unmet))
+
+
+def _spliced(graph: Graph, nodes: Ids, edges: Ids, by_place: dict[int, _Detour | None]) -> Answers:
+    along = [0.0, *np.cumsum(graph.weight[edges]).tolist()]
+    detours = {place: detour for place, detour in by_place.items() if detour}
+    lengths = dict.fromkeys(by_place, math.inf)
+    for place, detour in detours.items():
+        lengths[place] = along[detour.leaves] + detour.weight + (along[-1] - along[detour.rejoins])
+
+    def path(place: int) -> Ids:
+        detour = detours[place]
+        return np.concatenate((edges[: detour.leaves], detour.edges, edges[detour.rejoins :]))
+
+    return Answers(nodes, edges, lengths, path)

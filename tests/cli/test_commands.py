@@ -55,7 +55,7 @@ def test_importing_again_updates_and_never_doubles(frp_command, tmp_path, cypher
         weights = cypher("MATCH (:Node)-[r:LINK]->() RETURN toString(r.weight) ORDER BY r.weight")
         assert weights == [["0"], ["3"], [str(last)], ["9"]]
     assert cypher("MATCH (n) RETURN count(n)") == [[3]]
-    frp_command("build", "roads", "--weight", "weight")
+    assert "The hierarchy takes" in frp_command("build", "roads", "--engine", "hierarchy", "--explain")
     assert json.loads(frp_command("route", "roads", "1", "2", "--json"))["nodes"] == [1, 2]
 
 

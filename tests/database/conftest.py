@@ -1,6 +1,6 @@
 import pytest
 
-from neo4j_frp.database import tracker
+from neo4j_frp.database import refresh
 from tests.database.town import PROJECTION, add_roads
 
 
@@ -16,9 +16,9 @@ def roads(db, ids):
 
 @pytest.fixture
 def count_calls(monkeypatch):
-    """Watch a function of the tracker at work; return the list that its calls go into."""
+    """Watch a function at work; return the list that its calls go into."""
 
-    def watch(name, module=tracker):
+    def watch(name, module=refresh):
         calls, original = [], getattr(module, name)
 
         def watched(*args, **kwargs):

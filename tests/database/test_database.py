@@ -50,6 +50,11 @@ def test_a_second_process_needs_only_the_handle(roads, ids, connection_variables
     assert (answer["distance"], answer["nodes"], answer["edges"]) == roads.route("A", "E", [ids[0]])
 
 
+def test_the_handle_says_why_it_has_its_engine(db, roads, cypher):
+    assert cypher("MATCH (h:FrpOracle) RETURN h.reason") == [[db.oracles()[0].reason]]
+    assert "no index would beat" in db.oracles()[0].reason
+
+
 def test_the_cache_spares_a_build_until_it_is_damaged(roads, driver, cache_folder, count_calls):
     builds = count_calls("build_oracle")
     assert frp.connect(driver).oracle("roads").distance("A", "E") == 7

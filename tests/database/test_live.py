@@ -1,10 +1,13 @@
 import math
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.server import Server
+from neo4j_frp.oracles.hierarchy import shape
+from neo4j_frp.oracles.planner import ENGINES
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
 
@@ -20,7 +23,7 @@ def test_lookups_speak_in_keys_and_element_ids(roads, ids, cypher):
 
 
 @pytest.mark.parametrize(
-    ("edit", "distance", "rebuilds"),
+    ("edit", "distance", "refits"),
     [
         (f"{road('B', 'C')} SET r.failed = true", 10, 0),
         (f"{road('B', 'C')} SET r.failed = false", 7, 0),
@@ -32,14 +35,49 @@ def test_lookups_speak_in_keys_and_element_ids(roads, ids, cypher):
         ("MATCH ()-[r]->() DELETE r", math.inf, 0),
         ("CREATE (:Unrelated)", 7, 0),
         (f"{road('B', 'D')} SET r.length = -1", 3, 1),
-        ("MATCH (a {id: 'A'}), (e {id: 'E'}) CREATE (a)-[:ROAD {length: 2}]->(e)", 2, 1),
+        ("MATCH (d {id: 'D'}), (e {id: 'E'}) CREATE (d)-[:ROAD {length: 2}]->(e)", 6, 1),
     ],
 )
-def test_each_change_is_seen_and_costs_what_it_must(roads, cypher, count_calls, edit, distance, rebuilds):
-    builds = count_calls("build_oracle")
+@pytest.mark.parametrize("engine", ["search", "hierarchy"])
+def test_each_change_is_seen_and_costs_what_it_must(
+    db, ids, cypher, count_calls, engine, edit, distance, refits
+):
+    roads = db.build("roads", PROJECTION, engine)
+    builds, refitted = count_calls("build_oracle"), count_calls("_refitted", ENGINES[engine])
     assert roads.distance("A", "E") == 7
     cypher(edit)
-    assert (roads.distance("A", "E"), len(builds)) == (distance, rebuilds)
+    assert (roads.distance("A", "E"), len(refitted), builds) == (distance, refits, [])
+    assert roads._view().oracle.engine == engine
+
+
+@pytest.mark.parametrize("cause", ["new node", "lost cache"])
+def test_a_lookup_never_waits_for_an_order(db, ids, cypher, driver, monkeypatch, tmp_path, cause):
+    roads = db.build("roads", PROJECTION, "hierarchy")
+    released, order = threading.Event(), shape.contraction_order
+    monkeypatch.setattr(shape, "contraction_order", lambda *args: (released.wait(60), order(*args))[1])
+    if cause == "lost cache":
+        monkeypatch.setenv("FRP_CACHE_DIR", str(tmp_path / "empty"))
+        roads = frp.connect(driver).oracle("roads")
+    else:
+        add_roads(cypher, [("E", "F", 1)])
+    assert (roads.distance("A", "E"), roads._view().oracle.engine, roads.engine) == (7, "search", "hierarchy")
+
+    add_roads(cypher, [("A", "G", 1), ("G", "E", 1)])  # so the order in the making is out of date
+    assert roads.distance("A", "E") == 2
+    released.set()
+    roads._tracker.wait()
+    assert (roads.distance("A", "E"), roads._view().oracle.engine) == (2, "hierarchy")
+    assert frp.connect(driver).oracle("roads")._view().oracle.engine == "hierarchy"
+
+
+def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch, caplog):
+    roads = db.build("roads", PROJECTION, "hierarchy", memory_limit="1GB")
+    monkeypatch.setattr(ENGINES["hierarchy"], "bytes_needed", lambda *_: 2**31)
+    for key in "FG":
+        add_roads(cypher, [("E", key, 1)])
+        assert roads.distance("A", key) == 8
+        roads._tracker.wait()
+    assert caplog.text.count("answers by search") == 1
 
 
 def test_reopening_what_was_closed_at_build_is_no_rebuild(db, ids, cypher, count_calls):
@@ -92,11 +130,12 @@ def test_bad_data_is_an_error_until_it_is_mended(roads, cypher):
     assert roads.distance("A", "E") == 8
 
 
+@pytest.mark.parametrize("engine", ["search", "hierarchy"])
 @pytest.mark.parametrize("kind", ["zeros", "negative", "undirected", "floats"])
-def test_random_edits_match_the_reference(db, cypher, kind):
+def test_random_edits_match_the_reference(db, cypher, kind, engine):
     start, rng = random_case(kind, 4, most_nodes=12)
     edges = dict(zip(add_roads(cypher, start.edges, start.nodes), start.edges, strict=True))
-    roads = db.build("roads", PROJECTION.model_copy(update={"directed": start.directed}))
+    roads = db.build("roads", PROJECTION.model_copy(update={"directed": start.directed}), engine)
     closed = set()
     for _ in range(40):
         id = rng.choice(list(edges))

@@ -14,21 +14,23 @@ def saved(tmp_path):
     return tmp_path / "oracle"
 
 
+@pytest.mark.parametrize(("engine", "arrays"), [("search", 5), ("hierarchy", 19)])
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path):
+def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, arrays):
     for seed in range(4):  # each replaces the last
         case, _ = random_case(kind, seed)
-        frp.build_oracle(case.graph(), "search").save(tmp_path)
+        frp.build_oracle(case.graph(), engine).save(tmp_path)
         loaded = frp.load_oracle(str(tmp_path))
-        assert (loaded.engine, loaded.graph.fingerprint) == ("search", case.graph().fingerprint)
+        assert (loaded.engine, loaded.graph.fingerprint) == (engine, case.graph().fingerprint)
         for node in case.nodes:
             query = (case.nodes[0], node, range(len(case.edges))[:1])
             case.check_route(loaded.route(*query), *query)
-    assert len(list(tmp_path.glob("*.npy"))) == 5
+    assert len(list(tmp_path.glob("*.npy"))) == arrays
 
 
-def test_format_1_opens():
-    oracle = frp.load_oracle(Path(__file__).parent / "format-1")
+@pytest.mark.parametrize("folder", ["format-1", "format-1-hierarchy"])
+def test_format_1_opens(folder):
+    oracle = frp.load_oracle(Path(__file__).parent / folder)
     assert oracle.route("A", "C", failed_edges=[2]) == (1.5, ["A", 1, "C"], [0, 1])
 
 

@@ -17,6 +17,15 @@ def test_rows_and_sets_of_failures():
     assert table.detour([("A", "B")]) is None
 
 
+def test_auto_asks_a_hierarchy_only_where_that_is_faster():
+    ring = frp.build_oracle(
+        frp.Graph.from_edges(range(9000), [*range(1, 9000), 0], directed=False), "hierarchy"
+    )
+    short, long = (frp.replacement_paths(ring, 0, target) for target in (10, 4000))
+    assert (short.engine, short.rows()[0].distance) == ("hierarchy", 8990)
+    assert (long.engine, long.rows()[0].distance) == ("trees", 5000)
+
+
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
 def test_more_failures_than_the_table_holds_are_still_exact(fail):
     for seed in range(60):
@@ -33,6 +42,7 @@ def test_more_failures_than_the_table_holds_are_still_exact(fail):
     [
         ({"engine": "tree"}, "Did you mean 'trees'"),
         ({"fail": "edge"}, "'edges' or 'nodes'"),
+        ({"engine": "hierarchy"}, "needs a hierarchy oracle"),
         ({"faults": 0}, "faults=0"),
     ],
 )

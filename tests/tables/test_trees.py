@@ -7,8 +7,9 @@ from neo4j_frp.tables.trees import find_detours
 from tests.reference import KINDS, Case, random_case
 
 
-def check_table(case, s, t, fail):
-    table = frp.replacement_paths(case.graph(), s, t, fail=fail, engine="trees")
+def check_table(case, s, t, fail, engine="trees"):
+    network = case.graph() if engine == "trees" else frp.build_oracle(case.graph(), engine)
+    table = frp.replacement_paths(network, s, t, fail=fail, engine=engine)
     case.check_route(table.route, s, t)
     for failed in range(len(case.edges)) if fail == "edges" else case.nodes:
         failures = {f"failed_{fail}": [failed]}
@@ -39,6 +40,14 @@ def test_matches_the_reference(kind, fail):
         case, rng = random_case(kind, seed)
         check_table(case, case.nodes[0], case.nodes[-1], fail)
         check_table(case, rng.choice(case.nodes), rng.choice(case.nodes), fail)
+
+
+@pytest.mark.parametrize("fail", ["edges", "nodes"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_hierarchy_gives_the_same_tables(kind, fail):
+    for seed in range(25):
+        case, _ = random_case(kind, seed)
+        assert check_table(case, case.nodes[0], case.nodes[-1], fail, "hierarchy").engine == "hierarchy"
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])

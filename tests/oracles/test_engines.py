@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.oracles.planner import ENGINES
 from tests.reference import KINDS, random_case
 
 
@@ -20,11 +21,12 @@ def random_queries(case, rng, count):
     ]
 
 
+@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_matches_the_reference(kind):
+def test_matches_the_reference(kind, engine):
     for seed in range(120):
         case, rng = random_case(kind, seed)
-        oracle = frp.build_oracle(case.graph(), engine="search")
+        oracle = frp.build_oracle(case.graph(), engine=engine)
         queries = random_queries(case, rng, 12)
         for query in queries:
             assert oracle.distance(*query) == case.expect(case.distance(*query))
@@ -34,9 +36,10 @@ def test_matches_the_reference(kind):
         ]
 
 
-def test_threads_share_one_oracle():
+@pytest.mark.parametrize("engine", ENGINES)
+def test_threads_share_one_oracle(engine):
     case, rng = random_case("wide", 1, most_nodes=400)
-    oracle = frp.build_oracle(case.graph())
+    oracle = frp.build_oracle(case.graph(), engine)
     queries = random_queries(case, rng, 3000)
     with ThreadPoolExecutor(8) as pool:
         together = list(pool.map(lambda query: oracle.route(*query), queries))

@@ -1,0 +1,117 @@
+"""Lookups through Neo4j against GDS 2.13, while a second client commits ten changes a second."""
+
+import itertools
+import random
+import re
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import neo4j
+import numpy as np
+
+import neo4j_frp as frp
+from benchmarks.common import arguments, connected_pairs, network, print_table, timed
+from benchmarks.database import PROJECTION, loaded, open_driver
+from neo4j_frp.sandbox import jars
+from neo4j_frp.sandbox.release import LTS
+
+GDS = [f"org.neo4j.gds:{name}:2.13.9" for name in ("proc", "opengds-extension", "open-write-services")]
+PROJECT = """MATCH (a:Junction)-[r:ROAD]->(b)
+    RETURN gds.graph.project('g', a, b, {relationshipProperties: {length: r.length, id: toFloat(id(r))}})"""
+DIJKSTRA = """MATCH (a:Junction {id: $s}), (b:Junction {id: $t})
+    CALL gds.shortestPath.dijkstra.stream($graph, {sourceNode: a, targetNode: b, relationshipWeightProperty: 'length'})
+    YIELD totalCost RETURN totalCost"""
+WITHOUT = """MATCH ()-[r]->() WHERE elementId(r) = $id
+    CALL gds.graph.filter('less', 'g', '*', 'r.id <> ' + id(r) + '.0') YIELD graphName RETURN graphName"""
+SET = "MATCH ()-[r]->() WHERE elementId(r) = $id SET r.failed = $failed"
+SLOW_DOWN = "MATCH (:Junction {id: $key})-[r:ROAD]->() WITH r LIMIT 1 SET r.length = r.length + 1"
+
+
+def install_gds(sandbox: Path) -> None:
+    """Its jars go in `plugins`, less those that the server has."""
+
+    def artifact(jar: Path) -> str:
+        return re.sub(r"-\d.*", "", jar.name)
+
+    (sandbox / "plugins").mkdir(parents=True)
+    (sandbox / "conf").mkdir()
+    (sandbox / "sandbox.lock").touch()
+    (sandbox / "conf" / "neo4j.conf").write_text("dbms.security.procedures.unrestricted=gds.*\n")
+    present = set(map(artifact, jars.server_jars(LTS).iterdir()))
+    with tempfile.TemporaryDirectory() as work:
+        jars._fetch(GDS, Path(work))
+        for jar in Path(work, "lib").iterdir():
+            if "2.13.9" in jar.name or artifact(jar) not in present:
+                shutil.copy(jar, sandbox / "plugins")
+
+
+@contextmanager
+def traffic(driver: neo4j.Driver, graph: frp.Graph) -> Iterator[None]:
+    stop = threading.Event()
+
+    def write() -> None:
+        rng = random.Random(4)
+        while not stop.wait(0.095):
+            driver.execute_query(SLOW_DOWN, key=graph.edge(rng.randrange(graph.edge_count))[0])
+
+    writer = threading.Thread(target=write)
+    writer.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        writer.join()
+
+
+def measure(graph: frp.Graph, count: int) -> list[list[str]]:
+    with loaded(graph, install_gds) as access, open_driver(access) as driver, open_driver(access) as second:
+
+        def run(query: str, **parameters: object) -> object:
+            with driver.session(database="neo4j") as session:
+                return next(iter(session.run(query, parameters).value()), np.inf)
+
+        def gds_without(id: str, s: int, t: int) -> object:
+            run(WITHOUT, id=id)
+            distance = run(DIJKSTRA, graph="less", s=s, t=t)
+            run("CALL gds.graph.drop('less') YIELD graphName RETURN graphName")
+            return distance
+
+        run(PROJECT)
+        db, pairs, rng = frp.connect(driver), connected_pairs(graph, count), random.Random(5)
+        live, roads = db.build("roads", PROJECTION), db.oracle("roads", max_staleness=60)
+        closing = {pair: rng.choice(live.route(*pair).edges) for pair in pairs}
+        names = ("GDS Dijkstra, no failure", "GDS filter and Dijkstra", "live, quiet", "max_staleness=60")
+        plain, filtered, quiet, ours = times = [[] for _ in names]
+        for (s, t), id in closing.items():
+            quiet.append(timed(live.distance, s, t, [id])[0])
+            assert live.distance(s, t) == run(DIJKSTRA, graph="g", s=s, t=t)
+        for (s, t), id in itertools.islice(closing.items(), 10):
+            seconds, distance = timed(gds_without, id, s, t)
+            filtered.append(seconds)
+            assert distance == live.distance(s, t, [id])
+
+        with traffic(second, graph):
+            for (s, t), id in [*closing.items()] * 3:
+                plain.append(timed(run, DIJKSTRA, graph="g", s=s, t=t)[0])
+                run(SET, id=id, failed=True)
+                seconds, route = timed(roads.route, s, t)
+                ours.append(seconds)
+                assert route is None or id not in route.edges
+                run(SET, id=id, failed=None)
+        del plain[:count], ours[:count]  # the first pass warms the server
+    return [
+        [name, *(f"{1000.0 * s:,.1f}" for s in (np.mean(each), np.median(each), np.percentile(each, 99))), f"{np.mean(plain) / np.mean(each):.2f}x"]
+        for name, each in zip(names, times, strict=True)
+    ]
+
+
+if __name__ == "__main__":
+    args = arguments(__doc__, ["new-york"], pairs=150)
+    for name in args.networks:
+        print_table(
+            [name, "mean, ms", "median", "p99", "vs GDS Dijkstra"], measure(network(name), args.pairs)
+        )

@@ -1,0 +1,1 @@
+"""The `hierarchy` engine: a customizable contraction hierarchy, repaired lazily."""
