@@ -12,7 +12,7 @@ from neo4j_frp.kernels.jit import bare_kernel, inline
 UNLIMITED: Final = 2**62
 
 # Work is counted, not timed, so that a query always takes the same course. The unit is about a nanosecond.
-_NODE_WORK: Final = 55
+NODE_WORK: Final = 55
 _ARC_WORK: Final = 8
 
 
@@ -167,7 +167,7 @@ def _step(
                 size = push(heap, size, through, v)
                 if through + opposite[v] < best:
                     best, meeting = through + opposite[v], v
-    return size, count, best, meeting, work + _NODE_WORK
+    return size, count, best, meeting, work + NODE_WORK
 
 
 @inline

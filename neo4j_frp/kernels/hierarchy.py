@@ -59,7 +59,12 @@ def shortest_path(
     search.begin(scratch.search, s, t, edges, nodes)
     _mark_failures(index, scratch.repairs, edges, nodes, True)
 
-    distance, count = _repaired_path(index, scratch, index.topology.rank[s], index.topology.rank[t])
+    # f failures can wall in some f^2 nodes of a road network, and a search finds a small wall at once.
+    walled_in = min(search.NODE_WORK * (len(edges) + len(nodes)) ** 2 // 2, index.patience // 64)
+    if walled_in > 10 * search.NODE_WORK and search.advance(index.forward, index.backward, scratch.search, walled_in):
+        distance, count = np.nan, -1
+    else:
+        distance, count = _repaired_path(index, scratch, index.topology.rank[s], index.topology.rank[t])
     if count > 0 and (unpack or index.priced):
         count = _unpack(index, scratch, count)
         if index.priced:

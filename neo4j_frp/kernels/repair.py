@@ -183,12 +183,12 @@ def _best_edge(topology: Topology, csr: Csr, failed: Flags, slot: int) -> tuple[
 
 @inline
 def _list_options(topology: Topology, metric: Metric, repairs: Repairs, slot: int, end: int) -> int:
-    """Append the slot's finite triangles, and its edge if that was not tried; return their new end."""
+    """Append the slot's edge and finite triangles, but for the stored one; return their new end."""
     options, bounds, below = repairs.options, repairs.bounds, topology.below
     if metric.halves[slot, 3] != NONE and metric.halves[slot, 1] != NONE:
         bounds[end], options[end, 1] = metric.weight[slot & 1, slot >> 1], NONE
         end += 1
-    a, b = _ends(topology, slot)
+    (a, b), stored = _ends(topology, slot), metric.halves[slot, 2]
     i, last_i = topology.first_down[a], topology.first_down[a + 1]
     j, last_j = topology.first_down[b], topology.first_down[b + 1]
     if i < last_i and j < last_j:
@@ -208,6 +208,6 @@ def _list_options(topology: Topology, metric: Metric, repairs: Repairs, slot: in
                 2 * topology.below_arc[j] + UP,
             )
             options[end, 2] = x
-            end += bounds[end] < np.inf
+            end += bounds[end] < np.inf and x != stored
         i, j = np.uint32(i + np.uint32(x <= y)), np.uint32(j + np.uint32(y <= x))
     return end
