@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import re
 import shutil
 import tempfile
 import threading
@@ -23,7 +22,8 @@ GDS = [f"org.neo4j.gds:{name}:2.13.9" for name in ("proc", "opengds-extension", 
 PROJECT = """MATCH (a:Junction)-[r:ROAD]->(b)
     RETURN gds.graph.project('g', a, b, {relationshipProperties: {length: r.length, id: toFloat(id(r))}})"""
 DIJKSTRA = """MATCH (a:Junction {id: $s}), (b:Junction {id: $t})
-    CALL gds.shortestPath.dijkstra.stream($graph, {sourceNode: a, targetNode: b, relationshipWeightProperty: 'length'})
+    CALL gds.shortestPath.dijkstra.stream(
+        $graph, {sourceNode: a, targetNode: b, relationshipWeightProperty: 'length'})
     YIELD totalCost RETURN totalCost"""
 WITHOUT = """MATCH ()-[r]->() WHERE elementId(r) = $id
     CALL gds.graph.filter('less', 'g', '*', 'r.id <> ' + id(r) + '.0') YIELD graphName RETURN graphName"""
@@ -35,7 +35,7 @@ def install_gds(sandbox: Path) -> None:
     """Its jars go in `plugins`, less those that the server has."""
 
     def artifact(jar: Path) -> str:
-        return re.sub(r"-\d.*", "", jar.name)
+        return jar.name.rpartition("-")[0]
 
     (sandbox / "plugins").mkdir(parents=True)
     (sandbox / "conf").mkdir()
@@ -103,10 +103,11 @@ def measure(graph: frp.Graph, count: int) -> list[list[str]]:
                 assert route is None or id not in route.edges
                 run(SET, id=id, failed=None)
         del plain[:count], ours[:count]  # the first pass warms the server
-    return [
-        [name, *(f"{1000.0 * s:,.1f}" for s in (np.mean(each), np.median(each), np.percentile(each, 99))), f"{np.mean(plain) / np.mean(each):.2f}x"]
-        for name, each in zip(names, times, strict=True)
-    ]
+    rows = []
+    for name, each in zip(names, times, strict=True):
+        spread = (f"{1e3 * seconds:,.1f}" for seconds in (np.mean(each), *np.percentile(each, [50, 99])))
+        rows.append([name, *spread, f"{np.mean(plain) / np.mean(each):.2f}x"])
+    return rows
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The hierarchy against RoutingKit, search and scipy: one thread, one public call a query, answers compared."""
+"""The hierarchy against RoutingKit, search and scipy: one thread, one call a query, answers compared."""
 
 import argparse
 import math
@@ -132,9 +132,7 @@ def main() -> None:
     frp.build_oracle(network("bremen"), "hierarchy")  # load the kernels
     our_build, oracle = timed(frp.build_oracle, graph, "hierarchy")
     their_build, peer = timed(RoutingKit, graph, *coordinates(graph))
-    print(
-        f"Build: {our_build:.1f} s; RoutingKit {their_build:.1f} s, {their_build / our_build:.1f} times as long.\n"
-    )
+    print(f"Build: {our_build:.1f} s; RoutingKit {their_build:.1f} s ({their_build / our_build:.1f}x).\n")
 
     contestants = {
         "hierarchy": oracle.distance,

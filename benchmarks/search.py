@@ -1,6 +1,5 @@
 """The search oracle against scipy's Dijkstra, with failures drawn from the route."""
 
-
 import numpy as np
 
 import neo4j_frp as frp

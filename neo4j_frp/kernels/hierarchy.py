@@ -55,13 +55,15 @@ def shortest_path(
     index: Index, scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids, unpack: bool
 ) -> tuple[float, int]:
     """Return the distance, and with `unpack` how many edges it left in `scratch.search.path`."""
-    reset(scratch.repairs, index.patience // 32)
+    reset(scratch.repairs, index.patience // 4)
     search.begin(scratch.search, s, t, edges, nodes)
     _mark_failures(index, scratch.repairs, edges, nodes, True)
 
     # f failures can wall in some f^2 nodes of a road network, and a search finds a small wall at once.
     walled_in = min(search.NODE_WORK * (len(edges) + len(nodes)) ** 2 // 2, index.patience // 64)
-    if walled_in > 10 * search.NODE_WORK and search.advance(index.forward, index.backward, scratch.search, walled_in):
+    if walled_in > 10 * search.NODE_WORK and search.advance(
+        index.forward, index.backward, scratch.search, walled_in
+    ):
         distance, count = np.nan, -1
     else:
         distance, count = _repaired_path(index, scratch, index.topology.rank[s], index.topology.rank[t])
