@@ -18,6 +18,8 @@ from benchmarks.database import PROJECTION, loaded, open_driver
 from neo4j_frp.sandbox import jars
 from neo4j_frp.sandbox.release import LTS
 
+BLOCK = 25  # queries a turn
+WARM_UPS = 10  # passes over the pairs, until the server has compiled its hot paths
 GDS = [f"org.neo4j.gds:{name}:2.13.9" for name in ("proc", "opengds-extension", "open-write-services")]
 PROJECT = """MATCH (a:Junction)-[r:ROAD]->(b)
     RETURN gds.graph.project('g', a, b, {relationshipProperties: {length: r.length, id: toFloat(id(r))}})"""
@@ -86,23 +88,29 @@ def measure(graph: frp.Graph, count: int) -> list[list[str]]:
         closing = {pair: rng.choice(live.route(*pair).edges) for pair in pairs}
         names = ("GDS Dijkstra, no failure", "GDS filter and Dijkstra", "live, quiet", "max_staleness=60")
         plain, filtered, quiet, ours = times = [[] for _ in names]
-        for (s, t), id in closing.items():
-            quiet.append(timed(live.distance, s, t, [id])[0])
+        for _ in range(WARM_UPS):
+            quiet[:] = [timed(live.distance, s, t, [id])[0] for (s, t), id in closing.items()]
+        for s, t in pairs:
             assert live.distance(s, t) == run(DIJKSTRA, graph="g", s=s, t=t)
         for (s, t), id in itertools.islice(closing.items(), 10):
             seconds, distance = timed(gds_without, id, s, t)
             filtered.append(seconds)
             assert distance == live.distance(s, t, [id])
 
+        def after_closing(pair: tuple) -> float:
+            run(SET, id=closing[pair], failed=True)
+            seconds, route = timed(roads.route, *pair)
+            assert route is None or closing[pair] not in route.edges
+            run(SET, id=closing[pair], failed=None)
+            return seconds
+
         with traffic(second, graph):
-            for (s, t), id in [*closing.items()] * 3:
-                plain.append(timed(run, DIJKSTRA, graph="g", s=s, t=t)[0])
-                run(SET, id=id, failed=True)
-                seconds, route = timed(roads.route, s, t)
-                ours.append(seconds)
-                assert route is None or id not in route.edges
-                run(SET, id=id, failed=None)
-        del plain[:count], ours[:count]  # the first pass warms the server
+            for pair in pairs * WARM_UPS:
+                after_closing(pair)
+            for start in [*range(0, count, BLOCK)] * 3:
+                block = pairs[start : start + BLOCK]
+                plain += [timed(run, DIJKSTRA, graph="g", s=s, t=t)[0] for s, t in block]
+                ours += map(after_closing, block)
     rows = []
     for name, each in zip(names, times, strict=True):
         spread = (f"{1e3 * seconds:,.1f}" for seconds in (np.mean(each), *np.percentile(each, [50, 99])))

@@ -97,21 +97,25 @@ def query_share(p: Projection, *, weighted: bool) -> str:
 
 
 def open_relationships(p: Projection, *, weighted: bool) -> str:
-    """Of some relationships, those that are open and still in the projection."""
-    if p.query is None:
-        weight, nodes = f"relationship.{quote(p.weight)}" if p.weight else "1", _any_of(p.labels)
-        filters = [f"relationship{_any_of(p.types)}"] * bool(p.types)
-        filters += [f"source{nodes}", f"target{nodes}"] * bool(nodes)
-        rows = """UNWIND $frp_ids AS id MATCH ()-[relationship]->() WHERE elementId(relationship) = id
-            WITH id, relationship, startNode(relationship) AS source, endNode(relationship) AS target"""
-    else:
-        weight, filters = "weight" if weighted else "1", ["id IN $frp_ids"]
-        rows = f"""{_users_rows(p)}
-            WITH elementId(relationship) AS id, relationship, source, target, {weight} AS weight"""
+    """The positions and weights of those of some relationships that are open and still have these ends."""
+    filters = [f"source.{quote(p.key)} = $frp_sources[i]", f"target.{quote(p.key)} = $frp_targets[i]"]
     for each in ("relationship", "source", "target"):
         filters.append(f"coalesce({each}.{quote(p.failed_property)}, false) <> true")
-    return f"""{rows} WHERE {" AND ".join(filters)}
-        RETURN collect([id, source.{quote(p.key)}, target.{quote(p.key)}, {weight}])"""
+    if p.query is None:
+        weight, nodes = f"relationship.{quote(p.weight)}" if p.weight else "1", _any_of(p.labels)
+        filters += [f"relationship{_any_of(p.types)}"] * bool(p.types)
+        filters += [f"source{nodes}", f"target{nodes}"] * bool(nodes)
+        rows = """UNWIND range(0, size($frp_ids) - 1) AS i
+            MATCH (source)-[relationship]->(target) WHERE elementId(relationship) = $frp_ids[i]"""
+    else:
+        weight = "weight"
+        rows = f"""{_users_rows(p)}
+            WITH relationship, source, target, {"weight" if weighted else "1"} AS weight
+            WHERE elementId(relationship) IN $frp_ids
+            UNWIND [i IN range(0, size($frp_ids) - 1) WHERE $frp_ids[i] = elementId(relationship)] AS i"""
+    # SKIP 0 keeps the filters apart from the seek, which the planner might trade for an index on the key.
+    return f"""{rows} WITH * SKIP 0 WHERE {" AND ".join(filters)}
+        RETURN collect(i), collect(coalesce({weight}, {{}}))"""
 
 
 def has_type(p: Projection, type: str) -> str:

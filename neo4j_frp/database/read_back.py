@@ -5,14 +5,17 @@ view thinks, only an improvement elsewhere could beat it.
 """
 
 import math
+from itertools import islice
 from typing import TypeAlias
+
+import numpy as np
 
 from neo4j_frp.database import cypher, export
 from neo4j_frp.database.server import Server
 from neo4j_frp.database.snapshot import effective_weight
 from neo4j_frp.database.tracker import State
 from neo4j_frp.graph import Key, Route
-from neo4j_frp.graph.keys import is_key
+from neo4j_frp.kernels.csr import Floats, Ints
 
 Query: TypeAlias = tuple[Key, Key, list[int], list[Key]]  # as the view's oracle takes it
 
@@ -36,13 +39,13 @@ def checked_routes(server: Server, state: State, queries: list[Query]) -> list[R
         for q in pending:
             source, target, edges, nodes = queries[q]
             routes[q] = oracle.route(source, target, edges + closed, nodes)
-        unread = list({edge for q in pending if (route := routes[q]) for edge in route.edges} - actual.keys())
+        unread = set().union(*(route.edges for q in pending if (route := routes[q]))) - actual.keys()
+        dearer: set[int] = set()
         for start in range(0, len(unread), export.CHUNK):
-            actual |= _read_weights(server, state, unread[start : start + export.CHUNK])
-
-        dearer = {
-            e for e, weight in zip(unread, believed[unread].tolist(), strict=True) if actual[e] > weight
-        }
+            part = np.fromiter(islice(unread, start, start + export.CHUNK), np.int64)
+            weights = _read_weights(server, state, part)
+            actual.update(zip(part.tolist(), weights.tolist(), strict=True))
+            dearer.update(part[weights > believed[part]].tolist())
         pending = [q for q in pending if (route := routes[q]) and not dearer.isdisjoint(route.edges)]
         if not pending:
             return [_priced(route, actual) for route in routes.values()]
@@ -54,18 +57,24 @@ def checked_routes(server: Server, state: State, queries: list[Query]) -> list[R
     raise TooStale
 
 
-def _read_weights(server: Server, state: State, edges: list[int]) -> dict[int, float]:
+def _read_weights(server: Server, state: State, edges: Ints) -> Floats:
     """Infinity for a relationship that is closed, gone, or no longer the one that the view knows."""
     projection, graph = state.recipe.projection, state.view.oracle.graph
-    ids = state.view.element_ids(edges)
     weighted = projection.query is not None and "weight" in export.query_columns(server, projection)
     query = cypher.open_relationships(projection, weighted=weighted)
-    rows = server.read(query, **projection.parameters | {"frp_ids": ids})[0][0]
-    found = {(id, a, b): effective_weight(w, projection) for id, a, b, w in rows if is_key(a) and is_key(b)}
-    if not set(map(type, found.values())) <= {int, float} or not all(w > -math.inf for w in found.values()):
-        raise TooStale  # which will name the bad weight
-    identities = zip(ids, graph.keys.of(graph.tail[edges]), graph.keys.of(graph.head[edges]), strict=True)
-    return {edge: found.get(identity, math.inf) for edge, identity in zip(edges, identities, strict=True)}
+    wanted = {
+        "frp_ids": state.view.element_ids(edges),
+        "frp_sources": graph.keys.of(graph.tail[edges]),
+        "frp_targets": graph.keys.of(graph.head[edges]),
+    }
+    positions, weights = server.read(query, **projection.parameters | wanted)[0]
+    if not set(map(type, weights)) <= {int}:
+        weights = [effective_weight(weight, projection) for weight in weights]
+        if not all(type(weight) in (int, float) and weight > -math.inf for weight in weights):
+            raise TooStale  # a full reading will name the bad weight
+    found = np.full(len(edges), np.inf)
+    found[positions] = weights
+    return found
 
 
 def _priced(route: Route[int] | None, actual: dict[int, float]) -> Route[int] | None:

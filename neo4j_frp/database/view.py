@@ -72,8 +72,8 @@ class View:
             else [e for name in as_column(names, "failed_edges") for e in self._edges(name)]
         )
 
-    def element_ids(self, edges: list[Any]) -> list[str]:
-        return [each.decode() for each in self.snapshot.element_ids[self.row_of_edge[edges]].tolist()]
+    def element_ids(self, edges: list[Any] | Ints) -> list[str]:
+        return list(map(bytes.decode, self.snapshot.element_ids[self.row_of_edge[edges]].tolist()))
 
     def named(self, route: Route[int] | None) -> Route[str] | None:
         return route and Route(route.distance, route.nodes, self.element_ids(route.edges))

@@ -35,12 +35,12 @@ def frozen(array: A) -> A:
 def build_csr(node_count: int, tail: Ids, head: Ids, weight: Floats, *, both_ways: bool) -> Csr:
     """Group the edges by the node they leave, in input order. O(n + m)."""
     first_out, arc_tail, arc_head, edge = map(frozen, _sort_arcs(node_count, tail, head, both_ways))
-    return Csr(first_out, arc_tail, arc_head, edge, frozen(weight[edge]))
+    return Csr(first_out, arc_tail, arc_head, edge, frozen(_gather(frozen(weight), edge)))
 
 
 def reweighted(csr: Csr, weight: Floats) -> Csr:
     """The same arcs, shared, under other edge weights."""
-    return csr._replace(weight=frozen(weight[csr.edge]))
+    return csr._replace(weight=frozen(_gather(frozen(weight), csr.edge)))
 
 
 @inline
@@ -58,6 +58,15 @@ def reverse(ids: Ids, count: int) -> None:
     """Reverse the first entries in place."""
     for i in range(count // 2):
         ids[i], ids[count - 1 - i] = ids[count - 1 - i], ids[i]
+
+
+@kernel
+def _gather(values: Floats, at: Ids) -> Floats:
+    """`values[at]`, for which numpy would first widen every index."""
+    out = np.empty(len(at))
+    for i in range(len(at)):
+        out[i] = values[at[i]]
+    return out
 
 
 @kernel

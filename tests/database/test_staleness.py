@@ -4,6 +4,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database import read_back, tracker
+from neo4j_frp.database.cypher import open_relationships
 from neo4j_frp.database.server import Server
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
@@ -77,6 +78,14 @@ def test_a_torn_reading_serves_no_live_lookup(db, stale, cypher, monkeypatch, co
     consistent = count_calls("consistent_reading", tracker)
     assert (stale.distance("A", "E"), len(consistent)) == (4, 0)
     assert (db.oracle("roads").distance("A", "E"), len(consistent)) == (4, 1)
+
+
+def test_the_read_back_seeks(db, stale, cypher):
+    cypher("CREATE CONSTRAINT FOR (n:Junction) REQUIRE n.id IS UNIQUE")
+    lists = {f"frp_{name}": ["A"] for name in ("ids", "sources", "targets")}
+    plan = str(db._server.explain(open_relationships(PROJECTION, weighted=True), **lists)[1].plan)
+    assert "RelationshipByElementIdSeek" in plan
+    assert "Scan" not in plan
 
 
 def test_round_trips(db, stale, cypher, count_calls):
