@@ -1,21 +1,21 @@
 """Lookups through Neo4j against GDS 2.13, while a second client commits ten changes a second."""
 
 import itertools
+import multiprocessing
 import random
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from multiprocessing.synchronize import Event
 from pathlib import Path
 
-import neo4j
 import numpy as np
 
 import neo4j_frp as frp
 from benchmarks.common import arguments, connected_pairs, network, print_table, timed
 from benchmarks.database import PROJECTION, loaded, open_driver
-from neo4j_frp.sandbox import jars
+from neo4j_frp.sandbox import Access, jars
 from neo4j_frp.sandbox.release import LTS
 
 BLOCK = 25  # queries a turn
@@ -51,26 +51,32 @@ def install_gds(sandbox: Path) -> None:
                 shutil.copy(jar, sandbox / "plugins")
 
 
+def slow_roads_down(access: Access, keys: list[int], stop: Event) -> None:
+    with open_driver(access) as driver:
+        for key in itertools.cycle(keys):
+            if stop.wait(0.095):
+                return
+            driver.execute_query(SLOW_DOWN, key=key)
+
+
 @contextmanager
-def traffic(driver: neo4j.Driver, graph: frp.Graph) -> Iterator[None]:
-    stop = threading.Event()
-
-    def write() -> None:
-        rng = random.Random(4)
-        while not stop.wait(0.095):
-            driver.execute_query(SLOW_DOWN, key=graph.edge(rng.randrange(graph.edge_count))[0])
-
-    writer = threading.Thread(target=write)
+def traffic(access: Access, graph: frp.Graph) -> Iterator[None]:
+    """A second client, in a process of its own."""
+    keys = graph.keys.of(np.random.default_rng(4).choice(graph.tail, 20_000))
+    processes = multiprocessing.get_context("spawn")
+    stop = processes.Event()
+    writer = processes.Process(target=slow_roads_down, args=(access, keys, stop))
     writer.start()
     try:
         yield
     finally:
         stop.set()
         writer.join()
+    assert writer.exitcode == 0
 
 
 def measure(graph: frp.Graph, count: int) -> list[list[str]]:
-    with loaded(graph, install_gds) as access, open_driver(access) as driver, open_driver(access) as second:
+    with loaded(graph, install_gds) as access, open_driver(access) as driver:
 
         def run(query: str, **parameters: object) -> object:
             with driver.session(database="neo4j") as session:
@@ -104,7 +110,7 @@ def measure(graph: frp.Graph, count: int) -> list[list[str]]:
             run(SET, id=closing[pair], failed=None)
             return seconds
 
-        with traffic(second, graph):
+        with traffic(access, graph):
             for pair in pairs * WARM_UPS:
                 after_closing(pair)
             for start in [*range(0, count, BLOCK)] * 3:

@@ -20,6 +20,7 @@ from neo4j_frp.kernels.csr import Floats, Ints
 Query: TypeAlias = tuple[Key, Key, list[int], list[Key]]  # as the view's oracle takes it
 
 MOST_ROUNDS = 25
+_FEW_RAISES = 8  # on one route; each costs a query
 
 
 class TooStale(Exception):
@@ -28,32 +29,46 @@ class TooStale(Exception):
 
 def checked_routes(server: Server, state: State, queries: list[Query]) -> list[Route[int] | None]:
     """One round trip a round, for the edges not yet read; two rounds when a route meets one closure."""
-    oracle, believed = state.view.oracle, state.view.oracle.graph.weight
     if any(source == target for source, target, _, _ in queries):
         raise TooStale  # no relationship would show that the node is closed
+    oracle = state.view.oracle
     routes: dict[int, Route[int] | None] = {}
     actual: dict[int, float] = {}
     closed: list[int] = []
+    raised: dict[int, float] = {}  # edge -> how much dearer it is than the oracle thinks
     pending = list(range(len(queries)))
+
+    def find(q: int, *avoiding: int) -> Route[int] | None:
+        source, target, edges, nodes = queries[q]
+        return oracle.route(source, target, [*edges, *closed, *avoiding], nodes)
+
+    def holds(q: int, route: Route[int]) -> bool:
+        """A rival either pays all the raises on this route too, or goes round one of them."""
+        dearer = raised.keys() & route.edges
+        price = route.distance + sum(raised[edge] for edge in dearer)
+        rivals = filter(None, (find(q, edge) for edge in dearer))
+        return len(dearer) <= _FEW_RAISES and all(rival.distance >= price for rival in rivals)
+
     for _ in range(MOST_ROUNDS):
-        for q in pending:
-            source, target, edges, nodes = queries[q]
-            routes[q] = oracle.route(source, target, edges + closed, nodes)
-        unread = set().union(*(route.edges for q in pending if (route := routes[q]))) - actual.keys()
-        dearer: set[int] = set()
+        routes |= {q: find(q) for q in pending}
+        found = {q: route for q in pending if (route := routes[q])}
+        unread = set().union(*(route.edges for route in found.values())) - actual.keys()
         for start in range(0, len(unread), export.CHUNK):
             part = np.fromiter(islice(unread, start, start + export.CHUNK), np.int64)
-            weights = _read_weights(server, state, part)
+            weights, believed = _read_weights(server, state, part), oracle.graph.weight[part]
             actual.update(zip(part.tolist(), weights.tolist(), strict=True))
-            dearer.update(part[weights > believed[part]].tolist())
-        pending = [q for q in pending if (route := routes[q]) and not dearer.isdisjoint(route.edges)]
-        if not pending:
-            return [_priced(route, actual) for route in routes.values()]
-        closed += [edge for edge in dearer if actual[edge] == math.inf]
-        if raised := [edge for edge in dearer if actual[edge] < math.inf]:
+            closed += part[weights == np.inf].tolist()
+            dearer = (weights > believed) & (weights < np.inf)
+            raised.update(zip(part[dearer].tolist(), (weights - believed)[dearer].tolist(), strict=True))
+        shut = set(closed)
+        pending = [q for q, route in found.items() if not shut.isdisjoint(route.edges)]
+        beaten = [q for q, route in found.items() if shut.isdisjoint(route.edges) and not holds(q, route)]
+        if beaten:  # laying weights over the oracle costs O(m), so it comes last
             weight = oracle.graph.weight.copy()
-            weight[raised] = [actual[edge] for edge in raised]
-            oracle = oracle._raised(weight)
+            weight[list(raised)] = [actual[edge] for edge in raised]
+            oracle, raised = oracle._raised(weight), {}
+        if not (pending := pending + beaten):
+            return [_priced(route, actual) for route in routes.values()]
     raise TooStale
 
 

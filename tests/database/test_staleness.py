@@ -6,6 +6,7 @@ import neo4j_frp as frp
 from neo4j_frp.database import read_back, tracker
 from neo4j_frp.database.cypher import open_relationships
 from neo4j_frp.database.server import Server
+from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
 
@@ -40,6 +41,14 @@ def test_nothing_that_got_worse_is_excused(db, ids, cypher, count_calls, project
         cypher(edit)
         assert stale.distance("A", "E") == distance
     assert not readings
+
+
+def test_weights_are_laid_over_only_when_a_raise_may_change_the_route(stale, cypher, count_calls):
+    overlays = count_calls("_raised", HierarchyOracle)
+    cypher(f"{road('B', 'C')} SET r.length = 5")  # as dear as the way round
+    assert (stale.distance("A", "E"), len(overlays)) == (10, 0)
+    cypher(f"{road('B', 'C')} SET r.length = 6")
+    assert (stale.distance("A", "E"), len(overlays)) == (10, 1)
 
 
 def test_a_relationship_that_left_the_projection_is_avoided(stale, ids, cypher):
