@@ -73,7 +73,8 @@ def test_a_cut_costs_little_more_than_a_search(town, rows):
     wall = [(v, v + SIDE) for v in range(SIDE * (rows - 1), SIDE * rows)]
     assert town.distance(0, SIDE * SIDE - 1, wall) == math.inf
     _, work, searched = last_query(town)
-    assert 0 < searched < work <= 1.2 * (searched + engine.PATIENCE)
+    assert work <= 1.2 * (searched + engine.PATIENCE)
+    assert searched < work if rows > 1 else work == 0  # a small wall is found before repairs begin
     assert searched >= 55 * SIDE * rows  # the search went through the whole side, so it answered
 
 
