@@ -29,5 +29,7 @@ bench: install
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.gds
 	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.two_failures
+	$(BIN)/python -m benchmarks.bernstein_karger
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database

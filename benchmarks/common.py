@@ -9,9 +9,10 @@ import re
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -25,6 +26,7 @@ DATA = Path(os.environ.get("FRP_DATA", Path(__file__).parents[2] / "shared" / "d
 FILES = {
     "new-york": "new-york/NY-rebuilt.gr.xz",
     "bremen": "bremen/bremen_dist.gr.xz",
+    "rome": "rome99/rome99.gr",
     "usa-ne": "usa-ne/NE.pace.gr.xz",
     "internet-as": "internet-as/as-22july06.gml.xz",
     "flights": "flights-neo4j-admin/fliesTo.csv",
@@ -32,21 +34,27 @@ FILES = {
 
 
 def arguments(
-    description: str | None, networks: Iterable[str] = ("new-york", "bremen"), **counts: int
+    description: str | None,
+    networks: Iterable[str] = ("new-york", "bremen"),
+    *,
+    plot: bool = False,
+    **counts: int,
 ) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("networks", nargs="*", default=list(networks), help="known names, or graph files")
     for name, default in counts.items():
         parser.add_argument(f"--{name}", type=int, default=default)
+    if plot:
+        parser.add_argument("--plot", type=Path, help="write a picture to this file")
     return parser.parse_args()
 
 
-def network(name: str) -> frp.Graph:
+def network(name: str, side: int = 300) -> frp.Graph:
     """A known network or any graph file. Without the data folder, a grid stands in and says so."""
     path = DATA / FILES[name] if name in FILES else Path(name)
     if name in FILES and not path.exists():
-        print(f"{path} is missing: measuring a random 300 x 300 grid as {name}.", file=sys.stderr)
-        return grid(300)
+        print(f"{path} is missing: measuring a random {side} x {side} grid as {name}.", file=sys.stderr)
+        return grid(side)
     if name == "flights":
         return frp.read_graph(path, weight="distance:INT")
     if name == "usa-ne":  # two-way roads without weights, so they get random ones
@@ -67,6 +75,30 @@ def grid(side: int) -> frp.Graph:
     a = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
     b = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
     return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
+
+
+def dense(n: int) -> frp.Graph:
+    """A complete graph whose edges cost about the square of their span, so that routes take short steps."""
+    a, b = (each.ravel() for each in np.indices((n, n)))
+    return frp.Graph.from_edges(a, b, 10 * (a - b) ** 2 + np.random.default_rng(0).integers(10, size=n * n))
+
+
+def misleading(hops: int, crowd: int) -> frp.Graph:
+    """The worst case of the two trees, from 0 to `hops`: a route whose links have dearer twins, and a clique.
+
+    The clique hangs from the route's far end, but its way on leads back to the start.
+    """
+    route, clique = np.arange(hops), hops + 1 + np.arange(crowd)
+    a, b = (each.ravel() for each in np.meshgrid(clique, clique))
+    parts = [
+        (route, route + 1, 0),
+        (route, route + 1, 1000 + route),
+        (hops - 1, clique, 1),
+        (0, clique, 10),
+        (clique, 0, 1),
+        (a, b, np.random.default_rng(0).integers(1, 100, len(a))),
+    ]
+    return frp.Graph.from_edges(*np.hstack([np.broadcast_arrays(*part) for part in parts]))
 
 
 def timed(function: Callable[..., T], *args: object, **kwargs: object) -> tuple[float, T]:
@@ -138,3 +170,17 @@ def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
     for row in [header, ["---"] * len(header), *rows]:
         print("|", " | ".join(map(str, row)), "|", flush=True)
     print()
+
+
+@contextmanager
+def figure(file: Path, panels: int) -> Iterator[Any]:
+    """Axes side by side, saved after the block."""
+    from matplotlib.figure import Figure
+
+    picture = Figure(figsize=(8, 3.6), layout="constrained")
+    all_axes = picture.subplots(1, panels, squeeze=False)[0]
+    yield all_axes
+    for axes in all_axes:
+        axes.grid(alpha=0.3)
+        axes.legend(frameon=False)
+    picture.savefig(file, dpi=110)

@@ -1,5 +1,6 @@
 """The slow, obvious answers that every engine is held to, and the graphs to ask about."""
 
+import itertools
 import math
 import random
 from dataclasses import dataclass
@@ -91,3 +92,55 @@ def random_case(kind, seed, most_nodes=16):
         v = min(n - 1, max(0, u + rng.randint(-reach, reach)))
         edges.append((nodes[u], nodes[v], draw() + (height[u] - height[v])))
     return Case(nodes, edges, directed="undirected" not in kind), rng
+
+
+def trap(seed):
+    """A path on which some pairs of failures force the detour to land late, work back, and leave early."""
+    rng = random.Random(seed)
+    n = rng.randint(9, 20)
+    a, b = rng.randint(1, n // 3), rng.randint(2 * n // 3, n - 2)
+    edges = [(i, i + 1, rng.randint(1, 3)) for i in range(n - 1)]
+    for u, v in (rng.randrange(a), b - rng.randint(0, 1)), (a + rng.randint(0, 1), rng.randint(b + 1, n - 1)):
+        edges.append((u, v, sum(w for _, _, w in edges[u:v]) + rng.randint(1, 4)))
+    while b > a:
+        start, b = min(n - 1, b + rng.randint(0, 2)), max(0, b - rng.randint(1, 3))
+        edges.append((start, b, rng.randint(0, 2)))
+    return Case(list(range(n)), edges), rng
+
+
+def check_sets(case, table, rng):
+    """Hold a table's rows, its cuts and worst row, and look-ups of other sets, to the reference."""
+    s, t, name = table.source, table.target, f"failed_{table.fail}"
+    everything = range(len(case.edges)) if table.fail == "edges" else case.nodes
+    rows = table.rows()
+    assert len({frozenset(row.failed) for row in rows}) == len(rows)
+    for row in rows:
+        assert (
+            row.distance
+            == table.distance(row.failed)
+            == case.expect(case.distance(s, t, **{name: row.failed}))
+        )
+        assert (row.delta, row.reachable) == (row.distance - table.route.distance, row.distance < math.inf)
+        assert row.delta >= 0
+        assert len(row.failed) <= table.faults
+
+    sets = [rng.sample(row.failed, len(row.failed)) for row in rng.sample(rows, min(len(rows), 25))]
+    sets += [[*failed[:-1], rng.choice(everything)] for failed in sets]
+    sets += [rng.choices(everything, k=rng.randint(0, table.faults + 1)) for _ in everything[:10]]
+    for failed in sets:
+        case.check_route(table.detour(failed), s, t, **{name: failed})
+
+    if table.route and table.faults == 2:
+        inner = [each for each in everything if table.fail == "edges" or each not in (s, t)]
+        sets = [frozenset(each) for size in (1, 2) for each in itertools.combinations(inner, size)]
+        search = frp.build_oracle(case.graph(), "search")
+        cost = dict(
+            zip(sets, search.distances([s] * len(sets), [t] * len(sets), **{name: sets}), strict=True)
+        )
+        assert all(table.distance(each) == case.expect(cost[each]) for each in sets)
+        cuts = {each for each in sets if cost[each] == math.inf}
+        assert {frozenset(row.failed) for row in table.cuts()} == {
+            a for a in cuts if not any(b < a for b in cuts)
+        }
+        worst = max([table.route.distance, *(cost[each] for each in set(sets) - cuts)])
+        assert [*table.worst(1), table.route][0].distance == case.expect(worst)

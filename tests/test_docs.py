@@ -1,17 +1,9 @@
 """The manual's examples run."""
 
 import re
-from pathlib import Path
 
 from tests.database.town import add_roads
-
-ROOT = Path(__file__).parents[1]
-
-
-def blocks(page, language):
-    found = re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert found
-    return found
+from tests.manual import blocks
 
 
 def test_python_page():

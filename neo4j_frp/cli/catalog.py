@@ -61,9 +61,9 @@ def build(
     query: Annotated[
         str | None, Option(help="Cypher that returns source, target, relationship, weight.")
     ] = None,
-    engine: Annotated[str, Option(help="auto, search or hierarchy.")] = "auto",
-    memory_limit: Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")] = None,
-    faults: Annotated[int | None, Option(help="How many failures to expect on a route.")] = None,
+    engine: Annotated[str, Option(help="auto, search, hierarchy or bernstein-karger.")] = "auto",
+    memory_limit: o.MemoryLimit = None,
+    faults: Annotated[int | None, Option(help="How many failures to expect in a lookup.")] = None,
     explain: Annotated[bool, Option("--explain", help="Say why the engine was chosen.")] = False,
     as_json: o.AsJson = False,
     uri: o.Uri = o.DEFAULT_URI,

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from neo4j_frp.cli import options as o
-from neo4j_frp.cli.lookups import bypass
 from neo4j_frp.cli.output import number, print_table, say
+from neo4j_frp.cli.rows import bypass
 from neo4j_frp.cli.sandbox import sandbox_command
 from neo4j_frp.environment import needs_extra
 

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Context, Option
 
 from neo4j_frp.cli import options as o
-from neo4j_frp.cli.output import Format, chosen_format, number, print_csv, print_json, print_table, say
+from neo4j_frp.cli.output import chosen_format, print_csv, print_json, print_table, say
+from neo4j_frp.cli.rows import headline, print_rows
 from neo4j_frp.errors import InputError, brief
 
 if TYPE_CHECKING:
@@ -86,8 +87,10 @@ def table(
     start: Start,
     end: End,
     fail: Annotated[Literal["edges", "nodes"], Option(help="What fails.")] = "edges",
-    faults: Annotated[int, Option(help="Failures in each row.")] = 1,
-    engine: Annotated[str, Option(help="auto, trees or hierarchy.")] = "auto",
+    faults: Annotated[int, Option(help="The most failures in a row.")] = 1,
+    top: Annotated[int, Option(min=0, help="How many of the worst sets of failures to show.")] = 10,
+    engine: Annotated[str, Option(help="auto, trees, cubic or hierarchy.")] = "auto",
+    memory_limit: o.MemoryLimit = None,
     write: Annotated[bool, Option(help="Store an oracle's table on the route in Neo4j.")] = True,
     prefix: Annotated[str, Option(help="The start of the stored properties' names.")] = "frp",
     as_json: o.AsJson = False,
@@ -111,63 +114,19 @@ def table(
     with _opened(network, context.params) as (opened, keys):
         s, t = _key(start, keys), _key(end, keys)
         if isinstance(opened, Graph):
-            found, write = replacement_paths(opened, s, t, faults, fail, engine), False
+            found, write = (
+                replacement_paths(opened, s, t, faults, fail, engine, memory_limit=memory_limit),
+                False,
+            )
         elif write:
-            found = opened.write_replacement_paths(s, t, prefix, faults, fail, engine)
+            found = opened.write_replacement_paths(
+                s, t, prefix, faults, fail, engine, memory_limit=memory_limit
+            )
         else:
-            found = opened.replacement_paths(s, t, faults, fail, engine)
-    _print_rows(found, format)
+            found = opened.replacement_paths(s, t, faults, fail, engine, memory_limit=memory_limit)
+    print_rows(found, format, top)
     if write and format == "text":
         say(f"Stored in the database under the prefix {prefix}.")
-
-
-def headline(source: "Key", target: "Key", distance: float, links: int) -> str:
-    if distance == math.inf:
-        return f"{target} is cut off from {source}."
-    return f"From {source} to {target}: distance {number(distance)} over {links} link{'s' * (links != 1)}."
-
-
-def bypass(route: list["Key"], detour: list["Key"]) -> str:
-    """The part of a detour that differs from the route, shortened to fit a line."""
-
-    def shared(a: list["Key"], b: list["Key"]) -> int:
-        return next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), len(b))
-
-    if detour == route:
-        return "a parallel link"
-    stops = list(
-        map(str, detour[shared(route, detour) - 1 : len(detour) + 1 - shared(route[::-1], detour[::-1])])
-    )
-    if len(stops) > 7:
-        stops[3:-2] = [f"({len(stops) - 5} more)"]
-    return " > ".join(stops)
-
-
-def _print_rows(table: "Table | LiveTable", format: Format) -> None:
-    distance, nodes, edges = table.route or (math.inf, [], [])
-    rows: list[dict[str, Any]] = []
-    for index, row in enumerate(table.rows(), table.fail == "nodes"):
-        place: dict[str, Any] = {"node": nodes[index]}
-        if table.fail == "edges":
-            place = {"from": nodes[index], "to": nodes[index + 1], "edge": row.failed[0]}
-        detour = table.detour(row.failed)
-        cost = {"reachable": row.reachable, "distance": row.distance, "delta": row.delta}
-        rows.append({"index": index, **place, **cost, "detour": detour and detour.nodes})
-
-    columns = ["index", "from", "to"] if table.fail == "edges" else ["index", "node"]
-    if format == "json":
-        ends = {"source": table.source, "target": table.target, "reachable": bool(table.route)}
-        print_json(ends | {"distance": distance, "nodes": nodes, "edges": edges, "rows": rows})
-    elif format == "csv":
-        print_csv(
-            [*columns, *["edge"] * (table.fail == "edges"), "reachable", "distance", "delta", "detour"], rows
-        )
-    else:
-        say(headline(table.source, table.target, distance, len(edges)))
-        for each in rows:
-            each |= {"detour": bypass(nodes, each["detour"])} if each["reachable"] else {"delta": None}
-        if rows:
-            print_table([*columns, "distance", "delta", "detour"], rows)
 
 
 @contextmanager

@@ -23,6 +23,8 @@ DatabaseName = Annotated[
     str | None, Option("--database", envvar="NEO4J_DATABASE", help="By default, the user's home database.")
 ]
 
+MemoryLimit = Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")]
+
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 AsCsv = Annotated[bool, Option("--csv", help="Print CSV.")]
 

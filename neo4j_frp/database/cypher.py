@@ -172,6 +172,7 @@ _SEEK: Final = {
 }
 _ENDS: Final = {"edges": "[startNode(x)[$key], endNode(x)[$key]]", "nodes": "[x[$key]]"}
 NODE_ELEMENT_IDS: Final = "UNWIND $ids AS id MATCH (n) WHERE id(n) = id RETURN collect(elementId(n))"
+START_KEYS: Final = "UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) = id RETURN id, n[$key]"
 
 
 def _facts(fail: str) -> str:

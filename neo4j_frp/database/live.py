@@ -10,13 +10,15 @@ from neo4j_frp.database import catalog
 from neo4j_frp.database.read_back import Query, TooStale, checked_routes
 from neo4j_frp.database.tracker import Tracker
 from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_back import Changed, check_prefix, write_table
+from neo4j_frp.database.write_back import Changed, check_request, check_rows, write_table
 from neo4j_frp.errors import DatabaseError, NotFoundError
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import per_query, read_ends
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.tables import Row, Table, replacement_paths
+from neo4j_frp.tables import Row, Table
+from neo4j_frp.tables.branching import CheckRows
+from neo4j_frp.tables.planner import plan_table
 
 _WRITE_ATTEMPTS = 5
 
@@ -25,13 +27,8 @@ class LiveTable:
     """A `Table` of the database as it was when the table was made."""
 
     def __init__(self, view: View, table: Table) -> None:
-        self.source, self.target, self.fail, self.engine = (
-            table.source,
-            table.target,
-            table.fail,
-            table.engine,
-        )
-        self.route = view.named(table.route)
+        self.source, self.target, self.faults = table.source, table.target, table.faults
+        self.fail, self.engine, self.route = table.fail, table.engine, view.named(table.route)
         self._view, self._table = view, table
 
     def distance(self, failed: Iterable[RelationshipName | Key] | None = None) -> float:
@@ -41,13 +38,23 @@ class LiveTable:
         return self._view.named(self._table.detour(self._numbered(failed)))
 
     def rows(self) -> list[Row]:
-        rows = self._table.rows()
-        if self.fail == "nodes":
-            return rows
-        return [row._replace(failed=tuple(self._view.element_ids(list(row.failed)))) for row in rows]
+        return self._named(self._table.rows())
+
+    def worst(self, count: int = 10) -> list[Row]:
+        return self._named(self._table.worst(count))
+
+    def cuts(self) -> list[Row]:
+        return self._named(self._table.cuts())
 
     def __repr__(self) -> str:
         return repr(self._table)
+
+    def _named(self, rows: list[Row]) -> list[Row]:
+        if self.fail == "nodes":
+            return rows
+        edges = list({edge for row in rows for edge in row.failed})
+        name = dict(zip(edges, self._view.element_ids(edges), strict=True))
+        return [Row(tuple(map(name.__getitem__, row.failed)), *row[1:]) for row in rows]
 
     def _numbered(self, failed: Any) -> list[Any]:
         return self._view.edges(failed) if self.fail == "edges" else self._view.nodes(failed)
@@ -130,10 +137,12 @@ class LiveOracle:
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
+        *,
+        memory_limit: int | str | None = None,
     ) -> LiveTable:
         """The table for one pair, without writing it."""
         view = self._view()
-        return LiveTable(view, _table(view, source, target, faults, fail, engine))
+        return LiveTable(view, _table(view, source, target, faults, fail, engine, memory_limit))
 
     def write_replacement_paths(
         self,
@@ -143,12 +152,14 @@ class LiveOracle:
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
+        *,
+        memory_limit: int | str | None = None,
     ) -> LiveTable:
         """Store the table on the route, in one transaction, in place of this oracle's last under `prefix`."""
         for _ in range(_WRITE_ATTEMPTS):
             state = self._tracker.current()
-            check_prefix(prefix, state.recipe.projection)
-            table = _table(state.view, source, target, faults, fail, engine)
+            check_request(prefix, faults, fail, state.recipe.projection)
+            table = _table(state.view, source, target, faults, fail, engine, memory_limit, check_rows)
             try:
                 write_table(self._tracker.server, self.name, state, table, prefix)
             except Changed:
@@ -193,8 +204,17 @@ def _query(view: View, source: Key, target: Key, edges: list[RelationshipName], 
 
 
 def _table(
-    view: View, source: Key, target: Key, faults: int, fail: Literal["edges", "nodes"], engine: str
+    view: View,
+    source: Key,
+    target: Key,
+    faults: int,
+    fail: Literal["edges", "nodes"],
+    engine: str,
+    memory_limit: int | str | None,
+    check: CheckRows | None = None,
 ) -> Table:
     closed = view.is_closed(source) | view.is_closed(target)
-    table = replacement_paths(view.oracle, source, target, faults, fail, engine)
-    return Table(view.oracle, table.source, table.target, fail, table.engine, None) if closed else table
+    table = plan_table(view.oracle, source, target, faults, fail, engine, memory_limit, check)
+    return (
+        Table(view.oracle, table.source, table.target, faults, fail, table.engine, None) if closed else table
+    )

@@ -6,8 +6,9 @@ from neo4j_frp.database.snapshot import Snapshot
 from neo4j_frp.database.view import View
 from neo4j_frp.errors import NegativeCycleError
 from neo4j_frp.graph import Graph
-from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.oracles import Oracle
 from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.planner import planned
 
 
 def reuse(base: Oracle, snapshot: Snapshot) -> View | None:
@@ -15,8 +16,8 @@ def reuse(base: Oracle, snapshot: Snapshot) -> View | None:
     return View.over(base, snapshot) or _view_by(base._refitted, snapshot)
 
 
-def build(engine: str, options: OracleOptions, snapshot: Snapshot) -> View:
-    view = _view_by(lambda graph: build_oracle(graph, engine, **dict(options)), snapshot)
+def build(engine: str, options: OracleOptions, snapshot: Snapshot, only: str | None = None) -> View:
+    view = _view_by(lambda graph: planned(graph, engine, options, only), snapshot)
     assert view is not None
     return view
 

@@ -15,10 +15,15 @@ from neo4j_frp.errors import StorageError, brief
 from neo4j_frp.graph import Key
 
 SUFFIXES = ("Index", "Reachable", "Distance", "Delta", "Price", "Detour")
+# No suffix ends in another, so two prefixes never share a name.
+SECOND_SUFFIXES = {
+    "edges": ("SecondDistances", "SecondIds", "SecondWeights", "SecondSources", "SecondTargets"),
+    "nodes": ("SecondDistances", "SecondKeys"),
+}
 
 
-def property_names(prefix: str) -> list[str]:
-    return [prefix + suffix for suffix in SUFFIXES]
+def property_names(prefix: str, faults: int, fail: str) -> list[str]:
+    return [prefix + suffix for suffix in SUFFIXES + (SECOND_SUFFIXES.get(fail, ()) if faults == 2 else ())]
 
 
 class TableRecord(BaseModel):
@@ -48,6 +53,10 @@ class TableRecord(BaseModel):
     def places(self) -> range:
         return range(self.fail == "nodes", len(self.route) - 1)
 
+    @property
+    def names(self) -> list[str]:
+        return property_names(self.prefix, self.faults, self.fail)
+
     def ends(self, place: int) -> list[Key]:
         return self.route[place : place + (2 if self.fail == "edges" else 1)]
 
@@ -62,7 +71,7 @@ def erase_rows(run: Run, oracle: str, prefix: str) -> list[TableRecord]:
             taken = {
                 id for other in others if other.written_at > record.written_at for id in other.element_ids
             }
-            blank = dict.fromkeys(property_names(prefix))
+            blank = dict.fromkeys(record.names)
             rows = [{"id": id, "values": blank} for id in _find_rows(run, record, taken)]
             run(cypher.set_properties(record.fail), rows=rows)
     return others
@@ -71,7 +80,7 @@ def erase_rows(run: Run, oracle: str, prefix: str) -> list[TableRecord]:
 def _find_rows(run: Run, record: TableRecord, taken: set[str]) -> list[str]:
     """The rows' element ids today: by hint where the entity still carries that row, else by keys."""
     wanted = dict(zip(record.places, record.element_ids, strict=False))
-    common = {"key": record.key, "names": property_names(record.prefix)[:2]}
+    common = {"key": record.key, "names": record.names[:2]}
     found = []
 
     def collect(query: str, is_the_one: Callable[[int, neo4j.Record], bool], **parameters: Any) -> None:

@@ -131,8 +131,9 @@ class Tracker:
         """Build the handle's engine while lookups go on by search, until it fits the latest snapshot."""
         while (then := self._state) and then.view.base.engine != then.recipe.chosen:
             try:
-                base = refresh.build(then.recipe.engine, then.recipe.options, then.view.snapshot).base
-                if base.engine != then.recipe.chosen:
+                _, engine, options, chosen = then.recipe
+                base = refresh.build(engine, options, then.view.snapshot, only=chosen).base
+                if base.engine != chosen:
                     raise InputError(base.reason)
             except InputError as error:
                 self._hopeless = then.recipe

@@ -4,30 +4,48 @@ A write is one transaction under the handle's lock, so a table is replaced whole
 """
 
 import logging
-from typing import Any
 
 from neo4j_frp.database import cypher
 from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.row_values import row_values, storable
 from neo4j_frp.database.server import Run, Server
 from neo4j_frp.database.snapshot import effective_weight
 from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
 from neo4j_frp.database.tracker import State
 from neo4j_frp.errors import InputError, brief
-from neo4j_frp.graph import Graph, Key
-from neo4j_frp.tables import Table
+from neo4j_frp.graph.columns import is_integer
+from neo4j_frp.oracles.budget import in_bytes
+from neo4j_frp.tables import Row, Table
 
 log = logging.getLogger(__name__)
+
+MOST_ROWS = 500_000
+_BYTES_A_ROW = 80  # of a second failure
+_ROWS_A_MESSAGE = 20_000
 
 
 class Changed(Exception):
     """The route or the handle is no longer what the table was computed from. Nothing was written."""
 
 
-def check_prefix(prefix: str, projection: Projection) -> None:
+def check_rows(rows: float) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(
+            f"The table would store about {rows:,.0f} rows ({in_bytes(rows * _BYTES_A_ROW)}), and one "
+            f"transaction takes up to {MOST_ROWS:,}. Use faults=1, or keep the table out of the database."
+        )
+
+
+def check_request(prefix: str, faults: int, fail: str, projection: Projection) -> None:
+    if is_integer(faults) and faults > 2:
+        raise InputError(
+            f"Cannot store faults={faults}: stored rows hold up to two failures. Use faults=2, or keep the "
+            "table out of the database."
+        )
     used = {projection.key, projection.weight, projection.failed_property, projection.relationship_key}
-    for name in used.intersection(property_names(check_name(prefix, "prefix"))):
+    for name in used.intersection(property_names(check_name(prefix, "prefix"), faults, str(fail))):
         raise InputError(
             f"The prefix {brief(prefix)} would overwrite {brief(name)}, which the projection reads. "
             "Choose another prefix."
@@ -47,38 +65,42 @@ def write_table(server: Server, oracle: str, state: State, table: Table, prefix:
         oracle=oracle,
         prefix=prefix,
         engine=table.engine,
+        faults=table.faults,
         fail=table.fail,
         source=table.source,
         target=table.target,
         reachable=route is not None,
         distance=route.distance if route else None,
         fingerprint=view.snapshot.open_graph.fingerprint,
-        route=_storable(route.nodes) if route else [],
+        route=storable(route.nodes) if route else [],
         element_ids=element_ids,
         labels=list(projection.labels),
         key=projection.key,
     )
-    values = _row_values(table, view.oracle.graph, record)
+    rows = table.rows()
+    values = row_values(server, state, table, rows, record)
 
     def replace(run: Run) -> None:
         handle = run(cypher.LOCK_HANDLE, name=oracle)
         if not handle or Recipe.stored_in(handle[0][0]) != state.recipe:
             raise Changed
         others = erase_rows(run, oracle, prefix)
-        _check_route(run, record, state, table, others)
-        rows = [{"id": id, "values": row} for id, row in zip(element_ids, values, strict=True)]
-        run(cypher.set_properties(table.fail), rows=rows)
+        _check_route(run, record, state, [row for row in rows if len(row.failed) == 1], others)
+        changes = [{"id": id, "values": each} for id, each in zip(element_ids, values, strict=True)]
+        messages = 1 + len(rows) // _ROWS_A_MESSAGE
+        for i in range(messages):
+            run(cypher.set_properties(table.fail), rows=changes[i::messages])
         run(cypher.SAVE_TABLE, table=record.model_dump(by_alias=True))
 
-    log.info("Writing %d rows", len(values))
+    log.info("Writing %d rows", len(rows))
     server.atomically(replace)
 
 
 def _check_route(
-    run: Run, record: TableRecord, state: State, table: Table, others: list[TableRecord]
+    run: Run, record: TableRecord, state: State, rows: list[Row], others: list[TableRecord]
 ) -> None:
     """Lock what will be written to. Ids are recycled, so see that each is what it was, and is free."""
-    projection, view, names = state.recipe.projection, state.view, property_names(record.prefix)
+    projection, view, names = state.recipe.projection, state.view, record.names
     entities = run(
         cypher.lock_and_inspect(record.fail),
         rows=[{"id": id} for id in record.element_ids],
@@ -88,7 +110,7 @@ def _check_route(
     by_id = {entity["id"]: entity for entity in entities}
     if len(by_id) != len(record.places):
         raise Changed
-    for place, id, row in zip(record.places, record.element_ids, table.rows(), strict=True):
+    for place, id, row in zip(record.places, record.element_ids, rows, strict=True):
         _, ends, kinds, (weight, key, *present) = by_id[id]
         if record.fail == "nodes":
             same = ends == record.ends(place) and (
@@ -115,23 +137,3 @@ def _check_route(
                     f"The prefix {brief(record.prefix)} would overwrite {whose} property {brief(name)} on "
                     f"{where.format(*map(brief, ends))}. Choose another prefix."
                 )
-
-
-def _row_values(table: Table, graph: Graph, record: TableRecord) -> list[dict[str, Any]]:
-    values = []
-    for place, row in enumerate(table.rows(), record.places.start):
-        cells: list[Any] = [place, row.reachable]
-        if detour := table.detour(row.failed):
-            own_weight = graph.edge(int(row.failed[0]))[2] if table.fail == "edges" else 0.0
-            cells += [row.distance, row.delta, own_weight + row.delta, _storable(detour.nodes)]
-        values.append(dict(zip(property_names(record.prefix), cells, strict=False)))
-    return values
-
-
-def _storable(keys: list[Key]) -> list[Key]:
-    if len(set(map(type, keys))) > 1:
-        raise InputError(
-            "A route passes nodes with integer keys and nodes with text keys, and Neo4j cannot store both "
-            "in one list. Give all keys one type."
-        )
-    return keys

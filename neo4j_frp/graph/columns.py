@@ -30,5 +30,17 @@ def as_column(values: Iterable[Any], name: str) -> Column:
     raise InputError(f"{name} must be a list, not {brief(values)}. Put a single value in brackets.")
 
 
+def integer_array(column: Column) -> NDArray[np.int64] | None:
+    """The column as 64-bit integers, if that is all it holds."""
+    if isinstance(column, np.ndarray):
+        fits = not len(column) or (column.dtype.kind in "iu" and int(column.max()) < 2**63)
+        return column.astype(np.int64, copy=False) if fits else None
+    try:
+        plain = set(map(type, column)) <= {int, np.int64, np.int32, np.uint32}
+        return np.fromiter(column, np.int64, len(column)) if plain else None
+    except OverflowError:
+        return None
+
+
 def is_integer(value: object) -> bool:
     return isinstance(value, int | np.integer) and not isinstance(value, bool)

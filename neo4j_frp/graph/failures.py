@@ -1,13 +1,13 @@
 """Turn the callers' names for failed edges and nodes into the numbers that kernels take."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, brief
-from neo4j_frp.graph.columns import Column, as_column
+from neo4j_frp.graph.columns import Column, as_column, integer_array
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
 from neo4j_frp.kernels.batch import Batch
@@ -63,20 +63,36 @@ def read_batch(
 ) -> Batch:
     starts, ends = read_ends(sources, targets)
 
-    def flatten(name: str, lists: Iterable[Any] | None, number: Callable[..., list[int]]) -> tuple[Ints, Ids]:
-        first = np.zeros(len(starts) + 1, np.int64)
+    def flatten(name: str, lists: Iterable[Any] | None) -> tuple[Ints, Ids]:
         if lists is None:
-            return first, np.empty(0, np.uint32)
-        numbered = [number(graph, each) for each in per_query(lists, name, len(starts))]
-        first[1:] = np.cumsum([len(each) for each in numbered])
-        return first, np.fromiter(chain.from_iterable(numbered), np.uint32, first[-1])
+            return np.zeros(len(starts) + 1, np.int64), np.empty(0, np.uint32)
+        if not (isinstance(lists, np.ndarray) and lists.ndim == 2 and len(lists) == len(starts)):
+            lists = per_query(lists, name, len(starts))
+        first, names = _joined(lists, name)
+        if name == "failed_nodes":
+            return first, graph.keys.nodes(names)
+        edges = integer_array(names)
+        if edges is not None and ((edges >= 0) & (edges < graph.edge_count)).all():
+            return first, edges.astype(np.uint32)
+        first, names = _joined([edge_numbers(graph, each) for each in lists], name)  # pairs, or a mistake
+        return first, np.array(names, np.uint32)
 
     return Batch(
         graph.keys.nodes(starts),
         graph.keys.nodes(ends),
-        *flatten("failed_edges", failed_edges, edge_numbers),
-        *flatten("failed_nodes", failed_nodes, node_numbers),
+        *flatten("failed_edges", failed_edges),
+        *flatten("failed_nodes", failed_nodes),
     )
+
+
+def _joined(lists: Any, name: str) -> tuple[Ints, Column]:
+    """Where each list starts, and all their items. No Python code runs per item: a query may take less."""
+    if isinstance(lists, np.ndarray):
+        return np.arange(len(lists) + 1) * lists.shape[1], as_column(lists.ravel(), name)
+    if not set(map(type, lists)) <= {list, tuple, set}:
+        lists = [() if each is None else as_column(each, name) for each in lists]
+    sizes = np.fromiter(chain([0], map(len, lists)), np.int64, len(lists) + 1)
+    return sizes.cumsum(), list(chain.from_iterable(lists))
 
 
 def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, Column]:
@@ -91,7 +107,7 @@ def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, C
 def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:
     """Check that there is one list of failures for each of `count` queries."""
     found = list(as_column(lists, name))
-    if len(found) != count or any(isinstance(each, int | str | np.generic) for each in found):
+    if len(found) != count or any(issubclass(kind, int | str | np.generic) for kind in set(map(type, found))):
         raise InputError(
             f"{name} must hold one list for each of the {count} queries, such as [[3], [], [4, 9]]."
         )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, NotFoundError, brief, suggest
-from neo4j_frp.graph.columns import Column, is_integer
+from neo4j_frp.graph.columns import Column, integer_array, is_integer
 from neo4j_frp.kernels.csr import Ids, Ints
 
 Key: TypeAlias = int | str
@@ -34,7 +34,7 @@ class Keys:
     @classmethod
     def number(cls, *columns: Column) -> tuple["Keys", list[Ids]]:
         """Collect the distinct keys of some columns; return them, and each column as node numbers."""
-        arrays = [array for column in columns if (array := _integer_array(column)) is not None]
+        arrays = [array for column in columns if (array := integer_array(column)) is not None]
         if len(arrays) == len(columns):
             integers, numbers = np.unique(np.concatenate(arrays), return_inverse=True)
             ends = np.cumsum([len(array) for array in arrays[:-1]], dtype=np.int64)
@@ -63,8 +63,11 @@ class Keys:
         return node
 
     def nodes(self, keys: Column) -> Ids:
-        wanted = _integer_array(keys)
-        if wanted is not None and len(self._integers):
+        wanted = integer_array(keys)
+        if wanted is not None and self._range:
+            if ((wanted >= self._range[0]) & (wanted <= self._range[-1])).all():
+                return (wanted - self._range[0]).astype(np.uint32)
+        elif wanted is not None and len(self._integers):
             found = np.searchsorted(self._integers, wanted)
             if (self._integers.take(found, mode="clip") == wanted).all():
                 return found.astype(np.uint32)
@@ -115,17 +118,6 @@ class Keys:
     @cached_property
     def _numbers(self) -> dict[Key, int]:
         return {key: node for node, key in enumerate(self._objects.tolist())}
-
-
-def _integer_array(column: Column) -> Ints | None:
-    """The column as 64-bit integers, if that is all it holds."""
-    if isinstance(column, np.ndarray):
-        fits = not len(column) or (column.dtype.kind in "iu" and int(column.max()) in _INT64)
-        return column.astype(np.int64, copy=False) if fits else None
-    try:
-        return np.array(column, np.int64) if set(map(type, column)) <= {int} else None
-    except OverflowError:
-        return None
 
 
 def _check_keys(column: Column) -> None:

@@ -33,3 +33,11 @@ def query(batch: Batch, q: int) -> tuple[Any, Any, Ids, Ids]:
     edges = batch.edges[batch.first_edge[q] : batch.first_edge[q + 1]]
     nodes = batch.nodes[batch.first_node[q] : batch.first_node[q + 1]]
     return np.int64(batch.sources[q]), np.int64(batch.targets[q]), edges, nodes
+
+
+def single_failure_batch(s: int, t: int, failing: Ids, *, nodes_fail: bool) -> Batch:
+    """One pair, with each of these edges (or nodes) failed in turn."""
+    count = len(failing)
+    one_each, none = (np.arange(count + 1), failing), (np.zeros(count + 1, np.int64), failing[:0])
+    edges, nodes = (none, one_each) if nodes_fail else (one_each, none)
+    return Batch(np.full(count, s, np.uint32), np.full(count, t, np.uint32), *edges, *nodes)

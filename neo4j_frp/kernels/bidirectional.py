@@ -62,9 +62,11 @@ def shortest_path(
 def shortest_distances(
     forward: Csr, backward: Csr, weight: Floats, scratch: Scratch, batch: Batch, out: Floats
 ) -> None:
+    """Answer the queries whose `out` is NaN."""
     for q in range(len(out)):
-        s, t, edges, nodes = query(batch, q)
-        out[q] = shortest_path(forward, backward, weight, scratch, s, t, edges, nodes)[0]
+        if np.isnan(out[q]):
+            s, t, edges, nodes = query(batch, q)
+            out[q] = shortest_path(forward, backward, weight, scratch, s, t, edges, nodes)[0]
 
 
 @inline

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, Ints
-from neo4j_frp.kernels.heap import Heap, pop, push
+from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, Ints, frozen
+from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline, kernel
 
 
@@ -19,10 +19,39 @@ class Tree(NamedTuple):
 
 def plant(csr: Csr, root: int, dist: Floats, via: Ids, heap: Heap) -> Tree:
     """Start a tree in the caller's arrays. The heap needs room for every arc and the root."""
-    dist.fill(np.inf)
-    dist[root], via[root] = 0.0, NONE
-    heap.key[0], heap.item[0] = 0.0, root
-    return Tree(csr, dist, via, heap, np.ones(1, np.int64))
+    tree = Tree(csr, dist, via, heap, np.empty(1, np.int64))
+    replant(tree, root)
+    return tree
+
+
+def whole_tree(csr: Csr, root: int) -> Tree:
+    """Grown towards one more node than there is, which nothing reaches."""
+    n = len(csr.first_out) - 1
+    tree = plant(csr, root, np.empty(n + 1), np.empty(n, np.uint32), new_heap(len(csr.head) + 1))
+    grow(tree, n)
+    return tree
+
+
+def tightened(csr: Csr, dist: Floats, *, reversed: bool = False) -> Csr:
+    """The arcs priced by a whole tree's distances, so that its own cost exactly nothing."""
+    tail, head = (csr.head, csr.tail) if reversed else (csr.tail, csr.head)
+    return csr._replace(weight=frozen(_reduced(tail, head, csr.weight, dist)))
+
+
+@kernel
+def _reduced(tail: Ids, head: Ids, weight: Floats, dist: Floats) -> Floats:
+    reduced = np.empty(len(weight))
+    for arc in range(len(weight)):
+        through = dist[tail[arc]] + weight[arc]
+        reduced[arc] = through - dist[head[arc]] if through < np.inf else np.inf
+    return reduced
+
+
+@bare_kernel
+def replant(tree: Tree, root: int) -> None:
+    tree.dist[:] = np.inf
+    tree.dist[root], tree.via[root] = 0.0, NONE
+    tree.heap.key[0], tree.heap.item[0], tree.heap_size[0] = 0.0, root, 1
 
 
 @bare_kernel
@@ -51,15 +80,31 @@ def distance(tree: Tree, node: int) -> float:
     return float(tree.dist[node])
 
 
+@bare_kernel
+def settle(tree: Tree, nodes: Ids) -> None:
+    for node in nodes:
+        distance(tree, node)
+
+
+@kernel
+def arcs_from_root(csr: Csr, via: Ids, node: int) -> Ids:
+    """The tree's arcs down to a reached node."""
+    count, v = 0, np.int64(node)
+    while via[v] != NONE:
+        count, v = count + 1, np.int64(csr.tail[via[v]])
+    arcs, v = np.empty(count, np.uint32), np.int64(node)
+    for i in range(count - 1, -1, -1):
+        arcs[i], v = via[v], np.int64(csr.tail[via[v]])
+    return arcs
+
+
 @kernel
 def path_to_root(tree: Tree, node: int) -> tuple[Ids, Ids]:
     """The nodes and edges from a reached node up to the root."""
-    count, v = 0, node
-    while tree.via[v] != NONE:
-        count, v = count + 1, tree.csr.tail[tree.via[v]]
-    nodes, edges = np.empty(count + 1, np.uint32), np.empty(count, np.uint32)
+    arcs = arcs_from_root(tree.csr, tree.via, node)
+    nodes, edges = np.empty(len(arcs) + 1, np.uint32), np.empty(len(arcs), np.uint32)
     nodes[0] = node
-    for i in range(count):
-        arc = tree.via[nodes[i]]
+    for i in range(len(arcs)):
+        arc = arcs[len(arcs) - 1 - i]
         nodes[i + 1], edges[i] = tree.csr.tail[arc], tree.csr.edge[arc]
     return nodes, edges

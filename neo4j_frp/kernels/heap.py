@@ -4,23 +4,24 @@ The caller keeps the size in a local variable, where it can live in a register. 
 `heap.key[0]`, `heap.item[0]`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as u64
+from numpy.typing import NDArray
 
-from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.kernels.jit import inline
 
 
 class Heap(NamedTuple):
-    key: Floats
+    key: NDArray[Any]  # floats, or 64-bit integers
     item: Ids
 
 
-def new_heap(capacity: int) -> Heap:
+def new_heap(capacity: int, key: type = np.float64) -> Heap:
     """Room for the worst case costs address space only: pages that stay unused are never mapped."""
-    return Heap(np.empty(capacity + 3), np.empty(capacity + 3, np.uint32))
+    return Heap(np.empty(capacity + 3, key), np.empty(capacity + 3, np.uint32))
 
 
 @inline
@@ -43,7 +44,7 @@ def pop(heap: Heap, size: int) -> int:
     keys, items = heap
     last = u64(size - 1)
     key, item = keys[last], items[last]
-    keys[last] = keys[last + u64(1)] = keys[last + u64(2)] = np.inf  # pad the last family to four
+    keys[last + u64(1)] = keys[last + u64(2)] = key  # pad the last family with keys that never move up
     hole, child = u64(0), u64(1)
     while child < last:
         # Which child is least cannot be predicted, so it is computed and not branched on.

@@ -22,7 +22,7 @@ def _cache_folder() -> str:
     """
     here = Path(__file__).parent
     digest = xxhash.xxh3_64(str(_config.BOUNDSCHECK).encode())
-    for source in sorted(here.glob("*.py")):
+    for source in sorted(here.rglob("*.py")):
         digest.update(source.read_bytes())
     return str(Path(_config.CACHE_DIR or here / "__pycache__", digest.hexdigest()))
 

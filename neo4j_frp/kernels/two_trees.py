@@ -45,8 +45,8 @@ class Growth(NamedTuple):
 
 
 @bare_kernel
-def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, cut: Flags) -> None:
-    """Mark the failures that no detour passes, in O(n + m). A search would have to settle every node."""
+def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, next_open: Ids) -> None:
+    """Close the failures that no detour passes, in O(n + m). A search would have to settle every node."""
     csr, _, nodes, edges, margin, place, _ = corridor
     farthest = 0
     for i in range(len(edges) - margin):
@@ -63,7 +63,7 @@ def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, cut: Flags) -> None:
                     size += 1
                 elif csr.edge[arc] != edges[i]:
                     farthest = max(farthest, place[v])
-        cut[i + margin] = farthest <= i + margin
+        next_open[i + margin] += farthest <= i + margin
 
 
 @bare_kernel
@@ -75,6 +75,7 @@ def find_crossings(
     `leaves[v]` is the place where the path from s to v leaves the route, and starts as `place`.
     `next_open[i]` is i while failure i lacks its step, and otherwise a later failure, or h.
     Steps come off the heap cheapest first, so the first one to span a failure is its lower bound.
+    `crossing[i]` gets that step, and the first failure that shares it.
     """
     csr, _, nodes, edges, margin, place, _ = corridor
     via, heap, _ = growth
@@ -90,9 +91,9 @@ def find_crossings(
             size = _offer_arcs(corridor, leaves, heap, size, v, 0, slack, NONE)
         first_avoided = leaves[u] + margin - (step & 1)
         if first_avoided < leaves[v]:
-            i = _first_open(next_open, first_avoided)
+            first = i = _first_open(next_open, first_avoided)
             while i < leaves[v]:
-                crossing[i], next_open[i] = step, i + 1
+                crossing[i, 0], crossing[i, 1], next_open[i] = step, first, i + 1
                 i = _first_open(next_open, i)
         if margin and first_avoided <= leaves[v] and place[v] < 0 and via[2 * v + 1] == NONE:
             via[2 * v + 1] = step
@@ -152,15 +153,15 @@ def _rejoins(corridor: Corridor, start: int) -> int:
 
 
 @bare_kernel
-def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> int:
+def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> tuple[int, int]:
     """Return the step that leads onto the best way to t round failure i, which must not be a cut.
 
     A* from the route before the failure, ending at the first node whose tree path rejoins after it.
-    `slack` is infinite before and after.
+    `slack` is infinite before and after. Also return how many arcs were scanned.
     """
     csr, _, nodes, edges, margin, _, _ = corridor
     via, heap, touched = growth
-    size = count = 0
+    size = count = scanned = 0
     for j in range(i + 1):
         slack[nodes[j]], touched[count] = 0.0, nodes[j]  # so a failed node is never entered
         count += 1
@@ -176,6 +177,7 @@ def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> i
             found = via[2 * u]
             break
         for arc in range(csr.first_out[u], csr.first_out[u + 1]):
+            scanned += 1
             v, through = csr.head[arc], d + _detour_cost(corridor, arc)
             if through < slack[v] and csr.edge[arc] != edges[i]:
                 if slack[v] == np.inf:
@@ -185,7 +187,7 @@ def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> i
                 size = push(heap, size, through, v)
     for j in range(count):
         slack[touched[j]] = np.inf
-    return found
+    return found, scanned
 
 
 @bare_kernel

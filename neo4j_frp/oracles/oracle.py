@@ -3,7 +3,6 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,6 +16,7 @@ from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.workers import on_all_cores
 
 _NOTHING = np.empty(0, np.uint32)
 
@@ -68,23 +68,20 @@ class Oracle(ABC):
         return self._answer(read_batch(self.graph, sources, targets, failed_edges, failed_nodes))
 
     def _answer(self, batch: Batch) -> Floats:
-        out = np.empty(len(batch.sources))
-        cores = core_count()
-        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
-        size = max(1, min(len(out) // (4 * cores), self._queries_per_part()))
-
-        def answer(start: int) -> None:
-            self._fill(batch.part(start, start + size), out[start : start + size])
-
-        if len(out) <= self._queries_per_part() // 100:  # not worth starting threads for
-            self._fill(batch, out)
-            return out
-        pool = ThreadPoolExecutor(cores)
-        try:
-            list(pool.map(answer, range(0, len(out), size)))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        out = np.full(len(batch.sources), np.nan)
+        self._fill_on_all_cores(batch, out)
         return out
+
+    def _fill_on_all_cores(self, batch: Batch, out: Floats) -> None:
+        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
+        most = self._queries_per_part()
+        size = max(1, most // 100, min(len(out) // (8 * core_count()), most))
+
+        def answer(part: int) -> None:
+            start, stop = part * size, (part + 1) * size
+            self._fill(batch.part(start, stop), out[start:stop])
+
+        on_all_cores("Answering queries", -(-len(out) // size), answer)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the oracle to a folder for `load_oracle`, replacing whole any oracle saved there."""

@@ -1,16 +1,40 @@
-"""What a one-failure engine hands to a table."""
+"""What an engine hands to a table: a route, the distance without each part of it, and so on recursively."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from neo4j_frp.kernels.csr import Ids
+import numpy as np
+
+from neo4j_frp.kernels.csr import Floats, Ids
+
+NOTHING = np.empty(0, np.uint32)
 
 
-class Answers(NamedTuple):
-    """A *place* is the position on the route of the edge or node that fails."""
+@dataclass
+class Answers:
+    """For one set of failures. A *place* is the position in `failing` of one more.
 
-    nodes: Ids  # the route
-    edges: Ids
-    lengths: dict[int, float]  # place -> distance without it, in route order
+    A set is filed under its members in the order that routes meet them. So each is held once, and a length
+    is NaN where its failure would have been met earlier.
+    """
+
+    edges: Ids  # a shortest route
+    failing: Ids  # its edges, or the nodes between its ends
+    lengths: Floats  # place -> distance without that too
     path: Callable[[int], Ids]  # place with a finite length -> the edges from source to target
-    searches: int = 0  # how many failures the `trees` engine had to search for
+    scanned: int = 0  # arcs that the `trees` engine had to search
+    below: dict[int, "Answers"] = field(default_factory=dict)  # place -> the answers without that too
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        return dict(zip(self.failing.tolist(), range(len(self.failing)), strict=True))
+
+    @property
+    def row_count(self) -> int:
+        return int(np.count_nonzero(self.lengths == self.lengths))
+
+    @property
+    def survivable(self) -> list[int]:
+        places: list[int] = (self.lengths < np.inf).nonzero()[0].tolist()
+        return places

@@ -1,22 +1,26 @@
 """The answers for one pair, whichever engine found them."""
 
 import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import combinations, islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
+from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.oracles import Oracle
 from neo4j_frp.tables.answers import Answers
 
 
 class Row(NamedTuple):
-    """What one failure costs. `distance` and `delta` are `math.inf` when it cuts the target off."""
+    """What a set of failures costs. `distance` and `delta` are `math.inf` when it cuts the target off."""
 
-    failed: tuple[int | str, ...]  # edges, or keys of nodes
+    failed: tuple[int | str, ...]  # edges, or keys of nodes; each lies on the detour round those before it
     distance: float
     delta: float  # over the unfailed route
     reachable: bool
@@ -30,63 +34,101 @@ class Table:
         oracle: Oracle,
         source: Key,
         target: Key,
+        faults: int,
         fail: Literal["edges", "nodes"],
         engine: str,
         answers: Answers | None,
     ) -> None:
-        self.source, self.target, self.fail, self.engine = source, target, fail, engine
-        self.route: Route[int] | None = None
+        self.source, self.target, self.faults, self.fail, self.engine = source, target, faults, fail, engine
         self._oracle = oracle  # for more failures than the table holds
         self._graph = graph = oracle.graph
         self._s, self._t = graph.keys.node(source), graph.keys.node(target)
         self._answers = answers
         self._unfailed = math.inf
-        self._places: dict[int, int] = {}  # edge or node with a row, in route order -> its place
         if answers:
             self._unfailed = float(np.cumsum(np.append(0.0, graph.weight[answers.edges]))[-1])
-            failing = (answers.edges if fail == "edges" else answers.nodes).tolist()
-            self._places = {failing[place]: place for place in answers.lengths}
-            self.route = self.detour()
+        self.route: Route[int] | None = self.detour()
 
     def distance(self, failed: Iterable[EdgeName | Key] | None = None) -> float:
         """The distance when these edges (or nodes) fail, on the route or not; `math.inf` when cut off."""
         numbers = self._numbers(failed)
-        if numbers.isdisjoint(self._on_route):
-            return self._unfailed
-        if len(numbers) > 1:
-            return self._oracle.distance(self.source, self.target, **self._as_query(numbers))
-        return self._length(numbers.pop())
+        found = self._look_up(numbers)
+        return (
+            found[0] if found else self._oracle.distance(self.source, self.target, **self._as_query(numbers))
+        )
 
     def detour(self, failed: Iterable[EdgeName | Key] | None = None) -> Route[int] | None:
         """The whole route from source to target when these fail; `None` when cut off."""
         numbers = self._numbers(failed)
-        if self._answers is None:
-            return None
-        if numbers.isdisjoint(self._on_route):
-            return self._graph.route_along(self._s, self._answers.edges, self._unfailed)
-        if len(numbers) > 1:
+        if not (found := self._look_up(numbers)):
             return self._oracle.route(self.source, self.target, **self._as_query(numbers))
-        (number,) = numbers
-        if (length := self._length(number)) == math.inf:
-            return None
-        return self._graph.route_along(self._s, self._answers.path(self._places[number]), length)
+        length, path = found
+        return self._graph.route_along(self._s, path(), length) if path else None
 
     def rows(self) -> list[Row]:
-        """One row for each edge of the route, or each node between its ends, in route order."""
-        failing = list(self._places)
-        names = failing if self.fail == "edges" else self._graph.keys.of(failing)
-        return [
-            Row((name,), length, length - self._unfailed, length < math.inf)
-            for name, length in zip(names, map(self._length, failing), strict=True)
-        ]
+        """A row for each edge of the route, or each node between its ends, in route order.
+
+        With more `faults`, each is followed by the rows that add a failure on its detour. No set comes
+        twice, and any other set costs as much as some row that it contains.
+        """
+        rows: list[Row] = []
+        new = partial(tuple.__new__, Row)
+        unfailed, inf = self._unfailed, math.inf
+        pending = [self._entries((), self._answers, unfailed)] if self._answers else []
+        while pending:
+            for failed, length, below in pending[-1]:
+                rows.append(new((failed, length, length - unfailed, length < inf)))
+                if below:
+                    pending.append(self._entries(failed, below, length))
+                    break
+            else:
+                pending.pop()
+        return rows
+
+    def worst(self, count: int = 10) -> list[Row]:
+        """The dearest rows that leave a way through, worst first; only those in which each failure counts."""
+        if not is_integer(count) or count < 0:
+            raise InputError(f"count must be a whole number, 0 or more, not {brief(count)}.")
+        rows = sorted((row for row in self.rows() if row.reachable), key=lambda row: -row.distance)
+        return list(islice(filter(self._is_minimal, rows), count))
+
+    def cuts(self) -> list[Row]:
+        """Every set of up to `faults` that cuts the target off and has no spare member, smallest first."""
+        rows = (row for row in self.rows() if not row.reachable)
+        return sorted(filter(self._is_minimal, rows), key=lambda row: len(row.failed))
 
     def __repr__(self) -> str:
-        return f"<{self.engine} table from {self.source!r} to {self.target!r}: {len(self._places)} rows>"
+        return f"<{self.engine} table from {self.source!r} to {self.target!r}: {len(self.rows())} rows>"
 
-    def _length(self, failed: int) -> float:
-        if self._answers is None or failed not in self._places:  # the source or the target
-            return math.inf
-        return max(self._answers.lengths[self._places[failed]], self._unfailed)  # a tie may round to below
+    def _look_up(self, failed: set[int]) -> tuple[float, Callable[[], Ids] | None] | None:
+        """Follow the first failure on each route. `None` if more of them count than the table holds."""
+        answers, length = self._answers, self._unfailed
+        if answers is None or (self.fail == "nodes" and not failed.isdisjoint((self._s, self._t))):
+            return math.inf, None
+        while places := [answers.places[each] for each in failed if each in answers.places]:
+            place = min(places)
+            length = max(length, float(answers.lengths[place]))  # a tie may round to below
+            if length == math.inf:
+                return length, None
+            if place not in answers.below:
+                return (length, partial(answers.path, place)) if len(failed) <= self.faults else None
+            answers = answers.below[place]
+        return length, answers.edges.view
+
+    def _entries(
+        self, failed: tuple[Key, ...], answers: Answers, least: float
+    ) -> Iterator[tuple[tuple[Key, ...], float, Answers | None]]:
+        (places,) = (answers.lengths == answers.lengths).nonzero()
+        failing = answers.failing[places]
+        names = failing.tolist() if self.fail == "edges" else self._graph.keys.of(failing)
+        lengths = np.maximum(answers.lengths[places], least).tolist()
+        sets = [(*failed, name) for name in names]
+        return zip(sets, lengths, map(answers.below.get, places.tolist()), strict=True)
+
+    def _is_minimal(self, row: Row) -> bool:
+        # Float sums of equal length may differ in their last digits.
+        least = row.distance - (0 if self._graph.integral or not row.reachable else 1e-12 * abs(row.distance))
+        return all(self.distance(rest) < least for rest in combinations(row.failed, len(row.failed) - 1))
 
     def _numbers(self, failed: Any) -> set[int]:
         return set((edge_numbers if self.fail == "edges" else node_numbers)(self._graph, failed))
@@ -95,7 +137,3 @@ class Table:
         if self.fail == "edges":
             return {"failed_edges": numbers}
         return {"failed_nodes": self._graph.keys.of(list(numbers))}
-
-    @cached_property
-    def _on_route(self) -> set[int]:
-        return {*self._places, *((self._s, self._t) if self.fail == "nodes" else ())}

@@ -1,95 +1,80 @@
 """The `trees` engine: all single failures on a route from two shortest-path trees."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import NONE, Ids
-from neo4j_frp.kernels.dijkstra import grow, path_to_root, plant
-from neo4j_frp.kernels.heap import new_heap
-from neo4j_frp.kernels.two_trees import Corridor, Growth, find_crossings, find_cuts, search_round, trace
-from neo4j_frp.tables.answers import Answers
+from neo4j_frp.kernels.csr import Csr, Floats, Ids, frozen
+from neo4j_frp.kernels.dijkstra import tightened, whole_tree
+from neo4j_frp.kernels.scratch import ScratchPool
+from neo4j_frp.kernels.single_failures import new_scratch, set_weights, single_failures
+from neo4j_frp.tables.answers import NOTHING, Answers
 
 
-class _Detour(NamedTuple):
-    """The part of a replacement path that is off the route. Neighbouring failures often share one."""
+class Trees:
+    """One pair on one graph. Any number of threads may ask it at once."""
 
-    leaves: int  # place on the route
-    rejoins: int
-    edges: Ids
-    weight: float
+    def __init__(self, graph: Graph, s: int, t: int, *, nodes_fail: bool) -> None:
+        self.graph, self.s, self.t, self.nodes_fail = graph, s, t, nodes_fail
+        self._pool = ScratchPool()
 
+    def solve(self, failed: Ids = NOTHING, skip: Ids = NOTHING) -> Answers | None:
+        """A shortest route without the failed, and the way round each part of it that is not in `skip`.
 
-def find_detours(graph: Graph, s: int, t: int, *, nodes_fail: bool) -> Answers | None:
-    """Return a shortest route and the best way round each of its edges or inner nodes; `None` if no route.
+        O(m log n), plus a guided search for each failure whose lower bound is no real path. That takes
+        one-way edges or zero-weight cycles, and is rare on roads.
+        """
+        graph, margin = self.graph, int(self.nodes_fail)
+        scratch = graph.scratch.borrow(
+            new_scratch, graph.node_count, graph.edge_count, len(graph.arcs.forward.head)
+        )
+        with self.without(failed) as arcs:
+            nodes, edges, lengths, spans, pool, scanned = single_failures(
+                *arcs, graph.weight, scratch, self.s, self.t, margin, skip
+            )
+        graph.scratch.give_back(new_scratch, scratch)
 
-    O(m log n), plus a guided search for each failure whose lower bound is no real path. That takes
-    one-way edges or zero-weight cycles, and is rare on roads.
-    """
-    scratch = graph.scratch.borrow(_Scratch, graph)
-    detours = _find(graph, s, t, int(nodes_fail), scratch)
-    graph.scratch.give_back(_Scratch, scratch)
-    return detours
+        def path(place: int) -> Ids:
+            leaves, rejoins, start, stop = spans[place + margin]
+            return np.concatenate((edges[:leaves], pool[start:stop], edges[rejoins:]))
 
+        failing = nodes[1:-1] if margin else edges
+        return Answers(edges, failing, lengths[margin:], path, scanned) if len(nodes) else None
 
-class _Scratch:
-    """Refilling these arrays costs a fraction of having the system map fresh ones."""
+    @contextmanager
+    def without(self, failed: Ids) -> Iterator[tuple[Csr, Csr]]:
+        """The forward and backward arcs with these closed, for this thread's use inside the block."""
+        graph = self.graph
+        if not len(failed):
+            yield graph.arcs[:2]
+            return
+        edges = _edges_at(graph, failed) if self.nodes_fail else failed
+        copies = self._pool.borrow(Trees._copies, self)
+        for csr, (weight, _) in zip(self._tight, copies, strict=True):
+            set_weights(csr, weight, graph.tail, graph.head, edges, True)
+        yield copies[0][1], copies[1][1]
+        for csr, (weight, _) in zip(self._tight, copies, strict=True):
+            set_weights(csr, weight, graph.tail, graph.head, edges, False)
+        self._pool.give_back(Trees._copies, copies)
 
-    def __init__(self, graph: Graph) -> None:
-        n, arcs = graph.node_count, len(graph.arcs.forward.head)
-        self.tree = (np.empty(n), np.empty(n, np.uint32), new_heap(arcs + 1))
-        self.growth = Growth(np.empty(2 * n, np.uint32), new_heap(2 * arcs), np.empty(2 * n, np.uint32))
-        self.places = np.empty((3, n), np.int32)
-        self.slack = np.full(n, np.inf)
+    @cached_property
+    def _tight(self) -> tuple[Csr, Csr]:
+        """Priced by distance from s, which keeps each later tree into t in an ellipse round the route."""
+        forward, backward, _ = self.graph.arcs
+        dist = whole_tree(forward, self.s).dist
+        return tightened(forward, dist), tightened(backward, dist, reversed=True)
 
-
-def _find(graph: Graph, s: int, t: int, margin: int, scratch: _Scratch) -> Answers | None:
-    into_t = plant(graph.arcs.backward, t, *scratch.tree)
-    grow(into_t, s)
-    if into_t.dist[s] == np.inf:
-        return None
-    nodes, edges = path_to_root(into_t, s)
-    h = len(edges)
-    scratch.places.fill(-1)
-    scratch.places[:, nodes] = np.arange(h + 1)
-    place, rejoins, leaves = scratch.places
-    corridor = Corridor(graph.arcs.forward, into_t, nodes, edges, margin, place, rejoins)
-    growth = scratch.growth
-    growth.via.fill(NONE)
-
-    cut = np.zeros(h + 1, np.bool_)
-    cut[: min(margin, h)] = True  # no detour passes the source
-    find_cuts(corridor, np.zeros(graph.node_count, np.bool_), growth.stack, cut)
-    crossing = np.full(h, NONE, np.uint32)
-    find_crossings(corridor, growth, leaves, np.arange(h + 1, dtype=np.uint32) + cut, crossing)
-
-    def follow(step: int) -> _Detour:
-        start, end, count, weight = trace(corridor, growth, graph.weight, step)
-        return _Detour(start, end, growth.stack[:count].copy(), weight)
-
-    steps = crossing.tolist()
-    bounds = {step: follow(step) for step in set(steps) - {NONE}}
-    by_place = {i: bounds.get(steps[i]) for i in range(margin, h)}
-
-    # A bound whose way on to t runs through the failure is no path. Searching overwrites the tree
-    # from s, so it comes after all the tracing above.
-    unmet = [i for i, detour in by_place.items() if detour and detour.rejoins <= i]
-    for i in unmet:
-        by_place[i] = follow(search_round(corridor, growth, scratch.slack, i))
-    return _spliced(graph, nodes, edges, by_place)._replace(searches=len(unmet))
+    def _copies(self) -> list[tuple[Floats, Csr]]:
+        weights = [csr.weight.copy() for csr in self._tight]
+        return [
+            (w, csr._replace(weight=frozen(w.view()))) for w, csr in zip(weights, self._tight, strict=True)
+        ]
 
 
-def _spliced(graph: Graph, nodes: Ids, edges: Ids, by_place: dict[int, _Detour | None]) -> Answers:
-    along = [0.0, *np.cumsum(graph.weight[edges]).tolist()]
-    detours = {place: detour for place, detour in by_place.items() if detour}
-    lengths = dict.fromkeys(by_place, math.inf)
-    for place, detour in detours.items():
-        lengths[place] = along[detour.leaves] + detour.weight + (along[-1] - along[detour.rejoins])
-
-    def path(place: int) -> Ids:
-        detour = detours[place]
-        return np.concatenate((edges[: detour.leaves], detour.edges, edges[detour.rejoins :]))
-
-    return Answers(nodes, edges, lengths, path)
+def _edges_at(graph: Graph, nodes: Ids) -> Ids:
+    return np.concatenate(
+        [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes.tolist() for csr in graph.arcs[:2]]
+    )

@@ -42,6 +42,9 @@ def test_from_a_file_to_a_stored_table_and_back(frp_command, file, cypher, conne
     rows = json.loads(frp_command("table", "town", "A", "E", "--json"))["rows"]
     assert [row["delta"] for row in rows] == [row[5] for row in stored_rows(cypher)] == [3, 3, 3, None]
 
+    assert "D > E" in frp_command("table", "town", "A", "E", "--faults", 2)
+    assert cypher("MATCH ()-[r]->() WHERE r.frpSecondIds IS NOT NULL RETURN count(*)") == [[3]]
+
     frp_command("drop", "town")
     assert dump(cypher) == imported
     assert "no oracle named 'town'" in frp_command("route", "town", "A", "E", fails=True)
@@ -73,6 +76,22 @@ def test_lookups_on_a_file(frp_command, file):
     assert "distance 7" in frp_command("route", file, "E", "A", "--undirected")
     rows = list(csv.DictReader(io.StringIO(frp_command("table", file, "A", "E", "--fail", "nodes", "--csv"))))
     assert [(row["node"], row["delta"]) for row in rows] == [("B", "3.0"), ("C", "3.0"), ("D", "")]
+
+
+def test_two_failures_on_a_file(frp_command, file):
+    shown = frp_command("table", file, "A", "E", "--faults", 2, "--top", 2)
+    assert "cut E off: 5\n  D > E\n  A > B, A > X\n  and 3 more" in shown
+    found = json.loads(frp_command("table", file, "A", "E", "--faults", 2, "--engine", "cubic", "--json"))
+    assert (len(found["rows"]), found["cuts"][1]["links"]) == (4, [["A", "B"], ["A", "X"]])
+    rows = list(
+        csv.DictReader(
+            io.StringIO(frp_command("table", file, "A", "E", "--faults", 3, "--fail", "nodes", "--csv"))
+        )
+    )
+    assert (rows[1]["failed"], rows[1]["reachable"]) == ('["B", "X"]', "false")
+    assert "memory_limit" in frp_command(
+        "table", file, "A", "E", "--faults", 2, "--memory-limit", "1kB", fails=True
+    )
 
 
 def test_users_text_stays_text(frp_command, file):

@@ -43,7 +43,7 @@ def test_each_change_is_seen_and_costs_what_it_must(
     db, ids, cypher, count_calls, engine, edit, distance, refits
 ):
     roads = db.build("roads", PROJECTION, engine)
-    builds, refitted = count_calls("build_oracle"), count_calls("_refitted", ENGINES[engine])
+    builds, refitted = count_calls("planned"), count_calls("_refitted", ENGINES[engine])
     assert roads.distance("A", "E") == 7
     cypher(edit)
     assert (roads.distance("A", "E"), len(refitted), builds) == (distance, refits, [])
@@ -83,7 +83,7 @@ def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch
 def test_reopening_what_was_closed_at_build_is_no_rebuild(db, ids, cypher, count_calls):
     cypher(f"{road('A', 'B')} SET r.failed = true")
     roads = db.build("roads", PROJECTION)
-    builds = count_calls("build_oracle")
+    builds = count_calls("planned")
     assert roads.distance("A", "E", [ids[0]]) == 10
     cypher(f"{road('A', 'B')} REMOVE r.failed")
     roads.write_replacement_paths("A", "E")
@@ -130,7 +130,7 @@ def test_bad_data_is_an_error_until_it_is_mended(roads, cypher):
     assert roads.distance("A", "E") == 8
 
 
-@pytest.mark.parametrize("engine", ["search", "hierarchy"])
+@pytest.mark.parametrize("engine", ["search", "hierarchy", "bernstein-karger"])
 @pytest.mark.parametrize("kind", ["zeros", "negative", "undirected", "floats"])
 def test_random_edits_match_the_reference(db, cypher, kind, engine):
     start, rng = random_case(kind, 4, most_nodes=12)

@@ -6,7 +6,7 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.environment import core_count
-from neo4j_frp.oracles import planner
+from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.hierarchy.shape import Shape
 from neo4j_frp.oracles.search import SearchOracle
@@ -39,7 +39,7 @@ def test_many_expected_failures_tip_the_balance():
 
 def test_a_small_graph_is_not_even_ordered(monkeypatch):
     monkeypatch.delattr(Shape, "of")
-    assert "no index would beat" in frp.build_oracle(grid(5)).reason
+    assert "No hierarchy would beat" in frp.build_oracle(grid(5)).reason
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_what_cannot_fit_is_refused_before_it_is_allocated(monkeypatch, spare, u
 
 
 def test_the_machine_is_the_default_limit(monkeypatch):
-    monkeypatch.setattr(planner, "memory_size", lambda: HierarchyOracle.bytes_needed(ROADS, 30_000))
+    monkeypatch.setattr(budget, "memory_size", lambda: HierarchyOracle.bytes_needed(ROADS, 30_000))
     with pytest.raises(frp.InputError, match="the machine has"):
         frp.build_oracle(ROADS, "hierarchy")
 

@@ -14,7 +14,9 @@ def saved(tmp_path):
     return tmp_path / "oracle"
 
 
-@pytest.mark.parametrize(("engine", "arrays"), [("search", 5), ("hierarchy", 19)])
+@pytest.mark.parametrize(
+    ("engine", "arrays"), [("search", [5]), ("hierarchy", [19]), ("bernstein-karger", [15, 18])]
+)
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, arrays):
     for seed in range(4):  # each replaces the last
@@ -25,7 +27,7 @@ def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, arrays
         for node in case.nodes:
             query = (case.nodes[0], node, range(len(case.edges))[:1])
             case.check_route(loaded.route(*query), *query)
-    assert len(list(tmp_path.glob("*.npy"))) == arrays
+    assert len(list(tmp_path.glob("*.npy"))) in arrays
 
 
 @pytest.mark.parametrize("folder", ["format-1", "format-1-hierarchy"])

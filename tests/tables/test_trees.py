@@ -3,7 +3,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.tables.trees import find_detours
+from neo4j_frp.tables.trees import Trees
 from tests.reference import KINDS, Case, random_case
 
 
@@ -29,8 +29,8 @@ def check_table(case, s, t, fail, engine="trees"):
 
 def searches(case, s, t, fail):
     graph = case.graph()
-    found = find_detours(graph, graph.keys.node(s), graph.keys.node(t), nodes_fail=fail == "nodes")
-    return found.searches if found else 0
+    found = Trees(graph, graph.keys.node(s), graph.keys.node(t), nodes_fail=fail == "nodes").solve()
+    return found.scanned if found else 0
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])

@@ -1,0 +1,1 @@
+"""Bernstein and Karger (2008), Improved distance sensitivity oracles via random sampling."""

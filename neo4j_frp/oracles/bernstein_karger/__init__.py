@@ -1,0 +1,1 @@
+"""The `bernstein-karger` engine: any pair and one failure in constant time."""

@@ -1,0 +1,111 @@
+"""The oracle over Bernstein and Karger's tables."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.graph import Graph
+from neo4j_frp.kernels.batch import Batch
+from neo4j_frp.kernels.bernstein_karger.index import Index, Side
+from neo4j_frp.kernels.bernstein_karger.query import (
+    Network,
+    shortest_distance,
+    shortest_distances,
+    shortest_path,
+)
+from neo4j_frp.kernels.csr import Floats, Ids, frozen
+from neo4j_frp.kernels.jit import entry_point
+from neo4j_frp.kernels.subtrees import Links
+from neo4j_frp.oracles import storage
+from neo4j_frp.oracles.bernstein_karger.build import infinity_of
+from neo4j_frp.oracles.bernstein_karger.scale import Scale
+from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.search import SearchOracle
+
+_SINGLE_ARRAYS = ("pairs", "priority", "slot_row", "bottleneck")
+
+
+class BernsteinKargerOracle(Oracle):
+    """O(1) for one failed edge or node, from O(n^2 log n) words.
+
+    Building takes O(nm log^2 n + n^2 h) on paths of h edges. More failures cost O(1) each while all are
+    off the path, and otherwise a search.
+    """
+
+    engine = "bernstein-karger"
+    WORK = 500  # about nanoseconds a query
+
+    def __init__(
+        self, graph: Graph, options: OracleOptions, index: Index, scale: Scale, raised: Ids | None = None
+    ) -> None:
+        super().__init__(graph, options)
+        self._index, self._scale, self._search = index, scale, SearchOracle(graph, options)
+        raised = frozen(np.empty(0, np.uint32) if raised is None else raised)
+        self._network = Network(graph.tail, graph.head, graph.weight, raised, scale.price, scale.exponent)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        index = self._index
+        arrays = {name: getattr(index, name) for name in _SINGLE_ARRAYS}
+        arrays |= {name: np.atleast_1d(array) for name, array in self._scale._asdict().items()}
+        for side in ("ahead", "behind")[: 1 + self.graph.directed]:
+            arrays |= {f"{side}_{name}": array for name, array in getattr(index, side)._asdict().items()}
+        return {f"centers_{name}": array for name, array in arrays.items()}
+
+    @classmethod
+    def _restore(cls, saved: storage.Saved) -> Oracle:
+        def get(name: str) -> Any:
+            return saved.arrays[f"centers_{name}"]
+
+        ahead, behind = (
+            Side(*(get(f"{side}_{name}") for name in Side._fields))
+            for side in ("ahead", "behind" if saved.graph.directed else "ahead")
+        )
+        singles = {name: get(name) for name in _SINGLE_ARRAYS}
+        index = Index(**singles, ahead=ahead, behind=behind, infinity=infinity_of(ahead.excess.dtype.type))
+        return cls(
+            saved.graph, saved.options, index, Scale(get("weight"), get("price"), int(get("exponent")[0]))
+        )
+
+    def _raised(self, weight: Floats) -> Oracle:
+        changed = np.flatnonzero(weight != self.graph.weight).astype(np.uint32)
+        raised = np.union1d(self._network.raised, changed)
+        return type(self)(self.graph.raised(weight), self._options, self._index, self._scale, raised)
+
+    def _refitted(self, graph: Graph) -> None:
+        """Any lower weight may move every tree."""
+
+    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        distance: float = self._kernel(self._index, self._network, s, t, edges, nodes)
+        return distance if distance == distance else self._search._distance(s, t, edges, nodes)
+
+    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        distance = self._kernel(self._index, self._network, s, t, edges, nodes)
+        if np.isnan(distance):
+            return self._search._path(s, t, edges, nodes)
+        if distance == np.inf:
+            return distance, edges[:0]
+        return distance, shortest_path(self._index, self._network, self._into, s, t, edges, nodes)
+
+    def _answer(self, batch: Batch) -> Floats:
+        out = super()._answer(batch)
+        if np.isnan(out).any():
+            self._search._fill_on_all_cores(batch, out)
+        return out
+
+    def _fill(self, batch: Batch, out: Floats) -> None:
+        shortest_distances(self._index, self._network, batch, out)
+
+    def _queries_per_part(self) -> int:
+        return 200_000 // (1 + len(self._network.raised)) + 1
+
+    @cached_property
+    def _kernel(self) -> Any:
+        ids = np.empty(0, np.uint32)
+        return entry_point(shortest_distance, self._index, self._network, 0, 0, ids, ids)
+
+    @cached_property
+    def _into(self) -> Links:
+        return self._scale.links(self.graph.arcs.backward, self._scale.weight)  # no tie is broken here
