@@ -19,14 +19,15 @@ def measure(graph: frp.Graph, count: int) -> dict[str, float]:
     n, rng, scipy = graph.node_count, np.random.default_rng(0), Scipy(graph)
     pairs = zip(*map(graph.keys.of, rng.integers(n, size=(2, count))), strict=True)
     routes = [route for pair in pairs if (route := oracle.route(*pair)) and route.edges]
-    queries = [(r.nodes[0], r.nodes[-1], [r.edges[rng.integers(len(r.edges))]]) for r in routes]
-    columns = list(map(list, zip(*queries, strict=True)))
+    drawn = np.array([(r.nodes[0], r.nodes[-1], r.edges[rng.integers(len(r.edges))]) for r in routes])
+    columns = [each.tolist() for each in (drawn[:, 0], drawn[:, 1], drawn[:, 2:])]
+    queries = list(zip(*columns, strict=True))
     hierarchy = frp.build_oracle(graph, "hierarchy")
     assert oracle.distances(*columns).tolist() == hierarchy.distances(*columns).tolist()
     assert all(oracle.distance(*query) == scipy.distance(*query) for query in queries[:100])
 
     def each(work: object) -> float:
-        return 1e6 * np.median([timed(work)[0] for _ in range(5)]) / len(queries)
+        return 1e6 * np.median([timed(work)[0] for _ in range(3)]) / len(queries)
 
     hops = np.mean([len(route.edges) for route in routes])
     batched = each(lambda: oracle.distances(*columns))
@@ -60,7 +61,7 @@ def plot(grids: list[dict[str, float]], file: Path) -> None:
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, ["rome"], plot=True, queries=100_000)
+    args = arguments(__doc__, ["rome"], plot=True, queries=50_000)
     measure(grid(5), 100)  # load the kernels
     graphs = {f"grid {side}²": grid(side) for side in SIDES} | {
         name: network(name, 58) for name in args.networks

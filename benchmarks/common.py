@@ -86,7 +86,7 @@ def dense(n: int) -> frp.Graph:
 def misleading(hops: int, crowd: int) -> frp.Graph:
     """The worst case of the two trees, from 0 to `hops`: a route whose links have dearer twins, and a clique.
 
-    The clique hangs from the route's far end, but its way on leads back to the start.
+    The clique hangs from the route's far end, but its way on leads back to the middle.
     """
     route, clique = np.arange(hops), hops + 1 + np.arange(crowd)
     a, b = (each.ravel() for each in np.meshgrid(clique, clique))
@@ -94,8 +94,8 @@ def misleading(hops: int, crowd: int) -> frp.Graph:
         (route, route + 1, 0),
         (route, route + 1, 1000 + route),
         (hops - 1, clique, 1),
-        (0, clique, 10),
-        (clique, 0, 1),
+        (hops // 2, clique, 10),
+        (clique, hops // 2, 1),
         (a, b, np.random.default_rng(0).integers(1, 100, len(a))),
     ]
     return frp.Graph.from_edges(*np.hstack([np.broadcast_arrays(*part) for part in parts]))
@@ -182,5 +182,5 @@ def figure(file: Path, panels: int) -> Iterator[Any]:
     yield all_axes
     for axes in all_axes:
         axes.grid(alpha=0.3)
-        axes.legend(frameon=False)
+        axes.legend(framealpha=0.9, edgecolor="none", loc="upper left")
     picture.savefig(file, dpi=110)

@@ -1,5 +1,6 @@
 """Whole two-failure tables, rows included: against one scipy Dijkstra a row, and on dense graphs."""
 
+import gc
 import random
 from pathlib import Path
 from unittest.mock import patch
@@ -20,7 +21,7 @@ from benchmarks.common import (
 )
 from neo4j_frp.tables.cubic.off_route import OffRoute
 
-SIZES = (100, 141, 200, 283, 400, 566, 800, 1131)
+SIZES = (100, 141, 200, 283, 400, 566, 800, 1131, 1600)
 PATIENCE = 4  # seconds; an engine that takes longer gets no larger graph
 FAMILIES = {"dense": dense, "dense, misleading": lambda n: misleading(n // 2, n // 2)}
 
@@ -38,9 +39,9 @@ def on_roads(graph: frp.Graph, count: int) -> list[str]:
     seconds, sizes = {"loop": 0.0, "trees": 0.0, "cubic": 0.0}, []
     for s, far in connected_pairs(graph, count):
         t = search.route(s, far).nodes[:101][-1]
-        for engine in ("cubic", "trees"):
-            took, table = timed(rows, graph, s, t, engine)
-            seconds[engine] += took
+        seconds["cubic"] += timed(rows, graph, s, t, "cubic")[0]
+        table = rows(graph, s, t, "trees")
+        seconds["trees"] += np.median([timed(rows, graph, s, t, "trees")[0] for _ in range(3)])
         sample = rng.sample(table, min(20, len(table)))
         assert all(row.distance == scipy.distance(s, t, row.failed) for row in sample)
         seconds["loop"] += len(table) * np.mean([timed(scipy.tree, s)[0] for _ in sample])
@@ -54,6 +55,7 @@ def growth(family: str, engine: str) -> list[float]:
     for n in SIZES:
         graph = FAMILIES[family](n)
         frp.build_oracle(graph, "search")
+        gc.collect()
         seconds.append(timed(rows, graph, 0, n // 2, engine)[0])
         if seconds[-1] > PATIENCE:
             break
@@ -75,10 +77,11 @@ def plot(results: dict[tuple[str, str], list[float]], file: Path) -> None:
             axes.set(title=family, xlabel="nodes, half of them on the route", ylabel="seconds")
             axes.set_xticks(SIZES[::2], SIZES[::2])
             axes.set_xticks([], minor=True)
+            axes.set_ylim(0.003, 200)
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, ["rome", "new-york"], plot=True, pairs=20)
+    args = arguments(__doc__, ["rome", "new-york"], plot=True, pairs=30)
     engines = ("trees", "cubic", "cubic by oracle")
     for engine in engines:  # load the kernels
         rows(misleading(9, 9), 0, 9, engine)

@@ -1,5 +1,6 @@
 """What the machine offers: folders, cores, memory and optional packages."""
 
+import gc
 import math
 import os
 from collections.abc import Iterator
@@ -42,6 +43,18 @@ def memory_size() -> float:
     with suppress(ValueError, OSError):
         sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(sizes)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making many tuples at once. They hold no cycles, and looking for some would double the cost."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @contextmanager

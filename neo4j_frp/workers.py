@@ -1,54 +1,66 @@
 """Long jobs on all cores, with progress in the log and a prompt end on Ctrl-C."""
 
 import logging
+import math
+import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 
 from neo4j_frp.environment import core_count
 
 log = logging.getLogger(__name__)
 
-_ALONE = 0.0003  # seconds of work that are worth starting threads for
-_REPORT_EVERY = 0.25
+_REPORT_EVERY = 0.25  # seconds
 _thread = threading.local()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """Kept, because starting a thread takes as long as a small table."""
+    return ThreadPoolExecutor(core_count(), "frp worker")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def on_all_cores(step: str, count: int, work: Callable[[int], object]) -> None:
     """Call `work(0)` .. `work(count - 1)`. Each call must be short, and spend its time without the GIL.
 
-    The calling thread works too, so an interrupt is seen after one call. A job inside a job stays on
-    its thread and is silent.
+    The calling thread works too, so an interrupt is seen after one call, and a busy pool stalls nothing.
+    A job inside a job stays on its thread and is silent.
     """
-    tasks, stop, nested = iter(range(count)), threading.Event(), getattr(_thread, "busy", False)
+    if count <= 1 or getattr(_thread, "busy", False):
+        for task in range(count):
+            work(task)
+        return
+    tasks, stopped = iter(range(count)), False
 
-    def drain(until: float = float("inf"), report: float = float("inf")) -> bool:
-        """Return whether there may be tasks left."""
+    def drain(report: float) -> None:
+        nonlocal stopped
         _thread.busy = True
         try:
             for task in tasks:
                 work(task)
+                if stopped:
+                    break
                 if (now := time.monotonic()) > report:
                     log.info("%s: %d%%", step, 100 * task // count)
                     report = now + _REPORT_EVERY
-                if stop.is_set() or now > until:
-                    return task + 1 < count
-            return False
-        except BaseException:
-            stop.set()
-            raise
         finally:
-            _thread.busy = nested
+            _thread.busy, stopped = False, True
 
-    if nested:
-        drain()
-    elif drain(until=time.monotonic() + _ALONE):
-        with ThreadPoolExecutor(core_count()) as pool:
-            try:
-                helpers = [pool.submit(drain) for _ in range(core_count() - 1)]
-                drain(report=0)
-            finally:
-                stop.set()
-        for helper in helpers:
-            helper.result()
+    helpers: list[Future[None]] = []
+    try:
+        with suppress(RuntimeError):  # no thread can start while the interpreter ends
+            helpers += (_pool().submit(drain, math.inf) for _ in range(min(count, core_count()) - 1))
+        drain(0)
+    finally:
+        stopped = True
+        errors = [helper.exception() for helper in helpers if not helper.cancel()]
+    for error in filter(None, errors):
+        raise error

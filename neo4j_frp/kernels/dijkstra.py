@@ -24,16 +24,19 @@ def plant(csr: Csr, root: int, dist: Floats, via: Ids, heap: Heap) -> Tree:
     return tree
 
 
-def whole_tree(csr: Csr, root: int) -> Tree:
-    """Grown towards one more node than there is, which nothing reaches."""
+def tree_to(csr: Csr, root: int, node: int, beyond: float = 0) -> Tree:
+    """Grown to a node that the root reaches, and on by that share of its distance. No `dist` is more."""
     n = len(csr.first_out) - 1
     tree = plant(csr, root, np.empty(n + 1), np.empty(n, np.uint32), new_heap(len(csr.head) + 1))
-    grow(tree, n)
+    grow(tree, node, np.inf)
+    radius = float(tree.dist[node]) * (1 + beyond)
+    grow(tree, n, radius)  # towards a node that nothing reaches
+    np.minimum(tree.dist, radius, out=tree.dist)
     return tree
 
 
 def tightened(csr: Csr, dist: Floats, *, reversed: bool = False) -> Csr:
-    """The arcs priced by a whole tree's distances, so that its own cost exactly nothing."""
+    """The arcs priced by the distances of `tree_to`, so that its own cost exactly nothing."""
     tail, head = (csr.head, csr.tail) if reversed else (csr.tail, csr.head)
     return csr._replace(weight=frozen(_reduced(tail, head, csr.weight, dist)))
 
@@ -42,8 +45,7 @@ def tightened(csr: Csr, dist: Floats, *, reversed: bool = False) -> Csr:
 def _reduced(tail: Ids, head: Ids, weight: Floats, dist: Floats) -> Floats:
     reduced = np.empty(len(weight))
     for arc in range(len(weight)):
-        through = dist[tail[arc]] + weight[arc]
-        reduced[arc] = through - dist[head[arc]] if through < np.inf else np.inf
+        reduced[arc] = dist[tail[arc]] + weight[arc] - dist[head[arc]]
     return reduced
 
 
@@ -55,11 +57,11 @@ def replant(tree: Tree, root: int) -> None:
 
 
 @bare_kernel
-def grow(tree: Tree, node: int) -> None:
-    """Resume Dijkstra's algorithm until the distance of `node` is final."""
+def grow(tree: Tree, node: int, radius: float) -> None:
+    """Resume Dijkstra's algorithm until the distance of `node` is final, or known to be beyond the radius."""
     csr, dist, via, heap, heap_size = tree
     size = heap_size[0]
-    while size and heap.key[0] < dist[node]:
+    while size and heap.key[0] < dist[node] and heap.key[0] <= radius:
         d, u = heap.key[0], heap.item[0]
         size = pop(heap, size)
         if d > dist[u]:
@@ -73,17 +75,22 @@ def grow(tree: Tree, node: int) -> None:
 
 
 @inline
-def distance(tree: Tree, node: int) -> float:
-    """The final distance of `node`; infinite if the root does not reach it."""
-    if tree.heap_size[0] and tree.heap.key[0] < tree.dist[node]:
-        grow(tree, np.int64(node))  # type: ignore[arg-type]
-    return float(tree.dist[node])
+def is_final(tree: Tree, node: int) -> bool:
+    return not (tree.heap_size[0] and tree.heap.key[0] < tree.dist[node])
+
+
+@inline
+def distance(tree: Tree, node: int, radius: float) -> float:
+    """The distance of `node`, infinite if the root does not reach it; or a lower bound beyond the radius."""
+    if not is_final(tree, node) and tree.heap.key[0] <= radius:
+        grow(tree, np.int64(node), radius)  # type: ignore[arg-type]
+    return float(tree.dist[node] if is_final(tree, node) else tree.heap.key[0])
 
 
 @bare_kernel
 def settle(tree: Tree, nodes: Ids) -> None:
     for node in nodes:
-        distance(tree, node)
+        distance(tree, node, np.inf)
 
 
 @kernel

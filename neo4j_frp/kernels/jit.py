@@ -68,12 +68,19 @@ def bare_kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
-def entry_point(compiled: F, *example: object) -> F:
-    """The kernel's machine code for arguments of exactly these types, which it no longer checks.
+def checked_once(compiled: F) -> F:
+    """The kernel for callers whose arguments always have the same types. Only the first call's are checked.
 
     Working out the types of fifty arrays takes longer than a query on the hierarchy.
     """
-    return cast(F, compiled.compile(tuple(map(numba.typeof, example))))  # type: ignore[attr-defined]
+    code: Any = None
+
+    def call(*arguments: object) -> Any:
+        nonlocal code
+        code = code or compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+        return code(*arguments)
+
+    return cast(F, call)
 
 
 def inline(function: F) -> F:

@@ -34,7 +34,12 @@ def new_scratch(node_count: int, edge_count: int, arc_count: int) -> Scratch:
         np.empty(n),
         np.empty(n, np.uint32),
         new_heap(arc_count + 1),
-        Growth(np.empty(2 * n, np.uint32), new_heap(2 * arc_count + n), np.empty(2 * n, np.uint32)),
+        Growth(
+            np.empty(2 * n, np.uint32),
+            new_heap(2 * arc_count + n),
+            np.empty(2 * n, np.uint32),
+            np.empty(2 * n),
+        ),
         np.empty((3, n), np.int32),
         np.full(n, np.inf),
         np.empty(n, np.bool_),
@@ -55,7 +60,7 @@ def single_failures(
     """
     into_t = Tree(backward, scratch.dist, scratch.via, scratch.heap, np.empty(1, np.int64))
     replant(into_t, t)
-    grow(into_t, s)
+    grow(into_t, s, np.inf)
     reached = into_t.dist[s] < np.inf
     nodes, edges = path_to_root(into_t, s if reached else t)
     h, growth = len(edges), scratch.growth
@@ -123,13 +128,3 @@ def _begin(corridor: Corridor, scratch: Scratch, skip: Ids, lengths: Floats, nex
 def _copy(source: Ids, count: int, to: Ids) -> None:
     for i in range(count):
         to[i] = source[i]
-
-
-@bare_kernel
-def set_weights(csr: Csr, weight: Floats, tail: Ids, head: Ids, edges: Ids, closed: bool) -> None:
-    """Close these edges' arcs in a copy of the weights, or open them again."""
-    for edge in edges:
-        for node in (tail[edge], head[edge]):
-            for arc in range(csr.first_out[node], csr.first_out[node + 1]):
-                if csr.edge[arc] == edge:
-                    weight[arc] = np.inf if closed else csr.weight[arc]

@@ -13,15 +13,19 @@ After Malik, Mittal and Gupta (1989) for edges, and Nardelli, Proietti and Widma
 Both need undirected graphs; here their value is a lower bound that `trace` checks.
 """
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, reverse
-from neo4j_frp.kernels.dijkstra import Tree, distance
+from neo4j_frp.kernels.dijkstra import Tree, distance, is_final
 from neo4j_frp.kernels.heap import Heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
+
+# The tree into t grows only for keys up to this many times the current one. A step beyond waits in the heap
+# under a lower bound, so that a dead end or a long link does not cost the whole tree.
+_REACH: Final = 1.25
 
 
 class Corridor(NamedTuple):
@@ -42,18 +46,26 @@ class Growth(NamedTuple):
     via: Ids  # 2 * node + layer -> step that reached it; NONE before
     heap: Heap
     stack: Ids
+    slack: Floats  # 2 * node + layer -> its key
 
 
 @bare_kernel
 def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, next_open: Ids) -> None:
-    """Close the failures that no detour passes, in O(n + m). A search would have to settle every node."""
+    """Close the failures that no detour passes, in O(n + m). A search would have to settle every node.
+
+    Breadth-first from the last node before the failure, since a way round is mostly near. What that leaves
+    unscanned stays on the stack, for when it runs dry.
+    """
     csr, _, nodes, edges, margin, place, _ = corridor
-    farthest = 0
+    farthest = size = 0
     for i in range(len(edges) - margin):
-        stack[0], size = nodes[i], 1
-        while size and farthest < len(edges):
-            size -= 1
-            u = stack[size]
+        stack[size], base = nodes[i], size
+        front, size = size, size + 1
+        while size and farthest <= i + margin:
+            if front == size:
+                front, size, base = max(base - 1, 0), base, max(base - 1, 0)
+                continue
+            u, front = stack[front], front + 1
             for arc in range(csr.first_out[u], csr.first_out[u + 1]):
                 v = csr.head[arc]
                 if seen[v] or csr.weight[arc] == np.inf:
@@ -61,8 +73,11 @@ def find_cuts(corridor: Corridor, seen: Flags, stack: Ids, next_open: Ids) -> No
                 if place[v] < 0:
                     seen[v], stack[size] = True, v
                     size += 1
-                elif csr.edge[arc] != edges[i]:
+                elif place[u] < 0 or csr.edge[arc] != edges[place[u]]:
                     farthest = max(farthest, place[v])
+        for j in range(size - front):
+            stack[base + j] = stack[front + j]
+        size -= front - base
         next_open[i + margin] += farthest <= i + margin
 
 
@@ -78,17 +93,24 @@ def find_crossings(
     `crossing[i]` gets that step, and the first failure that shares it.
     """
     csr, _, nodes, edges, margin, place, _ = corridor
-    via, heap, _ = growth
+    via, heap, _, _ = growth
     size = 0
     for i in range(len(edges)):
-        size = _offer_arcs(corridor, leaves, heap, size, nodes[i], 0, 0.0, edges[i])
+        size = _offer_arcs(corridor, leaves, growth, size, nodes[i], 0, 0.0, edges[i])
     while size and _first_open(next_open, 0) < len(edges):
         slack, step = heap.key[0], heap.item[0]
         size = pop(heap, size)
         u, v = csr.tail[step >> 1], csr.head[step >> 1]
+        if leaves[v] < 0 or leaves[v] > leaves[u] - (step & 1):  # or the step is of no use
+            key = _key(corridor, growth.slack[2 * u + (step & 1)], step >> 1, _REACH * slack)
+            if key <= slack and not is_final(corridor.into_t, v):  # only by rounding
+                key = _key(corridor, growth.slack[2 * u + (step & 1)], step >> 1, np.inf)
+            if key > slack:
+                size = push(heap, size, key, step) if key < np.inf else size
+                continue
         if leaves[v] < 0:
             leaves[v], via[2 * v] = leaves[u], step & ~1
-            size = _offer_arcs(corridor, leaves, heap, size, v, 0, slack, NONE)
+            size = _offer_arcs(corridor, leaves, growth, size, v, 0, slack, NONE)
         first_avoided = leaves[u] + margin - (step & 1)
         if first_avoided < leaves[v]:
             first = i = _first_open(next_open, first_avoided)
@@ -97,14 +119,14 @@ def find_crossings(
                 i = _first_open(next_open, i)
         if margin and first_avoided <= leaves[v] and place[v] < 0 and via[2 * v + 1] == NONE:
             via[2 * v + 1] = step
-            size = _offer_arcs(corridor, leaves, heap, size, v, 1, slack, NONE)
+            size = _offer_arcs(corridor, leaves, growth, size, v, 1, slack, NONE)
 
 
 @inline
 def _offer_arcs(
     corridor: Corridor,
     leaves: NDArray[np.int32],
-    heap: Heap,
+    growth: Growth,
     size: int,
     u: int,
     layer: int,
@@ -112,22 +134,25 @@ def _offer_arcs(
     except_edge: int,
 ) -> int:
     """Push the steps out of u that may reach a new node, a new layer or a later part of the route."""
-    csr = corridor.csr
+    csr, growth.slack[2 * np.int64(u) + layer] = corridor.csr, slack
     for arc in range(csr.first_out[u], csr.first_out[u + 1]):
         v = csr.head[arc]
         if 0 <= leaves[v] <= leaves[u] - layer or csr.edge[arc] == except_edge:
             continue
-        through = slack + _detour_cost(corridor, arc)
+        through = _key(corridor, slack, arc, _REACH * slack)
         if through < np.inf:
-            size = push(heap, size, through, 2 * np.int64(arc) + layer)  # type: ignore[arg-type]
+            size = push(growth.heap, size, through, 2 * np.int64(arc) + layer)  # type: ignore[arg-type]
     return size
 
 
 @inline
-def _detour_cost(corridor: Corridor, arc: int) -> float:
-    """What taking this arc adds to the best way on to t."""
+def _key(corridor: Corridor, slack: float, arc: int, limit: float) -> float:
+    """The slack at an arc's tail plus what taking the arc adds; beyond the limit, perhaps a lower bound."""
     csr, into_t = corridor.csr, corridor.into_t
-    return float(csr.weight[arc] + distance(into_t, csr.head[arc]) - into_t.dist[csr.tail[arc]])
+    weight, before = csr.weight[arc], into_t.dist[csr.tail[arc]]
+    if weight == np.inf:
+        return np.inf
+    return float(slack + (weight + distance(into_t, csr.head[arc], limit - slack - weight + before) - before))
 
 
 @inline
@@ -160,7 +185,7 @@ def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> t
     `slack` is infinite before and after. Also return how many arcs were scanned.
     """
     csr, _, nodes, edges, margin, _, _ = corridor
-    via, heap, touched = growth
+    via, heap, touched, _ = growth
     size = count = scanned = 0
     for j in range(i + 1):
         slack[nodes[j]], touched[count] = 0.0, nodes[j]  # so a failed node is never entered
@@ -178,7 +203,7 @@ def search_round(corridor: Corridor, growth: Growth, slack: Floats, i: int) -> t
             break
         for arc in range(csr.first_out[u], csr.first_out[u + 1]):
             scanned += 1
-            v, through = csr.head[arc], d + _detour_cost(corridor, arc)
+            v, through = csr.head[arc], _key(corridor, d, arc, np.inf)
             if through < slack[v] and csr.edge[arc] != edges[i]:
                 if slack[v] == np.inf:
                     touched[count] = v

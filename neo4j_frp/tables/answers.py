@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.kernels.csr import Floats, Ids, Ints
 
 NOTHING = np.empty(0, np.uint32)
 
@@ -31,8 +31,14 @@ class Answers:
         return dict(zip(self.failing.tolist(), range(len(self.failing)), strict=True))
 
     @property
+    def held(self) -> Ints:
+        """The places that have a row."""
+        places: Ints = (self.lengths == self.lengths).nonzero()[0]
+        return places
+
+    @property
     def row_count(self) -> int:
-        return int(np.count_nonzero(self.lengths == self.lengths))
+        return len(self.held)
 
     @property
     def survivable(self) -> list[int]:

@@ -37,9 +37,9 @@ def branch_out(root: Answers, depth: int, solve: Solve, last: Solve, check: Chec
     level, rows = [Branch(root)], root.row_count
     for failures in range(1, depth + 1):
         level = _next_level(level, last if failures == depth else solve, failures, check, rows)
-        rows += sum(branch.answers.row_count for branch in level)
-        if not level:
+        if not level or failures == depth:
             break
+        rows += sum(branch.answers.row_count for branch in level)
 
 
 def _next_level(

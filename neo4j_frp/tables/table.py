@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import combinations, islice
+from itertools import combinations, islice, repeat
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from neo4j_frp.environment import collector_paused
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import is_integer
@@ -65,6 +66,7 @@ class Table:
         length, path = found
         return self._graph.route_along(self._s, path(), length) if path else None
 
+    @collector_paused()
     def rows(self) -> list[Row]:
         """A row for each edge of the route, or each node between its ends, in route order.
 
@@ -72,15 +74,15 @@ class Table:
         twice, and any other set costs as much as some row that it contains.
         """
         rows: list[Row] = []
-        new = partial(tuple.__new__, Row)
-        unfailed, inf = self._unfailed, math.inf
-        pending = [self._entries((), self._answers, unfailed)] if self._answers else []
+        pending = [self._with_branches((), self._answers, self._unfailed)] if self._answers else []
         while pending:
-            for failed, length, below in pending[-1]:
-                rows.append(new((failed, length, length - unfailed, length < inf)))
-                if below:
-                    pending.append(self._entries(failed, below, length))
+            for row, below in pending[-1]:
+                rows.append(row)
+                if below and below.below:
+                    pending.append(self._with_branches(row.failed, below, row.distance))
                     break
+                if below:
+                    rows += self._rows_of(row.failed, below, row.distance)
             else:
                 pending.pop()
         return rows
@@ -115,15 +117,20 @@ class Table:
             answers = answers.below[place]
         return length, answers.edges.view
 
-    def _entries(
-        self, failed: tuple[Key, ...], answers: Answers, least: float
-    ) -> Iterator[tuple[tuple[Key, ...], float, Answers | None]]:
-        (places,) = (answers.lengths == answers.lengths).nonzero()
-        failing = answers.failing[places]
+    def _rows_of(self, failed: tuple[Key, ...], answers: Answers, least: float) -> Iterator[Row]:
+        """The rows that add one failure to these. No Python code runs per row."""
+        held = answers.held
+        failing, lengths = answers.failing[held], np.maximum(answers.lengths[held], least)
         names = failing.tolist() if self.fail == "edges" else self._graph.keys.of(failing)
-        lengths = np.maximum(answers.lengths[places], least).tolist()
-        sets = [(*failed, name) for name in names]
-        return zip(sets, lengths, map(answers.below.get, places.tolist()), strict=True)
+        sets = zip(*map(repeat, failed), names, strict=False)
+        columns = lengths.tolist(), (lengths - self._unfailed).tolist(), (lengths < math.inf).tolist()
+        return map(tuple.__new__, repeat(Row), zip(sets, *columns, strict=True))
+
+    def _with_branches(
+        self, failed: tuple[Key, ...], answers: Answers, least: float
+    ) -> Iterator[tuple[Row, Answers | None]]:
+        branches = map(answers.below.get, answers.held.tolist())
+        return zip(self._rows_of(failed, answers, least), branches, strict=True)
 
     def _is_minimal(self, row: Row) -> bool:
         # Float sums of equal length may differ in their last digits.

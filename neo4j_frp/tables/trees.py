@@ -1,17 +1,20 @@
 """The `trees` engine: all single failures on a route from two shortest-path trees."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import Csr, Floats, Ids, frozen
-from neo4j_frp.kernels.dijkstra import tightened, whole_tree
+from neo4j_frp.kernels.closures import Closures, reclose
+from neo4j_frp.kernels.csr import Csr, Ids, frozen
+from neo4j_frp.kernels.dijkstra import tightened, tree_to
+from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.scratch import ScratchPool
-from neo4j_frp.kernels.single_failures import new_scratch, set_weights, single_failures
+from neo4j_frp.kernels.single_failures import new_scratch, single_failures
 from neo4j_frp.tables.answers import NOTHING, Answers
+
+# Their arrays always have the same types: a graph's are read-only, and scratch and lists of failures are not.
+_single_failures, _reclose = checked_once(single_failures), checked_once(reclose)
 
 
 class Trees:
@@ -19,6 +22,7 @@ class Trees:
 
     def __init__(self, graph: Graph, s: int, t: int, *, nodes_fail: bool) -> None:
         self.graph, self.s, self.t, self.nodes_fail = graph, s, t, nodes_fail
+        self._sizes = graph.node_count, graph.edge_count, len(graph.arcs.forward.head)
         self._pool = ScratchPool()
 
     def solve(self, failed: Ids = NOTHING, skip: Ids = NOTHING) -> Answers | None:
@@ -28,14 +32,15 @@ class Trees:
         one-way edges or zero-weight cycles, and is rare on roads.
         """
         graph, margin = self.graph, int(self.nodes_fail)
-        scratch = graph.scratch.borrow(
-            new_scratch, graph.node_count, graph.edge_count, len(graph.arcs.forward.head)
+        scratch = graph.scratch.borrow(new_scratch, *self._sizes)
+        copy = self._pool.borrow(_Copy, self) if len(failed) else None
+        arcs = copy.without(failed) if copy else graph.arcs[:2]
+        nodes, edges, lengths, spans, pool, scanned = _single_failures(
+            *arcs, graph.weight, scratch, self.s, self.t, margin, skip
         )
-        with self.without(failed) as arcs:
-            nodes, edges, lengths, spans, pool, scanned = single_failures(
-                *arcs, graph.weight, scratch, self.s, self.t, margin, skip
-            )
         graph.scratch.give_back(new_scratch, scratch)
+        if copy:
+            self._pool.give_back(_Copy, copy)
 
         def path(place: int) -> Ids:
             leaves, rejoins, start, stop = spans[place + margin]
@@ -44,37 +49,36 @@ class Trees:
         failing = nodes[1:-1] if margin else edges
         return Answers(edges, failing, lengths[margin:], path, scanned) if len(nodes) else None
 
-    @contextmanager
-    def without(self, failed: Ids) -> Iterator[tuple[Csr, Csr]]:
-        """The forward and backward arcs with these closed, for this thread's use inside the block."""
-        graph = self.graph
-        if not len(failed):
-            yield graph.arcs[:2]
-            return
-        edges = _edges_at(graph, failed) if self.nodes_fail else failed
-        copies = self._pool.borrow(Trees._copies, self)
-        for csr, (weight, _) in zip(self._tight, copies, strict=True):
-            set_weights(csr, weight, graph.tail, graph.head, edges, True)
-        yield copies[0][1], copies[1][1]
-        for csr, (weight, _) in zip(self._tight, copies, strict=True):
-            set_weights(csr, weight, graph.tail, graph.head, edges, False)
-        self._pool.give_back(Trees._copies, copies)
+    def arcs_without(self, failed: Ids) -> Csr:
+        return _Copy(self).without(failed)[0] if len(failed) else self.graph.arcs.forward
 
     @cached_property
-    def _tight(self) -> tuple[Csr, Csr]:
-        """Priced by distance from s, which keeps each later tree into t in an ellipse round the route."""
+    def tight(self) -> tuple[Csr, Csr]:
+        """The arcs priced by distance from s, which keeps each tree into t in an ellipse round the route."""
         forward, backward, _ = self.graph.arcs
-        dist = whole_tree(forward, self.s).dist
+        dist = tree_to(forward, self.s, self.t, beyond=0.2).dist
         return tightened(forward, dist), tightened(backward, dist, reversed=True)
 
-    def _copies(self) -> list[tuple[Floats, Csr]]:
-        weights = [csr.weight.copy() for csr in self._tight]
-        return [
-            (w, csr._replace(weight=frozen(w.view()))) for w, csr in zip(weights, self._tight, strict=True)
-        ]
 
+class _Copy:
+    """One thread's own weights."""
 
-def _edges_at(graph: Graph, nodes: Ids) -> Ids:
-    return np.concatenate(
-        [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes.tolist() for csr in graph.arcs[:2]]
-    )
+    def __init__(self, trees: Trees) -> None:
+        self._graph, self._nodes_fail, self._closed = trees.graph, trees.nodes_fail, NOTHING
+        forward, backward = trees.tight
+        out, into = forward.weight.copy(), backward.weight.copy()
+        self._closures = Closures(forward, backward, trees.graph.tail, trees.graph.head, out, into)
+        self._arcs = (
+            forward._replace(weight=frozen(out.view())),
+            backward._replace(weight=frozen(into.view())),
+        )
+
+    def without(self, failed: Ids) -> tuple[Csr, Csr]:
+        if self._nodes_fail:
+            arcs, nodes = self._graph.arcs[:2], failed.tolist()
+            failed = np.concatenate(
+                [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes for csr in arcs]
+            )
+        _reclose(self._closures, self._closed, failed)
+        self._closed = failed
+        return self._arcs

@@ -16,7 +16,7 @@ from neo4j_frp.kernels.bernstein_karger.query import (
     shortest_path,
 )
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
-from neo4j_frp.kernels.jit import entry_point
+from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.subtrees import Links
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.bernstein_karger.build import infinity_of
@@ -43,6 +43,7 @@ class BernsteinKargerOracle(Oracle):
     ) -> None:
         super().__init__(graph, options)
         self._index, self._scale, self._search = index, scale, SearchOracle(graph, options)
+        self._kernel = checked_once(shortest_distance)  # for this oracle's width of words
         raised = frozen(np.empty(0, np.uint32) if raised is None else raised)
         self._network = Network(graph.tail, graph.head, graph.weight, raised, scale.price, scale.exponent)
 
@@ -78,7 +79,7 @@ class BernsteinKargerOracle(Oracle):
         """Any lower weight may move every tree."""
 
     def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
-        distance: float = self._kernel(self._index, self._network, s, t, edges, nodes)
+        distance = self._kernel(self._index, self._network, s, t, edges, nodes)
         return distance if distance == distance else self._search._distance(s, t, edges, nodes)
 
     def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
@@ -100,11 +101,6 @@ class BernsteinKargerOracle(Oracle):
 
     def _queries_per_part(self) -> int:
         return 200_000 // (1 + len(self._network.raised)) + 1
-
-    @cached_property
-    def _kernel(self) -> Any:
-        ids = np.empty(0, np.uint32)
-        return entry_point(shortest_distance, self._index, self._network, 0, 0, ids, ids)
 
     @cached_property
     def _into(self) -> Links:

@@ -13,7 +13,7 @@ from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.customize import Metric, Topology, customize
 from neo4j_frp.kernels.elimination import sums_to_root
 from neo4j_frp.kernels.hierarchy import Index, Scratch, shortest_distances, shortest_path
-from neo4j_frp.kernels.jit import entry_point
+from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.repair import new_repairs
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.sweep import new_sweeps
@@ -26,6 +26,8 @@ BYTES_AN_ARC = 84  # 20 of topology and 64 of metric
 MOST_ARCS = 2**31 - 1  # a slot is 32 bits
 PATIENCE = 1_500_000  # about nanoseconds; see kernels/hierarchy.py
 FOLD_ABOVE = 16  # raised edges; each one laid over the metric slows every query a little
+
+_shortest_path = checked_once(shortest_path)
 
 
 class HierarchyOracle(Oracle):
@@ -112,13 +114,13 @@ class HierarchyOracle(Oracle):
 
     def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
         scratch = self._pool.borrow(_scratch, self)
-        distance: float = self._kernel(self._index, scratch, s, t, edges, nodes, False)[0]
+        distance = _shortest_path(self._index, scratch, s, t, edges, nodes, False)[0]
         self._pool.give_back(_scratch, scratch)
         return distance
 
     def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
         scratch = self._pool.borrow(_scratch, self)
-        distance, count = self._kernel(self._index, scratch, s, t, edges, nodes, True)
+        distance, count = _shortest_path(self._index, scratch, s, t, edges, nodes, True)
         path = scratch.search.path[:count].copy()
         self._pool.give_back(_scratch, scratch)
         return distance, path
@@ -130,12 +132,6 @@ class HierarchyOracle(Oracle):
 
     def _queries_per_part(self) -> int:
         return 1 + 2_000_000_000 // (self.graph.edge_count + 1_000_000)
-
-    @cached_property
-    def _kernel(self) -> Any:
-        scratch, ids = self._pool.borrow(_scratch, self), np.empty(0, np.uint32)
-        self._pool.give_back(_scratch, scratch)
-        return entry_point(shortest_path, self._index, scratch, 0, 0, ids, ids, False)
 
     def _path_sums(self, first: Ids) -> Floats:
         """For each node, the lengths of its and its ancestors' lists, added up."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, frozen
-from neo4j_frp.kernels.dijkstra import arcs_from_root, tightened, whole_tree
+from neo4j_frp.kernels.dijkstra import arcs_from_root, tightened, tree_to
 
 
 class Spine:
@@ -18,7 +18,7 @@ class Spine:
         self.graph, self.nodes_fail = graph, nodes_fail
         if nodes_fail:
             csr, s = _split(csr), s + graph.node_count
-        tree = whole_tree(csr, s)
+        tree = tree_to(csr, s, t)
         self.arcs = arcs_from_root(csr, tree.via, t)
         self.nodes = np.append(np.uint32(s), csr.head[self.arcs])
         self.position = np.full(len(csr.first_out) - 1, -1)  # node -> i if it is p_i

@@ -23,8 +23,7 @@ def solve_cubic(trees: Trees, failed: Ids, skip: Ids, *, pairs: bool, memory_lim
     For failures off the route, searching is nearly always faster than building the oracle, but may be
     quartic. So it goes first, and gives way once its counted work foretells more than the oracle's.
     """
-    with trees.without(failed) as (forward, _):
-        spine = Spine(trees.graph, forward, trees.s, trees.t, nodes_fail=trees.nodes_fail)
+    spine = Spine(trees.graph, trees.arcs_without(failed), trees.s, trees.t, nodes_fail=trees.nodes_fail)
     on_route, total = OnRoute(spine, pairs=pairs), spine.along[-1]
     failing, which = spine.failing(spine.arcs)
     arc = np.arange(len(spine.arcs))[which]  # place -> its arc's index on the route
