@@ -31,5 +31,8 @@ bench: install
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.two_failures
 	$(BIN)/python -m benchmarks.bernstein_karger
+	$(BIN)/python -m benchmarks.gupta_singh
+	$(BIN)/python -m benchmarks.products
+	$(BIN)/python -m benchmarks.engines
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database

@@ -70,11 +70,17 @@ def two_way(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> frp.Graph:
     return frp.Graph.from_edges(np.r_[a, b], np.r_[b, a], np.r_[weights, weights])
 
 
-def grid(side: int) -> frp.Graph:
-    ids = np.arange(side * side).reshape(side, side)
+def lattice(rows: int, columns: int) -> frp.Graph:
+    """Undirected, and without weights."""
+    ids = np.arange(rows * columns).reshape(rows, columns)
     a = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
     b = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
-    return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
+    return frp.Graph.from_edges(a, b, directed=False)
+
+
+def grid(side: int) -> frp.Graph:
+    plain = lattice(side, side)
+    return two_way(plain.tail, plain.head, np.random.default_rng(0).integers(1, 1000, plain.edge_count))
 
 
 def dense(n: int) -> frp.Graph:

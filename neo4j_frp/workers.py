@@ -6,7 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 
@@ -14,14 +14,14 @@ from neo4j_frp.environment import core_count
 
 log = logging.getLogger(__name__)
 
-_REPORT_EVERY = 0.25  # seconds
+_HELP_FOR, _REPORT_EVERY = 0.02, 0.25  # seconds
 _thread = threading.local()
 
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    """Kept, because starting a thread takes as long as a small table."""
-    return ThreadPoolExecutor(core_count(), "frp worker")
+    """Kept, because starting a thread takes as long as a small table. There is room for several jobs."""
+    return ThreadPoolExecutor(8 * core_count(), "frp worker")
 
 
 if hasattr(os, "register_at_fork"):
@@ -31,36 +31,58 @@ if hasattr(os, "register_at_fork"):
 def on_all_cores(step: str, count: int, work: Callable[[int], object]) -> None:
     """Call `work(0)` .. `work(count - 1)`. Each call must be short, and spend its time without the GIL.
 
-    The calling thread works too, so an interrupt is seen after one call, and a busy pool stalls nothing.
-    A job inside a job stays on its thread and is silent.
+    The calling thread helps only at first, and then waits: an interrupt that arrives during a kernel would
+    surface inside Numba, as a `SystemError`. A job inside a job stays on its thread and is silent.
     """
-    if count <= 1 or getattr(_thread, "busy", False):
+    if count <= 1 or getattr(_thread, "cancelled", None):
         for task in range(count):
+            raise_if_cancelled()
             work(task)
         return
-    tasks, stopped = iter(range(count)), False
+    tasks, cancelled, started = iter(range(count)), threading.Event(), 0
 
-    def drain(report: float) -> None:
-        nonlocal stopped
-        _thread.busy = True
+    def drain(until: float = math.inf) -> None:
+        nonlocal started
+        _thread.cancelled = cancelled
         try:
-            for task in tasks:
-                work(task)
-                if stopped:
-                    break
-                if (now := time.monotonic()) > report:
-                    log.info("%s: %d%%", step, 100 * task // count)
-                    report = now + _REPORT_EVERY
+            with suppress(CancelledError):
+                for task in tasks:
+                    raise_if_cancelled()
+                    started = max(started, task + 1)
+                    work(task)
+                    if time.monotonic() > until:
+                        break
+        except BaseException:
+            cancelled.set()
+            raise
         finally:
-            _thread.busy, stopped = False, True
+            _thread.cancelled = None
 
-    helpers: list[Future[None]] = []
     try:
-        with suppress(RuntimeError):  # no thread can start while the interpreter ends
-            helpers += (_pool().submit(drain, math.inf) for _ in range(min(count, core_count()) - 1))
-        drain(0)
+        helpers = [_helper(drain) for _ in range(min(count, core_count()) - 1)]
+        drain(time.monotonic() + _HELP_FOR)
+        if started < count:
+            helpers.append(_helper(drain))
+        else:
+            helpers = [helper for helper in helpers if not helper.cancel()]
+        while wait(helpers, _REPORT_EVERY).not_done:
+            log.info("%s: %d%%", step, 100 * (started - 1) // count)
+        for helper in helpers:
+            helper.result()
     finally:
-        stopped = True
-        errors = [helper.exception() for helper in helpers if not helper.cancel()]
-    for error in filter(None, errors):
-        raise error
+        cancelled.set()
+
+
+def _helper(work: Callable[[], object]) -> Future[object]:
+    try:
+        return _pool().submit(work)
+    except RuntimeError:  # no thread can start while the interpreter ends
+        done: Future[object] = Future()
+        done.set_result(work())
+        return done
+
+
+def raise_if_cancelled() -> None:
+    """For a long task to call now and then. It ends the task if its job has failed or been interrupted."""
+    if (cancelled := getattr(_thread, "cancelled", None)) and cancelled.is_set():
+        raise CancelledError

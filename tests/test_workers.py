@@ -16,7 +16,7 @@ def test_each_task_runs_once_on_some_core_and_progress_is_logged(caplog):
 
     def work(task):
         inner = set()
-        on_all_cores("Inner", 2, lambda _: (time.sleep(0.001), inner.add(threading.get_ident())))
+        on_all_cores("Inner", 2, lambda _: (time.sleep(0.01), inner.add(threading.get_ident())))
         done.append((task, *inner))
 
     with caplog.at_level(logging.INFO):

@@ -1,9 +1,9 @@
 """`frp import`, `build`, `list` and `drop`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from neo4j_frp.cli import options as o
 from neo4j_frp.cli.output import chosen_format, command, print_csv, print_json, print_table, say
@@ -49,6 +49,7 @@ def import_file(
 
 
 def build(
+    context: Context,
     name: Name,
     label: Annotated[list[str] | None, Option("--label", help="A node label; repeat for more.")] = None,
     type: Annotated[list[str] | None, Option("--type", help="A relationship type; repeat for more.")] = None,
@@ -61,9 +62,19 @@ def build(
     query: Annotated[
         str | None, Option(help="Cypher that returns source, target, relationship, weight.")
     ] = None,
-    engine: Annotated[str, Option(help="auto, search, hierarchy or bernstein-karger.")] = "auto",
+    engine: Annotated[
+        str, Option(help="auto, search, hierarchy, bernstein-karger, gupta-singh or weimann-yuster.")
+    ] = "auto",
     memory_limit: o.MemoryLimit = None,
     faults: Annotated[int | None, Option(help="How many failures to expect in a lookup.")] = None,
+    fail: Annotated[Literal["edges", "nodes"] | None, Option(help="What to expect to fail.")] = None,
+    sources: Annotated[
+        list[str] | None, Option(help="A key that lookups start from; repeat for more.")
+    ] = None,
+    error_probability: o.ErrorProbability = None,
+    alpha: o.Alpha = None,
+    variant: Annotated[str | None, Option(help="For weimann-yuster: distances or yuster-zwick.")] = None,
+    seed: o.Seed = None,
     explain: Annotated[bool, Option("--explain", help="Say why the engine was chosen.")] = False,
     as_json: o.AsJson = False,
     uri: o.Uri = o.DEFAULT_URI,
@@ -73,6 +84,7 @@ def build(
 ) -> None:
     """Build an oracle from the database, replacing any of that name."""
     from neo4j_frp.database import Projection
+    from neo4j_frp.oracles.options import OracleOptions
 
     if default_weight is not None and default_weight.is_integer():
         default_weight = int(default_weight)  # or it would make an integer graph a float one
@@ -88,7 +100,8 @@ def build(
         query=query,
     )
     with o.open_database(uri, username, password, database) as db:
-        db.build(name, projection, engine, memory_limit=memory_limit, faults=faults)
+        options = {each: context.params[each] for each in OracleOptions.model_fields} | {"sources": sources}
+        db._build(name, projection, engine, options, o.key_named)
         handle = next(handle for handle in db.oracles() if handle.name == name)
     if as_json:
         print_json(_as_row(handle))

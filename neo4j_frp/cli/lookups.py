@@ -15,7 +15,7 @@ from typer import Argument, Context, Option
 from neo4j_frp.cli import options as o
 from neo4j_frp.cli.output import chosen_format, print_csv, print_json, print_table, say
 from neo4j_frp.cli.rows import headline, print_rows
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
     from neo4j_frp.database.live import LiveOracle, LiveTable
@@ -27,6 +27,7 @@ Start = Annotated[str, Argument(metavar="SOURCE", help="The key of the node to s
 End = Annotated[str, Argument(metavar="TARGET", help="The key of the node to reach.")]
 
 _FILE_OPTIONS = ("source", "target", "weight", "unweighted", "encoding")
+_TABLE_OPTIONS = ("memory_limit", "interval_size", "error_probability", "alpha", "seed")
 _CONNECTION_OPTIONS = ("uri", "username", "password", "database")
 
 
@@ -58,10 +59,10 @@ def route(
 
     format = chosen_format(as_json, as_csv)
     with _opened(network, context.params) as (opened, keys):
-        s, t = _key(start, keys), _key(end, keys)
+        s, t = o.key_named(start, keys), o.key_named(end, keys)
         oracle: Any = build_oracle(opened, "search") if isinstance(opened, Graph) else opened
         edges = [_edge(text, keys) for text in fail_edge or ()]
-        found = oracle.route(s, t, edges, [_key(text, keys) for text in fail_node or ()])
+        found = oracle.route(s, t, edges, [o.key_named(text, keys) for text in fail_node or ()])
 
     distance, nodes, edges = found or (math.inf, [], [])
     steps = [
@@ -89,8 +90,14 @@ def table(
     fail: Annotated[Literal["edges", "nodes"], Option(help="What fails.")] = "edges",
     faults: Annotated[int, Option(help="The most failures in a row.")] = 1,
     top: Annotated[int, Option(min=0, help="How many of the worst sets of failures to show.")] = 10,
-    engine: Annotated[str, Option(help="auto, trees, cubic or hierarchy.")] = "auto",
+    engine: Annotated[
+        str, Option(help="auto, trees, cubic, interval, hierarchy or weimann-yuster.")
+    ] = "auto",
     memory_limit: o.MemoryLimit = None,
+    interval_size: Annotated[int | None, Option(help="For interval: the nodes in each.")] = None,
+    error_probability: o.ErrorProbability = None,
+    alpha: o.Alpha = None,
+    seed: o.Seed = None,
     write: Annotated[bool, Option(help="Store an oracle's table on the route in Neo4j.")] = True,
     prefix: Annotated[str, Option(help="The start of the stored properties' names.")] = "frp",
     as_json: o.AsJson = False,
@@ -110,20 +117,16 @@ def table(
     from neo4j_frp import Graph, replacement_paths
 
     format = chosen_format(as_json, as_csv)
+    options = {name: context.params[name] for name in _TABLE_OPTIONS}
     found: Table | LiveTable
     with _opened(network, context.params) as (opened, keys):
-        s, t = _key(start, keys), _key(end, keys)
+        s, t = o.key_named(start, keys), o.key_named(end, keys)
         if isinstance(opened, Graph):
-            found, write = (
-                replacement_paths(opened, s, t, faults, fail, engine, memory_limit=memory_limit),
-                False,
-            )
+            found, write = replacement_paths(opened, s, t, faults, fail, engine, **options), False
         elif write:
-            found = opened.write_replacement_paths(
-                s, t, prefix, faults, fail, engine, memory_limit=memory_limit
-            )
+            found = opened.write_replacement_paths(s, t, prefix, faults, fail, engine, **options)
         else:
-            found = opened.replacement_paths(s, t, faults, fail, engine, memory_limit=memory_limit)
+            found = opened.replacement_paths(s, t, faults, fail, engine, **options)
     print_rows(found, format, top)
     if write and format == "text":
         say(f"Stored in the database under the prefix {prefix}.")
@@ -148,17 +151,8 @@ def _opened(network: str, options: dict[str, Any]) -> Iterator[tuple["Graph | Li
         yield oracle, oracle._view().snapshot.graph.keys
 
 
-def _key(text: str, keys: Container["Key"]) -> "Key":
-    """A command line has only text: it means the integer if the graph has that and not the text."""
-    if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
-        return text
-    if text in keys and int(text) in keys:
-        raise InputError(f"{brief(text)} is the key of two nodes, as text and as an integer. Rename one.")
-    return text if text in keys else int(text)
-
-
 def _edge(text: str, keys: Container["Key"]) -> "int | str | tuple[Key, Key]":
     cells = next(csv.reader([text], skipinitialspace=True), [])
     if len(cells) == 2:
-        return _key(cells[0], keys), _key(cells[1], keys)
+        return o.key_named(cells[0], keys), o.key_named(cells[1], keys)
     return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else text

@@ -1,15 +1,17 @@
 """Options that several commands share."""
 
+import re
+from collections.abc import Container
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from neo4j_frp.errors import InputError
+from neo4j_frp.errors import InputError, brief
 
 if TYPE_CHECKING:
     from neo4j_frp.database import Database
-    from neo4j_frp.graph import Graph
+    from neo4j_frp.graph import Graph, Key
 
 DEFAULT_URI = "bolt://localhost:7687"
 
@@ -24,6 +26,13 @@ DatabaseName = Annotated[
 ]
 
 MemoryLimit = Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")]
+Seed = Annotated[int | None, Option(help="Fixes an engine's random choices.")]
+ErrorProbability = Annotated[
+    float | None, Option(help="For weimann-yuster: of each answer; by default 1e-6.")
+]
+Alpha = Annotated[
+    float | None, Option(help="For weimann-yuster: towards 1 it is smaller, and slower to ask.")
+]
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 AsCsv = Annotated[bool, Option("--csv", help="Print CSV.")]
@@ -71,3 +80,12 @@ def open_file(
         directed=directed,
         encoding=encoding,
     )
+
+
+def key_named(text: str, keys: Container["Key"]) -> "Key":
+    """A command line has only text: it means the integer if the graph has that and not the text."""
+    if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
+        return text
+    if text in keys and int(text) in keys:
+        raise InputError(f"{brief(text)} is the key of two nodes, as text and as an integer. Rename one.")
+    return text if text in keys else int(text)

@@ -1,6 +1,7 @@
 """The front of the adapter: connect, then build, open, list and drop oracles."""
 
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any, Self
 from urllib.parse import urlsplit
@@ -18,6 +19,7 @@ from neo4j_frp.database.snapshot import take_snapshot
 from neo4j_frp.database.table_records import erase_rows
 from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.errors import InputError, brief
+from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
 
@@ -39,6 +41,17 @@ class Database:
 
         Takes the options of `build_oracle`. Nothing is written unless the build succeeds.
         """
+        return self._build(name, projection, engine, options)
+
+    def _build(
+        self,
+        name: str,
+        projection: Projection,
+        engine: str,
+        options: dict[str, Any],
+        key_named: Callable[[Any, Keys], Key] = lambda key, keys: key,
+    ) -> LiveOracle:
+        """`key_named` tells what the caller means by each of its sources, once the keys are known."""
         tracker = self._tracker(name)
         if not isinstance(projection, Projection):
             raise InputError(
@@ -50,7 +63,12 @@ class Database:
         diagnosis.check_labels_and_types(self._server, projection)
         began, reading = time.monotonic(), tracker.read(projection)
         diagnosis.check_properties(self._server, projection, reading)
-        view = refresh.build(engine, settings, take_snapshot(reading, projection))
+        snapshot = take_snapshot(reading, projection)
+        if settings.sources:
+            sources = [key_named(key, snapshot.graph.keys) for key in settings.sources]
+            snapshot.graph.keys.nodes(sources)
+            settings = settings.model_copy(update={"sources": tuple(sources)})
+        view = refresh.build(engine, settings, snapshot)
         recipe = Recipe(projection, engine, settings, view.base.engine)
         graph = view.snapshot.open_graph
         handle = Handle(

@@ -18,6 +18,7 @@ from neo4j_frp.graph.failures import per_query, read_ends
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables import Row, Table
 from neo4j_frp.tables.branching import CheckRows
+from neo4j_frp.tables.options import TableOptions
 from neo4j_frp.tables.planner import plan_table
 
 _WRITE_ATTEMPTS = 5
@@ -137,12 +138,11 @@ class LiveOracle:
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
-        *,
-        memory_limit: int | str | None = None,
+        **options: Any,
     ) -> LiveTable:
         """The table for one pair, without writing it."""
         view = self._view()
-        return LiveTable(view, _table(view, source, target, faults, fail, engine, memory_limit))
+        return LiveTable(view, _table(view, source, target, faults, fail, engine, options))
 
     def write_replacement_paths(
         self,
@@ -152,14 +152,13 @@ class LiveOracle:
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
-        *,
-        memory_limit: int | str | None = None,
+        **options: Any,
     ) -> LiveTable:
         """Store the table on the route, in one transaction, in place of this oracle's last under `prefix`."""
         for _ in range(_WRITE_ATTEMPTS):
             state = self._tracker.current()
             check_request(prefix, faults, fail, state.recipe.projection)
-            table = _table(state.view, source, target, faults, fail, engine, memory_limit, check_rows)
+            table = _table(state.view, source, target, faults, fail, engine, options, check_rows)
             try:
                 write_table(self._tracker.server, self.name, state, table, prefix)
             except Changed:
@@ -210,11 +209,11 @@ def _table(
     faults: int,
     fail: Literal["edges", "nodes"],
     engine: str,
-    memory_limit: int | str | None,
+    options: dict[str, Any],
     check: CheckRows | None = None,
 ) -> Table:
     closed = view.is_closed(source) | view.is_closed(target)
-    table = plan_table(view.oracle, source, target, faults, fail, engine, memory_limit, check)
+    table = plan_table(view.oracle, source, target, faults, fail, engine, TableOptions(**options), check)
     return (
         Table(view.oracle, table.source, table.target, faults, fail, table.engine, None) if closed else table
     )

@@ -12,6 +12,7 @@ Ids: TypeAlias = NDArray[np.uint32]
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
+Records: TypeAlias = NDArray[np.void]
 
 NONE: Final = 0xFFFFFFFF  # no node, arc or edge
 
@@ -41,6 +42,13 @@ def build_csr(node_count: int, tail: Ids, head: Ids, weight: Floats, *, both_way
 def reweighted(csr: Csr, weight: Floats) -> Csr:
     """The same arcs, shared, under other edge weights."""
     return csr._replace(weight=frozen(_gather(frozen(weight), csr.edge)))
+
+
+def longest_path(csr: Csr, weight: Floats) -> float:
+    """A bound, under these weights of the arcs: a loopless path leaves each node at most once."""
+    dearest = np.zeros(len(csr.first_out))
+    np.maximum.at(dearest, csr.tail, np.where((weight < np.inf) & (csr.tail != csr.head), weight, 0))
+    return float(dearest.sum())
 
 
 @inline

@@ -84,5 +84,5 @@ def checked_once(compiled: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compile a small helper into each of its callers."""
+    """Compile a small helper into each of its callers. Only a `bare_kernel` may get arrays from it."""
     return cast(F, numba.njit(forceinline=True, _nrt=False)(function))  # type: ignore[call-overload]

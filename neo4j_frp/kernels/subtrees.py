@@ -10,13 +10,19 @@ and Ramachandran (2008), as Bernstein and Karger (2008) give it in section 3.2.
 from typing import Final, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from neo4j_frp.kernels.csr import NONE, Flags, Ids, Ints
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Ids, Ints, frozen
 from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
-from neo4j_frp.kernels.jit import bare_kernel
+from neo4j_frp.kernels.jit import bare_kernel, kernel
 
 FAR: Final = 2**61  # unreachable; two of it still add up
 LONGEST: Final = 2**59  # no path may weigh more
+TIE_BREAKS: Final = 2**44
+
+
+class Tie(Exception):
+    """Two shortest paths drew the same sum."""
 
 
 class Links(NamedTuple):
@@ -41,17 +47,35 @@ class Rooted(NamedTuple):
     order: Ids  # position -> node
     excess: Ints  # position -> the last subtree search's answer, or FAR
     done: Flags  # position -> whether that is final
+    origin: Ids  # position -> the node outside from which that answer's path enters the subtree
     settled: Ids  # the nodes, parents first
     tight: Ints  # arc -> its tie break if it is on some shortest path, else FAR
     heap: Heap
 
 
+def links_of(csr: Csr, weight: Ints, tie_break: Ints) -> Links:
+    """Both are by edge. An edge of negative weight is left out."""
+    kept = np.flatnonzero(weight[csr.edge] >= 0)
+    first_out, edge = kept.searchsorted(csr.first_out).astype(np.uint32), csr.edge[kept]
+    links = Links(first_out, csr.tail[kept], csr.head[kept], edge, weight[edge], tie_break[edge])
+    return Links._make(map(frozen, links))
+
+
+def draw_tie_breaks(rng: np.random.Generator, edge_count: int, node_count: int) -> Ints:
+    return rng.integers(1, min(TIE_BREAKS, FAR // (node_count + 1)), edge_count)
+
+
+def draw_priorities(rng: np.random.Generator, node_count: int) -> NDArray[np.uint8]:
+    """Exactly half of the nodes rise to each next priority, so that tables vary little in size."""
+    return frozen(np.log2(node_count / (rng.permutation(node_count) + 1)).astype(np.uint8))
+
+
 def new_rooted(node_count: int, arc_count: int) -> Rooted:
     dist, excess = np.empty((2, node_count), np.int64)
-    via, depth, pre, end, order, settled = np.empty((6, node_count), np.uint32)
+    via, depth, pre, end, order, origin, settled = np.empty((7, node_count), np.uint32)
     done, tight = np.empty(node_count, np.bool_), np.empty(arc_count, np.int64)
     heap = new_heap(node_count + arc_count, np.int64)
-    return Rooted(dist, via, depth, pre, end, order, excess, done, settled, tight, heap)
+    return Rooted(dist, via, depth, pre, end, order, excess, done, origin, settled, tight, heap)
 
 
 @bare_kernel
@@ -64,7 +88,7 @@ def grow_rooted(out: Links, tree: Rooted, root: int) -> tuple[int, bool]:
             tree.tight[arc] = out.tie_break[arc] if shortest else FAR
         count, tied = _dijkstra(out, tree.tight, tree, tree.excess, root)
 
-    _, via, depth, pre, end, order, _, _, settled, _, _ = tree
+    _, via, depth, pre, end, order, _, _, _, settled, _, _ = tree
     pre[:], end[:] = NONE, 1
     for i in range(count - 1, 0, -1):  # first, the subtrees' sizes
         end[out.tail[via[settled[i]]]] += end[settled[i]]
@@ -102,15 +126,15 @@ def _dijkstra(out: Links, weight: Ints, tree: Rooted, dist: Ints, root: int) -> 
 @bare_kernel
 def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> None:
     """Fill `tree.excess` for the subtree of `top` when its tree edge fails, or with NONE the node itself."""
-    dist, _, _, pre, end, order, excess, done, _, _, heap = tree
+    dist, _, _, pre, end, order, excess, done, origin, _, _, heap = tree
     first, last, size = pre[top], end[top], 0
     excess[first], done[first] = FAR, True
     for at in range(first + (edge == NONE), last):
         y, best = order[at], FAR
         for arc in range(into.first_out[y], into.first_out[y + 1]):
             z = into.head[arc]
-            if not first <= pre[z] < last and into.edge[arc] != edge:
-                best = min(best, dist[z] + into.weight[arc])
+            if not first <= pre[z] < last and into.edge[arc] != edge and dist[z] + into.weight[arc] < best:
+                best, origin[at] = dist[z] + into.weight[arc], z
         excess[at], done[at] = best - dist[y] if best < FAR else FAR, False
         if best < FAR:
             size = push(heap, size, excess[at], at)
@@ -119,19 +143,40 @@ def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> 
         key, at = heap.key[0], np.int64(heap.item[0])  # type: ignore[assignment]
         size = pop(heap, size)
         # Tree edges add no excess, so what is left of a settled node's subtree is settled with it.
-        beyond = end[order[at]]
-        start = at
+        start, beyond, entry = at, end[order[at]], origin[at]
         while at < beyond:
             u = order[at]
             if done[at]:
                 at = end[u]
                 continue
-            excess[at], done[at] = key, True
+            excess[at], done[at], origin[at] = key, True, entry
             at += 1
             for arc in range(out.first_out[u], out.first_out[u + 1]):
                 to = pre[out.head[arc]]
                 if first <= to < last and not start <= to < beyond and not done[to]:
                     through = key + dist[u] + out.weight[arc] - dist[out.head[arc]]
                     if through < excess[to]:
-                        excess[to] = through
+                        excess[to], origin[to] = through, entry
                         size = push(heap, size, through, to)
+
+
+@kernel
+def replace_tree_edges(out: Links, into: Links, tree: Rooted, count: int, targets: Ids) -> tuple[Ids, Ints]:
+    """The tree's edges that lead to a target, and last NONE; and all targets' distances without each."""
+    needed, rows = np.zeros(len(tree.dist), np.bool_), 0
+    for target in targets:
+        v = target
+        while tree.pre[v] != NONE and tree.via[v] != NONE and not needed[v]:
+            needed[v], rows, v = True, rows + 1, out.tail[tree.via[v]]
+    edges, lengths, row = np.full(rows + 1, NONE, np.uint32), np.empty((rows + 1, len(targets)), np.int64), 0
+    for i, target in enumerate(targets):
+        lengths[:, i] = tree.dist[target]
+    for v in tree.order[1:count]:
+        if needed[v]:
+            edges[row] = out.edge[tree.via[v]]
+            search_below(out, into, tree, np.int64(v), np.int64(edges[row]))  # type: ignore[arg-type]
+            for i, target in enumerate(targets):
+                if tree.pre[v] <= tree.pre[target] < tree.end[v]:
+                    lengths[row, i] += tree.excess[tree.pre[target]]
+            row += 1
+    return edges, lengths

@@ -1,8 +1,14 @@
 """What the planners share: limits on memory, and words for sizes and times."""
 
+from typing import NamedTuple
+
 from pydantic import ByteSize
 
 from neo4j_frp.environment import memory_size
+
+# `auto` spends no more than this on an engine that tabulates its answers.
+MOST_WORK = 120e9  # about nanoseconds of one core
+_SHARE_OF_MEMORY = 0.25  # unless a limit is given
 
 
 class Rejected(Exception):
@@ -11,6 +17,24 @@ class Rejected(Exception):
     def __init__(self, why: str, remedy: str = "Allow more memory") -> None:
         super().__init__(why)
         self.remedy = remedy
+
+
+class Allowance(NamedTuple):
+    """What such an engine may use."""
+
+    engine: str
+    memory_limit: int | None
+    besides: int  # bytes in use without its tables
+    auto: bool
+
+    def check(self, size: int, work: float = 0, about: str = "about") -> None:
+        size, engine = size + self.besides, f"The {self.engine} engine"
+        if problem := too_large(size, self.memory_limit):
+            raise Rejected(f"{engine} needs {about} {problem}.")
+        if self.auto and self.memory_limit is None and size > _SHARE_OF_MEMORY * memory_size():
+            raise Rejected(f"{engine} needs {about} {in_bytes(size)}; memory_limit can allow that.")
+        if self.auto and work > MOST_WORK:
+            raise Rejected(f"{engine} would take one core about {in_time(work)} to build.")
 
 
 def too_large(needed: float, memory_limit: int | None) -> str | None:

@@ -9,14 +9,22 @@ from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.settings import Settings
 
 
-class OracleOptions(Settings):
+class EngineOptions(Settings):
+    """Those that tables take too. An engine ignores what it has no use for."""
+
+    seed: int | None = Field(default=None, ge=0)
+    memory_limit: ByteSize | None = None
+    error_probability: float | None = Field(default=None, ge=1e-100, lt=1)
+    alpha: float | None = Field(default=None, gt=0, le=1)
+
+
+class OracleOptions(EngineOptions):
     """What an oracle should be fast at. No option narrows what it answers."""
 
     sources: tuple[StrictInt | StrictStr, ...] | None = None
     faults: int | None = Field(default=None, ge=0)
     fail: Literal["edges", "nodes"] | None = None
-    seed: int | None = Field(default=None, ge=0)
-    memory_limit: ByteSize | None = None
+    variant: Literal["distances", "yuster-zwick"] | None = None
 
     @field_validator("sources", mode="before")
     @classmethod

@@ -14,18 +14,27 @@ from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.bernstein_karger import plan as bernstein_karger
 from neo4j_frp.oracles.bernstein_karger.oracle import BernsteinKargerOracle
 from neo4j_frp.oracles.budget import Rejected, in_bytes, in_time, too_large
+from neo4j_frp.oracles.gupta_singh import plan as gupta_singh
+from neo4j_frp.oracles.gupta_singh.oracle import GuptaSinghOracle
 from neo4j_frp.oracles.hierarchy import plan as hierarchy
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 
 ENGINES: dict[str, type[Oracle]] = {
-    each.engine: each for each in (SearchOracle, HierarchyOracle, BernsteinKargerOracle)
+    each.engine: each
+    for each in (SearchOracle, HierarchyOracle, BernsteinKargerOracle, WeimannYusterOracle, GuptaSinghOracle)
 }
 
-# Fastest first. Each builds its oracle or raises `Rejected`; given a search's work, it must beat that.
-_PLANS = {"bernstein-karger": bernstein_karger.build, "hierarchy": hierarchy.build}
+# What `auto` weighs, fastest first. Each builds its oracle or raises `Rejected`; given a search's work, it
+# must beat that. `weimann-yuster` may err, so it is built only by name.
+_PLANS = {
+    "gupta-singh": gupta_singh.build,
+    "bernstein-karger": bernstein_karger.build,
+    "hierarchy": hierarchy.build,
+}
 
 
 def check_engine(engine: str) -> None:
@@ -37,8 +46,8 @@ def build_oracle(graph: Graph, engine: str = "auto", **options: Any) -> Oracle:
     """Build an oracle for any pair and any failures. Its `reason` says why it has its `engine`.
 
     `memory_limit` (bytes, or text such as "2GB"; by default the machine's) rules out an engine that
-    needs more. `faults`, the failures expected in a query, guides `auto`. `seed` fixes an engine's
-    random choices.
+    needs more. `faults`, `fail` and `sources` describe the queries to expect, and `seed` fixes an engine's
+    random choices. `error_probability`, `alpha` and `variant` are for `weimann-yuster`.
 
     >>> graph = Graph.from_edges(["A", "B", "A"], ["B", "C", "C"], [1, 1, 5])
     >>> build_oracle(graph).distance("A", "C", failed_nodes=["B"])
@@ -46,12 +55,13 @@ def build_oracle(graph: Graph, engine: str = "auto", **options: Any) -> Oracle:
     """
     check_graph(graph)
     check_engine(engine)
-    return planned(graph, engine, OracleOptions(**options))
+    settings = OracleOptions(**options)
+    graph.keys.nodes(list(settings.sources or ()))
+    return planned(graph, engine, settings)
 
 
 def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None = None) -> Oracle:
     """With `only`, `auto` weighs no other index against search, so that a handle keeps its engine."""
-    graph.keys.nodes(list(options.sources or ()))
     if problem := too_large(SearchOracle.bytes_needed(graph), options.memory_limit):
         raise InputError(f"Even the search engine, the smallest, needs about {problem}. Allow more memory.")
 
@@ -61,7 +71,11 @@ def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None 
         return search
     if engine != "auto":
         try:
-            oracle = _PLANS[engine](graph, options, None)
+            oracle = (
+                _PLANS[engine](graph, options, None)
+                if engine in _PLANS
+                else WeimannYusterOracle.build(graph, options)
+            )
         except Rejected as why:
             instead = f"engine='search', which needs {in_bytes(SearchOracle.bytes_needed(graph))}"
             raise InputError(f"{why} {why.remedy}, or use {instead}.") from None

@@ -1,27 +1,26 @@
-"""Choose a table engine, see that the table will fit, and run it."""
+"""Choose a table engine and run it."""
 
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from neo4j_frp.errors import InputError, brief, suggest
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.oracles import Oracle, build_oracle
-from neo4j_frp.oracles.budget import too_large
+from neo4j_frp.oracles.budget import Rejected
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.tables.answers import NOTHING, Answers
-from neo4j_frp.tables.branching import CheckRows, branch_out, estimate_rows
-from neo4j_frp.tables.cubic.on_route import OnRoute
-from neo4j_frp.tables.cubic.theorem import solve_cubic
+from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
+from neo4j_frp.tables.branching import CheckRows
+from neo4j_frp.tables.options import TableOptions
 from neo4j_frp.tables.queries import ask_oracle
+from neo4j_frp.tables.several import solve_several
 from neo4j_frp.tables.table import Table
 from neo4j_frp.tables.trees import Trees
 
-ENGINES = ("auto", "trees", "cubic", "hierarchy")
+ENGINES = ("auto", "trees", "cubic", "interval", "hierarchy", "weimann-yuster")
 
 _TREES_WORK = 40  # about nanoseconds an edge of the graph
-_BYTES_A_ROW = 350  # 120 in the table, and the rest once `rows()` has been called
 
 
 def replacement_paths(
@@ -31,14 +30,16 @@ def replacement_paths(
     faults: int = 1,
     fail: Literal["edges", "nodes"] = "edges",
     engine: str = "auto",
-    *,
-    memory_limit: int | str | None = None,
+    **options: Any,
 ) -> Table:
     """Find the best route for every set of up to `faults` failed edges (or nodes).
 
-    On road networks a one-failure table costs about one full shortest-path tree, and each further failure
+    On road networks a one-failure table costs under one full shortest-path tree, and each further failure
     multiplies that by up to the route's length. For many pairs, pass a `hierarchy` oracle in place of
     its graph: it answers single failures wherever that is faster.
+
+    The options are `memory_limit`; `interval_size` for the `interval` engine; and `error_probability`,
+    `alpha` and `seed` for `weimann-yuster`.
 
     >>> graph = Graph.from_edges(["A", "B", "A"], ["B", "C", "B"], [1, 1, 5])
     >>> [(row.failed, row.delta) for row in replacement_paths(graph, "A", "C").rows()]
@@ -47,7 +48,7 @@ def replacement_paths(
     [(1,), (0, 2)]
     """
     oracle = graph if isinstance(graph, Oracle) else build_oracle(graph, "search")
-    return plan_table(oracle, source, target, faults, fail, engine, memory_limit)
+    return plan_table(oracle, source, target, faults, fail, engine, TableOptions(**options))
 
 
 def plan_table(
@@ -57,72 +58,47 @@ def plan_table(
     faults: int,
     fail: Literal["edges", "nodes"],
     engine: str,
-    memory_limit: int | str | None,
+    options: TableOptions,
     check_rows: CheckRows | None = None,
 ) -> Table:
     """`check_rows` may refuse a table by its estimated rows, before the work starts."""
-    if engine not in ENGINES:
-        raise InputError(f"There is no table engine {brief(engine)}.{suggest(str(engine), ENGINES)}")
-    if fail not in ("edges", "nodes"):
-        raise InputError(f"fail must be 'edges' or 'nodes', not {brief(fail)}.")
-    if not is_integer(faults) or faults < 1:
-        raise InputError(f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 or more.")
-    limit, faults = OracleOptions(memory_limit=memory_limit).memory_limit, int(faults)
-    keys, nodes_fail = oracle.graph.keys, fail == "nodes"
-    s, t = keys.node(source), keys.node(target)
-    source, target = keys.of([s, t])  # plain int or str, whatever was passed
+    _check_request(oracle, faults, fail, engine)
+    graph, faults, nodes_fail = oracle.graph, int(faults), fail == "nodes"
+    s, t = graph.keys.node(source), graph.keys.node(target)
+    source, target = graph.keys.of([s, t])  # plain int or str, whatever was passed
     table = partial(Table, oracle, source, target, faults, fail)
 
     if isinstance(oracle, HierarchyOracle) and faults == 1 and engine in ("auto", "hierarchy"):
         route = oracle.route(source, target)
         if engine == "hierarchy" or not route or _queries_are_faster(oracle, len(route.edges)):
             return table("hierarchy", route and ask_oracle(oracle, route, nodes_fail=nodes_fail))
-    elif engine == "hierarchy":
-        raise InputError(
-            "The hierarchy table engine needs a hierarchy oracle and faults=1. Use engine='auto'."
-        )
+    try:
+        if engine == "weimann-yuster":  # Corollary 1.2: the two ends join the hitting set
+            if not (route := build_oracle(graph, "search").route(source, target)):
+                return table(engine, None)
+            settings = OracleOptions(**options.model_dump(exclude={"interval_size"}), fail=fail)
+            sampled = WeimannYusterOracle.build(graph, settings, ends=(s, t))
+            return table(engine, ask_oracle(sampled, route, nodes_fail=nodes_fail))
+        trees = Trees(graph, s, t, nodes_fail=nodes_fail)
+        root = trees.solve()
+        if root is None or s == t or (faults == 1 and engine in ("auto", "trees")):
+            return table("trees" if engine == "auto" else engine, root)
+        return table(*solve_several(trees, root, faults, engine, options, check_rows))
+    except Rejected as why:
+        raise InputError(f"{why} {why.remedy}, or use engine='auto' in place of {engine!r}.") from None
 
-    trees = Trees(oracle.graph, s, t, nodes_fail=nodes_fail)
-    root = trees.solve()
-    if root is None or s == t or (faults == 1 and engine != "cubic"):
-        return table("trees" if engine == "auto" else engine, root)
-    return table(*_several(trees, root, faults, engine, limit, check_rows))
 
-
-def _several(
-    trees: Trees, root: Answers, faults: int, engine: str, limit: int | None, check_rows: CheckRows | None
-) -> tuple[str, Answers]:
-    graph, split = trees.graph, 1 + trees.nodes_fail
-    h, n = split * len(root.edges) + 1, split * graph.node_count
-
-    def check(rows: float, besides: float = 0) -> None:
-        if problem := too_large(rows * _BYTES_A_ROW + besides, limit):
-            raise InputError(
-                f"A table of {f'about {rows:,.0f}' if rows < 1e15 else 'over 10^15'} rows needs {problem}. "
-                f"Use {'the trees engine, ' * bool(besides)}fewer faults, or an oracle."
-            )
-        if check_rows:
-            check_rows(rows)
-
-    rows = float(len(root.failing) * graph.node_count ** min(faults - 1, 9))  # at most
-    if check_rows or limit or faults > 10 or too_large(4 * rows * _BYTES_A_ROW, None):
-        check(rows := estimate_rows(root, faults, trees.solve))
-
-    # Where the two trees' bounds fail, each row costs a search. Theorem 1 pays one a first failure.
-    misled = root.scanned > 4 * len(graph.arcs.forward.head) + h * h / 8
-    if engine == "trees" or (engine == "auto" and not misled):
-        branch_out(root, faults - 1, trees.solve, trees.solve, check)
-        return "trees", root
-    copies = estimate_rows(root, faults - 2, trees.solve) if faults > 2 else 1
-    besides = copies * OnRoute.bytes_needed(h, n)
-    if engine == "auto" and too_large(rows * _BYTES_A_ROW + besides, limit):
-        return _several(trees, root, faults, "trees", limit, check_rows)
-    check(rows, besides)
-    theorem = partial(solve_cubic, trees, pairs=faults > 1, memory_limit=limit)
-    if faults <= 2:
-        return "cubic", theorem(NOTHING, NOTHING)
-    branch_out(root, faults - 2, trees.solve, theorem, check)  # Corollary 2
-    return "cubic", root
+def _check_request(oracle: Oracle, faults: int, fail: str, engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"There is no table engine {brief(engine)}.{suggest(str(engine), ENGINES)}")
+    if fail not in ("edges", "nodes"):
+        raise InputError(f"fail must be 'edges' or 'nodes', not {brief(fail)}.")
+    if not is_integer(faults) or faults < 1:
+        raise InputError(f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 or more.")
+    if engine in ("hierarchy", "weimann-yuster") and faults > 1:
+        raise InputError(f"The {engine} table engine is for one failure. Use faults=1, or engine='auto'.")
+    if engine == "hierarchy" and not isinstance(oracle, HierarchyOracle):
+        raise InputError("The hierarchy table engine needs a hierarchy oracle. Build one, and pass that.")
 
 
 def _queries_are_faster(oracle: HierarchyOracle, rows: int) -> bool:

@@ -1,4 +1,4 @@
-"""The `hierarchy` table engine: one query a row, on an oracle that is already built."""
+"""One query a row: the `hierarchy` and `weimann-yuster` table engines."""
 
 import numpy as np
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.database.town import ROADS, dump, stored_rows
+from tests.database.town import ROADS, add_roads, dump, road, stored_rows
 
 
 @pytest.fixture
@@ -60,6 +60,48 @@ def test_importing_again_updates_and_never_doubles(frp_command, tmp_path, cypher
     assert cypher("MATCH (n) RETURN count(n)") == [[3]]
     assert "The hierarchy takes" in frp_command("build", "roads", "--engine", "hierarchy", "--explain")
     assert json.loads(frp_command("route", "roads", "1", "2", "--json"))["nodes"] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("engine", "flags", "reason"),
+    [
+        ("bernstein-karger", [], "answer one failure"),
+        ("gupta-singh", ["--sources", 1, "--sources", 3], "answer a source"),
+        (
+            "weimann-yuster",
+            ["--faults", 2, "--error-probability", 1e-9, "--variant", "yuster-zwick"],
+            "below 1e-09",
+        ),
+    ],
+)
+def test_each_engine_behind_a_handle(
+    frp_command, db, cypher, connection_variables, monkeypatch, tmp_path, engine, flags, reason
+):
+    add_roads(cypher, [(i, (i + 1) % 7, 1) for i in range(7)] + [(2, 5, 1)])
+    assert reason in frp_command("build", "ring", "--undirected", "--engine", engine, "--explain", *flags)
+    assert "distance 4" in frp_command("route", "ring", 1, 3, "--fail-edge", "2,3")
+
+    monkeypatch.setenv("FRP_CACHE_DIR", str(tmp_path / "empty"))
+    ring = db.oracle("ring")
+    for edit, distance in [
+        ("RETURN 1", 4),
+        (f"{road(2, 5)} SET r.failed = true", 5),
+        ("CREATE ({id: 9})", 5),
+    ]:
+        cypher(edit)
+        assert ring.distance(1, 3, [(2, 3)]) == distance
+        ring._tracker.wait()
+        assert (ring.distance(1, 3, [(2, 3)]), ring._view().base.engine) == (distance, engine)
+    cypher("MATCH (n {id: 1}) DETACH DELETE n")  # one of the sources
+    assert db.oracle("ring").distance(3, 0) == 4
+
+
+@pytest.mark.parametrize(
+    "flags", [["interval", "--interval-size", 3], ["weimann-yuster", "--alpha", 0.8, "--seed", 2]]
+)
+def test_table_engines_take_their_options(frp_command, file, flags):
+    rows = json.loads(frp_command("table", file, "A", "E", "--json", "--engine", *flags))["rows"]
+    assert [row["delta"] for row in rows] == [3, 3, 3, None]
 
 
 def test_a_bad_file_imports_nothing(frp_command, file, cypher, connection_variables):

@@ -7,7 +7,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database import write_back
-from neo4j_frp.tables import planner
+from neo4j_frp.tables import several
 from tests.database.town import PROJECTION, add_roads, dump, road
 from tests.manual import blocks
 from tests.reference import Case, random_case
@@ -34,7 +34,7 @@ def rich_case(kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "engine"), [("ties", "trees"), ("negative", "cubic"), ("undirected zeros", "auto")]
+    ("kind", "engine"), [("ties", "trees"), ("negative", "cubic"), ("undirected zeros", "interval")]
 )
 def test_plain_cypher_answers_any_two_links_even_in_a_copy(db, cypher, kind, engine):
     case = rich_case(kind)
@@ -102,7 +102,7 @@ def test_the_lists_leave_with_their_table_and_spare_the_users_properties(db, ids
 
 def test_what_the_database_cannot_take_is_refused_before_the_work(roads, cypher, monkeypatch):
     monkeypatch.setattr(write_back, "MOST_ROWS", 5)
-    monkeypatch.setattr(planner, "branch_out", None)
+    monkeypatch.setattr(several, "branch_out", None)
     before = dump(cypher)
     for faults, message in [(2, r"about \d+ rows \(.*B\)"), (3, "up to two failures")]:
         with pytest.raises(frp.InputError, match=message):

@@ -34,7 +34,7 @@ def add_roads(cypher, roads=ROADS, nodes=()):
 
 
 def road(a, b):
-    return f"MATCH (:Junction {{id: '{a}'}})-[r:ROAD]->(:Junction {{id: '{b}'}})"
+    return f"MATCH (:Junction {{id: {a!r}}})-[r:ROAD]->(:Junction {{id: {b!r}}})"
 
 
 def dump(cypher):

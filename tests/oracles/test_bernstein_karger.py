@@ -10,21 +10,14 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import grid
+from neo4j_frp.kernels import subtrees
 from neo4j_frp.kernels.bernstein_karger import index as lookups
-from neo4j_frp.oracles.bernstein_karger import build, plan
+from neo4j_frp.oracles import budget
+from neo4j_frp.oracles.bernstein_karger import build
 from neo4j_frp.oracles.search import SearchOracle
 from tests.reference import KINDS, Case, random_case
 
 ENGINE = "bernstein-karger"
-
-
-@pytest.fixture
-def no_search(monkeypatch):
-    def forbid(oracle):
-        monkeypatch.setattr(oracle, "_search", None)
-        return oracle
-
-    return forbid
 
 
 def leaps(seed, n=36):
@@ -148,7 +141,7 @@ def test_a_tie_in_the_random_sums_is_drawn_again(monkeypatch):
     draw, ranges = build.Builder._draw_tie_breaks, [2**44, 2]
 
     def narrow_at_first(builder):
-        monkeypatch.setattr(build, "TIE_BREAKS", ranges.pop())
+        monkeypatch.setattr(subtrees, "TIE_BREAKS", ranges.pop())
         draw(builder)
 
     monkeypatch.setattr(build.Builder, "_draw_tie_breaks", narrow_at_first)
@@ -171,9 +164,9 @@ def test_auto_picks_it_for_single_failures_where_it_fits(monkeypatch):
     assert frp.build_oracle(town, faults=1).engine == ENGINE
     assert ENGINE not in {frp.build_oracle(town, **each).engine for each in ({}, {"faults": 2})}
     assert "memory_limit is 3.0 MB" in frp.build_oracle(town, faults=1, memory_limit="3MB").reason
-    monkeypatch.setattr(plan, "memory_size", lambda: 20e6)
+    monkeypatch.setattr(budget, "memory_size", lambda: 20e6)
     assert "memory_limit can allow that" in frp.build_oracle(town, faults=1).reason
-    monkeypatch.setattr(plan, "_MOST_WORK", 1e6)
+    monkeypatch.setattr(budget, "MOST_WORK", 1e6)
     assert "to build" in frp.build_oracle(town, faults=1, memory_limit="1GB").reason
 
 

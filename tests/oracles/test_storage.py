@@ -15,7 +15,8 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("engine", "arrays"), [("search", [5]), ("hierarchy", [19]), ("bernstein-karger", [15, 18])]
+    ("engine", "arrays"),
+    [("search", [5]), ("hierarchy", [19]), ("bernstein-karger", [15, 18]), ("weimann-yuster", [13])],
 )
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, arrays):

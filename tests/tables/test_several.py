@@ -9,16 +9,18 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import grid, misleading
-from neo4j_frp.tables import branching, planner
+from neo4j_frp.kernels.csr import NONE
+from neo4j_frp.tables import branching, several
 from neo4j_frp.tables.cubic import theorem
 from neo4j_frp.tables.cubic.off_route import OffRoute
 from neo4j_frp.tables.cubic.on_route import OnRoute
 from neo4j_frp.tables.cubic.spine import Spine
+from neo4j_frp.tables.interval.structure import Structure
 from neo4j_frp.tables.trees import Trees
 from tests.reference import KINDS, Case, check_sets, random_case, trap
 
 
-@pytest.fixture(params=["trees", "cubic", "cubic by oracle"])
+@pytest.fixture(params=["trees", "cubic", "cubic by oracle", "interval"])
 def engine(request, monkeypatch):
     if request.param == "cubic by oracle":
         monkeypatch.setattr(OffRoute, "work", lambda spine: -1)
@@ -31,7 +33,8 @@ def test_matches_the_reference(kind, fail, engine):
     for seed in range(36):
         case, rng = random_case(kind, seed, most_nodes=11)
         faults = (2, 2, 3, 1, 2, 4)[seed % 6]
-        table = frp.replacement_paths(case.graph(), case.nodes[0], case.nodes[-1], faults, fail, engine)
+        ends, size = (case.nodes[0], case.nodes[-1]), (None, 2, 3, 4, 99)[seed % 5]
+        table = frp.replacement_paths(case.graph(), *ends, faults, fail, engine, interval_size=size)
         assert (table.engine, table.faults) == (engine, faults)
         check_sets(case, table, rng)
 
@@ -40,7 +43,10 @@ def test_matches_the_reference(kind, fail, engine):
 def test_traps(fail, engine):
     for seed in range(25):
         case, rng = trap(seed)
-        check_sets(case, frp.replacement_paths(case.graph(), 0, case.nodes[-1], 2, fail, engine), rng)
+        table = frp.replacement_paths(
+            case.graph(), 0, case.nodes[-1], 2, fail, engine, interval_size=2 + seed % 15
+        )
+        check_sets(case, table, rng)
 
 
 def test_each_case_of_the_theorem_fires():
@@ -58,6 +64,35 @@ def test_each_case_of_the_theorem_fires():
                 jumps[min(len(on_route.jumps(i, j)), 4)] += 1
     # Over both; in and out; one jump backwards; and several, which takes Lemma 7.
     assert min(jumps[count] for count in (1, 2, 3, 4)) >= 10
+
+
+def test_each_case_of_the_interval_structure_fires():
+    fired = Counter()
+    for seed in range(150):
+        case, _ = trap(seed)
+        graph, step = case.graph(), (2, 3, 4, 6, 15)[seed % 5]
+        spine = Spine(graph, graph.arcs.forward, 0, case.nodes[-1], nodes_fail=False)
+        structure = Structure(spine, step + 1, None)
+        jumps, edges = structure._jumps, spine.edges(spine.arcs).tolist()
+        for i, j in itertools.combinations(range(len(edges)), 2):
+            excess, end, start = structure.excess[i, j], i - i % step + step, j - j % step
+            assert spine.along[-1] + excess == case.distance(0, case.nodes[-1], [edges[i], edges[j]])
+            if excess == math.inf:
+                continue
+            if start < end:
+                walks_back = any(u > v for v, u in enumerate(structure._cross(i, j, NONE)[1]))
+                fired["one interval"] += walks_back
+            elif structure._into(j, int(spine.arcs[i]))[j + 1 - start :].min() == excess:
+                fired["over the second interval"] += 1
+            else:
+                far = jumps.enter[i, start : j + 1] + structure._exits[i // step, j, : j + 1 - start]
+                fired["back between the two" if far.min() == excess else "back into the first"] += 1
+        for i in range(len(edges)):
+            if structure.excess[i, i] < math.inf:
+                off_route = structure.without(i, spine.edges(spine.arcs)).lengths
+                fired["off the route"] += (off_route < math.inf).sum()
+    assert len(fired) == 5
+    assert min(fired.values()) >= 10
 
 
 def test_a_detour_that_walks_back_three_times():
@@ -120,17 +155,18 @@ def test_rows_are_foretold(faults, fail):
         ({"faults": 9}, "rows needs .* the machine has"),
         ({"faults": 10**9}, "the machine has"),
         ({"faults": 2, "memory_limit": "3MB", "engine": "cubic"}, "Use the trees engine"),
+        ({"faults": 2, "memory_limit": "100MB", "engine": "interval"}, "Use the trees engine"),
     ],
 )
 def test_what_cannot_fit_is_refused_before_the_work(monkeypatch, options, message):
-    monkeypatch.setattr(planner, "branch_out", None)
+    monkeypatch.setattr(several, "branch_out", None)
     monkeypatch.setattr(theorem, "OnRoute", None)
     with pytest.raises(frp.InputError, match=message):
         frp.replacement_paths(grid(60), 61, 3538, **options)
 
 
 def test_a_table_that_outgrows_its_estimate_is_stopped(monkeypatch):
-    monkeypatch.setattr(planner, "estimate_rows", lambda *args: 0)
+    monkeypatch.setattr(several, "estimate_rows", lambda *args: 0)
     with pytest.raises(frp.InputError, match="memory_limit"):
         frp.replacement_paths(grid(40), 41, 1558, 3, memory_limit="2MB")
 

@@ -44,6 +44,10 @@ def test_more_failures_than_the_table_holds_are_still_exact(fail):
         ({"fail": "edge"}, "'edges' or 'nodes'"),
         ({"engine": "hierarchy"}, "needs a hierarchy oracle"),
         ({"faults": 0}, "faults=0"),
+        ({"faults": 2, "engine": "weimann-yuster"}, "for one failure"),
+        ({"engine": "weimann-yuster", "memory_limit": 99}, "subgraphs need about .* engine='auto'"),
+        ({"interval_size": 1}, "interval_size=1"),
+        ({"interval": 3}, "Did you mean 'interval_size'"),
     ],
 )
 def test_bad_options(options, message):

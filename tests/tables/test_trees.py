@@ -8,7 +8,7 @@ from tests.reference import KINDS, Case, random_case
 
 
 def check_table(case, s, t, fail, engine="trees"):
-    network = case.graph() if engine == "trees" else frp.build_oracle(case.graph(), engine)
+    network = frp.build_oracle(case.graph(), engine) if engine == "hierarchy" else case.graph()
     table = frp.replacement_paths(network, s, t, fail=fail, engine=engine)
     case.check_route(table.route, s, t)
     for failed in range(len(case.edges)) if fail == "edges" else case.nodes:
@@ -44,10 +44,11 @@ def test_matches_the_reference(kind, fail):
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_hierarchy_gives_the_same_tables(kind, fail):
-    for seed in range(25):
+@pytest.mark.parametrize(("engine", "count"), [("hierarchy", 25), ("weimann-yuster", 5)])
+def test_oracles_give_the_same_tables(kind, fail, engine, count):
+    for seed in range(count):
         case, _ = random_case(kind, seed)
-        assert check_table(case, case.nodes[0], case.nodes[-1], fail, "hierarchy").engine == "hierarchy"
+        assert check_table(case, case.nodes[0], case.nodes[-1], fail, engine).engine == engine
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.kernels.bernstein_karger.index import UNREACHED, Records, Side, slot_count
-from neo4j_frp.kernels.csr import NONE
+from neo4j_frp.kernels.bernstein_karger.index import UNREACHED, Side, slot_count
+from neo4j_frp.kernels.csr import NONE, Records
 from neo4j_frp.kernels.jit import bare_kernel
 from neo4j_frp.kernels.subtrees import Links, Rooted, search_below
 

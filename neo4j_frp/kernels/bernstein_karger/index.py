@@ -15,15 +15,13 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.kernels.csr import Ints
+from neo4j_frp.kernels.csr import Ints, Records
 from neo4j_frp.kernels.jit import inline
 
-Records: TypeAlias = NDArray[np.void]
 Words: TypeAlias = NDArray[np.signedinteger[Any]]  # 32 bits where every path fits, else 64
 
 MOST_NODES: Final = 2**16 - 1
 UNREACHED: Final = MOST_NODES  # as a preorder position
-TOP_PRIORITY: Final = 15
 
 COVER: Final = np.dtype(
     [

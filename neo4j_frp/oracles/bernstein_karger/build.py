@@ -12,19 +12,23 @@ from neo4j_frp.kernels.bernstein_karger.cover import (
     lay_out_cover,
     lay_out_pairs,
 )
-from neo4j_frp.kernels.bernstein_karger.index import COVER, TOP_PRIORITY, Index, Side, pair_type
+from neo4j_frp.kernels.bernstein_karger.index import COVER, Index, Side, pair_type
 from neo4j_frp.kernels.csr import Ints, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
-from neo4j_frp.kernels.subtrees import FAR, Rooted, grow_rooted, new_rooted
+from neo4j_frp.kernels.subtrees import (
+    FAR,
+    Rooted,
+    Tie,
+    draw_priorities,
+    draw_tie_breaks,
+    grow_rooted,
+    links_of,
+    new_rooted,
+)
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.workers import on_all_cores
 
-TIE_BREAKS = 2**44  # 2^16 of them add up to less than FAR
 _SAMPLES = 24
-
-
-class _Tie(Exception):
-    """Two shortest paths drew the same sum."""
 
 
 def infinity_of(word: type) -> int:
@@ -41,9 +45,7 @@ class Builder:
         self.scale = Scale.of(graph)
         self._graph, self._word = graph, self.scale.word(graph)
         self._rng, self._pool = np.random.default_rng(seed or 0), ScratchPool()
-        # Exactly half of the nodes rise to each next priority, so that the size varies little.
-        ranks = self._rng.permutation(graph.node_count) + 1
-        self._priority = frozen(np.minimum(np.log2(graph.node_count / ranks), TOP_PRIORITY).astype(np.uint8))
+        self._priority = draw_priorities(self._rng, graph.node_count)
         self._draw_tie_breaks()
 
     def estimate(self) -> tuple[int, float]:
@@ -68,7 +70,7 @@ class Builder:
             try:
                 pairs, covers, rows = self._lay_out()
                 break
-            except _Tie:
+            except Tie:
                 self._draw_tie_breaks()
         check_size(fixed_bytes(self._graph, word) + int(rows[:, -1].sum()) * np.dtype(word).itemsize)
         ahead, behind = (Side(covers[i], rows[i], np.empty(rows[i, -1], word)) for i in range(2))
@@ -91,8 +93,9 @@ class Builder:
         return index
 
     def _draw_tie_breaks(self) -> None:
-        numbers, arcs = self._rng.integers(1, TIE_BREAKS, self._graph.edge_count), self._graph.arcs
-        self._out, self._into = (self.scale.links(csr, numbers) for csr in (arcs.forward, arcs.backward))
+        graph = self._graph
+        numbers = draw_tie_breaks(self._rng, graph.edge_count, graph.node_count)
+        self._out, self._into = (links_of(csr, self.scale.weight, numbers) for csr in graph.arcs[:2])
 
     def _lay_out(self) -> tuple[np.ndarray, np.ndarray, Ints]:
         """The pairs, both sides' covers, and where each root's excesses and slots start."""
@@ -104,7 +107,7 @@ class Builder:
             for side, links in enumerate([self._out, self._into][: 1 + self._graph.directed]):
                 count, tied = grow_rooted(links, tree, root)
                 if tied:
-                    raise _Tie
+                    raise Tie
                 sizes[side, root + 1] = lay_out_cover(links, tree, count, self._priority, covers[side, root])
                 if side == 0:
                     sizes[2, root + 1] = lay_out_pairs(

@@ -17,18 +17,18 @@ from neo4j_frp.kernels.bernstein_karger.query import (
 )
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.jit import checked_once
-from neo4j_frp.kernels.subtrees import Links
+from neo4j_frp.kernels.subtrees import Links, links_of
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.bernstein_karger.build import infinity_of
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.partial import PartialOracle
 
 _SINGLE_ARRAYS = ("pairs", "priority", "slot_row", "bottleneck")
 
 
-class BernsteinKargerOracle(Oracle):
+class BernsteinKargerOracle(PartialOracle):
     """O(1) for one failed edge or node, from O(n^2 log n) words.
 
     Building takes O(nm log^2 n + n^2 h) on paths of h edges. More failures cost O(1) each while all are
@@ -42,7 +42,7 @@ class BernsteinKargerOracle(Oracle):
         self, graph: Graph, options: OracleOptions, index: Index, scale: Scale, raised: Ids | None = None
     ) -> None:
         super().__init__(graph, options)
-        self._index, self._scale, self._search = index, scale, SearchOracle(graph, options)
+        self._index, self._scale = index, scale
         self._kernel = checked_once(shortest_distance)  # for this oracle's width of words
         raised = frozen(np.empty(0, np.uint32) if raised is None else raised)
         self._network = Network(graph.tail, graph.head, graph.weight, raised, scale.price, scale.exponent)
@@ -75,26 +75,11 @@ class BernsteinKargerOracle(Oracle):
         raised = np.union1d(self._network.raised, changed)
         return type(self)(self.graph.raised(weight), self._options, self._index, self._scale, raised)
 
-    def _refitted(self, graph: Graph) -> None:
-        """Any lower weight may move every tree."""
+    def _look_up(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        return self._kernel(self._index, self._network, s, t, edges, nodes)
 
-    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
-        distance = self._kernel(self._index, self._network, s, t, edges, nodes)
-        return distance if distance == distance else self._search._distance(s, t, edges, nodes)
-
-    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
-        distance = self._kernel(self._index, self._network, s, t, edges, nodes)
-        if np.isnan(distance):
-            return self._search._path(s, t, edges, nodes)
-        if distance == np.inf:
-            return distance, edges[:0]
-        return distance, shortest_path(self._index, self._network, self._into, s, t, edges, nodes)
-
-    def _answer(self, batch: Batch) -> Floats:
-        out = super()._answer(batch)
-        if np.isnan(out).any():
-            self._search._fill_on_all_cores(batch, out)
-        return out
+    def _trace(self, s: int, t: int, edges: Ids, nodes: Ids) -> Ids:
+        return shortest_path(self._index, self._network, self._into, s, t, edges, nodes)
 
     def _fill(self, batch: Batch, out: Floats) -> None:
         shortest_distances(self._index, self._network, batch, out)
@@ -104,4 +89,6 @@ class BernsteinKargerOracle(Oracle):
 
     @cached_property
     def _into(self) -> Links:
-        return self._scale.links(self.graph.arcs.backward, self._scale.weight)  # no tie is broken here
+        return links_of(
+            self.graph.arcs.backward, self._scale.weight, self._scale.weight
+        )  # no tie is broken here

@@ -7,8 +7,8 @@ import numpy as np
 
 from neo4j_frp.errors import brief
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import Csr, Ints, frozen
-from neo4j_frp.kernels.subtrees import LONGEST, Links
+from neo4j_frp.kernels.csr import Ints, frozen, longest_path
+from neo4j_frp.kernels.subtrees import LONGEST
 from neo4j_frp.oracles.budget import Rejected
 
 TOLERANCE = 1e-11  # of a weight's own size; a zero weight is held to the least other one's
@@ -26,7 +26,7 @@ class Scale(NamedTuple):
         price = np.zeros(graph.node_count) if price is None else price
         usable = np.flatnonzero((graph.weight < np.inf) & (graph.tail != graph.head))
         weight, tail, head = graph.weight[usable], graph.tail[usable], graph.head[usable]
-        reach = _longest_path(forward, forward.weight) + float(abs(price).max(initial=0))
+        reach = longest_path(forward, forward.weight) + float(abs(price).max(initial=0))
         whole = reach < LONGEST and (weight == weight.round()).all()
         exponent = 0 if whole else LONGEST.bit_length() - 2 - math.frexp(reach)[1]
 
@@ -51,18 +51,5 @@ class Scale(NamedTuple):
 
     def word(self, graph: Graph) -> type:
         """The narrowest type that holds every length."""
-        longest = _longest_path(graph.arcs.forward, self.weight[graph.arcs.forward.edge].astype(np.float64))
+        longest = longest_path(graph.arcs.forward, self.weight[graph.arcs.forward.edge].astype(np.float64))
         return np.int32 if longest < np.iinfo(np.int32).max else np.int64
-
-    def links(self, csr: Csr, tie_break: Ints) -> Links:
-        kept = np.flatnonzero(self.weight[csr.edge] >= 0)
-        first_out, edge = kept.searchsorted(csr.first_out).astype(np.uint32), csr.edge[kept]
-        links = Links(first_out, csr.tail[kept], csr.head[kept], edge, self.weight[edge], tie_break[edge])
-        return Links._make(map(frozen, links))
-
-
-def _longest_path(csr: Csr, weight: np.ndarray) -> float:
-    """A bound: a loopless path leaves each node at most once."""
-    dearest = np.zeros(len(csr.first_out))
-    np.maximum.at(dearest, csr.tail, np.where((weight < np.inf) & (csr.tail != csr.head), weight, 0))
-    return float(dearest.sum())

@@ -21,7 +21,7 @@ _COLUMNS = 128  # a task
 class OnRoute:
     """O(h m log n + h^3) time and O(h n) space."""
 
-    def __init__(self, spine: Spine, *, pairs: bool = True) -> None:
+    def __init__(self, spine: Spine, *, joined: bool = True) -> None:
         self._spine, size = spine, len(spine.nodes)
         self._trees = np.empty((size, len(spine.position)), np.uint32)  # x, node -> arc into it from p_x
         self.jump = np.empty((size, size))  # x, y
@@ -32,19 +32,18 @@ class OnRoute:
         self.excess = _least_after(
             from_prefix
         )  # i, j -> without arcs i <= j. So far, by one jump (Lemma 12).
-        if not pairs:
-            return
         # i, k -> from before arc i to p_k; and q, j -> from p_q to past arc j
-        self._enter = np.minimum.accumulate(np.where(beyond, np.inf, from_prefix), axis=1)
+        self.enter = np.minimum.accumulate(np.where(beyond, np.inf, from_prefix), axis=1)
         to_suffix = np.where(beyond.T, _least_after(self.jump), np.inf)
-        self._leave = np.ascontiguousarray(np.minimum.accumulate(to_suffix[::-1], axis=0)[::-1])
+        self.leave = np.ascontiguousarray(np.minimum.accumulate(to_suffix[::-1], axis=0)[::-1])
 
         # q, k -> from p_k back to p_q on no arc of the route outside that stretch. From the lowest node
         # above q that it visits, such a path follows the route and then jumps once.
         self.backward = np.full((size, size), np.inf)
         np.fill_diagonal(self.backward, 0)
         _sweep("Walking backwards", self.backward, np.zeros((size, size)), self.jump.T.copy(), self.backward)
-        _sweep("Joining detours", self._leave, self.backward, self._enter, self.excess)
+        if joined:  # Lemma 13
+            _sweep("Joining detours", self.leave, self.backward, self.enter, self.excess)
 
     @staticmethod
     def bytes_needed(size: int, node_count: int) -> int:
@@ -53,11 +52,16 @@ class OnRoute:
     def jumps(self, i: int, j: int) -> list[tuple[int, int]]:
         """Those of a best detour round arcs i <= j, which must have one."""
         over = self._best_jump(range(i + 1), range(j + 1, len(self.jump)))
-        if self.jump[over] <= self.excess[i, j]:
-            return [over]
-        between = slice(i + 1, j + 1)
-        ways = self._enter[i, between] + self.backward[between, between] + self._leave[between, j, None]
-        q, k = (i + 1 + int(each) for each in divmod(ways.argmin(), j - i))
+        return (
+            [over] if self.jump[over] <= self.excess[i, j] else self.jumps_between(i, j, range(i + 1, j + 1))
+        )
+
+    def jumps_between(self, i: int, j: int, turns: range) -> list[tuple[int, int]]:
+        """Those of a best detour that lands between the two arcs, and turns back at one of these nodes."""
+        qs, ks = slice(i + 1, j + 1), slice(turns.start, turns.stop)
+        ways = self.enter[i, ks] + self.backward[qs, ks] + self.leave[qs, j, None]
+        row, column = divmod(int(ways.argmin()), len(turns))
+        q, k = i + 1 + row, turns[column]
         jumps = [self._best_jump(range(q, j + 1), range(j + 1, len(self.jump)))]
         while q < k:
             reached = self.backward[q + 1 : k + 1, k]
@@ -66,9 +70,9 @@ class OnRoute:
             q += 1 + int(reached[: x + 1].argmin())
         return [self._best_jump(range(i + 1), range(i + 1, k + 1)), *reversed(jumps)]
 
-    def path(self, i: int, j: int) -> Ids:
+    def path(self, i: int, j: int, jumps: list[tuple[int, int]] | None = None) -> Ids:
         spine, pieces, at = self._spine, [], 0
-        for x, y in self.jumps(i, j):
+        for x, y in jumps or self.jumps(i, j):
             pieces += [spine.arcs[at:x], arcs_from_root(spine.off_route, self._trees[x], int(spine.nodes[y]))]
             at = y
         return spine.completed(np.concatenate(pieces), i, j)

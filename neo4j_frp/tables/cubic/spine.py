@@ -3,6 +3,7 @@
 import numpy as np
 
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.keys import Keys
 from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, frozen
 from neo4j_frp.kernels.dijkstra import arcs_from_root, tightened, tree_to
 
@@ -32,6 +33,14 @@ class Spine:
     def weights(self, arcs: Ids) -> Floats:
         edges = self.off_route.edge[arcs]
         return np.where(edges == NONE, 0.0, self.graph.weight.take(edges, mode="clip"))
+
+    def as_graph(self, *, with_route: bool) -> Graph:
+        """Each arc as an edge, at the users' weight."""
+        csr, is_open = self.off_route, self.off_route.weight < np.inf
+        is_open[self.arcs] = with_route
+        weight = np.where(is_open, self.weights(np.arange(len(is_open), dtype=np.uint32)), np.inf)
+        keys = Keys(np.arange(len(self.position)), [])
+        return Graph(keys, csr.tail, csr.head, weight, directed=True, integral=self.graph.integral)
 
     def edges(self, arcs: Ids) -> Ids:
         edges = self.off_route.edge[arcs]
