@@ -25,10 +25,9 @@ TABLES = [
 LIMIT = "1GB"
 
 
-def graphs(*sides: int) -> dict[str, frp.Graph]:
-    return {f"grid {side**2:,}": lattice(side, side) for side in sides} | {
-        f"dense {side**2:,}": dense(side**2) for side in sides[:-1]
-    }
+def graphs(sides: list[int], sizes: list[int]) -> dict[str, frp.Graph]:
+    grids = {f"grid {side**2:,}": lattice(side, side) for side in sides}
+    return grids | {f"dense {n}": dense(n) for n in sizes}
 
 
 def oracle_cell(graph: frp.Graph, name: str, count: int) -> str:
@@ -49,7 +48,7 @@ def oracle_cell(graph: frp.Graph, name: str, count: int) -> str:
         )
     except frp.InputError:
         return "refused"
-    columns = [column[: 200 if "weimann" in name else count] for column in columns]
+    columns = [column[: 100 if "weimann" in name else count] for column in columns]
     assert oracle.distances(*columns).tolist() == search.distances(*columns).tolist()
     query = np.median([timed(oracle.distances, *columns)[0] for _ in range(3)]) / len(columns[0])
     size = sum(array.nbytes for array in oracle._arrays().values())
@@ -71,10 +70,10 @@ def rounded(value: float) -> str:
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, [], queries=2000)
-    for small in graphs(4, 5).values():  # load the kernels
+    args = arguments(__doc__, [], queries=1000)
+    for small in graphs([4], [16]).values():  # load the kernels
         _ = [oracle_cell(small, name, 8) for name in ORACLES], [table_cell(small, *each) for each in TABLES]
-    all_graphs = graphs(10, 20, 30, 50)
+    all_graphs = graphs([10, 20, 45], [100, 300])
     print_table(
         ["build, ms / MB / query, µs", *all_graphs],
         [

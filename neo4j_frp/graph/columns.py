@@ -1,5 +1,6 @@
 """Take the sequences that callers pass: lists, arrays, series, generators."""
 
+import struct
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -36,10 +37,13 @@ def integer_array(column: Column) -> NDArray[np.int64] | None:
         fits = not len(column) or (column.dtype.kind in "iu" and int(column.max()) < 2**63)
         return column.astype(np.int64, copy=False) if fits else None
     try:
-        plain = set(map(type, column)) <= {int, np.int64, np.int32, np.uint32}
-        return np.fromiter(column, np.int64, len(column)) if plain else None
-    except OverflowError:
+        numbers = np.frombuffer(struct.pack(f"{len(column)}q", *column), np.int64).copy()
+    except (struct.error, TypeError):
         return None
+    disguised = (
+        column[i] for i in np.flatnonzero(numbers.view(np.uint64) < 2).tolist()
+    )  # True would pass for 1
+    return numbers if all(map(is_integer, disguised)) else None
 
 
 def is_integer(value: object) -> bool:

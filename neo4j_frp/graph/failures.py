@@ -1,7 +1,8 @@
 """Turn the callers' names for failed edges and nodes into the numbers that kernels take."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from functools import reduce
+from operator import iadd
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -89,10 +90,11 @@ def _joined(lists: Any, name: str) -> tuple[Ints, Column]:
     """Where each list starts, and all their items. No Python code runs per item: a query may take less."""
     if isinstance(lists, np.ndarray):
         return np.arange(len(lists) + 1) * lists.shape[1], as_column(lists.ravel(), name)
-    if not set(map(type, lists)) <= {list, tuple, set}:
-        lists = [() if each is None else as_column(each, name) for each in lists]
-    sizes = np.fromiter(chain([0], map(len, lists)), np.int64, len(lists) + 1)
-    return sizes.cumsum(), list(chain.from_iterable(lists))
+    try:
+        sizes = np.frombuffer(bytes(map(len, lists)), np.uint8)
+    except ValueError:  # one has 256 or more
+        sizes = np.array(list(map(len, lists)))
+    return np.append(0, sizes.cumsum(dtype=np.int64)), reduce(iadd, lists, [])
 
 
 def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, Column]:
@@ -107,8 +109,9 @@ def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, C
 def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:
     """Check that there is one list of failures for each of `count` queries."""
     found = list(as_column(lists, name))
-    if len(found) != count or any(issubclass(kind, int | str | np.generic) for kind in set(map(type, found))):
+    kinds = set(map(type, found)) - {list, tuple, set}
+    if len(found) != count or any(issubclass(kind, int | str | np.generic) for kind in kinds):
         raise InputError(
             f"{name} must hold one list for each of the {count} queries, such as [[3], [], [4, 9]]."
         )
-    return found
+    return [[] if each is None else list(as_column(each, name)) for each in found] if kinds else found

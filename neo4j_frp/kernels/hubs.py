@@ -10,7 +10,7 @@ import numpy as np
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Ints
 from neo4j_frp.kernels.jit import bare_kernel, inline, kernel
-from neo4j_frp.kernels.min_plus import Matrix, least
+from neo4j_frp.kernels.min_plus import Matrix, least, lowered
 
 
 class Index(NamedTuple):
@@ -123,4 +123,4 @@ def _search(
 @inline
 def _lower(best: Matrix, lengths: Matrix, offset: float) -> None:
     for i in range(len(best)):
-        best[i] = least(lengths[i] + offset, best[i])
+        best[i] = lowered(best[i], lengths[i] + offset)

@@ -26,8 +26,8 @@ def sweep_down(source: Floats, before: Floats, after: Floats, out: Floats, low: 
             first, enter, leave = max(low, k), before[i + 1, k], after[i, k]
             lowest, new, best = running[k, first - low :], source[i + 1, first:high], out[i, first:high]
             for c in range(len(best)):
-                lowest[c] = through = least(new[c] + enter, lowest[c])
-                best[c] = least(through + leave, best[c])
+                lowest[c] = through = lowered(lowest[c], new[c] + enter)
+                best[c] = lowered(best[c], through + leave)
 
 
 @bare_kernel
@@ -61,10 +61,16 @@ def multiply_rows(a: Matrix, b: Matrix, out: Matrix) -> None:
                 for j in range(len(row)):
                     upper = least(least(a0 + b0[j], a1 + b1[j]), least(a2 + b2[j], a3 + b3[j]))
                     lower = least(least(a4 + b4[j], a5 + b5[j]), least(a6 + b6[j], a7 + b7[j]))
-                    row[j] = least(least(upper, lower), row[j])
+                    row[j] = lowered(row[j], least(upper, lower))
 
 
 @inline
 def least(a: Any, b: Any) -> Any:
     """One vector instruction, where `min` would also test for NaN."""
     return a if a < b else b
+
+
+@inline
+def lowered(stored: Any, new: Any) -> Any:
+    """The value to store back. Adding zero keeps LLVM from masking the store, which is slow on AMD."""
+    return least(new, stored) + np.float32(0)

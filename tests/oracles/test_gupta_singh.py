@@ -72,7 +72,7 @@ def test_rows_first_labels_and_later_labels_each_decide_answers():
     for seed in range(8):
         oracle = frp.build_oracle(case.graph(), ENGINE, sources=[40], seed=seed)
         index, pairs = oracle._index, oracle._index.pairs[0]
-        first = index.labels[index.heads[pairs[0]["heads"] : pairs[1]["heads"]]]["excess"]
+        first = index.labels[index.words[40 - pairs[pairs[0]["up"]]["depth"] : pairs[1]["row"]]]["excess"]
         for v in range(40):
             b = 0
             while pairs[pairs[b]["up"]]["depth"] >= pairs[v]["depth"]:
@@ -88,7 +88,8 @@ def test_sources_share_their_labels():
     one, many = (
         frp.build_oracle(case.graph(), ENGINE, sources=case.nodes[-count:])._index for count in (1, 40)
     )
-    assert len(many.heads) > 30 * len(one.heads)
+    assert len(many.words) > 30 * len(one.words)
+    assert len(one.labels) > 100
     assert len(many.labels) < 1.2 * len(one.labels)
 
 

@@ -24,8 +24,9 @@ PAIR: Final = np.dtype(
         ("end", np.uint32),
         ("via", np.uint32),  # the path's last edge
         ("up", np.uint32),  # the nearest node above of higher priority, or else the source
-        ("row", np.uint32),  # where its excesses start, one for each edge up to there; NONE means cut off
-        ("heads", np.uint32),  # where its first labels start, one for each b that has any
+        # Where its words start: an excess for each edge up to there, NONE meaning cut off; and then the
+        # first label of each b that has any.
+        ("row", np.uint32),
     ]
 )
 LABEL: Final = np.dtype(
@@ -41,10 +42,9 @@ LABEL: Final = np.dtype(
 
 class Index(NamedTuple):
     tree_of: Ids  # node -> its number as a source, or NONE
-    pairs: Records  # source, node -> PAIR; one more node ends the last list of heads
-    starts: Ints  # source -> where its rows start in `excess`, and its heads in `heads`
-    excess: Ids
-    heads: Ids
+    pairs: Records  # source, node -> PAIR; one more node ends the last row
+    starts: Ints  # source -> its first word
+    words: Ids
     labels: Records
     tail: Ids  # of the graph's edges
     head: Ids
@@ -128,7 +128,7 @@ def _hops(index: Index, source: int, t: int, edge: int) -> Any:
     depth = np.int64(pairs[v].depth)
     while pairs[pairs[b].up].depth >= depth:
         b = np.int64(pairs[b].up)
-    through = index.excess[index.starts[source, 0] + pairs[b].row + pairs[b].depth - depth]
+    through = index.words[index.starts[source] + pairs[b].row + pairs[b].depth - depth]
     return np.int64(pairs[t].depth) + min(through, excess_past(index, source, t, b, pairs[t].depth - depth))
 
 
@@ -136,8 +136,8 @@ def _hops(index: Index, source: int, t: int, edge: int) -> Any:
 def excess_past(index: Index, source: int, t: int, b: int, after: int) -> Any:
     """Of the last label for b that leaves more than so many edges before t."""
     pairs, labels = index.pairs[source], index.labels
-    for at in range(pairs[t].heads, pairs[t + 1].heads):
-        label = labels[index.heads[index.starts[source, 1] + at]]
+    for at in range(np.int64(pairs[t].row) + pairs[t].depth - pairs[pairs[t].up].depth, pairs[t + 1].row):
+        label = labels[index.words[index.starts[source] + at]]
         if label.b == b and label.before > after:
             while after < labels[label.next].before < label.before:
                 label = labels[label.jump if labels[label.jump].before > after else label.next]

@@ -17,7 +17,7 @@ _NODES_A_CALL: Final = 2_000_000
 
 @bare_kernel
 def lay_out(links: Links, tree: Rooted, count: int, priority: NDArray[np.uint8], pairs: Records) -> int:
-    """Fill a source's pairs from its tree, but for `heads`. Return the length of its rows."""
+    """Fill a source's pairs from its tree, with room for excesses only. Return how many there are."""
     for v in range(len(pairs)):
         pairs[v].depth = pairs[v].pre = pairs[v].via = NONE
     source, total = tree.order[0], 0
@@ -28,8 +28,11 @@ def lay_out(links: Links, tree: Rooted, count: int, priority: NDArray[np.uint8],
             here.via, up = links.edge[tree.via[v]], links.tail[tree.via[v]]
             while up != source and priority[up] <= priority[v]:
                 up = pairs[up].up
-        here.up, here.row = up, total
-        total += np.int64(here.depth) - pairs[up].depth
+        here.up = up
+    for v in range(len(pairs)):
+        pairs[v].row = total
+        if pairs[v].pre != NONE:
+            total += np.int64(pairs[v].depth) - pairs[pairs[v].up].depth
     return total
 
 

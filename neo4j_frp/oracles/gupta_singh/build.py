@@ -45,7 +45,7 @@ class Builder:
             [tree.depth[tree.order[: grow_rooted(self._links, tree, s)[0]]] for s in samples]
         )
         share = len(self._sources) / len(samples)
-        size = len(self._sources) * n * PAIR.itemsize + 6 * share * np.log2(depths + 1).sum()
+        size = len(self._sources) * n * PAIR.itemsize + 7 * share * np.log2(depths + 1).sum()
         return int(size), share * float((depths + 3).sum()) * (10 + 4 * len(self._links.head) / n)
 
     def build(self, check_size: Callable[[int], None]) -> Index:
@@ -66,14 +66,14 @@ class Builder:
         label_count, head_count = link_labels(steps[np.lexsort(keys)], pairs, labels, heads, scratch)
         heads = heads[np.argsort(heads[:head_count, 0], kind="stable")]
 
-        starts = np.zeros((len(pairs), 2), np.int64)
-        starts[1:, 0] = np.cumsum([len(each) for each in rows[:-1]])
-        starts[:, 1] = heads[:, 0].searchsorted(np.arange(len(pairs)))
-        for own, targets in zip(pairs, np.split(heads[:, 1], starts[1:, 1]), strict=True):
-            own["heads"] = targets.searchsorted(np.arange(len(own)))
+        for source, own in enumerate(np.split(heads, heads[:, 0].searchsorted(np.arange(1, len(pairs))))):
+            row, targets = pairs[source]["row"], own[:, 1]
+            rows[source] = np.insert(rows[source], row[targets + 1].astype(np.intp), own[:, 2])
+            row += targets.searchsorted(np.arange(len(row))).astype(np.uint32)
+        starts = np.cumsum([0, *map(len, rows)])
         tree_of = np.full(self._graph.node_count, NONE, np.uint32)
         tree_of[self._sources] = np.arange(len(pairs))
-        arrays = tree_of, pairs, starts, np.concatenate(rows), heads[:, 2].copy(), labels[:label_count].copy()
+        arrays = tree_of, pairs, starts, np.concatenate(rows), labels[:label_count].copy()
         return Index._make((*map(frozen, arrays), self._graph.tail, self._graph.head, self._unit))
 
     def _search(self, check_size: Callable[[int], None]) -> tuple[Records, list[Ids], Ids]:

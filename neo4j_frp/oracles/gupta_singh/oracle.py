@@ -15,7 +15,7 @@ from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.partial import PartialOracle
 
-_TABLES = Index._fields[:6]
+_TABLES = Index._fields[:5]
 _shortest_distance = checked_once(shortest_distance)
 
 
