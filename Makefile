@@ -28,6 +28,7 @@ bench: install
 	$(BIN)/python -m benchmarks.hierarchy
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.gds
+	$(BIN)/python -m benchmarks.plugin
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.two_failures
 	$(BIN)/python -m benchmarks.bernstein_karger

@@ -33,13 +33,15 @@ def open_driver(access: Access) -> neo4j.Driver:
 
 
 @contextmanager
-def loaded(graph: frp.Graph, prepare: Callable[[Path], None] = lambda folder: None) -> Iterator[Access]:
+def loaded(
+    graph: frp.Graph, prepare: Callable[[Path], None] = lambda folder: None, *, plugin: bool = False
+) -> Iterator[Access]:
     """A Neo4j 5.26 that holds the graph, and a cache folder, both gone afterwards."""
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, FRP_CACHE_DIR=f"{folder}/cache"):
         sandbox = Sandbox(Path(folder, "neo4j"))
         try:
             prepare(sandbox.folder)
-            access = sandbox.start("5.26")
+            access = sandbox.start("5.26", plugin=plugin)
             with open_driver(access) as driver:
                 server = frp.connect(driver)._server
                 import_graph(server, graph, label="Junction", key="id", type="ROAD", weight="length")

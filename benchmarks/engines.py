@@ -71,6 +71,7 @@ def rounded(value: float) -> str:
 
 if __name__ == "__main__":
     args = arguments(__doc__, [], queries=1000)
+    frp.build_oracle(lattice(40, 40), "hierarchy")
     for small in graphs([4], [16]).values():  # load the kernels
         _ = [oracle_cell(small, name, 8) for name in ORACLES], [table_cell(small, *each) for each in TABLES]
     all_graphs = graphs([10, 20, 45], [100, 300])

@@ -28,6 +28,12 @@ def default_sandbox() -> Path:
     return user_data_path("neo4j_frp") / "sandbox"
 
 
+def procedures() -> Path:
+    """The Cypher scripts and the plugin's sources: inside an installed package, or beside it in a clone."""
+    package = Path(__file__).parent
+    return package / "procedures" if (package / "procedures").is_dir() else package.parent / "procedures"
+
+
 def core_count() -> int:
     """The cores this process may use."""
     if hasattr(os, "sched_getaffinity"):

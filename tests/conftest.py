@@ -10,8 +10,11 @@ import neo4j
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.cli import run
+from neo4j_frp.database import refresh
 from neo4j_frp.sandbox import Access, Sandbox
 from neo4j_frp.sandbox.release import QUIET_SETTINGS, Release
+from tests.database.town import PROJECTION, add_roads
 
 VERSIONS = os.environ.get("FRP_TEST_NEO4J", "5.26,2026").split(",")
 
@@ -43,12 +46,17 @@ def in_container(version):
 def in_sandbox(version, folder):
     sandbox = Sandbox(folder)
     try:
-        yield sandbox.start(version)
+        yield sandbox.start(version, plugin=False)
     finally:
         sandbox.stop()
 
 
-@pytest.fixture(scope="session", params=VERSIONS)
+def on_one_worker(version, kind):
+    """So that each server starts only once."""
+    return pytest.param(version, marks=pytest.mark.xdist_group(f"{kind}-{version}"))
+
+
+@pytest.fixture(scope="session", params=[on_one_worker(version, "plain") for version in VERSIONS])
 def access(request, tmp_path_factory):
     version = Release.named(request.param).version
     server = (
@@ -58,7 +66,7 @@ def access(request, tmp_path_factory):
         yield access
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def driver(access):
     auth = (access.username, access.password)
     with neo4j.GraphDatabase.driver(access.uri, auth=auth, notifications_min_severity="OFF") as driver:
@@ -100,3 +108,45 @@ def cache_folder(tmp_path, monkeypatch):
         monkeypatch.delenv(f"NEO4J_{name}", raising=False)
     monkeypatch.setenv("FRP_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def count_calls(monkeypatch):
+    """Watch a function at work; return the list that its calls go into."""
+
+    def watch(name, module=refresh):
+        calls, original = [], getattr(module, name)
+
+        def watched(*args, **kwargs):
+            calls.append(args)
+            return original(*args, **kwargs)
+
+        monkeypatch.setattr(module, name, watched)
+        return calls
+
+    return watch
+
+
+@pytest.fixture
+def ids(cypher):
+    return add_roads(cypher)
+
+
+@pytest.fixture
+def roads(db, ids):
+    return db.build("roads", PROJECTION)
+
+
+@pytest.fixture
+def frp_command(capsys):
+    """Run a command that must succeed and return its output; or, with `fails`, return its error line."""
+
+    def call(*arguments, fails=False):
+        status = run([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        assert bool(status) == fails, err
+        if fails:
+            assert (out, err.count("Error: ")) == ("", 1)
+        return err.splitlines()[-1] if fails else out
+
+    return call

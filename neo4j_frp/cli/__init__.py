@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from neo4j_frp.cli import catalog, demo, lookups, sandbox
+from neo4j_frp.cli import catalog, demo, lookups, plugin, sandbox
 from neo4j_frp.cli.output import printable
 from neo4j_frp.cli.progress import progress
 from neo4j_frp.errors import FrpError
@@ -21,7 +21,9 @@ app.command("list")(catalog.list_oracles)
 app.command()(catalog.drop)
 app.command()(lookups.route)
 app.command()(lookups.table)
+app.command()(plugin.serve)
 app.add_typer(sandbox.app, name="sandbox")
+app.add_typer(plugin.app, name="plugin")
 
 
 @app.callback(invoke_without_command=True)

@@ -101,7 +101,7 @@ def build(
     )
     with o.open_database(uri, username, password, database) as db:
         options = {each: context.params[each] for each in OracleOptions.model_fields} | {"sources": sources}
-        db._build(name, projection, engine, options, o.key_named)
+        db._install(*db._prepare(name, projection, engine, options, o.key_named))
         handle = next(handle for handle in db.oracles() if handle.name == name)
     if as_json:
         print_json(_as_row(handle))

@@ -26,6 +26,9 @@ RETURN r.frpIndex AS index, a.name + ' - ' + b.name AS link,
        r.frpDistance AS km, r.frpDelta AS extra, r.frpDetour AS detour
 ORDER BY index"""
 SET_FAILED = "MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b}) SET r.failed = $failed"
+CALL = """MATCH (a:DemoCity {name: $source}), (b:DemoCity {name: $target}), (lost:DemoCity {name: $lost})
+CALL frp.route('demo', {sourceNode: a, targetNode: b, failed: [lost]}) YIELD totalCost, path
+RETURN totalCost, [city IN nodes(path) | city.name] AS cities"""
 DRAW = "MATCH p = ()-[r:DEMO_FIBRE]->() WHERE r.frpIndex IS NOT NULL RETURN p"
 
 
@@ -43,7 +46,7 @@ def demo(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None) -> None
     try:
         auth = (access.username, access.password)
         with GraphDatabase.driver(access.uri, auth=auth, notifications_min_severity="OFF") as driver:
-            _tour(driver, topohub.get("sndlib/germany50", use_names=True))
+            _tour(driver, topohub.get("sndlib/germany50", use_names=True), plugin=bool(access.service))
     finally:
         if not was_running:
             sandbox.stop()
@@ -54,7 +57,7 @@ def demo(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None) -> None
     say(f"  {DRAW}")
 
 
-def _tour(driver: "Driver", network: dict[str, Any]) -> None:
+def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
     import neo4j_frp as frp
 
     def cypher(query: str, **parameters: Any) -> list[dict[str, Any]]:
@@ -95,3 +98,11 @@ def _tour(driver: "Driver", network: dict[str, Any]) -> None:
     say()
     say("5. Reopened it:")
     look_up()
+
+    if not plugin:
+        return
+    say()
+    say(f"6. From Cypher alone, what if all of {cities[2]} failed?")
+    print("", *(f"   {line}" for line in CALL.splitlines()), "", sep="\n")
+    (found,) = cypher(CALL, source=SOURCE, target=TARGET, lost=cities[2])
+    say(f"   {number(found['totalCost'])} km: {' > '.join(found['cities'])}")

@@ -2,6 +2,7 @@
 
 import shlex
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -16,17 +17,24 @@ def sandbox_command(verb: str, folder: Path | None) -> str:
 
 
 @app.command()
-def start(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None, as_json: o.AsJson = False) -> None:
+def start(
+    folder: o.SandboxFolder = None,
+    version: o.Neo4jVersion = None,
+    plugin: Annotated[bool, typer.Option(help="With the plugin and its service, for CALL frp.*.")] = True,
+    as_json: o.AsJson = False,
+) -> None:
     """Start it and leave it running; or, if it runs, show how to reach it."""
     from neo4j_frp.sandbox import Sandbox
 
-    access = Sandbox(folder).start(version)
+    access = Sandbox(folder).start(version, plugin=plugin).model_dump(exclude_none=True)
     if as_json:
-        print_json(access.model_dump())
+        print_json(access)
         return
-    for name, value in access:
+    for name, value in access.items():
         say(f"{name + ':':<10}{value}")
-    variables = (f"NEO4J_{name.upper()}={shlex.quote(value)}" for name, value in access if name != "browser")
+    variables = (
+        f"NEO4J_{name.upper()}={shlex.quote(access[name])}" for name in ("uri", "username", "password")
+    )
     say()
     say("To use it with the other commands:")
     say(f"  export {' '.join(variables)}")

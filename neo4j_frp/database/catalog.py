@@ -9,7 +9,7 @@ from pydantic.alias_generators import to_camel
 
 from neo4j_frp.database import cypher
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.server import Atomically, Server
 from neo4j_frp.errors import NotFoundError, StorageError, brief, suggest
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
@@ -58,8 +58,14 @@ class Recipe(NamedTuple):
             reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
             raise StorageError(f"The handle of {name} cannot be used: {reason}. Build it again.") from error
 
-    def as_properties(self) -> dict[str, str]:
+    def as_properties(self) -> dict[str, Any]:
+        """Cypher cannot read JSON, so the plugin and the scripts get the projection's names once more."""
+        p = self.projection
         return {
+            **{"labels": list(p.labels), "types": list(p.types), "key": p.key, "weight": p.weight},
+            "defaultWeight": 1 if p.weight is None and p.query is None else p.default_weight,
+            "failedProperty": p.failed_property,
+            "directed": p.directed and p.query is None,
             "projection": self.projection.model_dump_json(),
             "requestedEngine": self.engine,
             "options": self.options.model_dump_json(exclude_none=True),
@@ -97,9 +103,12 @@ def unknown_oracle(server: Server, name: str) -> NotFoundError:
     return NotFoundError(f"The database has no oracle named {brief(name)}.{near}")
 
 
-def save_handle(server: Server, handle: Handle, recipe: Recipe) -> None:
-    _ensure_constraints(server)
-    server.write(cypher.SAVE_HANDLE, handle=handle.model_dump(by_alias=True) | recipe.as_properties())
+def save_handle(server: Server, handle: Handle, recipe: Recipe, atomically: Atomically | None) -> None:
+    """In a caller's transaction no constraint is made: Neo4j would fail that transaction for it."""
+    if not atomically:
+        _ensure_constraints(server)
+    properties = handle.model_dump(by_alias=True) | recipe.as_properties()
+    (atomically or server.atomically)(lambda run: run(cypher.SAVE_HANDLE, handle=properties))
 
 
 def drop_unused_constraints(server: Server) -> None:

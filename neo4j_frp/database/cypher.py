@@ -11,6 +11,7 @@ from neo4j_frp.database.names import OUR_LABELS, quote
 from neo4j_frp.database.projection import Projection
 
 PING: Final = "RETURN 1"
+CHANGES: Final = "CALL frp.internal.changes($epoch, $position, $wait)"
 DATABASE_INFO: Final = "CALL db.info() YIELD id, name RETURN id, name"
 DATABASE_NAMES: Final = "SHOW DATABASES YIELD name WHERE name <> 'system' RETURN name"
 LABELS_AND_TYPES: Final = """

@@ -11,10 +11,11 @@ from neo4j.exceptions import DriverError
 
 from neo4j_frp.database import catalog, cypher, diagnosis, refresh
 from neo4j_frp.database.catalog import Handle, Recipe
+from neo4j_frp.database.feed import read_feed
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Run, Server
+from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import take_snapshot
 from neo4j_frp.database.table_records import erase_rows
 from neo4j_frp.database.tracker import State, Tracker
@@ -41,16 +42,16 @@ class Database:
 
         Takes the options of `build_oracle`. Nothing is written unless the build succeeds.
         """
-        return self._build(name, projection, engine, options)
+        return self._install(*self._prepare(name, projection, engine, options))
 
-    def _build(
+    def _prepare(
         self,
         name: str,
         projection: Projection,
         engine: str,
         options: dict[str, Any],
         key_named: Callable[[Any, Keys], Key] = lambda key, keys: key,
-    ) -> LiveOracle:
+    ) -> tuple[Handle, State]:
         """`key_named` tells what the caller means by each of its sources, once the keys are known."""
         tracker = self._tracker(name)
         if not isinstance(projection, Projection):
@@ -61,7 +62,8 @@ class Database:
         settings = OracleOptions(**options)
 
         diagnosis.check_labels_and_types(self._server, projection)
-        began, reading = time.monotonic(), tracker.read(projection)
+        began, position = time.monotonic(), read_feed(self._server, None)[0]
+        reading = tracker.read(projection)
         diagnosis.check_properties(self._server, projection, reading)
         snapshot = take_snapshot(reading, projection)
         if settings.sources:
@@ -81,8 +83,13 @@ class Database:
             reason=view.base.reason,
             built_at=datetime.now(UTC),
         )
-        catalog.save_handle(self._server, handle, recipe)
-        tracker.adopt(State(recipe, view, reading.digest, began))
+        return handle, State(recipe, view, reading.digest, began, position=position)
+
+    def _install(self, handle: Handle, state: State, atomically: Atomically | None = None) -> LiveOracle:
+        """`atomically` stands for someone else's transaction, which may yet roll back."""
+        tracker = self._tracker(handle.name)
+        catalog.save_handle(self._server, handle, state.recipe, atomically)
+        (tracker.offer if atomically else tracker.adopt)(state)
         return LiveOracle(tracker)
 
     def oracle(self, name: str, *, max_staleness: float | None = None) -> LiveOracle:
@@ -105,7 +112,9 @@ class Database:
 
     def drop(self, name: str) -> None:
         """Remove an oracle's handle, its tables and this machine's cache of it."""
+        self._drop(name, None)
 
+    def _drop(self, name: str, atomically: Atomically | None) -> None:
         def remove(run: Run) -> bool:
             handle = run(cypher.LOCK_HANDLE, name=name)
             prefixes = run(cypher.PREFIXES_OF_ORACLE, name=name)
@@ -116,10 +125,13 @@ class Database:
             return bool(handle or prefixes)
 
         check_name(name)
-        if not self._server.atomically(remove):
+        if not (atomically or self._server.atomically)(remove):
             raise catalog.unknown_oracle(self._server, name)
-        self._tracker(name).adopt(None)
-        catalog.drop_unused_constraints(self._server)
+        if atomically:
+            self._tracker(name).cache.clear()
+        else:
+            self._tracker(name).adopt(None)
+            catalog.drop_unused_constraints(self._server)
 
     def close(self) -> None:
         """Close the driver, unless it was the caller's."""

@@ -7,7 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from neo4j_frp.database import catalog
+from neo4j_frp.database.feed import Position
 from neo4j_frp.database.read_back import Query, TooStale, checked_routes
+from neo4j_frp.database.server import Atomically
 from neo4j_frp.database.tracker import Tracker
 from neo4j_frp.database.view import RelationshipName, View
 from neo4j_frp.database.write_back import Changed, check_request, check_rows, write_table
@@ -68,8 +70,9 @@ class LiveOracle:
     every relationship from the one to the other. Any number of threads may share one.
     """
 
-    def __init__(self, tracker: Tracker, max_staleness: float = 0) -> None:
-        self._max_staleness = max_staleness
+    def __init__(self, tracker: Tracker, max_staleness: float = 0, seen: Position | None = None) -> None:
+        """With `seen`, lookups reflect the feed up to that position, and need not ask for more."""
+        self._max_staleness, self._seen = max_staleness, seen
         self.name = tracker.name
         self._tracker = tracker
 
@@ -98,9 +101,10 @@ class LiveOracle:
         failed_nodes: Iterable[Key] | None = None,
     ) -> Route[str] | None:
         """A shortest open route that avoids the failures; `None` when there is none."""
-        query = source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
-        view, routes = self._look([query])
-        return view.named(routes[0] if routes else view.oracle.route(*_query(view, *query)))
+        view, route = self._route(
+            source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
+        )
+        return view.named(route)
 
     def distances(
         self,
@@ -141,8 +145,7 @@ class LiveOracle:
         **options: Any,
     ) -> LiveTable:
         """The table for one pair, without writing it."""
-        view = self._view()
-        return LiveTable(view, _table(view, source, target, faults, fail, engine, options))
+        return self._replacement_paths(source, target, faults, fail, engine, options)
 
     def write_replacement_paths(
         self,
@@ -155,25 +158,52 @@ class LiveOracle:
         **options: Any,
     ) -> LiveTable:
         """Store the table on the route, in one transaction, in place of this oracle's last under `prefix`."""
+        return self._write(source, target, prefix, faults, fail, engine, options)
+
+    def __repr__(self) -> str:
+        return f"<live oracle {self.name!r}>"
+
+    def _route(self, *query: Any) -> tuple[View, Route[int] | None]:
+        view, routes = self._look([query])
+        return view, routes[0] if routes else view.oracle.route(*_query(view, *query))
+
+    def _replacement_paths(self, *request: Any) -> LiveTable:
+        view = self._view()
+        return LiveTable(view, _table(view, *request))
+
+    def _write(
+        self,
+        source: Key,
+        target: Key,
+        prefix: str,
+        faults: int,
+        fail: Literal["edges", "nodes"],
+        engine: str,
+        options: dict[str, Any],
+        atomically: Atomically | None = None,
+    ) -> LiveTable:
         for _ in range(_WRITE_ATTEMPTS):
             state = self._tracker.current()
             check_request(prefix, faults, fail, state.recipe.projection)
             table = _table(state.view, source, target, faults, fail, engine, options, check_rows)
             try:
-                write_table(self._tracker.server, self.name, state, table, prefix)
+                write_table(self._tracker.server, self.name, state, table, prefix, atomically)
             except Changed:
                 continue
             return LiveTable(state.view, table)
         raise DatabaseError(
             f"The route changed {_WRITE_ATTEMPTS} times before its table could be stored, so nothing was "
-            "written. Try again when it is quieter."
+            f"written. {'Commit your own changes to it, or try' if atomically else 'Try'} again later."
         )
 
-    def __repr__(self) -> str:
-        return f"<live oracle {self.name!r}>"
-
     def _view(self) -> View:
-        return self._tracker.current().view
+        state = self._tracker.current(self._seen)
+        if self._seen and state.position and state.position.epoch != self._seen.epoch:
+            raise DatabaseError(
+                "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
+                "Check the service's NEO4J_URI, and dbms.frp.service.url."
+            )
+        return state.view
 
     def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[View, list[Route[int] | None] | None]:
         """A current view; or one within `max_staleness`, and with it the routes, read back."""

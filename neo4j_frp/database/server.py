@@ -14,9 +14,10 @@ from neo4j_frp.errors import DatabaseError, FrpError, brief, suggest
 
 T = TypeVar("T")
 Run: TypeAlias = Callable[..., list[neo4j.Record]]  # (query, **parameters) inside one transaction
+Atomically: TypeAlias = Callable[[Callable[[Run], Any]], Any]  # does some work in one transaction
 Bookmark: TypeAlias = frozenset[str]
 
-_DIALECT = "CYPHER 5 "  # pinned, whichever version the server defaults to
+DIALECT = "CYPHER 5 "  # pinned, whichever version the server defaults to
 _ATTEMPTS = 8
 _DELETED_MEANWHILE = "Neo.ClientError.Statement.EntityNotFound"
 
@@ -39,7 +40,7 @@ class Server:
 
         def ask() -> Bookmark:
             with self._session(neo4j.WRITE_ACCESS) as session:
-                session.run(_DIALECT + cypher.PING).consume()
+                session.run(DIALECT + cypher.PING).consume()
                 return session.last_bookmarks().raw_values
 
         self._seen = bookmark = self._retrying(ask)
@@ -50,7 +51,7 @@ class Server:
 
         def run() -> list[neo4j.Record]:
             with self._session(neo4j.READ_ACCESS, neo4j.Bookmarks.from_raw_values(self._seen)) as session:
-                return list(session.run(_DIALECT + query, parameters))
+                return list(session.run(DIALECT + query, parameters))
 
         return self._retrying(run)
 
@@ -59,7 +60,7 @@ class Server:
 
         def run() -> tuple[list[str], neo4j.ResultSummary]:
             with self._session(neo4j.READ_ACCESS) as session:
-                result = session.run(f"{_DIALECT}EXPLAIN {query}", parameters)
+                result = session.run(f"{DIALECT}EXPLAIN {query}", parameters)
                 return list(result.keys()), result.consume()
 
         return self._retrying(run)
@@ -153,7 +154,7 @@ class Server:
 
 
 def _runner(transaction: neo4j.Transaction) -> Run:
-    return lambda query, /, **parameters: list(transaction.run(_DIALECT + query, parameters))
+    return lambda query, /, **parameters: list(transaction.run(DIALECT + query, parameters))
 
 
 def _attempts_for(error: Neo4jError | DriverError) -> int:

@@ -20,6 +20,38 @@ from neo4j_frp.graph.weights import check_sums, read_weights
 from neo4j_frp.kernels.csr import Flags, Ids, Ints
 
 
+class Finder:
+    """Nodes and rows by the database's ids, at a tenth of a dictionary's size."""
+
+    def __init__(self, node_ids: Ints, element_ids: NDArray[np.bytes_]) -> None:
+        self._node_ids, self._element_ids = node_ids, element_ids
+
+    def node(self, id: int) -> int | None:
+        ids, nodes = self._by_id
+        at = ids.searchsorted(id)
+        return int(nodes[at]) if at < len(ids) and ids[at] == id else None
+
+    def rows(self, element_id: str) -> list[int]:
+        """Two, if a query returns the relationship in both directions."""
+        (hashes, rows), wanted = self._by_hash, element_id.encode(errors="replace")
+        found = rows[hashes.searchsorted(hash(wanted)) : hashes.searchsorted(hash(wanted), "right")]
+        return [row for row in found.tolist() if self._element_ids[row] == wanted]
+
+    def row(self, element_id: str) -> int | None:
+        return next(iter(self.rows(element_id)), None)
+
+    @cached_property
+    def _by_id(self) -> tuple[Ints, Ints]:
+        nodes = np.argsort(self._node_ids)
+        return self._node_ids[nodes], nodes
+
+    @cached_property
+    def _by_hash(self) -> tuple[Ints, Ints]:
+        hashes = np.fromiter(map(hash, self._element_ids.tolist()), np.int64, len(self._element_ids))
+        rows = np.argsort(hashes)
+        return hashes[rows], rows
+
+
 @dataclass
 class Snapshot:
     """The projection at one moment. Edges are ordered by their ends' keys, then by weight."""
@@ -28,8 +60,10 @@ class Snapshot:
     node_ids: Ints
     node_closed: Flags
     element_ids: NDArray[np.bytes_]
+    own_closed: Flags  # edge -> whether it is closed itself
     closed: Flags  # edge -> whether it or one of its ends is closed
     relationship_keys: list[Any]  # edge -> [type, key]; empty when the projection names none
+    finder: Finder
 
     @cached_property
     def open_graph(self) -> Graph:
@@ -92,9 +126,19 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
     graph = Graph(
         keys, tails[order], heads[order], weight[order], directed=projection.directed, integral=integral
     )
-    closed = reading.closed[inside][order] | node_closed[graph.tail] | node_closed[graph.head]
+    own_closed, element_ids = reading.closed[inside][order], element_ids[order]
+    closed = own_closed | node_closed[graph.tail] | node_closed[graph.head]
     relationship_keys = [relationship_keys[edge] for edge in order] if relationship_keys else []
-    return Snapshot(graph, node_ids, node_closed, element_ids[order], closed, relationship_keys)
+    return Snapshot(
+        graph,
+        node_ids,
+        node_closed,
+        element_ids,
+        own_closed,
+        closed,
+        relationship_keys,
+        Finder(node_ids, element_ids),
+    )
 
 
 def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:

@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 from neo4j_frp.database import catalog, refresh
 from neo4j_frp.database.cache import Cache
 from neo4j_frp.database.catalog import Recipe
+from neo4j_frp.database.changes import Edits
 from neo4j_frp.database.consistency import consistent_reading
 from neo4j_frp.database.export import Reading, read_projection
+from neo4j_frp.database.feed import Position, read_feed
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Bookmark, Server
 from neo4j_frp.database.snapshot import Snapshot, take_snapshot
 from neo4j_frp.database.view import View
-from neo4j_frp.errors import InputError
+from neo4j_frp.errors import InputError, NotFoundError
 
 log = logging.getLogger(__name__)
 
@@ -25,10 +27,15 @@ log = logging.getLogger(__name__)
 class State:
     recipe: Recipe
     view: View
-    digest: str  # of the reading behind the view
+    digest: str  # of the reading behind the view; empty once the feed has changed it
     began: float  # the view holds every commit before this time
     whole: bool = True  # and no half of a later one
     bookmark: Bookmark = frozenset()  # while the database has this one, the view is current
+    position: Position | None = None  # in the plugin's feed; with one, the bookmark is not used
+    behind: bool = False  # a later commit is known to matter, so there is no point in asking again
+
+    def reaches(self, seen: Position | None) -> bool:
+        return bool(seen and self.position and self.position.reaches(seen))
 
 
 class Tracker:
@@ -37,17 +44,21 @@ class Tracker:
         self.cache = Cache(server.id, name)
         self._pause_writers = pause_writers
         self._state: State | None = None
+        self._offered: State | None = None
         self._changing = threading.RLock()  # guards a change of state; lookups that need none pass by
         self._jobs: dict[str, threading.Thread] = {}
         self._starting = threading.Lock()
         self._hopeless: Recipe | None = None  # whose engine could not be built again
 
-    def current(self) -> State:
-        """A state with all that was committed before this call: one round trip if that is nothing new."""
+    def current(self, seen: Position | None = None) -> State:
+        """A state with all that was committed before this call: one round trip if that is nothing new.
+
+        A caller who knows the feed's position saves even that.
+        """
         asked, state = time.monotonic(), self._state
-        if state and self._confirm(state, asked):
+        if state and (state.reaches(seen) or (not seen and self._confirm(state, asked))):
             return state
-        return self._since(asked, whole=True)
+        return self._since(asked, whole=True, seen=seen)
 
     def recent(self, seconds: float) -> tuple[State, bool]:
         """A state at most that old, and whether it is current. It is renewed before anyone must wait."""
@@ -60,17 +71,35 @@ class Tracker:
             self._in_background("reading", lambda: self._since(asked, whole=False))
         return state, False
 
+    def follow(self) -> bool:
+        """Wait up to a second for a commit, and apply it. Return `False` if that would take an export."""
+        state = self._state
+        if not (state and state.position) or state.recipe.projection.query is not None:
+            return False
+        if read_feed(self.server, state.position, wait=1)[0] == state.position:
+            return True
+        with self._changing:
+            state = self._state and self._followed(self._state)
+            if state:
+                self._move_to(state)
+            return bool(state)
+
     def read(self, projection: Projection, known_digest: str | None = None) -> Reading:
         return consistent_reading(self.server, projection, known_digest, pause_writers=self._pause_writers)
 
     def adopt(self, state: State | None) -> None:
         """Start again from an oracle just built, or from nothing after a drop."""
         with self._changing:
-            self._state, self._hopeless = state, None
-            if state:
-                self.cache.save(state.view.base)
-            else:
-                self.cache.clear()
+            self._state, self._offered, self._hopeless = state, None, None
+        if state:
+            self.cache.save(state.view.base)
+        else:
+            self.cache.clear()
+
+    def offer(self, state: State) -> None:
+        """Keep an oracle ready whose handle is not committed yet, and may never be."""
+        self._offered = state
+        self.cache.save(state.view.base)
 
     def wait(self, seconds: float | None = None) -> None:
         """Give background work that long to finish."""
@@ -78,41 +107,85 @@ class Tracker:
             job.join(seconds)
 
     def _confirm(self, state: State, asked: float) -> bool:
-        if (known := state.bookmark) and known == self.server.bookmark():
+        if state.position and not state.behind:
+            position, changes = read_feed(self.server, state.position)
+            edits = None if changes is None else Edits(state.view.snapshot, state.recipe.projection, changes)
+            if edits is not None and not (edits or edits.handles):
+                state.position, state.began = position, asked
+                return True
+        elif state.bookmark and not state.behind and state.bookmark == self.server.bookmark():
             state.began = asked
             return True
-        state.bookmark = frozenset()  # it never comes back, so there is no point in asking again
+        state.behind = True
         return False
 
-    def _since(self, moment: float, *, whole: bool) -> State:
+    def _since(self, moment: float, *, whole: bool, seen: Position | None = None) -> State:
         with self._changing:  # threads that queue here share one reading
             state = self._state
-            if not (
-                state and ((state.began > moment and state.whole >= whole) or self._confirm(state, moment))
-            ):
-                self._state = state = self._catch_up(whole)
-                if state.view.base.engine != state.recipe.chosen and state.recipe != self._hopeless:
-                    self._in_background("order", self._order_again)
-            return state
+            if state and (state.reaches(seen) or (state.began > moment and state.whole >= whole)):
+                return state
+            if state and not state.position and self._confirm(state, moment):
+                return state
+            return self._move_to((state and self._followed(state)) or self._catch_up(whole))
+
+    def _move_to(self, state: State) -> State:
+        self._state = state
+        if state.view.base.engine != state.recipe.chosen and state.recipe != self._hopeless:
+            self._in_background("order", self._order_again)
+        return state
+
+    def _followed(self, state: State) -> State | None:
+        """The state after the feed's changes, or `None` if they do not tell it."""
+        began, recipe, offered = time.monotonic(), state.recipe, self._offered
+        position, changes = read_feed(self.server, state.position) if state.position else (None, None)
+        if changes is None:
+            return None
+        edits = Edits(state.view.snapshot, recipe.projection, changes)
+        if edits.export or (
+            edits.handles and (self._recipe() != recipe or (offered and offered.recipe == recipe))
+        ):
+            return None
+        view = state.view
+        if edits:
+            try:
+                patch = edits.patched()
+                snapshot = patch[0] if patch else edits.applied()
+                view = (patch and view.patched(*patch)) or self._view_for(recipe, snapshot, state)
+            except InputError:  # the feed cuts long values short; a reading will tell
+                return None
+        return State(recipe, view, "" if edits else state.digest, began, position=position)
 
     def _catch_up(self, whole: bool) -> State:
         # The bookmark comes before the handle, so that a rebuild in between is seen by the next lookup.
-        began, bookmark = time.monotonic(), self.server.bookmark()
-        recipe = catalog.recipe_of(self.server, self.name)
-        old = self._state if self._state and self._state.recipe == recipe else None
+        began, bookmark, position = time.monotonic(), self.server.bookmark(), read_feed(self.server, None)[0]
+        recipe, old = self._recipe(), self._state
+        if self._offered and self._offered.recipe == recipe:
+            old, self._offered, self._hopeless = self._offered, None, None
+            if followed := self._followed(old):
+                return followed
+        old = old if old and old.recipe == recipe else None
 
         def state_from(reading: Reading, *, whole: bool) -> State:
             if old and old.digest == reading.digest:
                 view, whole = old.view, whole or old.whole
             else:
                 view = self._view_for(recipe, take_snapshot(reading, recipe.projection), old)
-            return State(recipe, view, reading.digest, began, whole, bookmark if whole else frozenset())
+            return State(
+                recipe, view, reading.digest, began, whole, bookmark, position if whole else None, not whole
+            )
 
         if not whole:
             with suppress(InputError):  # perhaps from half a commit: a consistent reading will tell
                 reading = read_projection(self.server, recipe.projection)
                 return state_from(reading, whole=bool(bookmark) and self.server.bookmark() == bookmark)
         return state_from(self.read(recipe.projection, old.digest if old and old.whole else None), whole=True)
+
+    def _recipe(self) -> Recipe:
+        try:
+            return catalog.recipe_of(self.server, self.name)
+        except NotFoundError:
+            self._state = None
+            raise
 
     def _view_for(self, recipe: Recipe, snapshot: Snapshot, old: State | None) -> View:
         if old and (view := refresh.reuse(old.view.base, snapshot)):

@@ -1,7 +1,7 @@
 """A snapshot laid over an oracle that was built earlier, and the names that go with its numbers."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from copy import copy
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,6 +55,22 @@ class View:
             return None
         return cls(snapshot, base, base if np.array_equal(weight, old.weight) else base._raised(weight), edge)
 
+    def patched(self, snapshot: Snapshot, rows: Ints) -> "View | None":
+        """For a snapshot that differs only in these rows' weights and closures; `None` if one got cheaper."""
+        edges, weight = self._edge_of_row[rows], self.oracle.graph.weight.copy()
+        weight[edges] = np.where(snapshot.closed[rows], np.inf, snapshot.graph.weight[rows])
+        if (weight[edges] < self.base.graph.weight[edges]).any():
+            return None
+        view = copy(self)
+        view.snapshot, view.oracle = snapshot, self.oracle._raised(weight)
+        return view
+
+    def warm_up(self) -> None:
+        """Do now what the first lookup would have to."""
+        self.snapshot.finder.rows("")
+        for key in self.oracle.graph.keys.of([0][: self.oracle.graph.node_count]):
+            self.oracle.distance(key, key)
+
     def is_closed(self, key: Key) -> bool:
         """Raises `NotFoundError` for a deleted node, which the oracle would still know."""
         return bool(self.snapshot.node_closed[self.snapshot.graph.keys.node(key)])
@@ -85,22 +101,9 @@ class View:
                 return edges
             raise no_edge_between(*name)
         name = name.element_id if isinstance(name, Relationship) else name
-        if isinstance(name, str):
-            (hashes, rows), wanted = self._by_hash, name.encode(errors="replace")
-            rows = rows[hashes.searchsorted(hash(wanted)) : hashes.searchsorted(hash(wanted), "right")]
-            if edges := [
-                int(self._edge_of_row[row]) for row in rows if self.snapshot.element_ids[row] == wanted
-            ]:
-                return edges
+        if isinstance(name, str) and (rows := self.snapshot.finder.rows(name)):
+            return [int(self._edge_of_row[row]) for row in rows]
         raise NotFoundError(
             f"The projection has no relationship {brief(name)}. Name one by its current element id, or by "
             "a (source key, target key) pair."
         )
-
-    @cached_property
-    def _by_hash(self) -> tuple[Ints, Ints]:
-        """An index of the element ids at a tenth of a dictionary's size."""
-        ids = self.snapshot.element_ids
-        hashes = np.fromiter(map(hash, ids.tolist()), np.int64, len(ids))
-        rows = np.argsort(hashes)
-        return hashes[rows], rows

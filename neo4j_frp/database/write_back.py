@@ -10,7 +10,7 @@ from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.row_values import row_values, storable
-from neo4j_frp.database.server import Run, Server
+from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import effective_weight
 from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
 from neo4j_frp.database.tracker import State
@@ -52,7 +52,9 @@ def check_request(prefix: str, faults: int, fail: str, projection: Projection) -
         )
 
 
-def write_table(server: Server, oracle: str, state: State, table: Table, prefix: str) -> None:
+def write_table(
+    server: Server, oracle: str, state: State, table: Table, prefix: str, atomically: Atomically | None
+) -> None:
     projection, view, route = state.recipe.projection, state.view, table.route
     if route is None:
         element_ids = []
@@ -93,7 +95,7 @@ def write_table(server: Server, oracle: str, state: State, table: Table, prefix:
         run(cypher.SAVE_TABLE, table=record.model_dump(by_alias=True))
 
     log.info("Writing %d rows", len(rows))
-    server.atomically(replace)
+    (atomically or server.atomically)(replace)
 
 
 def _check_route(

@@ -132,7 +132,7 @@ class Graph:
         return Arcs(forward, backward, price)
 
     def raised(self, weight: Floats) -> "Graph":
-        """This graph with no weight lower. Its arcs, prices and scratch still hold, and are shared."""
+        """This graph with no weight lower than it was priced for. Its arcs, prices and scratch are shared."""
         graph = Graph(self.keys, self.tail, self.head, weight, directed=self.directed, integral=self.integral)
         graph.scratch = self.scratch
         forward, backward, price = self.arcs

@@ -120,7 +120,7 @@ class Oracle(ABC):
 
     @abstractmethod
     def _raised(self, weight: Floats) -> "Oracle":
-        """An oracle for the same edges with no weight lower, made without building again."""
+        """An oracle for the same edges with no weight lower than it was built on. Nothing is built again."""
 
     @abstractmethod
     def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:

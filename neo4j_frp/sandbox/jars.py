@@ -19,14 +19,18 @@ BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
 
 
 def server_jars(version: str) -> Path:
-    """Return the folder of that release's jars, fetching it the first time. It is whole or absent."""
-    folder = jar_cache() / version
+    return fetched(version, [f"org.neo4j:neo4j:{version}", BROWSER], f"Neo4j {version} (about 150 MB, once)")
+
+
+def fetched(name: str, coordinates: list[str], what: str) -> Path:
+    """Return the folder of these artifacts' jars, fetching it the first time. It is whole or absent."""
+    folder = jar_cache() / name
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.parent / f"{version}.lock"):
+    with FileLock(folder.parent / f"{name}.lock"):
         if not folder.is_dir():
-            log.info("Fetching Neo4j %s (about 150 MB, once)", version)
+            log.info("Fetching %s", what)
             with tempfile.TemporaryDirectory(dir=folder.parent) as work:
-                _fetch([f"org.neo4j:neo4j:{version}", BROWSER], Path(work))
+                _fetch(coordinates, Path(work))
                 Path(work, "lib").rename(folder)
     return folder
 

@@ -1,13 +1,14 @@
-"""Start and stop the server that lives in one folder."""
+"""Start and stop the server that lives in one folder, and its service."""
 
 import logging
 import os
 import secrets
+import shutil
 import socket
-import subprocess
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import neo4j
@@ -19,6 +20,8 @@ from pydantic import BaseModel, Field, ValidationError
 from neo4j_frp.environment import default_sandbox
 from neo4j_frp.errors import FrpError, InputError
 from neo4j_frp.sandbox.jars import server_jars
+from neo4j_frp.sandbox.plugin import JAR, plugin_jar
+from neo4j_frp.sandbox.processes import alive, end, find, free_ports, spawn
 from neo4j_frp.sandbox.release import CURRENT, QUIET_SETTINGS, Release
 
 log = logging.getLogger(__name__)
@@ -34,6 +37,8 @@ class Access(BaseModel):
     username: str
     password: str = Field(repr=False)
     browser: str
+    service: str | None = None
+    token: str | None = Field(default=None, repr=False)
 
 
 class _State(BaseModel):
@@ -44,12 +49,21 @@ class _State(BaseModel):
     bolt_port: int = 0
     http_port: int = 0
     pid: int | None = None
+    plugin: bool = False  # with the service
+    token: str = Field(default_factory=lambda: secrets.token_hex(16), repr=False)
+    service_port: int = 0
+    service_pid: int | None = None
 
     @property
     def access(self) -> Access:
         uri = f"bolt://127.0.0.1:{self.bolt_port}"
         browser = f"http://127.0.0.1:{self.http_port}/browser/"
-        return Access(uri=uri, username="neo4j", password=self.password, browser=browser)
+        service, token = (
+            (f"http://127.0.0.1:{self.service_port}", self.token) if self.plugin else (None, None)
+        )
+        return Access(
+            uri=uri, username="neo4j", password=self.password, browser=browser, service=service, token=token
+        )
 
 
 class Sandbox:
@@ -58,14 +72,15 @@ class Sandbox:
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = Path(folder or default_sandbox()).expanduser().resolve()
         self._state_file = self.folder / "sandbox.json"
+        self._conf = self.folder / "conf" / "neo4j.conf"
 
     @property
     def running(self) -> bool:
         state = self._load()
         return state is not None and self._process(state) is not None
 
-    def start(self, version: str | None = None) -> Access:
-        """Start the server unless it runs already, and wait until it answers queries."""
+    def start(self, version: str | None = None, *, plugin: bool = True) -> Access:
+        """Start the server and the service, unless they run already, and wait until they answer."""
         wanted = Release.named(version).version if version else None
         with self._locked():
             state = self._load() or _State(version=wanted or CURRENT)
@@ -78,7 +93,9 @@ class Sandbox:
                 state.version = wanted
             if process := self._process(state):
                 self._wait_until_ready(state, process)
+                self._serve(state)
             else:
+                state.plugin = plugin
                 self._launch(state)
             return state.access
 
@@ -89,17 +106,29 @@ class Sandbox:
         with self._locked():
             state = self._load()
             process = self._process(state) if state else None
+            if service := state and self._service(state):
+                end(service, patience=STOP_SECONDS)
             if process:
                 log.info("Stopping Neo4j")
-                _end(process, patience=STOP_SECONDS)
+                end(process, patience=STOP_SECONDS)
             return process is not None
 
     def _launch(self, state: _State) -> None:
         release = Release.named(state.version)
         jars = server_jars(release.version)
-        state.bolt_port, state.http_port = _free_ports(state.bolt_port, state.http_port)
+        jar = plugin_jar(jars) if state.plugin else None
+        ports = free_ports(state.bolt_port, state.http_port, state.service_port)
+        if service := self._service(state):  # it has outlived its server
+            if state.plugin and ports[0] == state.bolt_port:
+                ports[2] = state.service_port
+            else:
+                end(service, patience=STOP_SECONDS)
+        state.bolt_port, state.http_port, state.service_port = ports
         self._save(state)
         self._configure(state)
+        (self.folder / "plugins" / JAR).unlink(missing_ok=True)
+        if jar:
+            shutil.copyfile(jar, self.folder / "plugins" / JAR)
         opened = ("java.nio", "java.io", "sun.nio.ch")
         command = [
             str(release.java()),
@@ -109,21 +138,37 @@ class Sandbox:
             *("--home-dir", str(self.folder), "--config-dir", str(self.folder / "conf")),
         ]
         log.info("Starting Neo4j %s", release.version)
-        with (self.folder / "logs" / "java.log").open("w") as output:
-            process = psutil.Popen(
-                command,
-                cwd=self.folder,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-            )
+        process = spawn(command, self.folder, "java.log")
         try:
             state.pid = process.pid  # saved first, so that `stop` finds the server if we are killed
             self._save(state)
             self._wait_until_ready(state, process)
+            self._serve(state)
         except BaseException:
-            _end(process, patience=0)
+            end(process, patience=0)
+            raise
+
+    def _serve(self, state: _State) -> None:
+        """Start the service unless it runs, once the password is set."""
+        if not state.plugin or self._service(state):
+            return
+        if free_ports(state.service_port) != [state.service_port]:
+            raise FrpError(
+                "Another program has taken the service's port. Stop the sandbox, and start it again."
+            )
+        log.info("Starting the service")
+        command = [sys.executable, "-m", "neo4j_frp", "serve", "--port", str(state.service_port)]
+        login = {"NEO4J_URI": state.access.uri, "NEO4J_PASSWORD": state.password}
+        login |= {"NEO4J_USERNAME": "neo4j", "NEO4J_DATABASE": "neo4j"}
+        process = spawn(
+            [*command, "--token-file", str(self._conf)], self.folder, "service.log", os.environ | login
+        )
+        try:
+            state.service_pid = process.pid
+            self._save(state)
+            self._wait_for(process, "The service", state.service_port)
+        except BaseException:
+            end(process, patience=0)
             raise
 
     def _configure(self, state: _State) -> None:
@@ -139,29 +184,39 @@ class Sandbox:
             "dbms.security.auth_enabled": "true",
             "db.tx_log.preallocate": "false",  # 256 MB a database otherwise
             "db.tx_log.rotation.retention_policy": "keep_none",
+            "dbms.frp.service.url": f"http://127.0.0.1:{state.service_port}",
+            "dbms.frp.service.token": state.token,
         }
         for name in ("conf", "logs", "plugins", "import"):
             (self.folder / name).mkdir(exist_ok=True)
         settings["server.directories.import"] = "import"
-        file = self.folder / "conf" / "neo4j.conf"
-        before = file.read_text().splitlines() if file.exists() else []
+        file = self._conf
+        file.touch()
+        file.chmod(0o600)
+        before = file.read_text().splitlines()
         theirs = [line for line in before if line.partition("=")[0].strip() not in settings]
         file.write_text("\n".join([*(f"{name}={value}" for name, value in settings.items()), *theirs, ""]))
 
     def _wait_until_ready(self, state: _State, process: psutil.Process) -> None:
+        self._wait_for(process, "Neo4j", state.http_port, lambda: _log_in(state.access))  # HTTP opens last
+
+    def _wait_for(
+        self, process: psutil.Process, name: str, port: int, check: Callable[[], None] = lambda: None
+    ) -> None:
         deadline = time.monotonic() + START_SECONDS
-        while _alive(process):
+        while alive(process):
             with suppress(DriverError, Neo4jError, OSError):
-                socket.create_connection(("127.0.0.1", state.http_port), timeout=1).close()  # opens last
-                _log_in(state.access)
+                socket.create_connection(("127.0.0.1", port), timeout=1).close()
+                check()
                 return
             if time.monotonic() > deadline:
-                raise FrpError(f"Neo4j did not answer within {START_SECONDS} s. See {self.folder / 'logs'}.")
+                raise FrpError(f"{name} did not answer within {START_SECONDS} s. See {self.folder / 'logs'}.")
             time.sleep(0.2)
-        raise FrpError(f"Neo4j ended while starting{self._last_words()}. See {self.folder / 'logs'}.")
+        words = self._last_words(*(("java.log", "neo4j.log") if name == "Neo4j" else ("service.log",)))
+        raise FrpError(f"{name} ended while starting{words}. See {self.folder / 'logs'}.")
 
-    def _last_words(self) -> str:
-        for name in ("java.log", "neo4j.log"):
+    def _last_words(self, *logs: str) -> str:
+        for name in logs:
             with suppress(OSError):
                 lines = (self.folder / "logs" / name).read_text(errors="replace").splitlines()
                 if causes := [line for line in lines if line.startswith("Caused by") or "Error" in line]:
@@ -169,13 +224,10 @@ class Sandbox:
         return ""
 
     def _process(self, state: _State) -> psutil.Process | None:
-        """Our server, if it runs. Process ids are recycled, so its command line must name this folder."""
-        if state.pid is not None:
-            with suppress(psutil.Error):
-                process = psutil.Process(state.pid)
-                if str(self.folder / "conf") in process.cmdline():
-                    return process
-        return None
+        return find(state.pid, self.folder / "conf")
+
+    def _service(self, state: _State) -> psutil.Process | None:
+        return find(state.service_pid, self._conf)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -204,19 +256,6 @@ class Sandbox:
         draft.replace(self._state_file)
 
 
-def _free_ports(*preferred: int) -> list[int]:
-    """Keep each port if it is still free, so that addresses survive a restart; else take any."""
-    ports = []
-    with ExitStack() as held:
-        for port in preferred:
-            try:
-                listener = socket.create_server(("127.0.0.1", port))
-            except OSError:
-                listener = socket.create_server(("127.0.0.1", 0))
-            ports.append(held.enter_context(listener).getsockname()[1])
-    return ports
-
-
 def _log_in(access: Access) -> None:
     """Run a query, first replacing the factory password if the server still has it."""
 
@@ -235,22 +274,3 @@ def _log_in(access: Access) -> None:
         except AuthError as error:
             raise FrpError("The sandbox's password was changed. Put the new one in sandbox.json.") from error
         run(access.password, "neo4j", "RETURN 1")
-
-
-def _alive(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def _end(process: psutil.Process, patience: float) -> None:
-    """Ask the process to end, and kill it after `patience` seconds."""
-    with suppress(psutil.NoSuchProcess, psutil.TimeoutExpired):
-        process.terminate()
-        deadline = time.monotonic() + patience
-        while _alive(process):
-            if time.monotonic() > deadline:
-                process.kill()
-            time.sleep(0.05)
-        process.wait(timeout=1)  # reaps it, if it is our child

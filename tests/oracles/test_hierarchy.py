@@ -89,12 +89,16 @@ def test_a_full_memo_hands_over_to_the_search(town, monkeypatch):
 @pytest.mark.parametrize(("count", "folded"), [(engine.FOLD_ABOVE, False), (engine.FOLD_ABOVE + 1, True)])
 def test_raised_weights_are_laid_over_or_folded_in(town, count, folded):
     weight = town.graph.weight.copy()
-    weight[town.route(0, 3599).edges[::3][:count]] += np.resize([40, 900, np.inf], count)
+    weight[town.route(0, 3599).edges[:count]] += np.resize([40, 900, np.inf], count)
     raised = town._raised(weight)
     assert (raised._index.metric is not town._index.metric) == folded
     pairs = np.random.default_rng(0).integers(600, size=(2, 200)) + np.array([[0], [3000]])
     expected = frp.build_oracle(town.graph.raised(weight), "search").distances(*pairs)
     assert raised.distances(*pairs).tolist() == expected.tolist() != town.distances(*pairs).tolist()
+
+    reopened = raised._raised(np.where(weight < np.inf, weight, town.graph.weight))
+    assert reopened._index.metric is raised._index.metric
+    assert reopened._raised(town.graph.weight).distances(*pairs).tolist() == town.distances(*pairs).tolist()
 
 
 def test_an_order_is_reused_until_the_topology_is_new(town):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from unittest.mock import ANY
 from urllib.parse import urlsplit
 
 import neo4j
@@ -31,7 +32,7 @@ def frp_command(*arguments):
 
 def servers(sandbox):
     everyone = psutil.process_iter(["cmdline"])
-    return [each for each in everyone if str(sandbox.folder / "conf") in (each.info["cmdline"] or [])]
+    return [each for each in everyone if str(sandbox.folder / "conf") in " ".join(each.info["cmdline"] or [])]
 
 
 def test_the_demo_ends_by_itself_and_its_data_opens_again(sandbox):
@@ -41,7 +42,9 @@ def test_the_demo_ends_by_itself_and_its_data_opens_again(sandbox):
         "679.78",
         "722.56",
         "679.78",
+        ANY,
     ]
+    assert "CALL frp.route" in shown
     assert not servers(sandbox)
 
     # Someone has taken its port meanwhile.
@@ -49,11 +52,13 @@ def test_the_demo_ends_by_itself_and_its_data_opens_again(sandbox):
     with socket.create_server(("127.0.0.1", old_port)):
         access = json.loads(frp_command("sandbox", "start", "--dir", sandbox.folder, "--json"))
     assert access == sandbox.start().model_dump()
-    (java,) = servers(sandbox)
+    (java, service) = servers(sandbox)
 
-    listening = [each.laddr for each in java.net_connections() if not each.raddr]
+    listening = [each.laddr for each in java.net_connections() + service.net_connections() if not each.raddr]
     assert {each.ip.removeprefix("::ffff:") for each in listening} == {"127.0.0.1"}
-    assert {each.port for each in listening} == {urlsplit(access[name]).port for name in ("uri", "browser")}
+    assert {each.port for each in listening} == {
+        urlsplit(access[name]).port for name in ("uri", "browser", "service")
+    }
     assert stat.S_IMODE((sandbox.folder / "sandbox.json").stat().st_mode) == 0o600
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(access["browser"]) as page:
         assert b"Neo4j Browser" in page.read()

@@ -42,7 +42,7 @@ class BernsteinKargerOracle(PartialOracle):
         self, graph: Graph, options: OracleOptions, index: Index, scale: Scale, raised: Ids | None = None
     ) -> None:
         super().__init__(graph, options)
-        self._index, self._scale = index, scale
+        self._index, self._scale, self._built_on = index, scale, graph.weight
         self._kernel = checked_once(shortest_distance)  # for this oracle's width of words
         raised = frozen(np.empty(0, np.uint32) if raised is None else raised)
         self._network = Network(graph.tail, graph.head, graph.weight, raised, scale.price, scale.exponent)
@@ -71,9 +71,10 @@ class BernsteinKargerOracle(PartialOracle):
         )
 
     def _raised(self, weight: Floats) -> Oracle:
-        changed = np.flatnonzero(weight != self.graph.weight).astype(np.uint32)
-        raised = np.union1d(self._network.raised, changed)
-        return type(self)(self.graph.raised(weight), self._options, self._index, self._scale, raised)
+        raised = np.flatnonzero(weight != self._built_on).astype(np.uint32)
+        oracle = type(self)(self.graph.raised(weight), self._options, self._index, self._scale, raised)
+        oracle._built_on = self._built_on
+        return oracle
 
     def _look_up(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
         return self._kernel(self._index, self._network, s, t, edges, nodes)

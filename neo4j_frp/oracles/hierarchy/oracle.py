@@ -25,7 +25,7 @@ from neo4j_frp.oracles.search import SearchOracle, search_scratch
 BYTES_AN_ARC = 84  # 20 of topology and 64 of metric
 MOST_ARCS = 2**31 - 1  # a slot is 32 bits
 PATIENCE = 1_500_000  # about nanoseconds; see kernels/hierarchy.py
-FOLD_ABOVE = 16  # raised edges; each one laid over the metric slows every query a little
+FOLD_ABOVE = 64  # raised edges; each one laid over the metric slows every query a little
 
 _shortest_path = checked_once(shortest_path)
 
@@ -57,6 +57,7 @@ class HierarchyOracle(Oracle):
         )
         self._index = Index(topology, metric, forward, backward, *edges, price is not None, PATIENCE)
         self._pool = ScratchPool()
+        self._floor = graph.weight  # what the metric was customized for
 
     @classmethod
     def customized(cls, graph: Graph, options: OracleOptions, topology: Topology) -> "HierarchyOracle | None":
@@ -91,15 +92,16 @@ class HierarchyOracle(Oracle):
         return cls(saved.graph, saved.options, topology, metric)
 
     def _raised(self, weight: Floats) -> Oracle:
-        index, graph = self._index, self.graph.raised(weight)
-        changed = np.flatnonzero(weight != self.graph.weight).astype(np.uint32)
-        if len(changed) > FOLD_ABOVE:
-            oracle = self.customized(graph, self._options, index.topology)
-            assert oracle is not None
-        else:
-            raised = np.union1d(index.raised, changed)
-            oracle = HierarchyOracle(graph, self._options, index.topology, index.metric, raised)
-        oracle._pool = self._pool
+        topology, metric, floor = self._index.topology, self._index.metric, self._floor
+        raised = np.flatnonzero(weight != floor).astype(np.uint32)
+        if len(raised) > FOLD_ABOVE or (weight[raised] < floor[raised]).any():
+            # A few closures stay out of the metric, so that reopening them is free.
+            raised = raised[weight[raised] == np.inf]
+            raised, floor = raised[: len(raised) * (len(raised) <= FOLD_ABOVE // 2)], weight.copy()
+            floor[raised] = self._floor[raised]
+            metric = customize(topology, self.graph.raised(floor).arcs.forward) or metric
+        oracle = HierarchyOracle(self.graph.raised(weight), self._options, topology, metric, raised)
+        oracle._pool, oracle._floor = self._pool, floor
         return oracle
 
     def _refitted(self, graph: Graph) -> Oracle | None:

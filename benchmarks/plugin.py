@@ -1,0 +1,105 @@
+"""`frp.distance` in Cypher against a round trip and GDS; with many clients; and what the feed costs."""
+
+import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+
+import neo4j
+import numpy as np
+
+import neo4j_frp as frp
+from benchmarks.common import arguments, connected_pairs, grid, network, print_table, timed
+from benchmarks.database import loaded, open_driver
+from benchmarks.gds import DIJKSTRA, PROJECT, SET, SLOW_DOWN, install_gds, traffic
+from neo4j_frp.sandbox import Access
+
+BUILD = "CALL frp.build('roads', {label: 'Junction', key: 'id', type: 'ROAD', weight: 'length'})"
+DISTANCE = """MATCH (a:Junction {id: $s}), (b:Junction {id: $t})
+    MATCH ()-[r]->() WHERE elementId(r) IN $ids WITH a, b, collect(r) AS failed
+    RETURN frp.distance('roads', a, b, failed)"""
+WRITES = {
+    "weight lowered": SLOW_DOWN.replace("+ 1", "/ 2"),
+    "relationship deleted": "MATCH (:Junction {id: $key})-[r:ROAD]->() WITH r LIMIT 1 DELETE r",
+}
+BULK = "MATCH ()-[r:ROAD]->() WITH r LIMIT $count SET r.length = r.length + 1"
+CLIENTS = 16
+
+
+def run(driver: neo4j.Driver, query: str, **parameters: object) -> object:
+    with driver.session(database="neo4j") as session:
+        return next(iter(session.run(query, parameters).value()), None)
+
+
+def lookups(access: Access, graph: frp.Graph, count: int) -> None:
+    with open_driver(access) as driver, frp.connect(driver) as db:
+        run(driver, PROJECT)
+        run(driver, BUILD)
+        live, rng = db.oracle("roads"), random.Random(0)
+        routes = {pair: live.route(*pair).edges for pair in connected_pairs(graph, count)}
+        queries = [{"s": s, "t": t, "ids": rng.choices(edges, k=3)} for (s, t), edges in routes.items()]
+        assert all((run(driver, DISTANCE, **q) or np.inf) == live.distance(*q.values()) for q in queries)
+
+        def ask(query: dict) -> float:
+            return timed(run, driver, DISTANCE, **query)[0]
+
+        for query in queries * (12_000 // count):  # until the server has compiled its hot paths
+            ask(query)
+            run(driver, "RETURN 1")
+        rows = []
+        for name, others in [("quiet", nullcontext()), ("ten commits a second", traffic(access, graph))]:
+            with others:
+                time.sleep(2)
+                gds = np.mean([timed(run, driver, DIJKSTRA, graph="g", **query)[0] for query in queries[:60]])
+                turns = [
+                    (ask(query), timed(run, driver, "RETURN 1")[0]) for query in queries * (4000 // count)
+                ]
+                ours, empty = np.array(turns).T
+                spread = (f"{1e3 * each:.2f}" for each in (ours.mean(), *np.percentile(ours, [50, 99])))
+                ratios = f"{ours.mean() / empty.mean():.1f}", f"{gds / ours.mean():.0f}x"
+                rows.append([name, *spread, *ratios, *crowd(driver, queries)])
+        header = ["mean, ms", "median", "p99", "round trips", "vs GDS Dijkstra"]
+        print_table(["database", *header, f"{CLIENTS} clients, calls a second", "errors"], rows)
+
+        def after(write: str, **parameters: object) -> float:
+            run(driver, write, **parameters)
+            return ask(queries[0])
+
+        keys = [query["s"] for query in queries[1:6]]
+        costs = {"closure": [after(SET, id=query["ids"][0], failed=True) for query in queries[:20]]}
+        costs |= {name: [after(write, key=key) for key in keys] for name, write in WRITES.items()}
+        print_table(
+            ["right after one", "ms"],
+            [[name, f"{1e3 * np.median(each):.0f}"] for name, each in costs.items()],
+        )
+
+
+def crowd(driver: neo4j.Driver, queries: list[dict]) -> tuple[str, int]:
+    calls = queries * (4000 // len(queries))
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        start = time.perf_counter()
+        errors = [
+            each.exception() for each in [pool.submit(run, driver, DISTANCE, **query) for query in calls]
+        ]
+    return f"{len(calls) / (time.perf_counter() - start):,.0f}", sum(map(bool, errors))
+
+
+def commits(graph: frp.Graph) -> None:
+    """Two servers take turns."""
+    with loaded(graph) as plain, loaded(graph, plugin=True) as fed:
+        drivers, rows = [open_driver(plain), open_driver(fed)], []
+        for count, repeats in [(1, 3000), (1000, 200)]:
+            turns = [[timed(run, driver, BULK, count=count)[0] for driver in drivers] for _ in range(repeats)]
+            without, having = np.median(turns[repeats // 2 :], axis=0)
+            rows.append([count, f"{1e3 * without:.2f}", f"{1e3 * having:.2f}", f"{having / without:.2f}x"])
+        print_table(["changes a commit", "without the plugin, ms", "with it, ms", "ratio"], rows)
+        for driver in drivers:
+            driver.close()
+
+
+if __name__ == "__main__":
+    args = arguments(__doc__, ["new-york"], pairs=200)
+    for name in args.networks:
+        with loaded(roads := network(name), install_gds, plugin=True) as sandbox:
+            lookups(sandbox, roads, args.pairs)
+    commits(grid(30))

@@ -1,0 +1,90 @@
+"""`frp serve`, and `frp plugin install` and `scripts`."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from neo4j_frp.cli import options as o
+from neo4j_frp.cli.output import command, say
+from neo4j_frp.environment import procedures
+from neo4j_frp.errors import InputError
+
+app = typer.Typer(help="CALL frp.* from Cypher, and scripts for Browser.", rich_markup_mode=None)
+
+
+def serve(
+    host: Annotated[
+        str, Option(help="The address to listen on. Put TLS in front of any but loopback.")
+    ] = "127.0.0.1",
+    port: Annotated[int, Option(min=1, max=65535)] = 8765,
+    token_file: Annotated[
+        Path | None, Option(help="Holds the token, alone or as in neo4j.conf. Or set FRP_SERVICE_TOKEN.")
+    ] = None,
+    uri: o.Uri = o.DEFAULT_URI,
+    username: o.Username = "neo4j",
+    password: o.Password = None,
+    database: o.DatabaseName = None,
+) -> None:
+    """Keep oracles warm, and answer the plugin and other programs over HTTP."""
+    token = _read_token(token_file) if token_file else os.environ.get("FRP_SERVICE_TOKEN")
+    if not token:
+        raise InputError("The service needs a token. Set FRP_SERVICE_TOKEN, or pass --token-file.")
+    from neo4j_frp import service
+
+    service.serve(lambda name: o.open_database(uri, username, password, name or database), token, host, port)
+
+
+@app.command()
+def install(
+    home: Annotated[Path, Argument(metavar="NEO4J_HOME", help="The folder with lib, plugins and conf.")],
+    url: Annotated[str | None, Option(help="Where the service listens, if not on port 8765 here.")] = None,
+) -> None:
+    """Compile the plugin into a Neo4j's plugins folder, and give it a token."""
+    from neo4j_frp.sandbox import plugin
+
+    if url and not (url.startswith(("http://", "https://")) and url.isprintable() and " " not in url):
+        raise InputError("That is no URL. Write it like http://127.0.0.1:8765.")
+
+    missing, conf = plugin.install(home, url), home / "conf" / "neo4j.conf"
+    say(f"Installed {home / 'plugins' / plugin.JAR}.")
+    if missing:
+        say(
+            "Put these in neo4j.conf, unless it has a token already:"
+            if missing[1:]
+            else "Put this in neo4j.conf:"
+        )
+        for line in missing:
+            say(f"  {line}")
+    say("Restart Neo4j. Then set NEO4J_PASSWORD, and start the service:")
+    say(f"  {command('serve', '--token-file', conf if conf.exists() else 'neo4j.conf')}")
+
+
+@app.command()
+def scripts(folder: Annotated[Path, Argument(help="Where to put them.")]) -> None:
+    """Copy the Cypher scripts and the style sheet, to drop onto Browser. They need no plugin."""
+    files = sorted((procedures() / "cypher").iterdir())
+    try:
+        for file in files:
+            if (folder / file.name).exists() and (folder / file.name).read_bytes() != file.read_bytes():
+                raise InputError(f"{folder / file.name} exists and differs. Choose another folder.")
+        shutil.copytree(procedures() / "cypher", folder, dirs_exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error}. Choose another folder.") from error
+    say(f"Copied {len(files)} files to {folder}. Drop them onto Neo4j Browser.")
+
+
+def _read_token(file: Path) -> str:
+    try:
+        lines = file.read_text(errors="replace").strip().splitlines()
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from error
+    named = [
+        value.strip()
+        for name, _, value in (line.partition("=") for line in lines)
+        if name.strip() == "dbms.frp.service.token"
+    ]
+    return named[-1] if named else lines[0].strip() if len(lines) == 1 else ""

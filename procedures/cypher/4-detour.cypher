@@ -1,0 +1,16 @@
+// frp: draw the detour round $link
+MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
+MATCH (a)-[r]->(b) WHERE r[$prefix + 'Index'] IS NOT NULL
+WITH t, a, r, b, r[$prefix + 'Index'] AS index
+WHERE t.route[index..index + 2] IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
+  AND $link IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
+MATCH (h:FrpOracle {name: $oracle})
+WITH h, t, r, r[$prefix + 'Detour'] AS stops
+MATCH (u) WHERE u[t.key] IN stops AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))
+UNWIND [i IN range(0, size(stops) - 2) WHERE stops[i] = u[t.key]] AS step
+MATCH (u)-[x]-(v)
+WHERE v[t.key] = stops[step + 1] AND x <> r AND (h.types = [] OR type(x) IN h.types)
+  AND (startNode(x) = u OR NOT h.directed) AND coalesce(x[h.failedProperty], false) <> true
+WITH step, u, x, v ORDER BY coalesce(x[h.weight], h.defaultWeight)
+WITH step, head(collect([u, x, v])) AS cheapest
+RETURN cheapest[0] AS from, cheapest[1] AS link, cheapest[2] AS to ORDER BY step

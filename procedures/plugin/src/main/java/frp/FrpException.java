@@ -1,0 +1,10 @@
+package frp;
+
+/** Its message names the cause and the fix. */
+final class FrpException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  FrpException(String message) {
+    super(message, null, false, false);
+  }
+}

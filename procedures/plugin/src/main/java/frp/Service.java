@@ -1,0 +1,151 @@
+package frp;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.neo4j.configuration.Config;
+import org.neo4j.graphdb.Transaction;
+import org.neo4j.procedure.TerminationGuard;
+import org.neo4j.string.SecureString;
+
+/** One database's way to `frp serve`. */
+final class Service {
+  private static final class Shared {
+    // Handing each answer to a pool would cost a tenth of a lookup.
+    static final HttpClient CLIENT =
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .connectTimeout(Duration.ofSeconds(3))
+            .executor(Runnable::run)
+            .build();
+  }
+
+  private final Config config;
+  private final String database;
+  private final Feed feed;
+
+  Service(Config config, String database, Feed feed) {
+    this.config = config;
+    this.database = database;
+    this.feed = feed;
+  }
+
+  /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
+  JsonNode ask(String path, Map<String, Object> question, TerminationGuard guard) {
+    Map<String, Object> body = new HashMap<>(question);
+    body.put("database", database);
+    if (feed != null) {
+      body.put("feed", Map.of("epoch", feed.epoch, "position", feed.position()));
+    }
+    return post(path, body, guard, new Deadline(Settings.TIMEOUT.name(), config.get(Settings.TIMEOUT)));
+  }
+
+  /** Start a job, run each statement that it needs in the caller's transaction, and return its result. */
+  JsonNode write(String path, Map<String, Object> request, Transaction transaction, TerminationGuard guard) {
+    var deadline = new Deadline(Settings.WRITE_TIMEOUT.name(), config.get(Settings.WRITE_TIMEOUT));
+    Map<String, Object> body = new HashMap<>(request);
+    body.putAll(Map.of("database", database, "relay", true));
+    JsonNode job = post(path, body, guard, deadline);
+    String next = "/jobs/" + job.path("id").asText() + "/next";
+    try {
+      while (job.path("state").asText().equals("running")) {
+        JsonNode statement = job.path("statement");
+        Map<String, Object> reply = Map.of();
+        if (statement.isObject()) {
+          var parameters = Json.toMap(statement.get("parameters"));
+          try (var rows = transaction.execute(statement.get("query").asText(), parameters)) {
+            reply = Map.of("rows", Json.fromRows(rows));
+          }
+        }
+        job = post(next, reply, guard, deadline);
+      }
+    } catch (RuntimeException failure) {
+      Shared.CLIENT.sendAsync(request(next, Map.of("abandon", true)), HttpResponse.BodyHandlers.discarding());
+      throw failure;
+    }
+    if (job.hasNonNull("error")) {
+      throw new FrpException(job.get("error").asText());
+    }
+    return job.path("result");
+  }
+
+  private JsonNode post(String path, Map<String, Object> body, TerminationGuard guard, Deadline deadline) {
+    var pending = Shared.CLIENT.sendAsync(request(path, body), HttpResponse.BodyHandlers.ofByteArray());
+    try {
+      HttpResponse<byte[]> response = await(pending, guard, deadline);
+      if (response.statusCode() == 401) {
+        throw new FrpException("The frp service refused the token. Set dbms.frp.service.token to the service's.");
+      }
+      JsonNode answer = Json.MAPPER.readTree(response.body());
+      if (response.statusCode() / 100 != 2) {
+        throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
+      }
+      return answer;
+    } catch (ExecutionException unreachable) {
+      throw new FrpException(
+          "Cannot reach the frp service at " + url() + ". Start it with 'frp serve', or set dbms.frp.service.url.");
+    } catch (IOException noJson) {
+      throw new FrpException("What answers at " + url() + " is no frp service. Check dbms.frp.service.url.");
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      throw new FrpException("The call was interrupted.");
+    } finally {
+      pending.cancel(true);
+    }
+  }
+
+  private static <T> T await(Future<T> pending, TerminationGuard guard, Deadline deadline)
+      throws ExecutionException, InterruptedException {
+    while (true) {
+      guard.check();
+      deadline.check();
+      try {
+        return pending.get(100, TimeUnit.MILLISECONDS);
+      } catch (TimeoutException notYet) {
+        continue;
+      }
+    }
+  }
+
+  private HttpRequest request(String path, Map<String, Object> body) {
+    SecureString token = config.get(Settings.TOKEN);
+    if (token == null || !token.getString().matches("[!-~]+")) {
+      throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
+    }
+    return HttpRequest.newBuilder(URI.create(url().toString().replaceFirst("/$", "") + path))
+        .header("Authorization", "Bearer " + token.getString())
+        .header("Content-Type", "application/json")
+        .POST(HttpRequest.BodyPublishers.ofByteArray(Json.write(body)))
+        .build();
+  }
+
+  private URI url() {
+    return config.get(Settings.URL);
+  }
+
+  private record Deadline(String setting, Duration allowed, Instant start) {
+    Deadline(String setting, Duration allowed) {
+      this(setting, allowed, Instant.now());
+    }
+
+    void check() {
+      if (Instant.now().isAfter(start.plus(allowed))) {
+        throw new FrpException(
+            "The frp service did not answer within %d s. Try again, or raise %s."
+                .formatted(allowed.toSeconds(), setting));
+      }
+    }
+  }
+}

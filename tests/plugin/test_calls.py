@@ -1,0 +1,216 @@
+"""CALL frp.*, through real Cypher."""
+
+import itertools
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from neo4j.exceptions import Neo4jError
+
+import neo4j_frp as frp
+from neo4j_frp.sandbox import server
+from tests.database.town import add_roads, dump, road, stored_rows
+from tests.manual import blocks
+from tests.reference import random_case
+
+BUILD = "CALL frp.build('roads', {label: 'Junction', key: 'id', type: 'ROAD', weight: 'length'})"
+ENDS = "MATCH (a {id: 'A'}), (e {id: 'E'})"
+DISTANCE = f"{ENDS} RETURN frp.distance('roads', a, e)"
+WRITE = f"""{ENDS} CALL frp.replacementPaths.write('roads', {{sourceNode: a, targetNode: e, faults: 2}})
+    YIELD totalCost, rowsWritten RETURN totalCost, rowsWritten"""
+
+
+@pytest.fixture
+def built(cypher, ids):
+    return cypher(BUILD)
+
+
+def detours(case):
+    return sum(row.reachable for row in frp.replacement_paths(case.graph(), 0, 11, 2, "nodes").rows())
+
+
+def keys(path):
+    return [node["id"] for node in path.nodes]
+
+
+def test_build_list_and_drop(cypher, ids, db):
+    before = dump(cypher)
+    ((name, engine, nodes, relationships, *_),) = cypher(BUILD)
+    assert (name, engine, nodes, relationships) == ("roads", "search", 6, 7)
+    assert cypher("CALL frp.list() YIELD name, builtAt RETURN name, builtAt <= datetime()") == [
+        ["roads", True]
+    ]
+    assert db.oracle("roads").distance("A", "E") == 7
+    assert cypher(WRITE) == [[7, 12]]
+    assert cypher("CALL frp.drop('roads')") == [["roads"]]
+    assert dump(cypher) == before
+
+
+def test_a_route_is_a_real_path(built, ids, cypher):
+    call = (
+        f"{ENDS} MATCH (x {{id: $x}}) CALL frp.route('roads', {{sourceNode: a, targetNode: e, failed: [x]}})"
+    )
+    query = f"""{call} YIELD totalCost, nodeIds, costs, path
+        RETURN totalCost, costs, path, nodeIds = [n IN nodes(path) | id(n)]"""
+    ((total, costs, path, same),) = cypher(query, x="B")
+    assert (total, costs, keys(path), same) == (10, [0, 4, 6, 7, 10], list("AXCDE"), True)
+    assert [each.element_id for each in path.relationships] == [ids[4], ids[5], ids[2], ids[3]]
+    assert cypher(query, x="D") == []
+    assert cypher(f"{ENDS} UNWIND [a, e, null] AS b RETURN frp.distance('roads', e, b)") == [
+        [None],
+        [0],
+        [None],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "fail"), [("negative", "edges"), ("undirected", "nodes"), ("undirected", "edges")]
+)
+def test_streamed_tables_and_distances_match_the_reference(cypher, kind, fail):
+    cases = (random_case(kind, seed, most_nodes=14)[0] for seed in itertools.count(1, 3))
+    case = next(each for each in cases if len(each.nodes) > 11 and detours(each) > 5)
+    ids = add_roads(cypher, case.edges, case.nodes)
+    cypher("CALL frp.build('g', {weight: 'length', directed: $directed})", directed=case.directed)
+    rows = cypher(
+        """MATCH (a {id: 0}), (b {id: 11})
+        CALL frp.replacementPaths.stream('g', {sourceNode: a, targetNode: b, faults: 2, fail: $fail})
+        YIELD index, failed, reachable, totalCost, delta, path
+        RETURN index, failed, reachable, totalCost, delta, path, frp.distance('g', a, b, failed)""",
+        fail=fail,
+    )
+    assert rows[0][0] == (fail == "nodes")
+    assert any(len(row[1]) == 2 for row in rows)
+    for _, failed, reachable, total, delta, path, distance in rows:
+        names = [each["id"] if fail == "nodes" else ids.index(each.element_id) for each in failed]
+        expected = case.distance(0, 11, **{f"failed_{fail}": names})
+        assert (reachable, total, distance) == ((True, expected, expected) if path else (False, None, None))
+        if path:
+            assert (keys(path)[0], keys(path)[-1], delta) == (0, 11, expected - case.distance(0, 11))
+            assert sum(each["length"] for each in path.relationships) == expected
+            assert {*path.nodes, *path.relationships}.isdisjoint(failed)
+        else:
+            assert expected == math.inf
+
+
+def test_the_plugin_stores_what_python_stores(roads, cypher):
+    roads.write_replacement_paths("A", "E", faults=2)
+    theirs = dump(cypher)[1]
+    roads.write_replacement_paths("B", "D")
+    cypher(WRITE)
+    assert dump(cypher)[1] == theirs
+
+
+def test_a_call_sees_each_commit_at_once(built, cypher):
+    def commit_and_ask(length):
+        cypher(f"{road('D', 'E')} SET r.length = $length", length=length)
+        return cypher(DISTANCE)[0][0]
+
+    lengths = [9, 4, 1, 8] * 15
+    assert list(map(commit_and_ask, lengths)) == [4 + length for length in lengths]
+
+
+def test_read_calls_run_in_read_mode_and_miss_uncommitted_changes(built, cypher, driver):
+    modes = dict(cypher("SHOW PROCEDURES YIELD name, mode WHERE name STARTS WITH 'frp.' RETURN name, mode"))
+    assert {name for name, mode in modes.items() if mode != "READ"} == {
+        "frp.build",
+        "frp.drop",
+        "frp.replacementPaths.write",
+    }
+    with driver.session() as session:
+        assert session.execute_read(lambda transaction: transaction.run(DISTANCE).single()[0]) == 7
+        with session.begin_transaction() as transaction:
+            transaction.run(f"{road('A', 'B')} DELETE r").consume()
+            assert transaction.run(DISTANCE).single()[0] == 7
+            with pytest.raises(Neo4jError, match="cannot see"):
+                transaction.run(
+                    f"{ENDS} CALL frp.route('roads', {{sourceNode: a, targetNode: e}}) YIELD path RETURN path"
+                ).consume()
+            transaction.close()
+
+
+def test_writes_roll_back_with_their_caller_and_pass_its_locks(built, cypher, driver):
+    before = dump(cypher)
+    with driver.session() as session, session.begin_transaction() as transaction:
+        transaction.run(
+            "MATCH (n) OPTIONAL MATCH (n)-[r]->() SET n.touched = true, r.touched = true"
+        ).consume()
+        assert transaction.run(WRITE).values() == [[7, 12]]
+        assert transaction.run("MATCH ()-[r]->() WHERE r.frpIndex >= 0 RETURN count(*)").single()[0] == 4
+        transaction.run("CALL frp.build('roads', {label: 'Junction'})").consume()
+        transaction.run("CALL frp.drop('roads')").consume()
+        transaction.rollback()
+    assert dump(cypher) == before
+    assert cypher(DISTANCE) == [[7]]
+
+
+def test_concurrent_writes_leave_one_whole_table(built, cypher):
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(cypher, [WRITE] * 8)) == [[[7, 12]]] * 8
+    assert (len(stored_rows(cypher)), cypher("MATCH (t:FrpTable) RETURN count(t)")) == (4, [[1]])
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        (f"{ENDS} RETURN frp.distance('raods', a, e)", r"no oracle named 'raods'. Known: \[roads\]"),
+        (f"{ENDS} RETURN frp.distance('roads', a, e, ['B'])", "only relationships and nodes"),
+        (f"{ENDS} MATCH (h:FrpOracle) RETURN frp.distance('roads', a, h)", "not in the projection"),
+        ("CALL frp.route('roads', {source: 'A'})", "no config key 'source'. Did you mean 'sourceNode'"),
+        ("CALL frp.route('roads', {sourceNode: 'A'})", "sourceNode must be a node"),
+        (WRITE.replace("faults: 2", "faults: 'two'"), "Cannot use 'faults'"),
+        (WRITE.replace("faults: 2", "prefix: ''"), "as a prefix"),
+        ("CALL frp.build('other', {wieght: 'length'})", "Did you mean 'weight'"),
+        ("CALL frp.build('other', {label: 'Junktion'})", "Did you mean 'Junction'"),
+        ("CALL frp.drop('other')", "no oracle named 'other'"),
+        (
+            f"{BUILD.replace('roads', 'new')} YIELD name {ENDS} RETURN frp.distance(name, a, e)",
+            "has committed",
+        ),
+    ],
+)
+def test_errors_are_plain(built, cypher, query, message):
+    with pytest.raises(Neo4jError, match=message):
+        cypher(query)
+
+
+def test_the_token_is_not_shown(cypher, access):
+    shown = str(cypher("SHOW SETTINGS YIELD * WHERE name CONTAINS '.frp.' RETURN *"))
+    assert (access.service in shown, access.token in shown) == (True, False)
+
+
+def test_the_manuals_calls_run(cypher, ids):
+    results = [cypher(block) for block in blocks("docs/cypher.md", "cypher")]
+    assert all(results)
+
+
+def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, built, cypher, driver, http):
+    state = sandbox._load()
+    service = sandbox._service(state)
+    service.suspend()
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            stalled = pool.submit(lambda: driver.session().run(DISTANCE).consume())
+            running = "SHOW TRANSACTIONS YIELD * WHERE currentQuery = $q RETURN transactionId"
+            while not (found := cypher(running, q=DISTANCE)):
+                time.sleep(0.05)
+            cypher("TERMINATE TRANSACTION $id", id=found[0][0])
+            assert "terminated" in str(stalled.exception(timeout=30))
+    finally:
+        service.resume()
+
+    # Neo4j alone restarts, with a short timeout. A commit that no feed remembers comes first.
+    cypher(f"{road('A', 'B')} SET r.failed = true")
+    server.end(sandbox._process(state), patience=60)
+    assert http.get("/health").status_code == 503
+    with sandbox._conf.open("a") as conf:
+        conf.write("dbms.frp.service.timeout=3s\n")
+    sandbox.start()
+    assert (cypher(DISTANCE), sandbox._service(sandbox._load())) == ([[10]], service)
+
+    service.suspend()
+    with pytest.raises(Neo4jError, match=r"did not answer within 3 s.*frp\.service\.timeout"):
+        cypher(DISTANCE)
+    service.kill()
+    with pytest.raises(Neo4jError, match=r"Cannot reach the frp service.*frp serve"):
+        cypher(DISTANCE)

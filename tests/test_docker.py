@@ -1,0 +1,45 @@
+"""What can be checked of the images without a Docker engine."""
+
+import re
+from importlib.metadata import requires
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+
+from neo4j_frp.sandbox.release import LTS
+
+ROOT = Path(__file__).parents[1]
+DOCKERFILE = (ROOT / "docker" / "Dockerfile").read_text()
+STAGES = {re.search(r"AS (\w+)", stage)[1]: stage for stage in DOCKERFILE.split("\nFROM ")[1:]}
+SERVICES = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())["services"]
+
+
+def test_images_are_pinned_and_copy_what_exists():
+    assert all(re.match(r"\w+:\d+\.\d+\.\d+", stage) for stage in STAGES.values())
+    assert STAGES["neo4j"].startswith(f"neo4j:{LTS}")
+    copied = [name for line in re.findall(r"^COPY (?!--)(.*) ", DOCKERFILE, re.M) for name in line.split()]
+    assert all((ROOT / name).exists() for name in copied)
+
+
+def test_the_pinned_packages_satisfy_the_service():
+    lines = (ROOT / "docker" / "constraints.txt").read_text().splitlines()
+    pinned = dict(line.split("==") for line in lines if not line.startswith("#"))
+    for each in map(Requirement, requires("neo4j-frp")):
+        if not each.marker or each.marker.evaluate({"extra": "service"}):
+            assert pinned[each.name] in each.specifier
+
+
+def test_services_are_not_root_and_have_health_checks_but_no_default_secret():
+    for service in SERVICES.values():
+        stage = STAGES[service["build"]["target"]]
+        assert re.search(r"^USER (?!root|0)", stage, re.M)
+        assert "\nHEALTHCHECK" in stage
+        assert all(port.startswith("127.0.0.1:") for port in service["ports"])
+        secrets = [
+            value
+            for name, value in service["environment"].items()
+            if re.search("AUTH|PASSWORD|TOKEN", name, re.I)
+        ]
+        assert len(secrets) == 2
+        assert all(re.search(r"\$\{\w+:\?", value) for value in secrets)
