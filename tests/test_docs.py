@@ -19,5 +19,5 @@ def test_database_pages(access, db, cypher):
     for block in blocks("docs/neo4j.md", "python"):
         exec(block, names)
     assert db.build("two way", names["two_way"]).distance("E", "D") == 3 / 13.9
-    for block in blocks("README.md", "cypher") + blocks("docs/stored-schema.md", "cypher"):
+    for block in blocks("README.md", "cypher")[:1] + blocks("docs/stored-schema.md", "cypher"):
         assert len(cypher(block)) == 4

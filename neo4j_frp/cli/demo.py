@@ -20,7 +20,7 @@ LOAD = """
         SET c.location = point({longitude: city.pos[0], latitude: city.pos[1]}) REMOVE c.failed)
     FOREACH (link IN $edges |
         MERGE (a:DemoCity {name: link.source}) MERGE (b:DemoCity {name: link.target})
-        MERGE (a)-[r:DEMO_FIBRE]->(b) SET r.km = link.dist REMOVE r.failed)"""
+        MERGE (a)-[r:DEMO_FIBRE]->(b) SET r.km = toInteger(round(link.dist)) REMOVE r.failed)"""
 READ_TABLE = """MATCH (a)-[r:DEMO_FIBRE]->(b) WHERE r.frpIndex IS NOT NULL
 RETURN r.frpIndex AS index, a.name + ' - ' + b.name AS link,
        r.frpDistance AS km, r.frpDelta AS extra, r.frpDetour AS detour

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from neo4j_frp.cli import options as o
 from neo4j_frp.cli.output import command, say
+from neo4j_frp.cli.progress import end_progress
 from neo4j_frp.environment import procedures
 from neo4j_frp.errors import InputError
 
@@ -33,6 +34,7 @@ def serve(
     token = _read_token(token_file) if token_file else os.environ.get("FRP_SERVICE_TOKEN")
     if not token:
         raise InputError("The service needs a token. Set FRP_SERVICE_TOKEN, or pass --token-file.")
+    end_progress()
     from neo4j_frp import service
 
     service.serve(lambda name: o.open_database(uri, username, password, name or database), token, host, port)

@@ -37,6 +37,13 @@ class _Progress(logging.Handler):
                 shown, shown_at = step, elapsed
 
 
+def end_progress() -> None:
+    """For a command that runs until it is stopped. Warnings are still shown."""
+    for handler in logging.getLogger("neo4j_frp").handlers:
+        if isinstance(handler, _Progress):
+            handler.done.set()
+
+
 @contextmanager
 def progress() -> Iterator[None]:
     ours, drivers = logging.getLogger("neo4j_frp"), logging.getLogger("neo4j")

@@ -52,13 +52,15 @@ class Keeper:
 
     def warm_up(self) -> None:
         """Load the default database's oracles, as soon as it answers."""
+        level = logging.WARNING
         while not self._closed.is_set():
             try:
                 for handle in self.database(None).oracles():
                     self._keep_warm(self.database(None)._tracker(handle.name))
                 return
             except DatabaseError as error:
-                log.info("Waiting for Neo4j: %s", error)
+                log.log(level, "Waiting for Neo4j. %s", error)
+                level = logging.DEBUG
                 self._closed.wait(2)
 
     def close(self) -> None:

@@ -1,2 +1,3 @@
-// frp: set the parameters (edit, and run this first)
+// frp 0: set the parameters first
+// Edit these, and run it once.
 :param {oracle: 'demo', prefix: 'frp', link: ['Hamburg', 'Braunschweig'], otherLink: ['Hannover', 'Braunschweig']}

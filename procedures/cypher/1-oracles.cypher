@@ -1,4 +1,4 @@
-// frp: oracles and their tables
+// frp 1: oracles and tables
 MATCH (h:FrpOracle)
 RETURN h.name AS oracle, h.engine AS engine, h.nodeCount AS nodes, h.relationshipCount AS relationships,
        h.builtAt AS builtAt,

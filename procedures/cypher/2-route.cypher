@@ -1,4 +1,4 @@
-// frp: draw the route, with what each link's failure adds
+// frp 2: draw the route
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
 MATCH (a)-[r]->(b) WHERE r[$prefix + 'Index'] IS NOT NULL
 WITH t, a, r, b, r[$prefix + 'Index'] AS index

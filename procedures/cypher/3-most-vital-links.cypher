@@ -1,4 +1,4 @@
-// frp: the most vital links
+// frp 3: most vital links
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
 MATCH (a)-[r]->(b) WHERE r[$prefix + 'Index'] IS NOT NULL
 WITH t, a, r, b, r[$prefix + 'Index'] AS index

@@ -1,4 +1,4 @@
-// frp: draw the detour round $link
+// frp 4: detour round $link
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
 MATCH (a)-[r]->(b) WHERE r[$prefix + 'Index'] IS NOT NULL
 WITH t, a, r, b, r[$prefix + 'Index'] AS index

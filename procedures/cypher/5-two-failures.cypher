@@ -1,4 +1,5 @@
-// frp: the distance when $link and $otherLink both fail (needs a table with faults: 2)
+// frp 5: two links fail
+// The distance without $link and $otherLink, from a table with faults: 2.
 // Of parallel links, each is taken in turn.
 MATCH (h:FrpOracle {name: $oracle}), (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges', faults: 2})
 WITH h, t, COLLECT {

@@ -1,4 +1,5 @@
-// frp: reopen $link, with any that are parallel to it
+// frp 7: reopen $link
+// With any that are parallel to it.
 MATCH (h:FrpOracle {name: $oracle})
 MATCH (a) WHERE a[h.key] = $link[0] AND (h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels))
 MATCH (a)-[r]-(b)

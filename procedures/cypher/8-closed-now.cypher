@@ -1,4 +1,4 @@
-// frp: what is closed now
+// frp 8: what is closed now
 MATCH (h:FrpOracle {name: $oracle})
 MATCH (a) WHERE h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels)
 CALL (h, a) {

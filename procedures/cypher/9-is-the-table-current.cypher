@@ -1,4 +1,5 @@
-// frp: when the table was written, and whether its route or detours have changed since
+// frp 9: is the table current?
+// When it was written, and whether its route or detours have changed since.
 // It walks each stored path on today's data. It cannot see a better way that has opened elsewhere.
 MATCH (h:FrpOracle {name: $oracle}), (t:FrpTable {oracle: $oracle, prefix: $prefix})
 WITH h, t, head(COLLECT {

@@ -23,7 +23,7 @@ def script(roads, cypher):
 
 def test_every_script_has_a_title_and_its_parameters(cypher):
     ((defaults,),) = cypher("RETURN " + SCRIPTS["parameters"].partition(":param")[2])
-    assert all(text.startswith("// frp: ") for text in SCRIPTS.values())
+    assert all(text.startswith("// frp ") for text in SCRIPTS.values())
     assert set(re.findall(r"\$(\w+)", json.dumps(SCRIPTS))) == set(defaults)
 
 

@@ -180,7 +180,9 @@ def test_the_token_is_not_shown(cypher, access):
 
 
 def test_the_manuals_calls_run(cypher, ids):
-    results = [cypher(block) for block in blocks("docs/cypher.md", "cypher")]
+    results = [
+        cypher(block) for block in blocks("docs/cypher.md", "cypher") + blocks("README.md", "cypher")[1:]
+    ]
     assert all(results)
 
 

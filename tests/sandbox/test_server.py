@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 import urllib.request
-from unittest.mock import ANY
 from urllib.parse import urlsplit
 
 import neo4j
@@ -38,12 +37,7 @@ def servers(sandbox):
 def test_the_demo_ends_by_itself_and_its_data_opens_again(sandbox):
     shown = frp_command("demo", "--dir", sandbox.folder)
     assert "SNDlib" in shown
-    assert [line.split()[0] for line in shown.splitlines() if " km: " in line] == [
-        "679.78",
-        "722.56",
-        "679.78",
-        ANY,
-    ]
+    assert [line.split()[0] for line in shown.splitlines() if " km: " in line] == ["680", "724", "680", "713"]
     assert "CALL frp.route" in shown
     assert not servers(sandbox)
 
