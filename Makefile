@@ -35,5 +35,7 @@ bench: install
 	$(BIN)/python -m benchmarks.gupta_singh
 	$(BIN)/python -m benchmarks.products
 	$(BIN)/python -m benchmarks.engines
+	$(BIN)/python -m benchmarks.analyses
+	$(BIN)/python -m benchmarks.yen
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database

@@ -27,22 +27,49 @@ __all__ = [
     "Table",
     "build_oracle",
     "connect",
+    "criticality",
+    "iter_shortest_paths",
+    "k_shortest_paths",
     "load_oracle",
+    "read_demand",
     "read_graph",
+    "read_groups",
     "replacement_paths",
+    "replacement_rows",
+    "two_way_groups",
+    "vickrey_prices",
+    "write_report",
 ]
 
 if TYPE_CHECKING:
+    from neo4j_frp.analysis import (
+        criticality,
+        iter_shortest_paths,
+        k_shortest_paths,
+        replacement_rows,
+        two_way_groups,
+        vickrey_prices,
+    )
     from neo4j_frp.database import Projection, connect
-    from neo4j_frp.formats import read_graph
+    from neo4j_frp.formats import read_demand, read_graph, read_groups
     from neo4j_frp.graph import Graph, Route
     from neo4j_frp.oracles import Oracle, build_oracle, load_oracle
+    from neo4j_frp.report import write_report
     from neo4j_frp.tables import Row, Table, replacement_paths
 else:
     # Imported on first use: Numba and the driver take most of a second, and `frp --help` needs neither.
     _FLOORS = {
         "database": ("Projection", "connect"),
-        "formats": ("read_graph",),
+        "analysis": (
+            "criticality",
+            "iter_shortest_paths",
+            "k_shortest_paths",
+            "replacement_rows",
+            "two_way_groups",
+            "vickrey_prices",
+        ),
+        "formats": ("read_demand", "read_graph", "read_groups"),
+        "report": ("write_report",),
         "graph": ("Graph", "Route"),
         "oracles": ("Oracle", "build_oracle", "load_oracle"),
         "tables": ("Row", "Table", "replacement_paths"),

@@ -5,9 +5,9 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 
 from neo4j_frp.environment import core_count
@@ -86,3 +86,13 @@ def raise_if_cancelled() -> None:
     """For a long task to call now and then. It ends the task if its job has failed or been interrupted."""
     if (cancelled := getattr(_thread, "cancelled", None)) and cancelled.is_set():
         raise CancelledError
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Jobs inside the block stay on this thread."""
+    _thread.cancelled = threading.Event()
+    try:
+        yield
+    finally:
+        _thread.cancelled = None

@@ -3,6 +3,9 @@
 import os
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba is imported
+os.environ.setdefault(
+    "JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+)  # servers are short-lived
 
 from contextlib import contextmanager
 

@@ -7,7 +7,7 @@ from tests.manual import blocks
 
 
 def test_python_page():
-    for block in blocks("docs/python.md", "python"):
+    for block in blocks("docs/python.md", "python") + blocks("docs/analyses.md", "python"):
         exec(block, {})
 
 

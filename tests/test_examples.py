@@ -16,3 +16,20 @@ def test_road_closure(connection_variables, cypher, capsys):
         "With the mill closed in the database: 16.0",
     ]
     assert cypher("MATCH (n) RETURN count(n)") == [[0]]
+
+
+def test_closure_study(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / "closure_study.py"))
+    assert capsys.readouterr().out.splitlines()[:2] == [
+        "Market - Harbour: 1100 trips cut off, 0 more minutes for the rest",
+        "Bridge - Market: 0 trips cut off, 22200 more minutes for the rest",
+    ]
+    assert (tmp_path / "closures.html").exists()
+
+
+def test_backbone_audit(capsys):
+    runpy.run_path(str(ROOT / "examples" / "backbone_audit.py"))
+    shown = capsys.readouterr().out
+    assert "No single fibre cuts any traffic off." in shown
+    assert shown.count("cuts off") == 5

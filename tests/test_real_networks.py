@@ -8,6 +8,7 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import Scipy, connected_pairs, network
 from neo4j_frp.database.importer import import_graph
+from tests.conftest import VERSIONS, on_one_worker
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
@@ -19,6 +20,7 @@ def test_bremen(fail):
         assert [row.distance for row in rows] == [scipy.distance(s, t, **{fail: row.failed}) for row in rows]
 
 
+@pytest.mark.parametrize("access", [on_one_worker(VERSIONS[0], "plain")], indirect=True)
 def test_a_new_york_table_in_neo4j_matches_scipy_row_for_row(db, cypher):
     graph = network("new-york")
     scipy, ((s, t),) = Scipy(graph), connected_pairs(graph, 1)

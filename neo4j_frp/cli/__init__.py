@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from neo4j_frp.cli import catalog, demo, lookups, plugin, sandbox
+from neo4j_frp.cli import alternatives, catalog, critical, demo, lookups, plugin, sandbox
 from neo4j_frp.cli.output import printable
 from neo4j_frp.cli.progress import progress
 from neo4j_frp.errors import FrpError
@@ -21,6 +21,11 @@ app.command("list")(catalog.list_oracles)
 app.command()(catalog.drop)
 app.command()(lookups.route)
 app.command()(lookups.table)
+app.command()(alternatives.tables)
+app.command()(alternatives.paths)
+app.command()(alternatives.prices)
+app.command()(critical.criticality)
+app.command()(critical.report)
 app.command()(plugin.serve)
 app.add_typer(sandbox.app, name="sandbox")
 app.add_typer(plugin.app, name="plugin")

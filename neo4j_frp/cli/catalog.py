@@ -84,6 +84,7 @@ def build(
 ) -> None:
     """Build an oracle from the database, replacing any of that name."""
     from neo4j_frp.database import Projection
+    from neo4j_frp.graph.keys import key_named
     from neo4j_frp.oracles.options import OracleOptions
 
     if default_weight is not None and default_weight.is_integer():
@@ -101,7 +102,7 @@ def build(
     )
     with o.open_database(uri, username, password, database) as db:
         options = {each: context.params[each] for each in OracleOptions.model_fields} | {"sources": sources}
-        db._install(*db._prepare(name, projection, engine, options, o.key_named))
+        db._install(*db._prepare(name, projection, engine, options, key_named))
         handle = next(handle for handle in db.oracles() if handle.name == name)
     if as_json:
         print_json(_as_row(handle))

@@ -1,17 +1,15 @@
 """Options that several commands share."""
 
-import re
-from collections.abc import Container
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
     from neo4j_frp.database import Database
-    from neo4j_frp.graph import Graph, Key
+    from neo4j_frp.graph import Graph
 
 DEFAULT_URI = "bolt://localhost:7687"
 
@@ -33,6 +31,12 @@ ErrorProbability = Annotated[
 Alpha = Annotated[
     float | None, Option(help="For weimann-yuster: towards 1 it is smaller, and slower to ask.")
 ]
+Prefix = Annotated[str, Option(help="The start of the stored properties' names.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")]
+GroupFile = Annotated[
+    Path | None, Option("--groups", help="CSV with group, source and target: links that fail together.")
+]
+GroupProperty = Annotated[str | None, Option(help="The relationship property that names such groups.")]
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 AsCsv = Annotated[bool, Option("--csv", help="Print CSV.")]
@@ -80,12 +84,3 @@ def open_file(
         directed=directed,
         encoding=encoding,
     )
-
-
-def key_named(text: str, keys: Container["Key"]) -> "Key":
-    """A command line has only text: it means the integer if the graph has that and not the text."""
-    if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
-        return text
-    if text in keys and int(text) in keys:
-        raise InputError(f"{brief(text)} is the key of two nodes, as text and as an integer. Rename one.")
-    return text if text in keys else int(text)

@@ -42,21 +42,31 @@ def number(value: float) -> str:
     return f"{value:.0f}" if value == int(value) and abs(value) <= 2**53 else f"{value:.10g}"
 
 
-def print_json(value: Any) -> None:
-    def plain(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {name: plain(each) for name, each in item.items()}
-        if isinstance(item, list):
-            return list(map(plain, item))
-        return None if item == math.inf else item  # JSON has no infinity
+def print_records(format: Format, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    if format == "json":
+        print_json(rows)
+    elif format == "csv":
+        print_csv(columns, rows)
+    elif rows:
+        print_table(columns, rows)
 
-    print(json.dumps(plain(value), default=datetime.isoformat, allow_nan=False))
+
+def print_json(value: Any) -> None:
+    print(json.dumps(_finite(value), default=datetime.isoformat, allow_nan=False))
+
+
+def _finite(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {name: _finite(each) for name, each in item.items()}
+    if isinstance(item, list):
+        return list(map(_finite, item))
+    return None if item == math.inf else item  # JSON has no infinity
 
 
 def print_csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
     def cell(value: Any) -> Any:
         if isinstance(value, bool | list):
-            return json.dumps(value)
+            return json.dumps(_finite(value))
         if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r")):
             return f"'{value}"  # a spreadsheet would run it as a formula
         return None if value == math.inf else value

@@ -197,6 +197,41 @@ def set_properties(fail: str) -> str:
     return f"UNWIND $rows AS row {_SEEK[fail]} SET x += row.values"
 
 
+# Criticality. Its rows may lie anywhere, so they are found by a scan.
+
+_IMPACT_RECORDS: Final = """MATCH (c:FrpCriticality)
+    WHERE ($name IS NULL OR c.oracle = $name) AND ($prefix IS NULL OR c.prefix = $prefix)"""
+IMPACT_RECORDS: Final = f"{_IMPACT_RECORDS} RETURN properties(c)"
+DELETE_IMPACT_RECORDS: Final = f"{_IMPACT_RECORDS} DETACH DELETE c"
+SAVE_IMPACT_RECORD: Final = "CREATE (c:FrpCriticality) SET c = $record, c.writtenAt = datetime.realtime()"
+NODE_VALUES: Final = """UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]
+    WITH i, n WHERE n[$names[0]] IS NOT NULL RETURN collect([i, [name IN $names | n[name]]])"""
+
+
+def _with_any(fail: str, names: Sequence[str]) -> str:
+    pattern = "()-[x]->()" if fail == "edges" else "(x)"
+    return f"MATCH {pattern} WHERE " + " OR ".join(f"x.{quote(name)} IS NOT NULL" for name in names)
+
+
+def any_with(fail: str, names: Sequence[str]) -> str:
+    return f"RETURN EXISTS {{ {_with_any(fail, names)} }}"
+
+
+def remove_everywhere(fail: str, names: Sequence[str]) -> str:
+    return f"{_with_any(fail, names)} REMOVE " + ", ".join(f"x.{quote(name)}" for name in names)
+
+
+def set_if_same(fail: str) -> str:
+    return f"""UNWIND $rows AS row {_SEEK[fail]}
+        WITH row, x WHERE {_ENDS[fail]} IN [row.ends, reverse(row.ends)]
+        SET x += row.values RETURN count(*)"""
+
+
+def relationships_with(p: Projection, name: str) -> str:
+    value = f"r.{quote(name)}"
+    return f"MATCH ()-[r{_any_of(p.types)}]->() WHERE {value} IS NOT NULL RETURN elementId(r), {value}"
+
+
 # Import.
 
 KEY_INDEXES: Final = """SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties

@@ -19,6 +19,7 @@ from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import take_snapshot
 from neo4j_frp.database.table_records import erase_rows
 from neo4j_frp.database.tracker import State, Tracker
+from neo4j_frp.database.write_impacts import erase_impacts
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
@@ -121,8 +122,9 @@ class Database:
             for (prefix,) in prefixes:
                 erase_rows(run, name, prefix)
             run(cypher.DELETE_TABLES, name=name)
+            impacts = erase_impacts(run, name, None)
             run(cypher.DELETE_HANDLE, name=name)
-            return bool(handle or prefixes)
+            return bool(handle or prefixes or impacts)
 
         check_name(name)
         if not (atomically or self._server.atomically)(remove):

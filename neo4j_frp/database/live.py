@@ -7,12 +7,13 @@ from typing import Any, Literal
 import numpy as np
 
 from neo4j_frp.database import catalog
+from neo4j_frp.database.analyses import Analyses
 from neo4j_frp.database.feed import Position
 from neo4j_frp.database.read_back import Query, TooStale, checked_routes
 from neo4j_frp.database.server import Atomically
-from neo4j_frp.database.tracker import Tracker
+from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_back import Changed, check_request, check_rows, write_table
+from neo4j_frp.database.write_back import check_request, check_rows, until_unchanged, write_table
 from neo4j_frp.errors import DatabaseError, NotFoundError
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
@@ -22,8 +23,6 @@ from neo4j_frp.tables import Row, Table
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableOptions
 from neo4j_frp.tables.planner import plan_table
-
-_WRITE_ATTEMPTS = 5
 
 
 class LiveTable:
@@ -63,7 +62,7 @@ class LiveTable:
         return self._view.edges(failed) if self.fail == "edges" else self._view.nodes(failed)
 
 
-class LiveOracle:
+class LiveOracle(Analyses):
     """An oracle behind a handle. Each lookup reflects all that was committed before it began.
 
     A failed edge is a relationship, its element id, or a `(source key, target key)` pair, which names
@@ -182,28 +181,26 @@ class LiveOracle:
         options: dict[str, Any],
         atomically: Atomically | None = None,
     ) -> LiveTable:
-        for _ in range(_WRITE_ATTEMPTS):
-            state = self._tracker.current()
+        def attempt() -> LiveTable:
+            state = self._state()
             check_request(prefix, faults, fail, state.recipe.projection)
             table = _table(state.view, source, target, faults, fail, engine, options, check_rows)
-            try:
-                write_table(self._tracker.server, self.name, state, table, prefix, atomically)
-            except Changed:
-                continue
+            write_table(self._tracker.server, self.name, state, table, prefix, atomically)
             return LiveTable(state.view, table)
-        raise DatabaseError(
-            f"The route changed {_WRITE_ATTEMPTS} times before its table could be stored, so nothing was "
-            f"written. {'Commit your own changes to it, or try' if atomically else 'Try'} again later."
-        )
+
+        return until_unchanged(attempt, atomically)
 
     def _view(self) -> View:
+        return self._state().view
+
+    def _state(self) -> State:
         state = self._tracker.current(self._seen)
         if self._seen and state.position and state.position.epoch != self._seen.epoch:
             raise DatabaseError(
                 "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
                 "Check the service's NEO4J_URI, and dbms.frp.service.url."
             )
-        return state.view
+        return state
 
     def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[View, list[Route[int] | None] | None]:
         """A current view; or one within `max_staleness`, and with it the routes, read back."""

@@ -2,7 +2,7 @@
 
 from neo4j_frp.errors import InputError, brief
 
-OUR_LABELS = ("FrpOracle", "FrpTable")
+OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality")
 
 
 def check_name(name: object, what: str = "name") -> str:

@@ -4,6 +4,9 @@ A write is one transaction under the handle's lock, so a table is replaced whole
 """
 
 import logging
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
 
 from neo4j_frp.database import cypher
 from neo4j_frp.database.catalog import Recipe
@@ -14,27 +17,46 @@ from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import effective_weight
 from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
 from neo4j_frp.database.tracker import State
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import DatabaseError, InputError, brief
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.oracles.budget import in_bytes
 from neo4j_frp.tables import Row, Table
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
+_ATTEMPTS = 5
 MOST_ROWS = 500_000
 _BYTES_A_ROW = 80  # of a second failure
-_ROWS_A_MESSAGE = 20_000
+ROWS_A_MESSAGE = 20_000
 
 
 class Changed(Exception):
     """The route or the handle is no longer what the table was computed from. Nothing was written."""
 
 
+def until_unchanged(attempt: Callable[[], T], atomically: Atomically | None) -> T:
+    for _ in range(_ATTEMPTS):
+        with suppress(Changed):
+            return attempt()
+    raise DatabaseError(
+        f"The graph changed {_ATTEMPTS} times before the result could be stored, so nothing was written. "
+        f"{'Commit your own changes to it, or try' if atomically else 'Try'} again later."
+    )
+
+
+def lock_handle(run: Run, oracle: str, state: State) -> None:
+    handle = run(cypher.LOCK_HANDLE, name=oracle)
+    if not handle or Recipe.stored_in(handle[0][0]) != state.recipe:
+        raise Changed
+
+
 def check_rows(rows: float) -> None:
     if rows > MOST_ROWS:
         raise InputError(
             f"The table would store about {rows:,.0f} rows ({in_bytes(rows * _BYTES_A_ROW)}), and one "
-            f"transaction takes up to {MOST_ROWS:,}. Use faults=1, or keep the table out of the database."
+            f"transaction takes up to {MOST_ROWS:,}. Ask for less, or keep it out of the database."
         )
 
 
@@ -44,8 +66,12 @@ def check_request(prefix: str, faults: int, fail: str, projection: Projection) -
             f"Cannot store faults={faults}: stored rows hold up to two failures. Use faults=2, or keep the "
             "table out of the database."
         )
+    refuse_projected(prefix, property_names(check_name(prefix, "prefix"), faults, str(fail)), projection)
+
+
+def refuse_projected(prefix: str, names: list[str], projection: Projection) -> None:
     used = {projection.key, projection.weight, projection.failed_property, projection.relationship_key}
-    for name in used.intersection(property_names(check_name(prefix, "prefix"), faults, str(fail))):
+    for name in used.intersection(names):
         raise InputError(
             f"The prefix {brief(prefix)} would overwrite {brief(name)}, which the projection reads. "
             "Choose another prefix."
@@ -83,13 +109,11 @@ def write_table(
     values = row_values(server, state, table, rows, record)
 
     def replace(run: Run) -> None:
-        handle = run(cypher.LOCK_HANDLE, name=oracle)
-        if not handle or Recipe.stored_in(handle[0][0]) != state.recipe:
-            raise Changed
+        lock_handle(run, oracle, state)
         others = erase_rows(run, oracle, prefix)
         _check_route(run, record, state, [row for row in rows if len(row.failed) == 1], others)
         changes = [{"id": id, "values": each} for id, each in zip(element_ids, values, strict=True)]
-        messages = 1 + len(rows) // _ROWS_A_MESSAGE
+        messages = 1 + len(rows) // ROWS_A_MESSAGE
         for i in range(messages):
             run(cypher.set_properties(table.fail), rows=changes[i::messages])
         run(cypher.SAVE_TABLE, table=record.model_dump(by_alias=True))

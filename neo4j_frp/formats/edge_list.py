@@ -16,6 +16,7 @@ _END_NAMES = [
     ("start", "end"),
     ("origin", "destination"),
     ("source", "destination"),
+    ("src", "dest"),
     ("tail", "head"),
     ("u", "v"),
 ]
@@ -31,8 +32,8 @@ def read_edge_list(
     *,
     directed: bool,
 ) -> Graph:
-    sheet = Sheet.read(text, name, lambda cells: _end_columns(cells, source, target) is not None)
-    ends = _end_columns(sheet.header, source, target)
+    sheet = Sheet.read(text, name, lambda cells: end_columns(cells, source, target) is not None)
+    ends = end_columns(sheet.header, source, target)
     if ends is None:
         for wanted in filter(None, (source, target)):
             _column(sheet, wanted)
@@ -55,14 +56,14 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-def _matches(header: Sequence[str], name: str) -> list[int]:
+def matches(header: Sequence[str], name: str) -> list[int]:
     """The columns with that very name or, if none, that name in another case or punctuation."""
     exact = [i for i, cell in enumerate(header) if cell.strip() == name]
     return exact or [i for i, cell in enumerate(header) if _plain(cell) == _plain(name)]
 
 
 def _column(sheet: Sheet, name: str) -> int:
-    found = _matches(sheet.header, name)
+    found = matches(sheet.header, name)
     if not found:
         raise InputError(f"{sheet.name} has no column {brief(name)}.{suggest(name, sheet.header)}")
     if len(found) > 1:
@@ -70,12 +71,12 @@ def _column(sheet: Sheet, name: str) -> int:
     return found[0]
 
 
-def _end_columns(header: Sequence[str], source: str | None, target: str | None) -> tuple[int, int] | None:
+def end_columns(header: Sequence[str], source: str | None, target: str | None) -> tuple[int, int] | None:
     for first, second in _END_NAMES:
         for suffix in ("", "id", "node"):
             starts, ends = (
-                _matches(header, source or first + suffix),
-                _matches(header, target or second + suffix),
+                matches(header, source or first + suffix),
+                matches(header, target or second + suffix),
             )
             if starts and ends and starts != ends:
                 return starts[0], ends[0]

@@ -71,7 +71,9 @@ class Sheet:
             return [list(map(int, column)) for column in texts]
         return texts
 
-    def numbers(self, column: int) -> list[float]:
+    def numbers(
+        self, column: int, hint: str = "Give it a plain number, or inf for a closed edge."
+    ) -> list[float]:
         """A column of numbers, with decimal points or decimal commas."""
         cells = [row[column].strip() for row in self.rows]
         if with_comma := [row for row, cell in enumerate(cells) if "," in cell]:
@@ -86,7 +88,7 @@ class Sheet:
         numbers = []
         for row, cell in enumerate(cells):
             if (number := parse_weight(cell)) is None:
-                raise self._bad(row, column, "Give it a plain number, or inf for a closed edge.")
+                raise self._bad(row, column, hint)
             numbers.append(number)
         return numbers
 

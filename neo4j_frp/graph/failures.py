@@ -30,6 +30,13 @@ def edges_between(graph: Graph, source: Key, target: Key) -> list[int]:
     return edges
 
 
+def edges_at(graph: Graph, nodes: Ids) -> Ids:
+    """Every edge into or out of one or more nodes."""
+    return np.concatenate(
+        [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes.tolist() for csr in graph.arcs[:2]]
+    )
+
+
 def no_edge_between(source: Key, target: Key) -> NotFoundError:
     return NotFoundError(
         f"No edge leads from {brief(source)} to {brief(target)}. Check the two keys and their order."

@@ -1,7 +1,7 @@
 """The immutable weighted graph that every engine starts from."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,6 +111,9 @@ class Graph:
         return (
             f"Graph({self.node_count} nodes, {self.edge_count} {'' if self.directed else 'un'}directed edges)"
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Graph.from_arrays, directed=self.directed, integral=self.integral), (self.to_arrays(),)
 
     def check_edge(self, position: int) -> None:
         if not (is_integer(position) and 0 <= position < self.edge_count):

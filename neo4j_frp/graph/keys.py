@@ -1,7 +1,8 @@
 """The users' names for nodes, and the dense numbers that kernels use in their place."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -19,6 +20,15 @@ _INT64 = range(-(2**63), 2**63)
 
 def is_key(value: object) -> bool:
     return isinstance(value, str) or (is_integer(value) and int(value) in _INT64)  # type: ignore[call-overload]
+
+
+def key_named(text: str, keys: Container[Key]) -> Key:
+    """Commands and files have only text: it means the integer if the graph has that and not the text."""
+    if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
+        return text
+    if text in keys and int(text) in keys:
+        raise InputError(f"{brief(text)} is the key of two nodes, as text and as an integer. Rename one.")
+    return text if text in keys else int(text)
 
 
 class Keys:

@@ -1,13 +1,14 @@
 """Shortest-path trees that agree with each other, and searches confined to one subtree.
 
 Weights here are 64-bit integers, since floats add up differently from a path's two ends. Ties go to the
-path with the lesser sum of random edge numbers, which makes every shortest path unique.
+path with the lesser sum of random edge numbers, which makes every shortest path unique. Where any tree will
+do, the same kernels take floats, break no ties, and have infinity for `FAR`.
 
 An *excess* is what a failure adds to a distance. The subtree search is from Demetrescu, Thorup, Chowdhury
 and Ramachandran (2008), as Bernstein and Karger (2008) give it in section 3.2.
 """
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,8 @@ from numpy.typing import NDArray
 from neo4j_frp.kernels.csr import NONE, Csr, Flags, Ids, Ints, frozen
 from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, kernel
+
+Lengths: TypeAlias = NDArray[Any]
 
 FAR: Final = 2**61  # unreachable; two of it still add up
 LONGEST: Final = 2**59  # no path may weigh more
@@ -32,25 +35,27 @@ class Links(NamedTuple):
     tail: Ids  # arc -> node it leaves
     head: Ids  # arc -> node it enters
     edge: Ids  # arc -> edge it belongs to
-    weight: Ints  # arc -> cost, >= 0
+    weight: Lengths  # arc -> cost, >= 0
     tie_break: Ints  # arc -> its edge's random number, > 0
 
 
 class Rooted(NamedTuple):
     """One tree at a time. v is on the path to y if and only if `pre[v] <= pre[y] < end[v]`."""
 
-    dist: Ints  # node -> distance from the root, or FAR
+    dist: Lengths  # node -> distance from the root, or FAR
     via: Ids  # node -> arc by which the tree reaches it
     depth: Ids  # node -> edges above it
     pre: Ids  # node -> position in preorder; NONE if unreached
     end: Ids  # node -> position after its subtree
     order: Ids  # position -> node
-    excess: Ints  # position -> the last subtree search's answer, or FAR
+    excess: Lengths  # position -> the last subtree search's answer, or FAR
     done: Flags  # position -> whether that is final
     origin: Ids  # position -> the node outside from which that answer's path enters the subtree
     settled: Ids  # the nodes, parents first
-    tight: Ints  # arc -> its tie break if it is on some shortest path, else FAR
+    tight: Lengths  # arc -> its tie break if it is on some shortest path, else FAR
     heap: Heap
+    near: Ids  # position -> the first and the last position of the node and its neighbours
+    far: Any
 
 
 def links_of(csr: Csr, weight: Ints, tie_break: Ints) -> Links:
@@ -70,25 +75,26 @@ def draw_priorities(rng: np.random.Generator, node_count: int) -> NDArray[np.uin
     return frozen(np.log2(node_count / (rng.permutation(node_count) + 1)).astype(np.uint8))
 
 
-def new_rooted(node_count: int, arc_count: int) -> Rooted:
-    dist, excess = np.empty((2, node_count), np.int64)
+def new_rooted(node_count: int, arc_count: int, *, floats: bool = False) -> Rooted:
+    kind, far = (np.float64, np.inf) if floats else (np.int64, FAR)
+    dist, excess = np.empty((2, node_count), kind)
     via, depth, pre, end, order, origin, settled = np.empty((7, node_count), np.uint32)
-    done, tight = np.empty(node_count, np.bool_), np.empty(arc_count, np.int64)
-    heap = new_heap(node_count + arc_count, np.int64)
-    return Rooted(dist, via, depth, pre, end, order, excess, done, origin, settled, tight, heap)
+    done, tight = np.empty(node_count, np.bool_), np.empty(0 if floats else arc_count, kind)
+    heap, near = new_heap(node_count + arc_count, kind), np.empty((node_count, 2), np.uint32)
+    return Rooted(dist, via, depth, pre, end, order, excess, done, origin, settled, tight, heap, near, far)
 
 
 @bare_kernel
 def grow_rooted(out: Links, tree: Rooted, root: int) -> tuple[int, bool]:
     """Return how many nodes the root reaches, and whether two paths had the same random sum too."""
     count, tied = _dijkstra(out, out.weight, tree, tree.dist, root)
-    if tied:
+    if tied and len(tree.tight):
         for arc in range(len(out.head)):
             shortest = tree.dist[out.tail[arc]] + out.weight[arc] == tree.dist[out.head[arc]]
-            tree.tight[arc] = out.tie_break[arc] if shortest else FAR
+            tree.tight[arc] = out.tie_break[arc] if shortest else tree.far
         count, tied = _dijkstra(out, tree.tight, tree, tree.excess, root)
 
-    _, via, depth, pre, end, order, _, _, _, settled, _, _ = tree
+    _, via, depth, pre, end, order, _, _, _, settled, _, _, near, _ = tree
     pre[:], end[:] = NONE, 1
     for i in range(count - 1, 0, -1):  # first, the subtrees' sizes
         end[out.tail[via[settled[i]]]] += end[settled[i]]
@@ -98,13 +104,20 @@ def grow_rooted(out: Links, tree: Rooted, root: int) -> tuple[int, bool]:
         pre[v], depth[v] = end[parent], depth[parent] + 1
         end[parent] += end[v]
         end[v], order[pre[v]] = pre[v] + 1, v
+    for at in range(count):
+        near[at, 0] = near[at, 1] = at
+    for arc in range(len(out.head)):
+        a, b = pre[out.tail[arc]], pre[out.head[arc]]
+        if max(a, b) != NONE:
+            a, b = min(a, b), max(a, b)
+            near[b, 0], near[a, 1] = min(near[b, 0], a), max(near[a, 1], b)
     return count, tied
 
 
 @bare_kernel
 def _dijkstra(out: Links, weight: Ints, tree: Rooted, dist: Ints, root: int) -> tuple[int, bool]:
     heap, count, tied = tree.heap, 0, False
-    dist[:] = FAR
+    dist[:] = tree.far
     dist[root], tree.via[root] = 0, NONE
     size = push(heap, 0, 0, root)
     while size:
@@ -116,7 +129,7 @@ def _dijkstra(out: Links, weight: Ints, tree: Rooted, dist: Ints, root: int) -> 
         count += 1
         for arc in range(out.first_out[u], out.first_out[u + 1]):
             v, through = out.head[arc], d + weight[arc]
-            tied |= through == dist[v] and through < FAR
+            tied |= through == dist[v] and through < tree.far
             if through < dist[v]:
                 dist[v], tree.via[v] = through, arc
                 size = push(heap, size, through, v)
@@ -126,17 +139,19 @@ def _dijkstra(out: Links, weight: Ints, tree: Rooted, dist: Ints, root: int) -> 
 @bare_kernel
 def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> None:
     """Fill `tree.excess` for the subtree of `top` when its tree edge fails, or with NONE the node itself."""
-    dist, _, _, pre, end, order, excess, done, origin, _, _, heap = tree
+    dist, _, _, pre, end, order, excess, done, origin, _, _, heap, near, far = tree
     first, last, size = pre[top], end[top], 0
-    excess[first], done[first] = FAR, True
+    excess[first:last], done[first:last], done[first] = far, False, edge == NONE
     for at in range(first + (edge == NONE), last):
-        y, best = order[at], FAR
+        if near[at, 0] >= first and near[at, 1] < last:  # most nodes have no neighbour outside
+            continue
+        y, best = order[at], far
         for arc in range(into.first_out[y], into.first_out[y + 1]):
             z = into.head[arc]
             if not first <= pre[z] < last and into.edge[arc] != edge and dist[z] + into.weight[arc] < best:
                 best, origin[at] = dist[z] + into.weight[arc], z
-        excess[at], done[at] = best - dist[y] if best < FAR else FAR, False
-        if best < FAR:
+        if best < far:
+            excess[at] = best - dist[y]
             size = push(heap, size, excess[at], at)
 
     while size:
@@ -151,10 +166,12 @@ def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> 
                 continue
             excess[at], done[at], origin[at] = key, True, entry
             at += 1
+            if near[at - 1, 0] >= start and near[at - 1, 1] < beyond:
+                continue
             for arc in range(out.first_out[u], out.first_out[u + 1]):
                 to = pre[out.head[arc]]
                 if first <= to < last and not start <= to < beyond and not done[to]:
-                    through = key + dist[u] + out.weight[arc] - dist[out.head[arc]]
+                    through = key + (dist[u] + out.weight[arc] - dist[out.head[arc]])
                     if through < excess[to]:
                         excess[to], origin[to] = through, entry
                         size = push(heap, size, through, to)

@@ -53,4 +53,4 @@ def in_bytes(size: float) -> str:
 def in_time(nanoseconds: float) -> str:
     if nanoseconds >= 1e9:
         return f"{nanoseconds / 1e9:,.0f} s"
-    return f"{nanoseconds / 1e6:.1f} ms" if nanoseconds >= 1e6 else f"{nanoseconds / 1e3:.0f} µs"
+    return f"{nanoseconds / 1e6:.1f} ms" if nanoseconds >= 1e6 else f"{max(nanoseconds / 1e3, 1):.0f} µs"

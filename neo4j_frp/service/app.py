@@ -17,7 +17,7 @@ from starlette.exceptions import HTTPException
 from neo4j_frp.database import Database, cypher
 from neo4j_frp.database.catalog import Handle
 from neo4j_frp.errors import DatabaseError, FrpError, InputError, NotFoundError, brief
-from neo4j_frp.service import bodies, work
+from neo4j_frp.service import analyses, bodies, work
 from neo4j_frp.service.guard import MOST_IN_FLIGHT, OPEN_PATHS, Guard, problem
 from neo4j_frp.service.jobs import MOST_RUNNING, Busy, Jobs
 from neo4j_frp.service.keeper import Keeper
@@ -79,6 +79,18 @@ def _add_lookups(app: FastAPI, keeper: Keeper) -> None:
     def table(ask: bodies.TableRequest) -> Any:
         return work.table(keeper.oracle(ask), ask)
 
+    @app.post("/paths", response_model=bodies.Routes)
+    def paths(ask: bodies.Paths) -> Any:
+        return analyses.paths(keeper.oracle(ask), ask)
+
+    @app.post("/prices", response_model=bodies.Prices)
+    def prices(ask: bodies.Pair) -> Any:
+        return analyses.prices(keeper.oracle(ask), ask)
+
+    @app.post("/criticality", response_model=bodies.Impacts)
+    def criticality(ask: bodies.Sweep) -> Any:
+        return analyses.criticality(keeper.oracle(ask), ask)
+
     @app.get("/oracles")
     def oracles(database: str | None = None) -> list[Handle]:
         return keeper.database(database).oracles()
@@ -97,6 +109,10 @@ def _add_jobs(app: FastAPI, keeper: Keeper, jobs: Jobs) -> None:
     def write(ask: bodies.Write) -> bodies.Job:
         """Store a table on its route."""
         return jobs.start(partial(work.write, keeper.oracle(ask), ask), relay=ask.relay)
+
+    @app.post("/write-criticality", status_code=202)
+    def write_criticality(ask: bodies.WriteSweep) -> bodies.Job:
+        return jobs.start(partial(analyses.write_criticality, keeper.oracle(ask), ask), relay=ask.relay)
 
     @app.post("/drop", status_code=202)
     def drop(ask: bodies.Change) -> bodies.Job:

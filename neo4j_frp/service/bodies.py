@@ -33,9 +33,28 @@ class Request(Body):
     feed: Seen | None = None
 
 
-class Lookup(Request):
+class Pair(Request):
     source: Key
     target: Key
+
+
+class Paths(Pair):
+    k: StrictInt = Field(default=3, le=1000)
+    max_cost: float | None = None
+    time_limit: float | None = None
+
+
+class Sweep(Request):
+    demand: list[Any] | None = Field(default=None, description="Lists of a source, a target and a volume.")
+    fail: Literal["edges", "nodes"] = "edges"
+    faults: StrictInt = 1
+    top: StrictInt | None = None
+    sample: StrictInt | None = None
+    seed: StrictInt | None = None
+    group_property: str | None = None
+
+
+class Lookup(Pair):
     failed_edges: Edges = []
     failed_nodes: Nodes = []
 
@@ -49,9 +68,7 @@ class Batch(Request):
     failed_nodes: list[Nodes] | None = None
 
 
-class TableRequest(Request):
-    source: Key
-    target: Key
+class TableRequest(Pair):
     faults: StrictInt = 1
     fail: Literal["edges", "nodes"] = "edges"
     engine: str = "auto"
@@ -67,6 +84,10 @@ class Change(Request):
 
 
 class Write(TableRequest, Change):
+    prefix: str = "frp"
+
+
+class WriteSweep(Sweep, Change):
     prefix: str = "frp"
 
 
@@ -88,6 +109,36 @@ class Route(Distance):
     nodes: list[int | str]
     edges: list[str]
     costs: list[float] = Field(description="The distance to each node.")
+
+
+class Routes(Body):
+    routes: list[Route]
+
+
+class Price(Body):
+    edge: str
+    weight: float
+    price: float | None
+    monopoly: bool
+
+
+class Prices(Body):
+    prices: list[Price]
+
+
+class Impact(Body):
+    failed: list[int | str]
+    node_ids: list[int] | None = Field(default=None, description="Neo4j's numbers for failed nodes.")
+    group: str | None
+    lost_demand: float
+    extra_cost: float
+    delayed_demand: float | None
+
+
+class Impacts(Body):
+    demand: str
+    unreachable_demand: float
+    rows: list[Impact]
 
 
 class Distances(Body):

@@ -31,16 +31,16 @@ def distance(oracle: LiveOracle, ask: bodies.Lookup) -> dict[str, Any]:
 
 def distances(oracle: LiveOracle, ask: bodies.Batch) -> dict[str, Any]:
     found = oracle.distances(ask.sources, ask.targets, ask.failed_edges, ask.failed_nodes)
-    return {"distances": list(map(_finite, found.tolist()))}
+    return {"distances": list(map(finite, found.tolist()))}
 
 
 def route(oracle: LiveOracle, ask: bodies.Lookup) -> dict[str, Any]:
-    return _route(*oracle._route(ask.source, ask.target, ask.failed_edges, ask.failed_nodes))
+    return route_body(*oracle._route(ask.source, ask.target, ask.failed_edges, ask.failed_nodes))
 
 
 def table(oracle: LiveOracle, ask: bodies.TableRequest) -> dict[str, Any]:
     live = oracle._replacement_paths(
-        ask.source, ask.target, ask.faults, ask.fail, ask.engine, _options(ask), _check_rows
+        ask.source, ask.target, ask.faults, ask.fail, ask.engine, _options(ask), check_rows
     )
     view, found, rows, index = live._view, live._table, [], (ask.fail == "nodes") - 1
     whole = found.route.edges if found.route else []
@@ -49,10 +49,10 @@ def table(oracle: LiveOracle, ask: bodies.TableRequest) -> dict[str, Any]:
         detour = found.detour(row.failed)
         rows.append(
             _distance(row.distance)
-            | {"index": index, "failed": named.failed, "delta": _finite(row.delta)}
+            | {"index": index, "failed": named.failed, "delta": finite(row.delta)}
             | {"detour": detour and _difference(view, whole, detour.edges)}
         )
-    return _route(view, found.route) | {
+    return route_body(view, found.route) | {
         "faults": ask.faults,
         "fail": ask.fail,
         "engine": found.engine,
@@ -91,23 +91,20 @@ def _options(ask: bodies.TableRequest) -> dict[str, Any]:
     return {name: getattr(ask, name) for name in TableOptions.model_fields}
 
 
-def _check_rows(rows: float) -> None:
+def check_rows(rows: float, fix: str = "Use fewer faults, or write the table.") -> None:
     if rows > MOST_ROWS:
-        raise InputError(
-            f"The table has about {rows:,.0f} rows, and an answer takes up to {MOST_ROWS:,}. Use fewer "
-            "faults, or write the table."
-        )
+        raise InputError(f"That is about {rows:,.0f} rows, and an answer takes up to {MOST_ROWS:,}. {fix}")
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float) -> float | None:
     return value if value < math.inf else None
 
 
 def _distance(value: float) -> dict[str, Any]:
-    return {"reachable": value < math.inf, "distance": _finite(value)}
+    return {"reachable": value < math.inf, "distance": finite(value)}
 
 
-def _route(view: View, found: Route[int] | None) -> dict[str, Any]:
+def route_body(view: View, found: Route[int] | None) -> dict[str, Any]:
     length, nodes, edges = found or (math.inf, [], [])
     costs = [0.0, *np.cumsum(view.oracle.graph.weight[edges])[:-1].tolist(), length][: len(nodes)]
     return _distance(length) | {"nodes": nodes, "edges": view.element_ids(edges), "costs": costs}

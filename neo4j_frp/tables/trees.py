@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.failures import edges_at
 from neo4j_frp.kernels.closures import Closures, reclose
 from neo4j_frp.kernels.csr import Csr, Ids, frozen
 from neo4j_frp.kernels.dijkstra import tightened, tree_to
@@ -74,11 +75,7 @@ class _Copy:
         )
 
     def without(self, failed: Ids) -> tuple[Csr, Csr]:
-        if self._nodes_fail:
-            arcs, nodes = self._graph.arcs[:2], failed.tolist()
-            failed = np.concatenate(
-                [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes for csr in arcs]
-            )
+        failed = edges_at(self._graph, failed) if self._nodes_fail else failed
         _reclose(self._closures, self._closed, failed)
         self._closed = failed
         return self._arcs

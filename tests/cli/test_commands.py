@@ -162,3 +162,55 @@ def test_an_error_is_one_line(frp_command, file, arguments, message):
 def test_a_missing_extra_is_named(frp_command, monkeypatch):
     monkeypatch.setitem(sys.modules, "topohub", None)
     assert "neo4j-frp[demo]" in frp_command("demo", fails=True)
+
+
+def test_paths_prices_and_many_tables(frp_command, file, tmp_path):
+    assert [each["distance"] for each in json.loads(frp_command("paths", file, "A", "E", "--json"))] == [
+        7,
+        10,
+        10,
+    ]
+    assert "A > X > C" in frp_command("paths", file, "A", "E", "-k", 5)
+    assert "No such route" in frp_command("paths", file, "A", "E", "--max-cost", 6)
+    assert "monopoly" in frp_command("prices", file, "A", "E").splitlines()[-1]
+    assert frp_command("prices", file, "A", "E", "--csv").splitlines()[-1] == "3,D,E,3.0,,true,3"
+    (tmp_path / "pairs.csv").write_text("from,to\nA,C\nE,A\nD,E\n")
+    rows = json.loads(frp_command("tables", file, tmp_path / "pairs.csv", "--json"))
+    assert [(row["links"], row["delta"]) for row in rows] == [
+        ([["A", "B"]], 3),
+        ([["B", "C"]], 3),
+        ([["D", "E"]], None),
+    ]
+
+
+def test_criticality_and_groups_on_a_file(frp_command, file, tmp_path):
+    demand, groups = tmp_path / "demand.csv", tmp_path / "groups.csv"
+    demand.write_text("Origin;Destination;Trips\nA;E;2,5\nE;A;1\n")
+    groups.write_text("group,from,to\nduct,A,B\nduct,X,C\n")
+    found = json.loads(frp_command("criticality", file, "--demand", demand, "--json", "--hit", 1))
+    assert (found["unreachableDemand"], found["rows"][0]["links"]) == (1, [["D", "E"]])
+    assert found["rows"][1]["hit"] == [{"source": "A", "target": "E", "volume": 2.5, "delta": 3}]
+    assert "no route even now" in frp_command("criticality", file, "--demand", demand, "--faults", 2)
+    assert "duct" in frp_command("criticality", file, "--groups", groups, "--csv")
+    assert "'D' - 'E'" in frp_command("criticality", file, "--both-directions", "--top", 1)
+    assert "cut off" in frp_command("route", file, "A", "E", "--groups", groups, "--fail-group", "duct")
+    assert "mean 'duct'" in frp_command(
+        "route", file, "A", "E", "--groups", groups, "--fail-group", "duck", fails=True
+    )
+    assert "for an oracle" in frp_command("criticality", file, "--write", fails=True)
+
+
+def test_analyses_of_an_oracle(frp_command, roads, cypher, connection_variables, tmp_path):
+    cypher("MATCH (n:Junction) SET n.location = point({longitude: id(n) % 7, latitude: 50})")
+    query = "MATCH (source {id: 'A'}), (target {id: 'E'}) RETURN *, 2 AS volume"
+    assert "D > E" in frp_command("criticality", "roads", "--demand-query", query, "--write")
+    frp_command("prices", "roads", "A", "E", "--write")
+    assert cypher(f"{road('A', 'B')} RETURN r.frpExtraCost, r.frpPrice") == [[6, 4]]
+    assert len(json.loads(frp_command("paths", "roads", "A", "E", "--json"))) == 3
+    frp_command(
+        "report", "roads", "--route", "A", "E", "--coordinates", "location", "-o", tmp_path / "r.html"
+    )
+    assert "Critical links of roads" in (tmp_path / "r.html").read_text()
+    assert "No node has" in frp_command(
+        "report", "roads", "--coordinates", "x,y", "-o", tmp_path / "r.html", fails=True
+    )

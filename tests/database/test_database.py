@@ -52,7 +52,7 @@ def test_a_second_process_needs_only_the_handle(roads, ids, connection_variables
 
 def test_the_handle_says_why_it_has_its_engine(db, roads, cypher):
     assert cypher("MATCH (h:FrpOracle) RETURN h.reason") == [[db.oracles()[0].reason]]
-    assert "no index would beat" in db.oracles()[0].reason
+    assert "No hierarchy would beat" in db.oracles()[0].reason
 
 
 def test_the_cache_spares_a_build_until_it_is_damaged(roads, driver, cache_folder, count_calls):

@@ -87,7 +87,7 @@ def test_the_worst_pairs_and_the_cuts(db, ids, cypher):
 
 
 def test_the_lists_leave_with_their_table_and_spare_the_users_properties(db, ids, cypher, monkeypatch):
-    monkeypatch.setattr(write_back, "_ROWS_A_MESSAGE", 4)
+    monkeypatch.setattr(write_back, "ROWS_A_MESSAGE", 4)
     cypher(f"{road('A', 'B')} SET r.mySecondIds = 'mine'")
     before, roads = dump(cypher), db.build("roads", PROJECTION)
     with pytest.raises(frp.InputError, match="your own property 'mySecondIds'"):

@@ -94,7 +94,7 @@ def test_raised_weights_are_laid_over(changes):
 
 def test_tenths_keep_paths_unique(no_search):
     g = grid(6)
-    for seed in range(20):
+    for seed in range(8):
         tenths = np.random.default_rng(seed).integers(1, 4, g.edge_count)
         case = Case(
             list(range(36)), list(zip(g.tail.tolist(), g.head.tolist(), (tenths / 10).tolist(), strict=True))

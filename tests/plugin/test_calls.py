@@ -101,6 +101,37 @@ def test_the_plugin_stores_what_python_stores(roads, cypher):
     assert dump(cypher)[1] == theirs
 
 
+def test_alternatives_prices_and_criticality(built, ids, cypher):
+    pair = "sourceNode: a, targetNode: e"
+    paths = cypher(
+        f"{ENDS} CALL frp.kShortestPaths.stream('roads', {{{pair}, k: 9}}) YIELD index, totalCost, path "
+        "RETURN *"
+    )
+    assert [(index, total, keys(path)[-1]) for _, _, index, path, total in paths] == [
+        (0, 7, "E"),
+        (1, 10, "E"),
+        (2, 10, "E"),
+    ]
+    prices = f"{ENDS} CALL frp.prices.stream('roads', {{{pair}}}) YIELD relationship, price, monopoly"
+    found = cypher(f"{prices} RETURN elementId(relationship), price, monopoly")
+    assert found == [[ids[0], 4, False], [ids[1], 5, False], [ids[2], 4, False], [ids[3], None, True]]
+
+    def worst(config):
+        call = (
+            f"{ENDS} CALL frp.criticality.stream('roads', {{demand: [[a, e, 2], ['E', 'A', 5]], {config}}})"
+        )
+        named = "[x IN failed | coalesce(x.id, x.length)], group, lostDemand, extraCost, unreachableDemand"
+        return cypher(f"{call} YIELD failed, group, lostDemand, extraCost, unreachableDemand RETURN {named}")
+
+    cypher("MATCH ({id: 'A'})-[r]->() SET r.duct = 'west'")
+    assert worst("top: 2") == [[[3], None, 2, 0, 5], [[1], None, 0, 6, 5]]
+    assert [row[0] for row in worst("fail: 'nodes', top: 3")] == [["A"], ["D"], ["E"]]
+    assert worst("groupProperty: 'duct'") == [[[1, 4], "west", 2, 0, 5]]
+    assert [row[2] for row in worst("faults: 2, top: 6")] == [2, 2, 2, 2, 2, 0]
+    assert cypher("CALL frp.criticality.write('roads') YIELD rowsWritten RETURN rowsWritten") == [[6]]
+    assert cypher(f"{road('D', 'E')} RETURN r.frpLostDemand") == [[5]]
+
+
 def test_a_call_sees_each_commit_at_once(built, cypher):
     def commit_and_ask(length):
         cypher(f"{road('D', 'E')} SET r.length = $length", length=length)
@@ -115,6 +146,7 @@ def test_read_calls_run_in_read_mode_and_miss_uncommitted_changes(built, cypher,
     assert {name for name, mode in modes.items() if mode != "READ"} == {
         "frp.build",
         "frp.drop",
+        "frp.criticality.write",
         "frp.replacementPaths.write",
     }
     with driver.session() as session:

@@ -2,9 +2,11 @@ package frp;
 
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import org.neo4j.graphdb.Node;
 
 /** The keys that a call's config may have. The service checks their values. */
 final class Arguments {
@@ -29,14 +31,40 @@ final class Arguments {
 
   /** The body of a request for a table. */
   static Map<String, Object> table(Oracle oracle, Map<String, Object> config, Set<String> more) {
-    Set<String> passed = new HashSet<>(TABLE);
-    passed.addAll(more);
-    Set<String> known = new HashSet<>(passed);
-    known.addAll(Set.of("sourceNode", "targetNode"));
-    check(config, known);
-    Map<String, Object> body = oracle.about(config.get("sourceNode"), config.get("targetNode"));
-    passed.stream().filter(key -> config.get(key) != null).forEach(key -> body.put(key, config.get(key)));
+    return pair(oracle, config, union(TABLE, more));
+  }
+
+  static Map<String, Object> pair(Oracle oracle, Map<String, Object> config, Set<String> passed) {
+    check(config, union(passed, Set.of("sourceNode", "targetNode")));
+    return with(oracle.about(config.get("sourceNode"), config.get("targetNode")), config, passed);
+  }
+
+  /** The demand is a list of [source, target, volume], whose ends are nodes or keys. */
+  static Map<String, Object> sweep(Oracle oracle, Map<String, Object> config, Set<String> more) {
+    Set<String> passed = union(Set.of("demand", "fail", "sample", "seed"), more);
+    check(config, passed);
+    Map<String, Object> body = with(oracle.about(), config, passed);
+    if (body.get("demand") instanceof List<?> trips) {
+      body.put("demand", trips.stream().map(trip -> withKeys(oracle, trip)).toList());
+    }
     return body;
+  }
+
+  private static Object withKeys(Oracle oracle, Object trip) {
+    return trip instanceof List<?> items
+        ? items.stream().map(item -> item instanceof Node ? oracle.keyOf(item, "demand") : item).toList()
+        : trip;
+  }
+
+  private static Map<String, Object> with(Map<String, Object> body, Map<String, Object> config, Set<String> keys) {
+    keys.stream().filter(key -> config.get(key) != null).forEach(key -> body.put(key, config.get(key)));
+    return body;
+  }
+
+  private static Set<String> union(Set<String> some, Set<String> more) {
+    Set<String> all = new HashSet<>(some);
+    all.addAll(more);
+    return all;
   }
 
   /** The pairs of letters that two words share, less a little for a difference in length. */

@@ -10,6 +10,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.neo4j.graphdb.Result;
 
 /** Cypher values as JSON and back. What JSON lacks is tagged: {"$float": "Infinity"}, {"$time": "..."}. */
@@ -35,6 +37,14 @@ final class Json {
           all.add(ordered);
         });
     return all;
+  }
+
+  static Stream<JsonNode> items(JsonNode array) {
+    return StreamSupport.stream(array.spliterator(), false);
+  }
+
+  static Double number(JsonNode value) {
+    return value.isNumber() ? (Double) value.asDouble() : null;
   }
 
   static Map<String, Object> toMap(JsonNode object) {

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Path;
@@ -24,7 +23,14 @@ import org.neo4j.procedure.UserFunction;
 
 /** The calls that change nothing. */
 public class Lookups {
-  public record RouteRow(double totalCost, List<Long> nodeIds, List<Double> costs, Path path) {}
+  public record RouteRow(double totalCost, List<Long> nodeIds, List<Double> costs, Path path) {
+    static RouteRow of(Oracle oracle, Node source, JsonNode route) {
+      Walk walk = Walk.from(source, oracle.relationships(route.get("edges")));
+      List<Long> nodeIds = walk.nodes().stream().map(Recorder::id).toList();
+      List<Double> costs = Json.items(route.get("costs")).map(JsonNode::asDouble).toList();
+      return new RouteRow(route.get("distance").asDouble(), nodeIds, costs, walk);
+    }
+  }
 
   public record TableRow(
       long index, List<Object> failed, boolean reachable, Double totalCost, Double delta, Path path) {}
@@ -48,7 +54,7 @@ public class Lookups {
     if (source == null || target == null) {
       return null; // as functions do
     }
-    return number(ask("/distance", oracle.about(source, target, failed)).get("distance"));
+    return Json.number(ask("/distance", oracle.about(source, target, failed)).get("distance"));
   }
 
   @Procedure(name = "frp.route", mode = Mode.READ)
@@ -58,13 +64,7 @@ public class Lookups {
     Oracle oracle = new Oracle(transaction, name);
     Object source = config.get("sourceNode");
     JsonNode route = ask("/route", oracle.about(source, config.get("targetNode"), config.get("failed")));
-    if (!route.get("reachable").asBoolean()) {
-      return Stream.empty();
-    }
-    Walk walk = Walk.from((Node) source, oracle.relationships(route.get("edges")));
-    List<Long> nodeIds = walk.nodes().stream().map(Recorder::id).toList();
-    List<Double> costs = items(route.get("costs")).map(JsonNode::asDouble).toList();
-    return Stream.of(new RouteRow(route.get("distance").asDouble(), nodeIds, costs, walk));
+    return route.get("reachable").asBoolean() ? Stream.of(RouteRow.of(oracle, (Node) source, route)) : Stream.empty();
   }
 
   @Procedure(name = "frp.replacementPaths.stream", mode = Mode.READ)
@@ -81,7 +81,7 @@ public class Lookups {
     if (nodesFail) {
       Walk.from(source, route).nodes().forEach(node -> seen.put(oracle.keyOf(node, "a stop"), node));
     }
-    return items(table.get("rows"))
+    return Json.items(table.get("rows"))
         .map(
             row -> {
               guard.check();
@@ -93,8 +93,8 @@ public class Lookups {
               if (nodesFail && path != null && failed.size() < table.get("faults").asInt()) {
                 path.nodes().forEach(node -> seen.put(oracle.keyOf(node, "a stop"), node));
               }
-              Double cost = number(row.get("distance"));
-              Double delta = number(row.get("delta"));
+              Double cost = Json.number(row.get("distance"));
+              Double delta = Json.number(row.get("delta"));
               return new TableRow(row.get("index").asLong(), failed, path != null, cost, delta, path);
             });
   }
@@ -131,13 +131,5 @@ public class Lookups {
     all.addAll(oracle.relationships(detour.get("edges")));
     all.addAll(route.subList(detour.get("rejoins").asInt(), route.size()));
     return Walk.from(source, all);
-  }
-
-  private static Stream<JsonNode> items(JsonNode array) {
-    return StreamSupport.stream(array.spliterator(), false);
-  }
-
-  static Double number(JsonNode value) {
-    return value.isNumber() ? (Double) value.asDouble() : null;
   }
 }

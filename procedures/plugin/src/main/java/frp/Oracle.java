@@ -45,6 +45,10 @@ final class Oracle {
     }
   }
 
+  Map<String, Object> about() {
+    return new HashMap<>(Map.of("oracle", name));
+  }
+
   /** The body of a request about one pair. */
   Map<String, Object> about(Object source, Object target) {
     return new HashMap<>(
@@ -76,6 +80,11 @@ final class Oracle {
           "The route takes a relationship that this transaction cannot see: it was just deleted, or your role "
               + "hides it. Commit any deletion first, and try again.");
     }
+  }
+
+  @SuppressWarnings({"deprecation", "removal"}) // the export knows nodes by these numbers
+  Node node(JsonNode id) {
+    return transaction.getNodeById(id.asLong());
   }
 
   List<Relationship> relationships(JsonNode elementIds) {

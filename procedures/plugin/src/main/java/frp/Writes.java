@@ -44,7 +44,7 @@ public class Writes {
   public Stream<WrittenRow> replacementPaths(
       @Name("oracle") String name, @Name("config") Map<String, Object> config) {
     JsonNode table = write("/write", Arguments.table(new Oracle(transaction, name), config, Set.of("prefix")));
-    Double cost = Lookups.number(table.get("distance"));
+    Double cost = Json.number(table.get("distance"));
     String prefix = table.get("prefix").asText();
     return Stream.of(
         new WrittenRow(prefix, cost != null, cost, table.get("rows").asLong(), table.get("engine").asText()));

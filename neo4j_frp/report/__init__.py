@@ -1,0 +1,5 @@
+"""One self-contained HTML file: the network coloured by criticality, and a route with its detours."""
+
+from neo4j_frp.report.page import write_report
+
+__all__ = ["write_report"]
