@@ -112,7 +112,7 @@ def against_igraph(graph: frp.Graph, k: int, count: int) -> list[str]:
 def on_workers(graph: frp.Graph, workers: int) -> str:
     with (
         LocalCluster(
-            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
         Client(cluster) as client,
     ):

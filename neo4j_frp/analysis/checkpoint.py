@@ -45,12 +45,20 @@ class Progress:
     def save(self) -> None:
         if not self._file:
             return
-        (done, (impact, unreachable, joint)), self._saved_at = self._state, time.monotonic()
+        (done, (impact, unreachable, joint, peak)), self._saved_at = self._state, time.monotonic()
         draft = self._file.with_name(f".{self._file.name}.{os.urandom(4).hex()}")
         try:
             with draft.open("wb") as stream:
                 sparse = {"data": joint.data, "indices": joint.indices, "indptr": joint.indptr}
-                np.savez(stream, name=self._name, done=done, impact=impact, unreachable=unreachable, **sparse)
+                np.savez(
+                    stream,
+                    name=self._name,
+                    done=done,
+                    impact=impact,
+                    unreachable=unreachable,
+                    peak=peak,
+                    **sparse,
+                )
             draft.replace(self._file)
         except OSError as error:
             raise StorageError(
@@ -66,7 +74,10 @@ class Progress:
                 if str(saved["name"]) != self._name:
                     raise ValueError
                 joint = csr_array((saved["data"], saved["indices"], saved["indptr"]), self.sums.joint.shape)
-                self._state = int(saved["done"]), Sums(saved["impact"], saved["unreachable"], joint)
+                self._state = (
+                    int(saved["done"]),
+                    Sums(saved["impact"], saved["unreachable"], joint, saved["peak"]),
+                )
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
             raise StorageError(
                 f"{file} is no checkpoint of this graph, demand and options. Name another file, or delete it."

@@ -152,7 +152,8 @@ def criticality(
         in_order("Sweeping the origins", sweep, sweep.blocks[progress.done :], take, client)
     finally:
         progress.save()
-    return Criticality(sweep, progress.sums, None if groups is None else list(map(str, groups)), settings)
+    names = None if groups is None else list(map(str, groups))
+    return Criticality(sweep, sweep.finished(progress.sums), names, settings)
 
 
 def _members(

@@ -32,8 +32,11 @@ class Sums(NamedTuple):
         Any  # sparse; a, 2 * b + column -> with its mirror image, what failing both adds to their two impacts
     )
 
+    peak: Floats  # the greatest that one origin gave to each impact; empty unless the origins are a sample
+
     def plus(self, other: "Sums") -> "Sums":
-        return Sums(*(a + b for a, b in zip(self, other, strict=True)))
+        impact, unreachable, joint = (a + b for a, b in zip(self[:3], other[:3], strict=True))
+        return Sums(impact, unreachable, joint, np.maximum(self.peak, other.peak))
 
 
 @dataclass
@@ -55,7 +58,19 @@ class Sweep:
         return range(-(-len(self.demand.origins) // self._origins_a_block))
 
     def nothing(self) -> Sums:
-        return Sums(np.zeros((self.size, COLUMNS)), np.zeros(1), csr_array((self.size, 2 * self.size)))
+        impact, peak = (np.zeros((size, COLUMNS)) for size in (self.size, self.size * self._trims))
+        return Sums(impact, np.zeros(1), csr_array((self.size, 2 * self.size)), peak)
+
+    def finished(self, sums: Sums) -> Sums:
+        """In a sample, the origin that a failure hurts most counts only for itself.
+
+        Scaled up, the dead end at each sampled origin would outrank every bridge.
+        """
+        if not self._trims:
+            return sums
+        n, count = self.graph.node_count, len(self.demand.origins)
+        others = (sums.impact - sums.peak).clip(0) * ((n - 1) / (count - 1))
+        return sums._replace(impact=(sums.peak + others) / (n / count))
 
     def __call__(self, block: int) -> Sums:
         sums, start = self.nothing(), block * self._origins_a_block
@@ -63,12 +78,15 @@ class Sweep:
             for origin in range(start, min(start + self._origins_a_block, len(self.demand.origins))):
                 prober.start(int(self.demand.origins[origin]), *self.demand.of(origin))
                 sums.unreachable[0] += prober.unreachable
+                own = np.zeros_like(sums.impact) if self._trims else sums.impact
                 if self.pairs:
-                    sums = sums._replace(joint=sums.joint + self._add_pairs(prober, sums.impact))
+                    sums = sums._replace(joint=sums.joint + self._add_pairs(prober, own))
                 elif self.groups is None:
-                    prober.add_singles(sums.impact)
+                    prober.add_singles(own)
                 else:
-                    self._add_groups(prober, self.groups, sums.impact)
+                    self._add_groups(prober, self.groups, own)
+                if self._trims:
+                    sums = sums.plus(self.nothing()._replace(impact=own, peak=own))
         return sums
 
     @contextmanager
@@ -79,6 +97,11 @@ class Sweep:
         prober.nodes_fail = self.nodes_fail
         yield prober
         self.graph.scratch.give_back(Prober, prober)
+
+    @property
+    def _trims(self) -> bool:
+        sampled = not len(self.demand.first) and 1 < len(self.demand.origins) < self.graph.node_count
+        return sampled and not self.pairs
 
     @property
     def _origins_a_block(self) -> int:

@@ -57,8 +57,10 @@ function stroke(context, edges, colour, width) {
 
 function drawNetwork() {
   const context = pen(network), heft = tail.length < 3000 ? 1.6 : 1;
-  if (route) stroke(context, route.edges, "#1667c9", 6 * heft);
-  layers.forEach((edges, i) => stroke(context, edges, COLOURS[i], heft * (0.7 + 0.35 * Math.min(i, 5))));
+  layers.forEach((edges, i) => {
+    stroke(context, edges, COLOURS[i], heft * (0.7 + 0.35 * Math.min(i, 5)));
+    if (route && i === 0) stroke(context, route.edges, "#1667c9", 6 * heft);
+  });
   const seen = [];
   for (let n = 0; n < names.length && seen.length <= 150; n++) {
     if (x(n) >= 0 && x(n) <= map.clientWidth && y(n) >= 0 && y(n) <= map.clientHeight) seen.push(n);
@@ -141,9 +143,9 @@ function choose(edge) {
   } else {
     lines.push(`If ${names[tail[edge]]} ${data.directed ? "→" : "–"} ${names[head[edge]]} fails:`);
     const detour = route?.detours[placeOnRoute.get(edge)];
-    if (detour) lines.push(`The detour from ${ends} costs ${number(route.distance + detour.delta)}, ${number(detour.delta)} more.`);
+    if (detour) lines.push(`The detour from ${ends} costs ${number(route.distance + detour.delta)} (+${number(detour.delta)}).`);
     if (detour === null) lines.push(`No route is left from ${ends}.`);
-    lines.push(`Demand cut off: ${number(lost[edge])}. Delayed: ${number(delayed[edge])}, costing ${number(extra[edge])} more.`);
+    lines.push(`Demand cut off: ${number(lost[edge])}. Delayed: ${number(delayed[edge])}. Extra cost: ${number(extra[edge])}.`);
   }
   byId("detail").textContent = lines.join("\n");
   for (const row of body.rows) row.classList.toggle("chosen", row.edge === edge);

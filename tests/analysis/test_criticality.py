@@ -107,7 +107,12 @@ def test_without_a_demand_it_is_all_pairs_or_a_stated_sample(monkeypatch):
     sampled = frp.criticality(town)
     assert "18 of 36 origins" in sampled.demand
     totals = [sum(row.extra_cost for row in each.rows()) for each in (sampled, everyone)]
-    assert totals[0] == pytest.approx(totals[1], rel=0.2)
+    assert totals[0] == pytest.approx(totals[1], rel=0.3)
+
+
+def test_a_sampled_origins_own_dead_end_is_not_scaled_up():
+    star = frp.Graph.from_edges([0] * 99, range(1, 100), directed=False)
+    assert frp.criticality(star, sample=10).rows()[0].lost_demand == pytest.approx(2 * 99)
 
 
 @pytest.mark.parametrize(

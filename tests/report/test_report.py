@@ -38,7 +38,7 @@ def test_clicking_sorting_and_names_as_text(tmp_path):
             return page.inner_text("#detail")
 
         assert (page.inner_text("h1"), page.locator("img").count()) == (HOSTILE, 0)
-        assert f"If A → {HOSTILE} fails:\nThe detour from A to D costs 6, 2 more." in click_between(0, 1)
+        assert f"If A → {HOSTILE} fails:\nThe detour from A to D costs 6 (+2)." in click_between(0, 1)
         x, y = page.evaluate("[(x(1) + x(2)) / 2, y(1)]")
         assert page.evaluate(f"[...marks.getContext('2d').getImageData({x}, {y}, 1, 1).data]") == [
             10,
