@@ -118,7 +118,7 @@ def tables(
     with opened(network, context.params) as (found, graph), dask_client(scheduler) as client:
         if not isinstance(found, frp.Graph):
             graph, ids = (snapshot := found._view().snapshot).open_graph, snapshot.element_ids
-        wanted, rows = read_pairs(pairs, graph), []
+        wanted, rows = read_pairs(pairs, graph, encoding=context.params["encoding"]), []
         for (s, t), table in zip(
             wanted, frp.replacement_rows(graph, wanted, faults, fail, client=client), strict=True
         ):

@@ -96,7 +96,11 @@ def report(
         ends = keys_named(graph, *route or ())
         graph.keys.nodes(ends)
         if isinstance(found, frp.Graph) or (coordinates and Path(coordinates).is_file()):
-            places = read_coordinates(coordinates, graph) if coordinates else None
+            places = (
+                read_coordinates(coordinates, graph, encoding=context.params["encoding"])
+                if coordinates
+                else None
+            )
         else:
             places = found._coordinates(found._view(), tuple(coordinates.split(",")) if coordinates else None)
         result = _sweep(found, graph, context.params, {})
@@ -114,7 +118,11 @@ def _sweep(
 
     if given["demand"] and given["demand_query"]:
         raise InputError("Choose either --demand or --demand-query.")
-    demand: Any = frp.read_demand(given["demand"], graph) if given["demand"] else given["demand_query"]
+    demand: Any = (
+        frp.read_demand(given["demand"], graph, encoding=given["encoding"])
+        if given["demand"]
+        else given["demand_query"]
+    )
     with dask_client(given["scheduler"]) as client:
         options |= {name: given[name] for name in ("sample", "seed", "checkpoint")} | {"client": client}
         if not isinstance(network, frp.Graph):

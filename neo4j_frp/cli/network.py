@@ -67,7 +67,7 @@ def opened(network: str, options: dict[str, Any]) -> Iterator[tuple["Graph | Liv
         )
         yield graph, graph
         return
-    for name in filter(options.get, (*_FILE_OPTIONS, "undirected")):
+    for name in filter(options.get, ("source", "target", "weight", "unweighted", "undirected")):
         raise InputError(f"--{name} is for files; an oracle keeps what it was built with. Leave it out.")
     with o.open_database(*(options[name] for name in _CONNECTION_OPTIONS)) as db:
         oracle = db.oracle(network)
@@ -96,7 +96,7 @@ def groups_of(
     if len(given) > 1:
         raise InputError("Choose one of --groups, --group-property and --both-directions.")
     if given == ["groups"]:
-        return frp.read_groups(options["groups"], graph)
+        return frp.read_groups(options["groups"], graph, encoding=options["encoding"])
     if given == ["both_directions"]:
         return {
             name: list({graph.edge(e)[:2] for e in edges})

@@ -45,7 +45,7 @@ SourceColumn = Annotated[str | None, Option("--source", help="The file's column 
 TargetColumn = Annotated[str | None, Option("--target", help="The file's column of target keys.")]
 WeightColumn = Annotated[str | None, Option("--weight", help="The file's column of weights.")]
 Unweighted = Annotated[bool, Option("--unweighted", help="Count each edge of the file as 1.")]
-Encoding = Annotated[str | None, Option("--encoding", help="The file's encoding, if it is not UTF-8.")]
+Encoding = Annotated[str | None, Option("--encoding", help="The files' encoding, if it is not UTF-8.")]
 Undirected = Annotated[bool, Option("--undirected", help="Each edge can be travelled both ways.")]
 
 SandboxFolder = Annotated[

@@ -88,6 +88,8 @@ def _with_ends(text: str, path: File, names: Sequence[str]) -> tuple[Sheet, tupl
     if ends is None or column is None:
         wanted = ",".join(["source", "target", *names[:1]])
         raise InputError(f"{path} has the header {brief(sheet.header)}. Expected one such as {wanted}.")
+    if not sheet.rows:
+        raise InputError(f"{path} has a header and nothing under it. Add the rows.")
     return sheet, ends, column
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.server import Atomically
+from neo4j_frp.errors import InputError
 from neo4j_frp.service import bodies
 from neo4j_frp.service.work import check_rows, finite, route_body
 
@@ -33,8 +34,14 @@ def criticality(oracle: LiveOracle, ask: bodies.Sweep) -> dict[str, Any]:
         count = graph.edge_count if ask.fail == "edges" else graph.node_count
         check_rows(count if ask.top is None else min(count, ask.top), "Set top, or write it.")
     options = ask.model_dump(include={"fail", "faults", "top", "sample", "seed"})
+    if ask.hit and not (ask.top is not None and ask.top <= 100):
+        raise InputError("Finding who is hit takes a sweep for each row. Set top to 100 or less.")
     result = oracle._criticality(state, ask.demand, ask.group_property, **options)
     rows = [row._asdict() for row in result.rows()]
+    for row in rows * bool(ask.hit):
+        row["hit"] = [
+            trip._asdict() | {"delta": finite(trip.delta)} for trip in result.hit(row["failed"], ask.hit)
+        ]
     if ask.fail == "nodes":
         ids = state.view.snapshot.node_ids
         rows = [row | {"node_ids": ids[graph.keys.nodes(list(row["failed"]))].tolist()} for row in rows]

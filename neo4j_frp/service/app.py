@@ -11,6 +11,7 @@ import anyio.to_thread
 import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, ProcessCollector, generate_latest
 from starlette.exceptions import HTTPException
 
@@ -64,8 +65,9 @@ def create_app(connect: Callable[[str | None], Database], token: str) -> FastAPI
 
 def _add_lookups(app: FastAPI, keeper: Keeper) -> None:
     @app.post("/distance", response_model=bodies.Distance)
-    def distance(ask: bodies.Lookup) -> Any:
-        return work.distance(keeper.oracle(ask), ask)
+    async def distance(ask: bodies.Lookup) -> Response:
+        # As a plain function it would change threads once more, to check its own answer.
+        return JSONResponse(await anyio.to_thread.run_sync(lambda: work.distance(keeper.oracle(ask), ask)))
 
     @app.post("/route", response_model=bodies.Route)
     def route(ask: bodies.Lookup) -> Any:

@@ -52,6 +52,7 @@ class Sweep(Request):
     sample: StrictInt | None = None
     seed: StrictInt | None = None
     group_property: str | None = None
+    hit: StrictInt = Field(default=0, ge=0, le=1000, description="The trips to list for each row.")
 
 
 class Lookup(Pair):
@@ -126,6 +127,13 @@ class Prices(Body):
     prices: list[Price]
 
 
+class Trip(Body):
+    source: int | str
+    target: int | str
+    volume: float
+    delta: float | None
+
+
 class Impact(Body):
     failed: list[int | str]
     node_ids: list[int] | None = Field(default=None, description="Neo4j's numbers for failed nodes.")
@@ -133,6 +141,7 @@ class Impact(Body):
     lost_demand: float
     extra_cost: float
     delayed_demand: float | None
+    hit: list[Trip] = []
 
 
 class Impacts(Body):

@@ -191,6 +191,8 @@ def test_criticality_and_groups_on_a_file(frp_command, file, tmp_path):
     assert (found["unreachableDemand"], found["rows"][0]["links"]) == (1, [["D", "E"]])
     assert found["rows"][1]["hit"] == [{"source": "A", "target": "E", "volume": 2.5, "delta": 3}]
     assert "no route even now" in frp_command("criticality", file, "--demand", demand, "--faults", 2)
+    demand.write_bytes(b"Z\xe4hlung\nfrom,to,trips\nA,E,1\n")
+    assert "D > E" in frp_command("criticality", file, "--demand", demand, "--encoding", "cp1252")
     assert "duct" in frp_command("criticality", file, "--groups", groups, "--csv")
     assert "'D' - 'E'" in frp_command("criticality", file, "--both-directions", "--top", 1)
     assert "cut off" in frp_command("route", file, "A", "E", "--groups", groups, "--fail-group", "duct")

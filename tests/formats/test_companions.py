@@ -33,6 +33,7 @@ def test_coordinates(file):
         (frp.read_demand, "from,to,volume\n1,2,many\n", "line 2 has 'many'"),
         (frp.read_demand, "from,to,volume\n1,7,1\n", "line 2: No node has the key 7"),
         (frp.read_demand, "from,to\n1,2\n", "source,target,volume"),
+        (frp.read_demand, "from,to,volume\n", "nothing under it"),
         (frp.read_demand, "Origin 1\n2 : x;\n", "line 2 has '2 : x'"),
         (frp.read_groups, "group,from,to\nduct,2,1\n", "line 2: No edge leads from 2 to 1"),
         (frp.read_groups, "group,from,to\n,1,2\n", "line 2 names no group"),

@@ -128,6 +128,8 @@ def test_alternatives_prices_and_criticality(built, ids, cypher):
     assert [row[0] for row in worst("fail: 'nodes', top: 3")] == [["A"], ["D"], ["E"]]
     assert worst("groupProperty: 'duct'") == [[[1, 4], "west", 2, 0, 5]]
     assert [row[2] for row in worst("faults: 2, top: 6")] == [2, 2, 2, 2, 2, 0]
+    hit = cypher("CALL frp.criticality.stream('roads', {top: 1, hit: 1}) YIELD hit RETURN hit")
+    assert hit == [[[{"source": "A", "target": "E", "volume": 1, "delta": None}]]]
     assert cypher("CALL frp.criticality.write('roads') YIELD rowsWritten RETURN rowsWritten") == [[6]]
     assert cypher(f"{road('D', 'E')} RETURN r.frpLostDemand") == [[5]]
 

@@ -30,6 +30,7 @@ public class Analyses {
       double lostDemand,
       double extraCost,
       Double delayedDemand,
+      List<Map<String, Object>> hit,
       double unreachableDemand) {}
 
   public record WrittenRow(String prefix, long rowsWritten, String demand, double unreachableDemand) {}
@@ -72,7 +73,7 @@ public class Analyses {
   public Stream<ImpactRow> criticality(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     Oracle oracle = new Oracle(transaction, name);
-    var body = Arguments.sweep(oracle, config, Set.of("faults", "top", "groupProperty"));
+    var body = Arguments.sweep(oracle, config, Set.of("faults", "top", "hit", "groupProperty"));
     JsonNode result = service().ask("/criticality", body, guard);
     return Json.items(result.get("rows"))
         .map(
@@ -85,6 +86,7 @@ public class Analyses {
                     row.get("lostDemand").asDouble(),
                     row.get("extraCost").asDouble(),
                     Json.number(row.get("delayedDemand")),
+                    Json.items(row.get("hit")).map(Json::toMap).toList(),
                     result.get("unreachableDemand").asDouble()));
   }
 
