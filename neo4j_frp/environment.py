@@ -42,12 +42,16 @@ def core_count() -> int:
 
 
 def memory_size() -> float:
-    """The bytes of memory that this machine or container has; infinite where that is unknown."""
+    """The bytes of memory that this machine, container or process may use; infinite where that is unknown."""
     sizes = [math.inf]
     with suppress(AttributeError, ValueError, OSError):
         sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(ValueError, OSError):
         sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with suppress(ImportError):
+        import resource
+
+        sizes += [cap for cap in resource.getrlimit(resource.RLIMIT_AS) if cap > 0]
     return min(sizes)
 
 

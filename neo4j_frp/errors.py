@@ -63,3 +63,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if 0 < len(names) <= 12:
         return f" Known: {', '.join(map(brief, names))}."
     return ""
+
+
+def in_bytes(size: float) -> str:
+    for power, unit in enumerate(("B", "KB", "MB", "GB", "TB", "PB", "EB")):
+        if size < 1000 ** (power + 1):
+            return f"{size / 1000**power:.{min(power, 1)}f} {unit}"
+    return f"{size:.0e} bytes"

@@ -27,10 +27,13 @@ class Case:
     nodes: list
     edges: list  # (source, target, weight)
     directed: bool = True
+    zones: tuple = ()
 
     def graph(self):
         sources, targets, weights = ([edge[i] for edge in self.edges] for i in range(3))
-        return frp.Graph.from_edges(sources, targets, weights, self.directed, nodes=self.nodes)
+        return frp.Graph.from_edges(
+            sources, targets, weights, self.directed, nodes=self.nodes, zones=self.zones
+        )
 
     def distance(self, s, t, failed_edges=(), failed_nodes=()):
         """Bellman-Ford on what is left."""
@@ -38,6 +41,7 @@ class Case:
         if not self.directed:
             arcs += [(v, u, w) for u, v, w in arcs]
         arcs = [(u, v, w) for u, v, w in arcs if u not in failed_nodes and v not in failed_nodes]
+        arcs = [(u, v, w) for u, v, w in arcs if u == s or u not in self.zones]
         dist = dict.fromkeys(self.nodes, math.inf)
         if s not in failed_nodes:
             dist[s] = 0
@@ -64,6 +68,7 @@ class Case:
         assert len(set(route.nodes)) == len(route.nodes) == len(route.edges) + 1
         assert set(route.edges).isdisjoint(failed_edges)
         assert set(route.nodes).isdisjoint(failed_nodes)
+        assert set(route.nodes[1:-1]).isdisjoint(self.zones)
         for u, v, edge in zip(route.nodes, route.nodes[1:], route.edges, strict=False):
             assert self.edges[edge][:2] in ([(u, v)] if self.directed else [(u, v), (v, u)])
         assert sum(self.edges[edge][2] for edge in route.edges) == self.expect(best)

@@ -66,12 +66,9 @@ def iter_shortest_paths(
 ) -> Iterator[Route[int]]:
     """As `k_shortest_paths`, but each route is found only when it is asked for."""
     check_graph(graph)
-    limits, search = (
-        _Limits(max_cost=max_cost, time_limit=time_limit),
-        _Search(graph, graph.keys.node(target)),
-    )
-    return search.routes(
-        graph.keys.node(source), *(math.inf if x is None else x for x in (limits.max_cost, limits.time_limit))
+    limits, s = _Limits(max_cost=max_cost, time_limit=time_limit), graph.keys.node(source)
+    return _Search(graph.leaving(s), graph.keys.node(target)).routes(
+        s, *(math.inf if x is None else x for x in (limits.max_cost, limits.time_limit))
     )
 
 

@@ -206,5 +206,7 @@ class Prober:
         return flags
 
     def _grow(self, closed: Ids) -> None:
+        if len(self.graph.zone_nodes):
+            closed = np.concatenate((closed, self.graph.barred_edges(self._origin)))
         _reclose(self._closures, self._closed, closed)
         self._closed, self._count = closed, _grow(self._out, self._tree, self._origin)[0]

@@ -16,7 +16,10 @@ KeyProperty = Annotated[str, Option("--key", help="The node property that holds 
 
 
 def import_file(
-    file: Annotated[Path, Argument(help="A CSV or TSV edge list or a DIMACS file; may be compressed.")],
+    context: Context,
+    file: Annotated[
+        Path, Argument(help="CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML or OpenStreetMap.")
+    ],
     label: Annotated[str, Option("--label", help="The nodes' label.")] = "Node",
     type: Annotated[str, Option("--type", help="The relationships' type.")] = "LINK",
     key: KeyProperty = "id",
@@ -26,6 +29,9 @@ def import_file(
         str | None, Option("--weight", help="The column of weights, and their property (else 'weight').")
     ] = None,
     unweighted: o.Unweighted = False,
+    undirected: o.Undirected = False,
+    nodes: o.NodeFile = None,
+    sheet: o.SheetName = None,
     encoding: o.Encoding = None,
     as_json: o.AsJson = False,
     uri: o.Uri = o.DEFAULT_URI,
@@ -35,17 +41,29 @@ def import_file(
 ) -> None:
     """Load a graph file into Neo4j. Loading it again adds nothing."""
     from neo4j_frp.database.importer import import_graph
+    from neo4j_frp.formats.headers import untyped
 
-    graph = o.open_file(file, source, target, weight, unweighted, encoding)
-    names = {"label": label, "key": key, "type": type, "weight": weight or "weight"}
+    graph = o.open_file(file, context.params)
+    names = {"label": label, "key": key, "type": type, "weight": untyped(weight or "weight")}
     with o.open_database(uri, username, password, database) as db:
         import_graph(db._server, graph, **names)
     if as_json:
-        print_json({"nodeCount": graph.node_count, "relationshipCount": graph.edge_count, **names})
+        print_json(
+            {
+                "nodeCount": graph.node_count,
+                "relationshipCount": graph.edge_count,
+                "directed": graph.directed,
+                **names,
+            }
+        )
     else:
         say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
-        say("  " + command("build", "NAME", *(f"--{flag}={value}" for flag, value in names.items())))
-        say("Add --undirected if each row is a two-way link.")
+        flags = [f"--{flag}={value}" for flag, value in names.items()] + ["--undirected"] * (
+            not graph.directed
+        )
+        say("  " + command("build", "NAME", *flags))
+        if graph.directed and not graph.zones:
+            say("Add --undirected if each edge is a two-way link.")
 
 
 def build(

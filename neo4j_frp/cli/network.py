@@ -24,7 +24,7 @@ Network = Annotated[str, Argument(metavar="ORACLE|FILE", help="An oracle's name,
 Start = Annotated[str, Argument(metavar="SOURCE", help="The key of the node to start from.")]
 End = Annotated[str, Argument(metavar="TARGET", help="The key of the node to reach.")]
 
-_FILE_OPTIONS = ("source", "target", "weight", "unweighted", "encoding")
+_FILE_OPTIONS = ("source", "target", "weight", "unweighted", "undirected", "nodes", "sheet")
 _CONNECTION_OPTIONS = ("uri", "username", "password", "database")
 
 
@@ -37,6 +37,8 @@ def on_a_network(command: Callable[..., None]) -> Callable[..., None]:
         weight: o.WeightColumn = None,
         unweighted: o.Unweighted = False,
         undirected: o.Undirected = False,
+        nodes: o.NodeFile = None,
+        sheet: o.SheetName = None,
         encoding: o.Encoding = None,
         uri: o.Uri = o.DEFAULT_URI,
         username: o.Username = "neo4j",
@@ -62,12 +64,10 @@ def opened(network: str, options: dict[str, Any]) -> Iterator[tuple["Graph | Liv
 
     path = Path(network)
     if is_graph_file_name(path) or (path.name != network and os.path.exists(path)):  # noqa: PTH110 (never raises)
-        graph = o.open_file(
-            path, *(options[name] for name in _FILE_OPTIONS), directed=not options["undirected"]
-        )
+        graph = o.open_file(path, options)
         yield graph, graph
         return
-    for name in filter(options.get, ("source", "target", "weight", "unweighted", "undirected")):
+    for name in filter(options.get, _FILE_OPTIONS):
         raise InputError(f"--{name} is for files; an oracle keeps what it was built with. Leave it out.")
     with o.open_database(*(options[name] for name in _CONNECTION_OPTIONS)) as db:
         oracle = db.oracle(network)

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -45,6 +45,8 @@ SourceColumn = Annotated[str | None, Option("--source", help="The file's column 
 TargetColumn = Annotated[str | None, Option("--target", help="The file's column of target keys.")]
 WeightColumn = Annotated[str | None, Option("--weight", help="The file's column of weights.")]
 Unweighted = Annotated[bool, Option("--unweighted", help="Count each edge of the file as 1.")]
+NodeFile = Annotated[Path | None, Option("--nodes", help="A file of nodes, with coordinates or names.")]
+SheetName = Annotated[str | None, Option("--sheet", help="The workbook's sheet of edges.")]
 Encoding = Annotated[str | None, Option("--encoding", help="The files' encoding, if it is not UTF-8.")]
 Undirected = Annotated[bool, Option("--undirected", help="Each edge can be travelled both ways.")]
 
@@ -62,25 +64,14 @@ def open_database(uri: str, username: str, password: str | None, database: str |
     return connect(uri, auth=(username, password or ""), database=database)
 
 
-def open_file(
-    path: Path,
-    source: str | None,
-    target: str | None,
-    weight: str | None,
-    unweighted: bool,
-    encoding: str | None,
-    *,
-    directed: bool = True,
-) -> "Graph":
+def open_file(path: Path, options: dict[str, Any]) -> "Graph":
     from neo4j_frp.formats import read_graph
 
-    if unweighted and weight:
+    if options["unweighted"] and options["weight"]:
         raise InputError("Choose either --weight or --unweighted.")
     return read_graph(
         path,
-        source=source,
-        target=target,
-        weight=False if unweighted else weight,
-        directed=directed,
-        encoding=encoding,
+        **{name: options[name] for name in ("source", "target", "nodes", "sheet", "encoding")},
+        weight=False if options["unweighted"] else options["weight"],
+        directed=False if options["undirected"] else None,
     )

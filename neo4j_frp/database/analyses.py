@@ -161,7 +161,7 @@ class Analyses(ABC):
     def _coordinates(self, view: View, names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
         """From a point property or two numbers; without names, the first of the usual ones in use."""
         snapshot, places = view.snapshot, {}
-        keys = snapshot.graph.keys.of(np.arange(snapshot.graph.node_count))
+        keys = snapshot.graph.nodes
         for properties in [names] if names else _PLACES:
             for start in range(0, len(keys), export.CHUNK):
                 ids = snapshot.node_ids[start : start + export.CHUNK].tolist()

@@ -24,6 +24,7 @@ from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.snapshot import Snapshot, effective_weight, take_snapshot
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.details import ZONE
 from neo4j_frp.graph.weights import EXACT
 from neo4j_frp.kernels.csr import Ints
 
@@ -70,9 +71,7 @@ class Edits:
         if weights:
             values = graph.weight.copy()
             values[list(weights)] = np.add(list(weights.values()), 0.0)
-            graph = Graph(
-                graph.keys, graph.tail, graph.head, values, directed=graph.directed, integral=graph.integral
-            )
+            graph = graph.reweighted(values)
         own_closed, node_closed = (
             _flags(*each, failed) for each in [(old.own_closed, self._rows), (old.node_closed, self._nodes)]
         )
@@ -91,10 +90,8 @@ class Edits:
         """The new snapshot, from the old one's columns. It is checked as a reading is."""
         old, projection, graph = self._snapshot, self._projection, self._snapshot.graph
         failed, weight, key = projection.failed_property, projection.weight, projection.relationship_key
-        node_keys: list[Any] = graph.keys.of(np.arange(graph.node_count))
-        weights: list[Any] = graph.weight.tolist()
-        if graph.integral:
-            weights = [value if value == math.inf else int(value) for value in weights]
+        node_keys: list[Any] = graph.nodes
+        weights: list[Any] = graph.plain_weights()
         row_keys = list(old.relationship_keys)
         for node, new in self._nodes.items():
             node_keys[node] = new.get(projection.key, node_keys[node])
@@ -115,6 +112,7 @@ class Edits:
             node_ids=np.append(old.node_ids[nodes], np.array(list(self._new_nodes), np.int64)),
             node_keys=[*compress(node_keys, nodes), *(new.get(projection.key) for new in new_nodes)],
             node_closed=closed(_flags(old.node_closed, self._nodes, failed)[nodes], new_nodes),
+            zones=np.setdiff1d(old.node_ids[graph.zone_nodes], old.node_ids[~nodes]),
             sources=np.append(old.node_ids[graph.tail[rows]], ends[:, 0]),
             targets=np.append(old.node_ids[graph.head[rows]], ends[:, 1]),
             element_ids=np.append(old.element_ids[rows], np.array(list(self._new_rows), np.bytes_)),
@@ -141,6 +139,7 @@ class Edits:
             if kind == "+n":
                 self._new_nodes[id] = set(), {}
         elif kind == "n=":
+            self.export |= name == ZONE
             if new:
                 new[1][name] = value
             elif node is not None and name in (projection.key, projection.failed_property):

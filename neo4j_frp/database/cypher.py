@@ -9,6 +9,7 @@ from typing import Final
 
 from neo4j_frp.database.names import OUR_LABELS, quote
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.graph.details import ZONE
 
 PING: Final = "RETURN 1"
 CHANGES: Final = "CALL frp.internal.changes($epoch, $position, $wait)"
@@ -55,6 +56,7 @@ def nodes_by_id(p: Projection) -> str:
 def _node_columns(p: Projection) -> str:
     return f"""RETURN collect(id(n)) AS ids, collect(coalesce(n.{quote(p.key)}, {{}})) AS keys,
         collect(CASE WHEN n.{quote(p.failed_property)} = true THEN id(n) END) AS closed,
+        collect(CASE WHEN n.{ZONE} = true THEN id(n) END) AS zones,
         collect(COUNT {{ (n)-[{_any_of(p.types)}]->() }}) AS degrees"""
 
 
@@ -98,7 +100,8 @@ def query_share(p: Projection, *, weighted: bool) -> str:
 
 
 def open_relationships(p: Projection, *, weighted: bool) -> str:
-    """The positions and weights of those of some relationships that are open and still have these ends."""
+    """Of some relationships, those that are open and still have these ends: their positions, their weights,
+    and the positions of those that leave a zone."""
     filters = [f"source.{quote(p.key)} = $frp_sources[i]", f"target.{quote(p.key)} = $frp_targets[i]"]
     for each in ("relationship", "source", "target"):
         filters.append(f"coalesce({each}.{quote(p.failed_property)}, false) <> true")
@@ -116,7 +119,8 @@ def open_relationships(p: Projection, *, weighted: bool) -> str:
             UNWIND [i IN range(0, size($frp_ids) - 1) WHERE $frp_ids[i] = elementId(relationship)] AS i"""
     # SKIP 0 keeps the filters apart from the seek, which the planner might trade for an index on the key.
     return f"""{rows} WITH * SKIP 0 WHERE {" AND ".join(filters)}
-        RETURN collect(i), collect(coalesce({weight}, {{}}))"""
+        RETURN collect(i), collect(coalesce({weight}, {{}})),
+               collect(CASE WHEN source.{ZONE} = true THEN i END)"""
 
 
 def has_type(p: Projection, type: str) -> str:
@@ -243,16 +247,18 @@ def unique_key(label: str, key: str) -> str:
 
 
 def merge_nodes(label: str, key: str) -> str:
-    return f"UNWIND $rows AS key MERGE (:{quote(label)} {{{quote(key)}: key}})"
+    """Each row is a key, other properties, and a point or null."""
+    return f"""UNWIND $rows AS row MERGE (n:{quote(label)} {{{quote(key)}: row[0]}}) SET n += row[1]
+        WITH n, row WHERE row[2] IS NOT NULL SET n.location = point(row[2])"""
 
 
-def merge_relationships(label: str, key: str, type: str, weight: str) -> str:
-    """Each row is two keys and the ascending weights of all edges between them."""
+def merge_relationships(label: str, key: str, type: str, weight: str, *, directed: bool) -> str:
+    """Each row is two keys and the properties of all edges between them, by ascending weight."""
     label, key, type, weight = map(quote, (label, key, type, weight))
     return f"""UNWIND $rows AS row
         MATCH (a:{label} {{{key}: row[0]}}) MATCH (b:{label} {{{key}: row[1]}})
-        WITH a, b, row[2] AS weights,
-             COLLECT {{ MATCH (a)-[r:{type}]->(b) RETURN r ORDER BY r.{weight} }} AS old
-        FOREACH (w IN weights[size(old)..] | CREATE (a)-[:{type} {{{weight}: w}}]->(b))
-        WITH weights, old[..size(weights)] AS old UNWIND range(0, size(old) - 1) AS i
-        WITH old[i] AS r, weights[i] AS w SET r.{weight} = w"""
+        WITH a, b, row[2] AS edges,
+            COLLECT {{ MATCH (a)-[r:{type}]-{">" * directed}(b) RETURN r ORDER BY r.{weight}, r.name }} AS old
+        FOREACH (edge IN edges[size(old)..] | CREATE (a)-[r:{type}]->(b) SET r = edge)
+        WITH edges, old[..size(edges)] AS old UNWIND range(0, size(old) - 1) AS i
+        WITH old[i] AS r, edges[i] AS edge SET r += edge"""

@@ -40,6 +40,7 @@ class Reading:
     node_ids: Ints
     node_keys: list[Any]
     node_closed: Flags
+    zones: Ints  # node ids
     sources: Ints  # node ids; an end may lie outside the projection
     targets: Ints
     element_ids: NDArray[np.bytes_]
@@ -146,7 +147,10 @@ class _Columns:
 
     def __init__(self) -> None:
         self._arrays: dict[str, list[NDArray[Any]]] = {
-            **{name: [np.empty(0, np.int64)] for name in ("node_ids", "degrees", "sources", "targets")},
+            **{
+                name: [np.empty(0, np.int64)]
+                for name in ("node_ids", "zones", "degrees", "sources", "targets")
+            },
             **{name: [np.empty(0, np.bool_)] for name in ("node_closed", "closed")},
             "element_ids": [np.empty(0, "S1")],
         }
@@ -156,6 +160,7 @@ class _Columns:
     def add_nodes(self, chunk: neo4j.Record) -> None:
         ids = np.array(chunk["ids"], np.int64)
         self._add(node_ids=ids, node_keys=chunk["keys"], node_closed=np.isin(ids, chunk["closed"]))
+        self._add(zones=np.array(chunk["zones"], np.int64))
         self._arrays["degrees"].append(np.array(chunk["degrees"], np.int64))
 
     def add_relationships(self, chunk: neo4j.Record) -> None:

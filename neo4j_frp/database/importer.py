@@ -1,6 +1,7 @@
 """Put a graph from a file into the database."""
 
 import logging
+import math
 from collections.abc import Iterator
 from itertools import groupby, islice
 from typing import Any
@@ -11,6 +12,7 @@ from neo4j_frp.database import cypher
 from neo4j_frp.database.names import check_label
 from neo4j_frp.database.server import Server
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.details import ZONE
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +22,7 @@ BATCH = 10_000  # rows a transaction
 def import_graph(server: Server, graph: Graph, *, label: str, key: str, type: str, weight: str) -> None:
     """Merge nodes by key and relationships by their ends. A second run adds only what is missing."""
     merge_nodes = cypher.merge_nodes(check_label(label), key)
-    merge_relationships = cypher.merge_relationships(label, key, type, weight)
+    merge_relationships = cypher.merge_relationships(label, key, type, weight, directed=graph.directed)
     if not server.read(cypher.KEY_INDEXES, label=label, key=key):
         server.write(cypher.unique_key(label, key))
 
@@ -31,15 +33,33 @@ def import_graph(server: Server, graph: Graph, *, label: str, key: str, type: st
             done += len(batch)
             log.info("Importing: %s %s", f"{done:,}", what)
 
-    send("nodes", merge_nodes, iter(graph.keys.of(np.arange(graph.node_count))))
-    send("linked pairs", merge_relationships, _parallel_groups(graph))
+    send("nodes", merge_nodes, _nodes(graph, key))
+    send("linked pairs", merge_relationships, _parallel_groups(graph, weight))
 
 
-def _parallel_groups(graph: Graph) -> Iterator[list[Any]]:
-    order = np.lexsort((graph.weight, graph.head, graph.tail))
-    weights = graph.weight[order].tolist()
-    if graph.integral:
-        weights = [weight if weight == np.inf else int(weight) for weight in weights]
-    edges = zip(graph.keys.of(graph.tail[order]), graph.keys.of(graph.head[order]), weights, strict=True)
-    for ends, group in groupby(edges, key=lambda edge: edge[:2]):
-        yield [*ends, [weight for _, _, weight in group]]
+def _nodes(graph: Graph, key_name: str) -> Iterator[list[Any]]:
+    """A name or a place never displaces the key."""
+    points, zones = graph.details.points if key_name != "location" else None, set(graph.zones)
+    in_degrees = points is not None and not (abs(points) > (180, 90)).any()
+    axes = ("longitude", "latitude") if in_degrees else ("x", "y")
+    for node, key in enumerate(graph.nodes):
+        name = graph.names.get(key) if key_name != "name" else None
+        placed = points is not None and not math.isnan(points[node, 0])
+        yield [
+            key,
+            ({"name": name} if name else {}) | ({ZONE: True} if key in zones else {}),
+            dict(zip(axes, points[node].tolist(), strict=True)) if placed and points is not None else None,
+        ]
+
+
+def _parallel_groups(graph: Graph, weight: str) -> Iterator[list[Any]]:
+    low, high = graph.tail, graph.head
+    if not graph.directed:
+        low, high = np.minimum(low, high), np.maximum(low, high)
+    keys, weights, names = graph.nodes, graph.plain_weights(), graph.details.edge_names
+    order, pairs = np.lexsort((high, low)).tolist(), (low.astype(np.int64) << 32 | high).tolist()
+    for _, group in groupby(order, key=pairs.__getitem__):
+        edges = list(group)
+        values = sorted((weights[edge], names[edge] if names else "") for edge in edges)
+        properties = [({"name": name} if name else {}) | {weight: cost} for cost, name in values]
+        yield [keys[graph.tail[edges[0]]], keys[graph.head[edges[0]]], properties]

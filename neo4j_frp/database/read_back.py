@@ -82,7 +82,9 @@ def _read_weights(server: Server, state: State, edges: Ints) -> Floats:
         "frp_sources": graph.keys.of(graph.tail[edges]),
         "frp_targets": graph.keys.of(graph.head[edges]),
     }
-    positions, weights = server.read(query, **projection.parameters | wanted)[0]
+    positions, weights, exits = server.read(query, **projection.parameters | wanted)[0]
+    if exits and not np.isin(graph.tail[edges[exits]], graph.zone_nodes).all():
+        raise TooStale  # a node has become a zone
     if not set(map(type, weights)) <= {int}:
         weights = [effective_weight(weight, projection) for weight in weights]
         if not all(type(weight) in (int, float) and weight > -math.inf for weight in weights):

@@ -13,6 +13,8 @@ from neo4j_frp.oracles.planner import planned
 
 def reuse(base: Oracle, snapshot: Snapshot) -> View | None:
     """Lay the snapshot over the oracle, or else give that new weights. `None` if it needs a new order."""
+    if bool(len(base.graph.zone_nodes)) != bool(len(snapshot.graph.zone_nodes)):
+        return None
     return View.over(base, snapshot) or _view_by(base._refitted, snapshot)
 
 

@@ -68,11 +68,8 @@ class Snapshot:
     @cached_property
     def open_graph(self) -> Graph:
         """The graph as lookups must see it: closed edges weigh infinity."""
-        g = self.graph
-        if not self.closed.any():
-            return g
-        weight = np.where(self.closed, np.inf, g.weight)
-        return Graph(g.keys, g.tail, g.head, weight, directed=g.directed, integral=g.integral)
+        graph = self.graph
+        return graph.reweighted(np.where(self.closed, np.inf, graph.weight)) if self.closed.any() else graph
 
 
 def end_codes(tail: NDArray[Any], head: NDArray[Any]) -> Ints:
@@ -123,8 +120,15 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
         )
 
     order = np.lexsort((weight, end_codes(tails, heads)))
+    zones = np.flatnonzero(np.isin(node_ids, reading.zones)).astype(np.uint32)
     graph = Graph(
-        keys, tails[order], heads[order], weight[order], directed=projection.directed, integral=integral
+        keys,
+        tails[order],
+        heads[order],
+        weight[order],
+        directed=projection.directed,
+        integral=integral,
+        zones=zones,
     )
     own_closed, element_ids = reading.closed[inside][order], element_ids[order]
     closed = own_closed | node_closed[graph.tail] | node_closed[graph.head]

@@ -43,6 +43,8 @@ class View:
         node = old.keys.nodes_or_minus_one(new.keys)
         if old.directed != new.directed or (node < 0).any():
             return None
+        if not np.array_equal(np.flatnonzero(np.isin(node, old.zone_nodes)), new.zone_nodes):
+            return None
         old_ends, new_ends = end_codes(old.tail, old.head), end_codes(node[new.tail], node[new.head])
         edge = np.arange(new.edge_count)
         if not np.array_equal(old_ends, new_ends):

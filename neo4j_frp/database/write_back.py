@@ -17,9 +17,8 @@ from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import effective_weight
 from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
 from neo4j_frp.database.tracker import State
-from neo4j_frp.errors import DatabaseError, InputError, brief
+from neo4j_frp.errors import DatabaseError, InputError, brief, in_bytes
 from neo4j_frp.graph.columns import is_integer
-from neo4j_frp.oracles.budget import in_bytes
 from neo4j_frp.tables import Row, Table
 
 log = logging.getLogger(__name__)

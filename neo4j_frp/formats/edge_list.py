@@ -1,97 +1,138 @@
-"""CSV and TSV files with one edge a row."""
+"""Tables with one edge a row, or one node a row."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
 
-from neo4j_frp.errors import InputError, brief, suggest
+import numpy as np
+
+from neo4j_frp.errors import InputError, brief
+from neo4j_frp.formats import headers
+from neo4j_frp.formats.file import File
+from neo4j_frp.formats.network import Network, Nodes, Wanted, only_nodes
 from neo4j_frp.formats.sheet import Sheet
-from neo4j_frp.graph import Graph
+from neo4j_frp.formats.spreadsheets import find_sheet
+from neo4j_frp.formats.values import parse_number
+from neo4j_frp.kernels.csr import Floats
 
-# Best first. A name may end in "id" or "node".
-_END_NAMES = [
-    ("source", "target"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("start", "end"),
-    ("origin", "destination"),
-    ("source", "destination"),
-    ("src", "dest"),
-    ("tail", "head"),
-    ("u", "v"),
-]
-_WEIGHT_NAMES = {"weight", "cost", "length", "distance", "dist", "time", "duration", "w"}
+_KEYS = ("id", "key", "nodeid", "node", "osmid", "stopid", "code", "name")
+_NAMES = ("name", "stopname", "label")
+_AXES = (
+    ("longitude", "lon", "lng", "long", "stoplon", "x", "xcoord"),
+    ("latitude", "lat", "stoplat", "y", "ycoord"),
+)
+_NEVER_WEIGHTS = ("id", "key", "name", "label", "type", "ignore")
 
 
-def read_edge_list(
-    text: str,
-    name: str,
-    source: str | None,
-    target: str | None,
-    weight: str | Literal[False] | None,
-    *,
-    directed: bool,
-) -> Graph:
-    sheet = Sheet.read(text, name, lambda cells: end_columns(cells, source, target) is not None)
-    ends = end_columns(sheet.header, source, target)
-    if ends is None:
-        for wanted in filter(None, (source, target)):
-            _column(sheet, wanted)
+def read_edge_list(file: File, wanted: Wanted) -> Network:
+    """CSV, TSV, `neo4j-admin` CSV or xlsx."""
+    sheet = find_sheet(
+        file, lambda cells: headers.end_names(cells, wanted.source, wanted.target), wanted.sheet
+    )
+    names = headers.end_names(sheet.header, wanted.source, wanted.target)
+    if names is None:
+        for name in filter(None, (wanted.source, wanted.target)):
+            sheet.column(name)
+        if _lists_nodes(sheet.header) and (
+            headers.first(sheet.header, _AXES[0]) or ":ID" in str(sheet.header)
+        ):
+            raise only_nodes(file)
         raise InputError(
-            f"Cannot tell which columns of {name} hold the ends of an edge; its first row is "
-            f"{brief(sheet.header)}. Name them with the source and target options, or add a header "
-            "such as source,target,weight."
+            f"Cannot tell which columns of {file.name} hold the ends of an edge; its first row is "
+            f"{brief(sheet.header)}. Name them with the source and target options, or add a header such as "
+            "source,target,weight."
         )
-    if not sheet.rows:
-        raise InputError(f"{name} has a header and no edges. Add one row for each edge.")
-    sources, targets = sheet.keys(*(_column(sheet, sheet.header[end]) for end in ends))
-    if weight is None:
-        weight = _weight_name(sheet, ends)
-    return Graph.from_edges(
-        sources, targets, sheet.numbers(_column(sheet, weight)) if weight else None, directed
+    ends = sheet.column(names[0]), sheet.column(names[1])
+    if not sheet:
+        raise InputError(f"{file.name} has a header and no edges. Add one row for each edge.")
+    network = edges_in(sheet, ends, wanted)
+    if len({headers.role(sheet.header[end])[1] for end in ends}) > 1:
+        targets = set(network.targets)
+        for row in (row for row, key in enumerate(network.sources) if key in targets):
+            raise sheet.error(row, ends[0], "The targets' id space has that key too. Make the two differ.")
+    return network
+
+
+def edges_in(sheet: Sheet, ends: tuple[int, int], wanted: Wanted, usual_weight: str | None = None) -> Network:
+    sources, targets = sheet.keys(*ends)
+    weight = (usual_weight or _weight_name(sheet, ends)) if wanted.weight is None else wanted.weight
+    fix = "Give it a plain number, or inf for a closed edge."
+    weights = sheet.numbers(sheet.column(weight), fix) if weight and sheet else None
+    names = [column for column in headers.matches(sheet.header, "name") if column not in ends]
+    return Network(sources, targets, weights, edge_names=sheet.texts(names[0]) if names else None)
+
+
+def read_node_list(file: File) -> Nodes:
+    sheet = find_sheet(file, _lists_nodes)
+    if not _lists_nodes(sheet.header):
+        raise InputError(
+            f"{file.name} has the header {brief(sheet.header)}. Expected one such as id,x,y,name."
+        )
+    return nodes_in(sheet)
+
+
+def nodes_in(sheet: Sheet, key: int | None = None) -> Nodes:
+    if key is None:
+        marked = [i for i, cell in enumerate(sheet.header) if headers.role(cell)[0] == "id"]
+        if len(marked) > 1:
+            raise InputError(f"{sheet.name} has a key of several columns. Join them into one.")
+        key = marked[0] if marked else sheet.column(headers.first(sheet.header, _KEYS) or "id")
+    (keys,) = sheet.keys(key)
+    if len(set(texts := sheet.texts(key))) < len(texts):
+        first = texts.index(repeated := Counter(texts).most_common(1)[0][0])
+        raise sheet.error(
+            texts.index(repeated, first + 1), key, f"So has line {sheet.lines[first]}: list a node once."
+        )
+    header = _without(sheet.header, key)
+    name = headers.first(header, _NAMES)
+    return Nodes(
+        keys, _points(sheet, header), sheet.texts(headers.matches(header, name)[0]) if name else None
     )
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+def _without(header: Sequence[str], key: int) -> list[str]:
+    return ["" if i == key or headers.role(cell)[0] else cell for i, cell in enumerate(header)]
 
 
-def matches(header: Sequence[str], name: str) -> list[int]:
-    """The columns with that very name or, if none, that name in another case or punctuation."""
-    exact = [i for i, cell in enumerate(header) if cell.strip() == name]
-    return exact or [i for i, cell in enumerate(header) if _plain(cell) == _plain(name)]
+def _lists_nodes(cells: Sequence[str]) -> bool:
+    return bool(headers.first(cells, _KEYS)) and not headers.end_names(cells)
 
 
-def _column(sheet: Sheet, name: str) -> int:
-    found = matches(sheet.header, name)
-    if not found:
-        raise InputError(f"{sheet.name} has no column {brief(name)}.{suggest(name, sheet.header)}")
-    if len(found) > 1:
-        raise InputError(f"{sheet.name} has {len(found)} columns named {brief(name)}. Rename all but one.")
-    return found[0]
-
-
-def end_columns(header: Sequence[str], source: str | None, target: str | None) -> tuple[int, int] | None:
-    for first, second in _END_NAMES:
-        for suffix in ("", "id", "node"):
-            starts, ends = (
-                matches(header, source or first + suffix),
-                matches(header, target or second + suffix),
-            )
-            if starts and ends and starts != ends:
-                return starts[0], ends[0]
+def _points(sheet: Sheet, header: list[str]) -> Floats | None:
+    x, y = (headers.first(header, names) for names in _AXES)
+    if x and y:
+        fix = "Give it a plain number, or leave it empty."
+        axes = [sheet.numbers(headers.matches(header, name)[0], fix, optional=True) for name in (x, y)]
+        return np.array(axes, np.float64).T
+    for column in (i for i, cell in enumerate(header) if ":point" in cell.lower()):
+        points = np.full((len(sheet), 2), np.nan)
+        for row, cell in enumerate(sheet.texts(column)):
+            parts = {
+                name.lower(): value for name, value in re.findall(r"\b(\w++)\W?\s*+:\s*+([^,}\s]+)", cell)
+            }
+            point = [parse_number(parts.get(names[0], parts.get(names[-2], ""))) for names in _AXES]
+            if cell and None in point:
+                raise sheet.error(row, column, "Write it like {latitude:55.6, longitude:12.9}.")
+            points[row] = point
+        return points
     return None
 
 
 def _weight_name(sheet: Sheet, ends: tuple[int, int]) -> str | None:
     """The one column that must be the weight. Where there is a choice, the user makes it."""
-    others = {i: name for i, name in enumerate(sheet.header) if i not in ends}
-    known = [name for name in others.values() if _plain(name) in _WEIGHT_NAMES]
-    known = [name for name in known if _plain(name) == "weight"] or known
+    others = {
+        i: name
+        for i, name in enumerate(sheet.header)
+        if i not in ends and headers.plain(name) not in _NEVER_WEIGHTS
+    }
+    known = [name for name in others.values() if headers.plain(name) in headers.WEIGHTS]
+    known = [name for name in known if headers.plain(name) == "weight"] or known
     if len(known) == 1:
         return known[0]
-    numeric = [name for i, name in others.items() if any(re.match(r"\W*\d", row[i]) for row in sheet.rows)]
-    if choices := ", ".join(map(brief, known or numeric)):
+    numeric = [
+        name for i, name in others.items() if any(re.match(r"\W*\d", cell) for cell in sheet.columns[i])
+    ]
+    if choices := ", ".join(map(brief, (known or numeric)[:12])):
         raise InputError(
             f"Cannot tell which column of {sheet.name} is the weight: {choices}? "
             "Name it with the weight option, or pass weight=False (--unweighted) to count edges."

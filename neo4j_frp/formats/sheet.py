@@ -1,116 +1,126 @@
-"""Delimited text as named columns, with the line that each row came from."""
+"""Named columns of text, with the line that each row came from. Most formats pass through one."""
 
-import csv
-import io
+import logging
+import math
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from array import array
+from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import TypeAlias
 
-from neo4j_frp.errors import InputError, brief
-from neo4j_frp.formats.text import parse_weight
+import numpy as np
 
-_SEPARATORS = ",;\t|"
-_HEADER_WITHIN = 30  # rows; titles and notes may stand above it
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+from neo4j_frp.environment import collector_paused
+from neo4j_frp.errors import InputError, brief, suggest
+from neo4j_frp.formats import headers
+from neo4j_frp.formats.values import alike, parse_number, plain_integers
+from neo4j_frp.graph.columns import Column
+from neo4j_frp.graph.weights import EXACT
+
+log = logging.getLogger(__name__)
+
+Rows: TypeAlias = Iterable[tuple[int, list[str]]]  # each with its line
+
+MOST_COLUMNS = 1000
+NO_TEXT = "\0"  # begins a workbook's cell that holds a date or an error
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
+_BLANK = ("", "null", "na", "n/a", "nan")
 
 
-@dataclass
 class Sheet:
-    name: str
-    header: list[str]
-    rows: list[list[str]]  # each as long as the header
-    lines: list[int]  # row -> line of the file
+    def __init__(self, name: str, header: Sequence[str], rows: Rows = (), separator: str = "") -> None:
+        self.name, self.header, self._separator = name, [cell.strip() for cell in header], separator
+        while self.header and not self.header[-1]:
+            self.header.pop()
+        if len(self.header) > MOST_COLUMNS:
+            raise InputError(f"{name} has over {MOST_COLUMNS} columns. Keep the ones that are needed.")
+        self.columns: list[list[str]] = [[] for _ in self.header]  # a short row's cells may be missing
+        self.lines = array("q")
+        rows = iter(rows)
+        with collector_paused():
+            while part := list(islice(rows, 2000)):
+                self._add(part)
 
-    @classmethod
-    def read(cls, text: str, name: str, is_header: Callable[[list[str]], bool]) -> "Sheet":
-        """Take the first row that `is_header` accepts under any separator; failing that, the first row."""
-        tops = {
-            each: list(islice(_rows(text, each, name, strict=False), _HEADER_WITHIN)) for each in _SEPARATORS
-        }
-        if not tops[","]:
-            raise InputError(
-                f"{name} is empty. Expected a header such as source,target,weight and then rows."
-            )
-        accepted = [(line, each) for each, top in tops.items() for line, cells in top if is_header(cells)]
-        if not accepted:
-            widest = max((top[0][1] for top in tops.values() if top), key=len)
-            return cls(name, [cell.strip() for cell in widest], [], [])
+    def __len__(self) -> int:
+        return len(self.lines)
 
-        start, separator = min(accepted)
-        body = _rows(text, separator, name, strict=True, first_line=start)
-        sheet = cls(name, [cell.strip() for cell in next(body)[1]], [], [])
-        while not sheet.header[-1]:
-            sheet.header.pop()
-        width = len(sheet.header)
-        for line, cells in body:
-            if len(cells) != width:
-                if "".join(cells[width:]).strip():
-                    raise InputError(
-                        f"{name}, line {line} has {len(cells)} cells, but the header has {width}. Put "
-                        f"quotes round any cell that holds {separator!r}."
-                    )
-                cells = (cells + [""] * width)[:width]
-            sheet.rows.append(cells)
-            sheet.lines.append(line)
-        return sheet
+    def column(self, name: str) -> int:
+        found = headers.matches(self.header, name)
+        if not found:
+            raise InputError(f"{self.name} has no column {brief(name)}.{suggest(name, self.header)}")
+        if len(found) > 1:
+            raise InputError(f"{self.name} has {len(found)} columns named {brief(name)}. Rename all but one.")
+        return found[0]
 
-    def keys(self, *columns: int) -> list[list[int]] | list[list[str]]:
-        """Columns of keys: integers if all are written as plain integers, so that 007 stays text."""
+    def cells(self, column: int) -> list[str]:
+        self.columns[column] += [""] * (len(self) - len(self.columns[column]))
+        return self.columns[column]
+
+    def texts(self, column: int) -> list[str]:
+        return [cell.strip().removeprefix(NO_TEXT) for cell in self.cells(column)]
+
+    def keys(self, *columns: int) -> list[Column]:
+        """Integers if all are written as plain integers, so that 007 stays text."""
+        integers = [plain_integers(self.cells(column)) for column in columns]
+        if all(each is not None for each in integers):
+            return integers  # type: ignore[return-value]
         spelling: dict[str, str] = {}
-        for row, cells in enumerate(self.rows):
-            for column in columns:
-                cell = cells[column]
+        for column in columns:
+            for cell in dict.fromkeys(cells := self.cells(column)):
                 if not (key := cell.strip()):
-                    raise self._bad(row, column, "Fill in the key, or remove the row.")
+                    raise self.error(cells.index(cell), column, "Fill in the key, or remove the row.")
+                if key.startswith(NO_TEXT):
+                    fix = "That is a date or an error. Format the column as text, and type the key again."
+                    raise self.error(cells.index(cell), column, fix)
                 if spelling.setdefault(key, cell) != cell:
-                    other = brief(spelling[key])
-                    raise self._bad(row, column, f"It differs from {other} only by spaces: spell it one way.")
-        texts = [[cells[column].strip() for cells in self.rows] for column in columns]
-        if all(re.fullmatch(r"0|-?[1-9][0-9]{0,18}", key) and abs(int(key)) < 2**63 for key in spelling):
-            return [list(map(int, column)) for column in texts]
-        return texts
+                    fix = f"It differs from {brief(spelling[key])} only by spaces: spell it one way."
+                    raise self.error(cells.index(cell), column, fix)
+        texts = list(map(self.texts, columns))
+        return alike(*(text if (each := plain_integers(text)) is None else each for text in texts))
 
-    def numbers(
-        self, column: int, hint: str = "Give it a plain number, or inf for a closed edge."
-    ) -> list[float]:
-        """A column of numbers, with decimal points or decimal commas."""
-        cells = [row[column].strip() for row in self.rows]
-        if with_comma := [row for row, cell in enumerate(cells) if "," in cell]:
-            if any("." in cell for cell in cells) or all(
-                _GROUPED.fullmatch(cells[row]) for row in with_comma
-            ):
-                fix = (
-                    "Its comma may mark decimals or thousands: write decimal points, and no thousands marks."
-                )
-                raise self._bad(with_comma[0], column, fix)
-            cells = [cell.replace(",", ".") for cell in cells]
-        numbers = []
-        for row, cell in enumerate(cells):
-            if (number := parse_weight(cell)) is None:
-                raise self._bad(row, column, hint)
-            numbers.append(number)
-        return numbers
+    def numbers(self, column: int, fix: str, *, optional: bool = False) -> Column:
+        """With decimal points or decimal commas. If `optional`, an empty cell is NaN."""
+        integers = plain_integers(self.cells(column))
+        if integers is not None and (abs(np.asarray(integers, float)) < EXACT).all():
+            return integers
+        cells = self._with_decimal_points(column)
+        values = {
+            cell: math.nan if optional and cell.lower() in _BLANK else parse_number(cell)
+            for cell in dict.fromkeys(cells)
+        }
+        for cell in (cell for cell, value in values.items() if value is None):
+            large = "Integers are exact only up to 2^53: use a coarser unit."
+            raise self.error(cells.index(cell), column, large if re.fullmatch(r"-?[0-9]+", cell) else fix)
+        return list(map(values.__getitem__, cells))
 
-    def _bad(self, row: int, column: int, fix: str) -> InputError:
-        cell = self.rows[row][column]
+    def error(self, row: int, column: int, fix: str) -> InputError:
+        cell = self.cells(column)[row].removeprefix(NO_TEXT)
         has = brief(cell) if cell.strip() else "nothing"
-        return InputError(
-            f"{self.name}, line {self.lines[row]} has {has} under {brief(self.header[column])}. {fix}"
-        )
+        return InputError(f"{self.where(row)} has {has} under {brief(self.header[column])}. {fix}")
 
+    def where(self, row: int) -> str:
+        return f"{self.name}, line {self.lines[row]}"
 
-def _rows(
-    text: str, separator: str, name: str, *, strict: bool, first_line: int = 1
-) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not blank, each with the line it starts on."""
-    lines = islice(io.StringIO(text, newline=""), first_line - 1, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    line = first_line
-    try:
-        for cells in reader:
-            if "".join(cells).strip():
-                yield line, cells
-            line = first_line + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{name}, line {line} cannot be read ({error}). Check its quotes.") from None
+    def _with_decimal_points(self, column: int) -> list[str]:
+        cells = list(map(str.strip, self.cells(column)))
+        commas, points = ([cell for cell in cells if mark in cell] for mark in ",.")
+        if commas and (points or all(map(_GROUPED.fullmatch, commas))):
+            fix = "Its comma may mark decimals or thousands: write decimal points, and no thousands marks."
+            raise self.error(cells.index(commas[0]), column, fix)
+        if points and self._separator == ";" and all(map(_GROUPED.fullmatch, points)):
+            doubt = "The point is read as a decimal point. If it marks thousands, remove those marks."
+            log.warning("%s", self.error(cells.index(points[0]), column, doubt))
+        return [cell.replace(",", ".") for cell in cells] if commas else cells
+
+    def _add(self, rows: list[tuple[int, list[str]]]) -> None:
+        width = len(self.header)
+        for line, cells in rows:
+            if len(cells) > width and "".join(cells[width:]).strip():
+                fix = f"Put quotes round any cell that holds {self._separator!r}."
+                raise InputError(
+                    f"{self.name}, line {line} has {len(cells)} cells, but the header has {width}. "
+                    + (fix if self._separator else "Name each column.")
+                )
+        for column in range(min(width, max(len(cells) for _, cells in rows))):
+            self.cells(column).extend([cells[column] if column < len(cells) else "" for _, cells in rows])
+        self.lines.extend(line for line, _ in rows)

@@ -1,10 +1,9 @@
-"""What the planners share: limits on memory, and words for sizes and times."""
+"""What the planners share: limits on memory, and words for times."""
 
 from typing import NamedTuple
 
-from pydantic import ByteSize
-
 from neo4j_frp.environment import memory_size
+from neo4j_frp.errors import in_bytes
 
 # `auto` spends no more than this on an engine that tabulates its answers.
 MOST_WORK = 120e9  # about nanoseconds of one core
@@ -44,10 +43,6 @@ def too_large(needed: float, memory_limit: int | None) -> str | None:
     if needed > memory_size():
         return f"{in_bytes(needed)} for this graph, but the machine has {in_bytes(memory_size())}"
     return None
-
-
-def in_bytes(size: float) -> str:
-    return ByteSize(size).human_readable(decimal=True, separator=" ") if size < 1e21 else f"{size:.0e} bytes"
 
 
 def in_time(nanoseconds: float) -> str:

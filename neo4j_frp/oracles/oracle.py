@@ -67,22 +67,6 @@ class Oracle(ABC):
         """Answer query i from `sources[i]` to `targets[i]` with its own lists of failures, on all cores."""
         return self._answer(read_batch(self.graph, sources, targets, failed_edges, failed_nodes))
 
-    def _answer(self, batch: Batch) -> Floats:
-        out = np.full(len(batch.sources), np.nan)
-        self._fill_on_all_cores(batch, out)
-        return out
-
-    def _fill_on_all_cores(self, batch: Batch, out: Floats) -> None:
-        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
-        most = self._queries_per_part()
-        size = max(1, most // 100, min(len(out) // (8 * core_count()), most))
-
-        def answer(part: int) -> None:
-            start, stop = part * size, (part + 1) * size
-            self._fill(batch.part(start, stop), out[start:stop])
-
-        on_all_cores("Answering queries", -(-len(out) // size), answer)
-
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the oracle to a folder for `load_oracle`, replacing whole any oracle saved there."""
         storage.save(
@@ -125,6 +109,29 @@ class Oracle(ABC):
     @abstractmethod
     def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
         """The distance without those edges and nodes, and the edges of a path that has it."""
+
+    @abstractmethod
+    def _answer(self, batch: Batch) -> Floats: ...
+
+
+class Engine(Oracle):
+    """An oracle with kernels of its own."""
+
+    def _answer(self, batch: Batch) -> Floats:
+        out = np.full(len(batch.sources), np.nan)
+        self._fill_on_all_cores(batch, out)
+        return out
+
+    def _fill_on_all_cores(self, batch: Batch, out: Floats) -> None:
+        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
+        most = self._queries_per_part()
+        size = max(1, most // 100, min(len(out) // (8 * core_count()), most))
+
+        def answer(part: int) -> None:
+            start, stop = part * size, (part + 1) * size
+            self._fill(batch.part(start, stop), out[start:stop])
+
+        on_all_cores("Answering queries", -(-len(out) // size), answer)
 
     @abstractmethod
     def _fill(self, batch: Batch, out: Floats) -> None:

@@ -8,11 +8,11 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.oracle import Engine, Oracle
 from neo4j_frp.oracles.search import SearchOracle
 
 
-class PartialOracle(Oracle):
+class PartialOracle(Engine):
     """`_look_up` and `_fill` give NaN for a query beyond the index's reach."""
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:

@@ -7,13 +7,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from neo4j_frp.errors import InputError, StorageError, brief, suggest
+from neo4j_frp.errors import InputError, StorageError, brief, in_bytes, suggest
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.bernstein_karger import plan as bernstein_karger
 from neo4j_frp.oracles.bernstein_karger.oracle import BernsteinKargerOracle
-from neo4j_frp.oracles.budget import Rejected, in_bytes, in_time, too_large
+from neo4j_frp.oracles.budget import Rejected, in_time, too_large
 from neo4j_frp.oracles.gupta_singh import plan as gupta_singh
 from neo4j_frp.oracles.gupta_singh.oracle import GuptaSinghOracle
 from neo4j_frp.oracles.hierarchy import plan as hierarchy
@@ -22,6 +22,7 @@ from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.search import SearchOracle
 from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
+from neo4j_frp.oracles.zones import ZonedOracle, split_zones
 
 ENGINES: dict[str, type[Oracle]] = {
     each.engine: each
@@ -66,6 +67,8 @@ def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None 
         raise InputError(f"Even the search engine, the smallest, needs about {problem}. Allow more memory.")
 
     search = SearchOracle(graph, options)
+    if len(graph.zone_nodes):
+        return ZonedOracle(graph, planned(split_zones(graph), engine, options, only))
     if engine == "search":
         search.reason = "It was asked for."
         return search
@@ -100,6 +103,10 @@ def load_oracle(folder: str | os.PathLike[str]) -> Oracle:
     saved = storage.load(Path(folder))
     if saved.engine not in ENGINES:
         raise StorageError(f"{folder} needs the engine {brief(saved.engine)}. Upgrade neo4j-frp.")
-    oracle = ENGINES[saved.engine]._restore(saved)
+    restore = ENGINES[saved.engine]._restore
+    if len(saved.graph.zone_nodes):
+        oracle: Oracle = ZonedOracle(saved.graph, restore(saved._replace(graph=split_zones(saved.graph))))
+    else:
+        oracle = restore(saved)
     oracle.reason = saved.reason
     return oracle

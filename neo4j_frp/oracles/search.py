@@ -8,10 +8,10 @@ from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.bidirectional import WORK_DONE, Scratch, new_scratch, shortest_distances, shortest_path
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.oracle import Engine, Oracle
 
 
-class SearchOracle(Oracle):
+class SearchOracle(Engine):
     """O(n + m) to build and to keep; O(m log n) a query at worst, whatever the number of failures."""
 
     engine = "search"

@@ -34,7 +34,8 @@ def write_report(
 ) -> None:
     """Draw the criticality of single edges, and for a `route` (source, target) each link's detour.
 
-    `coordinates` are (x, y) or (longitude, latitude) by key. Without them the graph is laid out.
+    `coordinates` are (x, y) or (longitude, latitude) by key; by default the graph's own. Without any
+    it is laid out.
     """
     result = getattr(result, "_result", result)  # a live oracle's
     if not isinstance(result, Criticality) or (result.fail, result.faults, result._names) != (
@@ -47,9 +48,9 @@ def write_report(
         )
     graph, impact = result._sweep.graph, result._sums.impact
     data = {
-        "names": list(map(str, graph.keys.of(np.arange(graph.node_count)))),
+        "names": [f"{graph.names[key]} ({key})" if key in graph.names else str(key) for key in graph.nodes],
         "directed": graph.directed,
-        "points": _packed(positions(graph, coordinates), "<f4"),
+        "points": _packed(positions(graph, coordinates or graph.coordinates), "<f4"),
         **{name: _packed(getattr(graph, name), "<u4") for name in ("tail", "head")},
         **{
             name: _packed(impact[:, i], "<f4")

@@ -11,6 +11,7 @@ from neo4j_frp.oracles.budget import Rejected
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
+from neo4j_frp.oracles.zones import ZonedOracle
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableOptions
 from neo4j_frp.tables.queries import ask_oracle
@@ -68,10 +69,11 @@ def plan_table(
     source, target = graph.keys.of([s, t])  # plain int or str, whatever was passed
     table = partial(Table, oracle, source, target, faults, fail)
 
-    if isinstance(oracle, HierarchyOracle) and faults == 1 and engine in ("auto", "hierarchy"):
+    if oracle.engine == "hierarchy" and faults == 1 and engine in ("auto", "hierarchy"):
         route = oracle.route(source, target)
         if engine == "hierarchy" or not route or _queries_are_faster(oracle, len(route.edges)):
             return table("hierarchy", route and ask_oracle(oracle, route, nodes_fail=nodes_fail))
+    graph = graph.leaving(s)
     try:
         if engine == "weimann-yuster":  # Corollary 1.2: the two ends join the hitting set
             if not (route := build_oracle(graph, "search").route(source, target)):
@@ -97,10 +99,12 @@ def _check_request(oracle: Oracle, faults: int, fail: str, engine: str) -> None:
         raise InputError(f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 or more.")
     if engine in ("hierarchy", "weimann-yuster") and faults > 1:
         raise InputError(f"The {engine} table engine is for one failure. Use faults=1, or engine='auto'.")
-    if engine == "hierarchy" and not isinstance(oracle, HierarchyOracle):
+    if engine == "hierarchy" and oracle.engine != "hierarchy":
         raise InputError("The hierarchy table engine needs a hierarchy oracle. Build one, and pass that.")
 
 
-def _queries_are_faster(oracle: HierarchyOracle, rows: int) -> bool:
+def _queries_are_faster(oracle: Oracle, rows: int) -> bool:
+    oracle = oracle.inner if isinstance(oracle, ZonedOracle) else oracle
+    assert isinstance(oracle, HierarchyOracle)
     # One pair's queries find their arcs in the processor's cache, which halves their cost.
     return rows * oracle.work(oracle.arcs_per_sweep, 1) / 2 < _TREES_WORK * oracle.graph.edge_count

@@ -2,6 +2,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.formats.companions import read_coordinates
+from tests.formats.samples import SPELLINGS
 
 GRAPH = frp.Graph.from_edges([1, 2, "007"], [2, "007", 1])
 
@@ -34,7 +35,9 @@ def test_coordinates(file):
         (frp.read_demand, "from,to,volume\n1,7,1\n", "line 2: No node has the key 7"),
         (frp.read_demand, "from,to\n1,2\n", "source,target,volume"),
         (frp.read_demand, "from,to,volume\n", "nothing under it"),
-        (frp.read_demand, "Origin 1\n2 : x;\n", "line 2 has '2 : x'"),
+        (frp.read_demand, "Origin 1\n2 : x;\n", "line 2 has 'x'"),
+        (frp.read_demand, "Origin 1\n2 = 4;\n", "line 2 has '2 = 4'"),
+        (frp.read_demand, "DEMANDS 2\nlabel src dest bw\nd0 1 2 5\n", "cut short"),
         (frp.read_groups, "group,from,to\nduct,2,1\n", "line 2: No edge leads from 2 to 1"),
         (frp.read_groups, "group,from,to\n,1,2\n", "line 2 names no group"),
         (read_coordinates, "id,east\n1,2\n", "id,x,y"),
@@ -43,3 +46,10 @@ def test_coordinates(file):
 def test_mistakes_name_their_line(file, read, text, message):
     with pytest.raises(frp.InputError, match=message):
         read(file(text), GRAPH)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_demand_and_groups_however_they_were_saved(tmp_path, spelling):
+    (tmp_path / "file").write_bytes(SPELLINGS[spelling]("group,from,to,volume\nSüd,2,007,2.5\nNord,1,2,3\n"))
+    assert frp.read_demand(tmp_path / "file", GRAPH) == [(2, "007", 2.5), (1, 2, 3)]
+    assert frp.read_groups(tmp_path / "file", GRAPH) == {"Süd": [(2, "007")], "Nord": [(1, 2)]}

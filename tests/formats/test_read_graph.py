@@ -1,44 +1,59 @@
-import bz2
-import gzip
-import lzma
+import datetime
 import math
 
 import pytest
 
 import neo4j_frp as frp
-
-CLEAN = "source,target,weight\nKöln,Bonn,2.5\nBonn,Trier,14\n"
-EDGES = [("Köln", "Bonn", 2.5), ("Bonn", "Trier", 14)]
-DIMACS = "c a comment\np sp 4 2\na 1 2 803\na 2 3 -5\n"
+from tests.formats.samples import CLEAN, DIMACS, EDGES, PACKERS, SPELLINGS, workbook
 
 
-@pytest.fixture
-def read(tmp_path):
-    def edges(content, name="roads.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        graph = frp.read_graph(tmp_path / name, **options)
-        return [graph.edge(i) for i in range(graph.edge_count)]
-
-    return edges
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_the_same_edges_however_they_were_saved(read, spelling):
+    assert read(SPELLINGS[spelling](CLEAN)) == EDGES
 
 
 @pytest.mark.parametrize(
-    "content",
+    "header",
     [
-        CLEAN,
-        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-32")),
-        *(module.compress(CLEAN.encode()) for module in (gzip, bz2, lzma)),
-        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",,\n,,\n")),
-        *(CLEAN.replace(",", separator) for separator in ("\t", "|", ", ", ";")),
-        CLEAN.replace(",", ";").replace(".", ","),
-        CLEAN.replace("source,target,weight", '"From Node", To_Node ,LENGTH'),
-        f"Roads, as of May\n\n{CLEAN}",
-        f"sep=;\n{CLEAN.replace(',', ';')}",
+        '"From Node", To_Node ,LENGTH',
+        "src,dst,Cost (EUR)",
+        ":START_ID(City),:END_ID(City),distance:double",
+        "station1,station2,time",
+        "# FromNodeId,ToNodeId,weight",
     ],
-    ids=range(19),
 )
-def test_the_same_edges_however_they_were_saved(read, content):
-    assert read(content) == EDGES
+def test_headers(read, header):
+    assert read(CLEAN.replace("source,target,weight", header)) == EDGES
+
+
+def test_points_that_may_mark_thousands_are_pointed_out(read, caplog):
+    assert read("u;v;w\nA;B;1.234\n") == [("A", "B", 1.234)]
+    assert "line 2 has '1.234'" in caplog.text
+
+
+def test_a_workbook_keeps_keys_as_it_shows_them(read):
+    book = workbook(
+        notes=[["Nothing here"]], roads=[["From", "To", "km"], [(7, "000"), "7", 1.5], [7.0, 8, 2]]
+    )
+    assert read(book, "roads.xlsx", weight="km") == [("007", "7", 1.5), ("7", "8", 2)]
+    book = workbook(old=[["u", "v"], [1, 2]], new=[["u", "v"], [3, 4]])
+    assert read(book, "roads.xlsx", sheet="new") == [(3, 4, 1)]
+
+
+def test_a_node_file_adds_nodes_places_and_names(read_whole, tmp_path, caplog):
+    (tmp_path / "nodes.csv").write_text("Towns\nID;Name;Lat;Lon\n1;Bonn;50,7;7,1\n03;Ulm;;\n")
+    graph = read_whole("u,v\n1,2\n", nodes=tmp_path / "nodes.csv")
+    assert (graph.nodes, graph.coordinates) == (["03", "1", "2"], {"1": (7.1, 50.7)})
+    assert graph.names == {"1": "Bonn", "03": "Ulm"}
+    assert "such as '2'" in caplog.text
+
+    (tmp_path / "nodes.csv").write_text('code:ID,at:point,:LABEL\n1,"{y:2, x:-1}",Town\n2,,Town\n')
+    graph = read_whole("u,v\n1,2\n", nodes=tmp_path / "nodes.csv")
+    assert (graph.coordinates, graph.names) == ({1: (-1, 2)}, {})
+
+    (tmp_path / "nodes.csv").write_text("id\n1\n2\n1\n")
+    with pytest.raises(frp.InputError, match=r"line 4 has '1' .* So has line 2"):
+        read_whole("u,v\n1,2\n", nodes=tmp_path / "nodes.csv")
 
 
 def test_named_columns_and_encoding(read):
@@ -58,7 +73,7 @@ def test_closed_and_unweighted_edges(read):
 
 @pytest.mark.parametrize("name", ["roads.gr", "roads.GR.gz", "roads"])
 def test_dimacs(read, name, tmp_path):
-    assert read(gzip.compress(DIMACS.encode()), name) == [(1, 2, 803), (2, 3, -5)]
+    assert read(PACKERS["gzip"](DIMACS.encode()), name) == [(1, 2, 803), (2, 3, -5)]
     assert frp.read_graph(tmp_path / name).node_count == 4
     assert read("a 0 9 1\r\n", name) == [(0, 9, 1)]
 
@@ -83,13 +98,23 @@ def test_dimacs(read, name, tmp_path):
         ("u;v;w\nA;B;1,234\n", {}, "decimals or thousands"),
         (CLEAN.encode("cp1252"), {}, "line 2 is not utf-8"),
         (CLEAN, {"encoding": "klingon"}, "no encoding"),
-        (gzip.compress(CLEAN.encode())[:-9], {}, "Cannot unpack"),
+        (PACKERS["gzip"](CLEAN.encode())[:-9], {}, "Cannot unpack"),
+        ("u,v,w\n1,2,9007199254740993\n", {}, "line 2 .* exact only up to"),
+        (":START_ID(A),:END_ID(B)\n1,2\n2,3\n", {}, "line 3 .* id space"),
+        ("id,lon,lat\n1,2,3\n", {}, "lists nodes"),
+        (CLEAN, {"weight": 2}, "Give a name"),
+        (CLEAN, {"sheet": "roads"}, "no workbook"),
+        (workbook(a=[["u", "v"], [1, 2]], b=[["u", "v"]]), {}, "sheets 'a', 'b'"),
+        (workbook(roads=[["u", "v"]]), {"sheet": "road"}, "Did you mean 'roads'"),
+        (workbook(a=[["u", "v"], [], [datetime.date(2026, 3, 1), 2]]), {}, "line 3 .* a date"),
+        (workbook(a=[["u", "v", "w"], [1, 2, "#N/A"]]), {}, "line 2 has '#N/A'"),
+        (workbook(a=[["u", "v"], [1, 2]])[:-40], {}, "Cannot unpack"),
         (DIMACS + "a 1 5 1\n", {"name": "x.gr"}, "line 5 names a node outside"),
         (DIMACS + "a 1 2\n", {"name": "x.gr"}, "line 5 is 'a 1 2'"),
         (DIMACS.replace("4 2", "4 3"), {"name": "x.gr"}, "cut short"),
         (DIMACS.replace("4 2", "999999999999 2"), {"name": "x.gr"}, "claims"),
     ],
-    ids=range(22),
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
 def test_errors_name_the_line_and_the_cause(read, content, options, message):
     with pytest.raises(frp.InputError, match=message):

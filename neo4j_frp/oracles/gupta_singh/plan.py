@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from neo4j_frp.errors import in_bytes
 from neo4j_frp.graph import Graph
-from neo4j_frp.oracles.budget import Allowance, Rejected, in_bytes
+from neo4j_frp.oracles.budget import Allowance, Rejected
 from neo4j_frp.oracles.gupta_singh.build import Builder
 from neo4j_frp.oracles.gupta_singh.oracle import GuptaSinghOracle
 from neo4j_frp.oracles.options import OracleOptions

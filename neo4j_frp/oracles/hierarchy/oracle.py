@@ -19,7 +19,7 @@ from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.sweep import new_sweeps
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.oracle import Engine, Oracle
 from neo4j_frp.oracles.search import SearchOracle, search_scratch
 
 BYTES_AN_ARC = 84  # 20 of topology and 64 of metric
@@ -30,7 +30,7 @@ FOLD_ABOVE = 64  # raised edges; each one laid over the metric slows every query
 _shortest_path = checked_once(shortest_path)
 
 
-class HierarchyOracle(Oracle):
+class HierarchyOracle(Engine):
     """A customizable contraction hierarchy that no query changes.
 
     On a graph with separators of size k, a query costs O(k^2) and about as much again for each failure on

@@ -3,8 +3,9 @@
 import logging
 
 from neo4j_frp.environment import memory_size
+from neo4j_frp.errors import in_bytes
 from neo4j_frp.graph import Graph
-from neo4j_frp.oracles.budget import Rejected, in_bytes, in_time, too_large
+from neo4j_frp.oracles.budget import Rejected, in_time, too_large
 from neo4j_frp.oracles.hierarchy.oracle import BYTES_AN_ARC, MOST_ARCS, HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
