@@ -67,6 +67,8 @@ def print_csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None
     def cell(value: Any) -> Any:
         if isinstance(value, bool | list):
             return json.dumps(_finite(value))
+        if isinstance(value, str) and sys.stdout.isatty():
+            value = printable(value)
         if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r")):
             return f"'{value}"  # a spreadsheet would run it as a formula
         return None if value == math.inf else value

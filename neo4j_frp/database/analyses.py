@@ -14,9 +14,9 @@ from neo4j_frp.analysis.critical import CriticalityOptions, Impact, Trip
 from neo4j_frp.database import cypher, export
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.server import Atomically
+from neo4j_frp.database.storing import until_unchanged
 from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_back import until_unchanged
 from neo4j_frp.database.write_impacts import check_impact_prefix, write_impacts
 from neo4j_frp.errors import InputError, NotFoundError, brief
 from neo4j_frp.graph import Key, Route

@@ -31,6 +31,7 @@ class Cache:
         try:
             oracle.save(self._folder)
         except StorageError as error:
+            self.clear()  # on a full disk, half an oracle is only in the way
             log.warning("The oracle works, but is not cached. %s Set FRP_CACHE_DIR to move the cache.", error)
 
     def clear(self) -> None:

@@ -54,7 +54,7 @@ class Recipe(NamedTuple):
             projection = Projection(**json.loads(properties["projection"]))
             check_engine(chosen := properties["engine"])
             return cls(projection, engine, OracleOptions(**json.loads(properties["options"])), chosen)
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, ValueError, RecursionError) as error:
             reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
             raise StorageError(f"The handle of {name} cannot be used: {reason}. Build it again.") from error
 
@@ -88,12 +88,12 @@ def handles(server: Server) -> list[Handle]:
         except ValidationError:
             return Handle(name=str(properties.get("name")))
 
-    return [parse(properties) for (properties,) in server.read(cypher.ALL_HANDLES)]
+    return [parse(properties) for (properties,) in server.read(cypher.ALL_HANDLES) if properties]
 
 
 def recipe_of(server: Server, name: str) -> Recipe:
     found = server.read(cypher.HANDLE, name=name)
-    if not found:
+    if not (found and found[0][0]):  # a node that is deleted while it is read has no properties
         raise unknown_oracle(server, name)
     return Recipe.stored_in(found[0][0])
 
@@ -112,7 +112,7 @@ def save_handle(server: Server, handle: Handle, recipe: Recipe, atomically: Atom
 
 
 def drop_unused_constraints(server: Server) -> None:
-    if not handles(server):
+    if not handles(server) and server.read(cypher.OUR_CONSTRAINTS):
         for query in cypher.DROP_CONSTRAINTS:
             server.write(query)
         if handles(server):  # someone built one meanwhile

@@ -13,7 +13,7 @@ from neo4j_frp.database import cypher
 from neo4j_frp.database.export import Reading, read_projection
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.server import Run, Server
 from neo4j_frp.errors import DatabaseError
 
 log = logging.getLogger(__name__)
@@ -73,5 +73,11 @@ def _paused(
         *map(cypher.fence_label, set(projection.labels or labels) - set(OUR_LABELS)),
         *map(cypher.fence_type, set(projection.types or types)),
     ]
+
+    def lock(run: Run) -> None:
+        fences.reverse()  # after a deadlock, the other order is the writers' own
+        for fence in fences:
+            run(fence)
+
     log.info("Pausing the graph's writers to read it")
-    return server.holding_locks(fences, timeout)
+    return server.holding_locks(lock, timeout)

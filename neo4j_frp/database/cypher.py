@@ -15,6 +15,8 @@ PING: Final = "RETURN 1"
 CHANGES: Final = "CALL frp.internal.changes($epoch, $position, $wait)"
 DATABASE_INFO: Final = "CALL db.info() YIELD id, name RETURN id, name"
 DATABASE_NAMES: Final = "SHOW DATABASES YIELD name WHERE name <> 'system' RETURN name"
+MEMORY_LIMITS: Final = """SHOW SETTINGS 'dbms.memory.transaction.total.max',
+    'db.memory.transaction.total.max', 'db.memory.transaction.max' YIELD value"""
 LABELS_AND_TYPES: Final = """
     RETURN COLLECT { CALL db.labels() YIELD label RETURN label },
            COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType }"""
@@ -145,7 +147,7 @@ def fence_type(type: str) -> str:
     return f"CREATE INDEX FOR ()-[r:{quote(type)}]-() ON (r.frpFence)"
 
 
-# Handles and tables. `SET x.name = x.name` changes nothing, and takes the write lock on x.
+# Handles and records. `SET x.name = x.name` changes nothing, and takes the write lock on x.
 
 CREATE_CONSTRAINTS: Final = (
     "CREATE CONSTRAINT frp_oracle_name IF NOT EXISTS FOR (h:FrpOracle) REQUIRE h.name IS UNIQUE",
@@ -159,21 +161,41 @@ OUR_CONSTRAINTS: Final = "SHOW CONSTRAINTS YIELD name WHERE name IN ['frp_oracle
 
 ALL_HANDLES: Final = "MATCH (h:FrpOracle) RETURN properties(h) ORDER BY h.name"
 HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) RETURN properties(h)"
-LOCK_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) SET h.name = h.name RETURN properties(h)"
+LOCK_HANDLE: Final = """MATCH (h:FrpOracle {name: $name}) SET h.name = h.name
+    WITH properties(h) AS handle WHERE handle.name IS NOT NULL RETURN handle"""
 SAVE_HANDLE: Final = "MERGE (h:FrpOracle {name: $handle.name}) SET h = $handle"
 DELETE_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) DETACH DELETE h"
 
-TABLES_UNDER_PREFIX: Final = """
-    MATCH (t:FrpTable) WHERE t.prefix = $prefix AND t.oracle IS NOT NULL RETURN properties(t)"""
-PREFIXES_OF_ORACLE: Final = "MATCH (t:FrpTable {oracle: $name}) RETURN t.prefix"
-SAVE_TABLE: Final = """
-    MERGE (t:FrpTable {prefix: $table.prefix, oracle: $table.oracle})
-    SET t = $table, t.writtenAt = datetime.realtime()"""
-DELETE_TABLES: Final = "MATCH (t:FrpTable {oracle: $name}) DETACH DELETE t"
+RIVAL_TABLES: Final = (
+    "MATCH (t:FrpTable) WHERE t.prefix = $prefix AND t.oracle <> $oracle RETURN properties(t)"
+)
+RIVAL_IMPACTS: Final = """MATCH (c:FrpCriticality|FrpDraft {prefix: $prefix})
+    WHERE c.oracle <> $oracle AND (c:FrpCriticality OR c.of = 'FrpCriticality') RETURN c.oracle"""
+SAVE_DRAFT: Final = "CREATE (d:FrpDraft) SET d = $record"
+LOCK_DRAFT: Final = """MATCH (d:FrpDraft {draft: $draft}) SET d.oracle = d.oracle
+    WITH d WHERE d.draft = $draft RETURN 1"""
+DELETE_DRAFT: Final = "MATCH (d:FrpDraft {draft: $draft}) DETACH DELETE d"
+
+
+def records(label: str, *, one_prefix: bool) -> str:
+    whose = "oracle: $oracle" + ", prefix: $prefix" * one_prefix
+    return f"""MATCH (r:{label} {{{whose}}}) RETURN properties(r) AS record
+        UNION ALL MATCH (r:FrpDraft {{of: '{label}', {whose}}}) RETURN properties(r) AS record"""
+
+
+def save_record(label: str) -> str:
+    return f"CREATE (r:{label}) SET r = $record, r.writtenAt = datetime.realtime()"
+
+
+def delete_record(label: str) -> str:
+    return f"MATCH (r:{label} {{oracle: $oracle, prefix: $prefix}}) DETACH DELETE r"
+
+
+# Rows.
 
 _SEEK: Final = {
-    "edges": "MATCH ()-[x]->() WHERE elementId(x) = row.id",
-    "nodes": "MATCH (x) WHERE elementId(x) = row.id",
+    "edges": "MATCH ()-[x]->() WHERE elementId(x) = id",
+    "nodes": "MATCH (x) WHERE elementId(x) = id",
 }
 _ENDS: Final = {"edges": "[startNode(x)[$key], endNode(x)[$key]]", "nodes": "[x[$key]]"}
 NODE_ELEMENT_IDS: Final = "UNWIND $ids AS id MATCH (n) WHERE id(n) = id RETURN collect(elementId(n))"
@@ -183,11 +205,11 @@ START_KEYS: Final = "UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) = id
 def _facts(fail: str) -> str:
     kinds = "[type(x)]" if fail == "edges" else "labels(x)"
     return f"""RETURN elementId(x) AS id, {_ENDS[fail]} AS ends, {kinds} AS kinds,
-        [name IN $names | x[name]] AS values"""
+        [name IN $names | x[name]] AS values, [name IN $others WHERE x[name] IS NOT NULL] AS present"""
 
 
-def lock_and_inspect(fail: str) -> str:
-    return f"UNWIND $rows AS row {_SEEK[fail]} SET x.name = x.name {_facts(fail)}"
+def inspect(fail: str, *, lock: bool = False) -> str:
+    return f"UNWIND $ids AS id {_SEEK[fail]} {'SET x.name = x.name' * lock} {_facts(fail)}"
 
 
 def inspect_by_keys(fail: str, labels: Sequence[str], key: str) -> str:
@@ -198,16 +220,13 @@ def inspect_by_keys(fail: str, labels: Sequence[str], key: str) -> str:
 
 
 def set_properties(fail: str) -> str:
-    return f"UNWIND $rows AS row {_SEEK[fail]} SET x += row.values"
+    return f"UNWIND $rows AS row WITH row, row.id AS id {_SEEK[fail]} SET x += row.values"
 
 
-# Criticality. Its rows may lie anywhere, so they are found by a scan.
+def remove_properties(fail: str) -> str:
+    return f"UNWIND $ids AS id {_SEEK[fail]} SET x += $blank"
 
-_IMPACT_RECORDS: Final = """MATCH (c:FrpCriticality)
-    WHERE ($name IS NULL OR c.oracle = $name) AND ($prefix IS NULL OR c.prefix = $prefix)"""
-IMPACT_RECORDS: Final = f"{_IMPACT_RECORDS} RETURN properties(c)"
-DELETE_IMPACT_RECORDS: Final = f"{_IMPACT_RECORDS} DETACH DELETE c"
-SAVE_IMPACT_RECORD: Final = "CREATE (c:FrpCriticality) SET c = $record, c.writtenAt = datetime.realtime()"
+
 NODE_VALUES: Final = """UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]
     WITH i, n WHERE n[$names[0]] IS NOT NULL RETURN collect([i, [name IN $names | n[name]]])"""
 
@@ -221,12 +240,16 @@ def any_with(fail: str, names: Sequence[str]) -> str:
     return f"RETURN EXISTS {{ {_with_any(fail, names)} }}"
 
 
+def all_with(fail: str, names: Sequence[str]) -> str:
+    return f"{_with_any(fail, names)} RETURN elementId(x)"
+
+
 def remove_everywhere(fail: str, names: Sequence[str]) -> str:
     return f"{_with_any(fail, names)} REMOVE " + ", ".join(f"x.{quote(name)}" for name in names)
 
 
 def set_if_same(fail: str) -> str:
-    return f"""UNWIND $rows AS row {_SEEK[fail]}
+    return f"""UNWIND $rows AS row WITH row, row.id AS id {_SEEK[fail]}
         WITH row, x WHERE {_ENDS[fail]} IN [row.ends, reverse(row.ends)]
         SET x += row.values RETURN count(*)"""
 

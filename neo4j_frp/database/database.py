@@ -3,23 +3,23 @@
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any, Self
 from urllib.parse import urlsplit
 
 import neo4j
 from neo4j.exceptions import DriverError
 
-from neo4j_frp.database import catalog, cypher, diagnosis, refresh
+from neo4j_frp.database import catalog, diagnosis, refresh
 from neo4j_frp.database.catalog import Handle, Recipe
 from neo4j_frp.database.feed import read_feed
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Atomically, Run, Server
+from neo4j_frp.database.server import Atomically, Server
 from neo4j_frp.database.snapshot import take_snapshot
-from neo4j_frp.database.table_records import erase_rows
+from neo4j_frp.database.storing import remove_all, until_unchanged
 from neo4j_frp.database.tracker import State, Tracker
-from neo4j_frp.database.write_impacts import erase_impacts
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
@@ -116,24 +116,14 @@ class Database:
         self._drop(name, None)
 
     def _drop(self, name: str, atomically: Atomically | None) -> None:
-        def remove(run: Run) -> bool:
-            handle = run(cypher.LOCK_HANDLE, name=name)
-            prefixes = run(cypher.PREFIXES_OF_ORACLE, name=name)
-            for (prefix,) in prefixes:
-                erase_rows(run, name, prefix)
-            run(cypher.DELETE_TABLES, name=name)
-            impacts = erase_impacts(run, name, None)
-            run(cypher.DELETE_HANDLE, name=name)
-            return bool(handle or prefixes or impacts)
-
-        check_name(name)
-        if not (atomically or self._server.atomically)(remove):
-            raise catalog.unknown_oracle(self._server, name)
+        found = until_unchanged(partial(remove_all, self._server, check_name(name), atomically), atomically)
         if atomically:
             self._tracker(name).cache.clear()
-        else:
+        else:  # even without a handle, for the sake of a drop that was cut short
             self._tracker(name).adopt(None)
             catalog.drop_unused_constraints(self._server)
+        if not found:
+            raise catalog.unknown_oracle(self._server, name)
 
     def close(self) -> None:
         """Close the driver, unless it was the caller's."""

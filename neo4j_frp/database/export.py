@@ -21,6 +21,7 @@ from neo4j_frp.database import cypher
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Server
 from neo4j_frp.errors import DatabaseError, InputError
+from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import Flags, Ints
 
 log = logging.getLogger(__name__)
@@ -55,8 +56,9 @@ def read_projection(server: Server, projection: Projection) -> Reading:
     if projection.query is None:
         for nodes in _fetch(server, _node_requests(server, projection)):
             columns.add_nodes(nodes)
+        Graph.check_size(len(degrees := columns.joined("degrees")), int(degrees.sum()))
         ids, query = columns.joined("node_ids"), cypher.relationships_from(projection)
-        requests = ((query, {"ids": ids[part].tolist()}) for part in _parts(columns.joined("degrees")))
+        requests = ((query, {"ids": ids[part].tolist()}) for part in _parts(degrees))
         for relationships in _fetch(server, requests):
             columns.add_relationships(relationships)
     else:

@@ -11,9 +11,10 @@ from neo4j_frp.database.analyses import Analyses
 from neo4j_frp.database.feed import Position
 from neo4j_frp.database.read_back import Query, TooStale, checked_routes
 from neo4j_frp.database.server import Atomically
+from neo4j_frp.database.storing import until_unchanged
 from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_back import check_request, check_rows, until_unchanged, write_table
+from neo4j_frp.database.write_back import check_request, check_rows, write_table
 from neo4j_frp.errors import DatabaseError, NotFoundError
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
@@ -156,7 +157,7 @@ class LiveOracle(Analyses):
         engine: str = "auto",
         **options: Any,
     ) -> LiveTable:
-        """Store the table on the route, in one transaction, in place of this oracle's last under `prefix`."""
+        """Store the table on the route, in place of this oracle's last under `prefix`."""
         return self._write(source, target, prefix, faults, fail, engine, options)
 
     def __repr__(self) -> str:

@@ -2,7 +2,8 @@
 
 from neo4j_frp.errors import InputError, brief
 
-OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality")
+DRAFT = "FrpDraft"
+OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality", DRAFT)
 
 
 def check_name(name: object, what: str = "name") -> str:

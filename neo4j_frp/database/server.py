@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, Forbidden, Neo4jError, ServiceUnavailable, SessionExpired
+from pydantic import ByteSize, TypeAdapter
 
 from neo4j_frp.database import cypher
 from neo4j_frp.errors import DatabaseError, FrpError, brief, suggest
@@ -20,6 +21,11 @@ Bookmark: TypeAlias = frozenset[str]
 DIALECT = "CYPHER 5 "  # pinned, whichever version the server defaults to
 _ATTEMPTS = 8
 _DELETED_MEANWHILE = "Neo.ClientError.Statement.EntityNotFound"
+_ROOM_IF_UNKNOWN = 90_000_000  # as on a heap of 256 MB
+
+
+class OutOfRoom(DatabaseError):
+    """Too much for one transaction."""
 
 
 class Server:
@@ -80,18 +86,25 @@ class Server:
 
         return self._retrying(attempt)
 
+    def transaction_room(self) -> int:
+        """The bytes that one transaction may take: half of what all may."""
+        with suppress(DatabaseError, ValueError):
+            limits = [
+                TypeAdapter(ByteSize).validate_python(value) for (value,) in self.read(cypher.MEMORY_LIMITS)
+            ]
+            return int(min(filter(None, limits))) // 2
+        return _ROOM_IF_UNKNOWN
+
     @contextmanager
-    def holding_locks(self, queries: list[str], timeout: float) -> Iterator[Callable[[], bool]]:
-        """Run queries only for their locks, and roll them back after the block or `timeout` seconds.
+    def holding_locks(self, work: Callable[[Run], object], timeout: float) -> Iterator[Callable[[], bool]]:
+        """Do some work only for its locks, and roll it back after the block or `timeout` seconds.
 
         Yield a check that the locks are still held. Raises `DatabaseError` if they cannot be had.
         """
 
         def lock() -> neo4j.Transaction:
             transaction = session.begin_transaction(timeout=timeout)
-            queries.reverse()  # after a deadlock, the other order is the writers' own
-            for query in queries:
-                _runner(transaction)(query)
+            work(_runner(transaction))
             return transaction
 
         def held() -> bool:
@@ -140,7 +153,7 @@ class Server:
         elif isinstance(error, Forbidden):
             message = f"{self._where} does not allow this: {said}. Use an account that has the right."
         elif "OutOfMemory" in code:
-            message = f"{self._where} ran out of memory: {said}. Give its transactions more heap."
+            return OutOfRoom(f"{self._where} ran out of memory: {said}. Give its transactions more heap.")
         elif isinstance(error, DriverError):
             message = f"Cannot use the connection to {self._where}: {said}. Connect again."
         else:

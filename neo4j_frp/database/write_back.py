@@ -1,61 +1,35 @@
-"""Store a table as properties along its route.
+"""A table as properties along its route."""
 
-A write is one transaction under the handle's lock, so a table is replaced whole or not at all.
-"""
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+from typing import Any
 
-import logging
-from collections.abc import Callable
-from contextlib import suppress
-from typing import TypeVar
+import neo4j
+import numpy as np
 
 from neo4j_frp.database import cypher
-from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.row_values import row_values, storable
+from neo4j_frp.database.records import Record, TableRecord, in_chunks, property_names
 from neo4j_frp.database.server import Atomically, Run, Server
 from neo4j_frp.database.snapshot import effective_weight
-from neo4j_frp.database.table_records import TableRecord, erase_rows, property_names
+from neo4j_frp.database.storing import BYTES_A_ROW, Change, Changed, Result, store
 from neo4j_frp.database.tracker import State
-from neo4j_frp.errors import DatabaseError, InputError, brief, in_bytes
+from neo4j_frp.errors import InputError, brief, in_bytes
+from neo4j_frp.graph import Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.tables import Row, Table
 
-log = logging.getLogger(__name__)
-
-T = TypeVar("T")
-
-_ATTEMPTS = 5
-MOST_ROWS = 500_000
-_BYTES_A_ROW = 80  # of a second failure
-ROWS_A_MESSAGE = 20_000
-
-
-class Changed(Exception):
-    """The route or the handle is no longer what the table was computed from. Nothing was written."""
-
-
-def until_unchanged(attempt: Callable[[], T], atomically: Atomically | None) -> T:
-    for _ in range(_ATTEMPTS):
-        with suppress(Changed):
-            return attempt()
-    raise DatabaseError(
-        f"The graph changed {_ATTEMPTS} times before the result could be stored, so nothing was written. "
-        f"{'Commit your own changes to it, or try' if atomically else 'Try'} again later."
-    )
-
-
-def lock_handle(run: Run, oracle: str, state: State) -> None:
-    handle = run(cypher.LOCK_HANDLE, name=oracle)
-    if not handle or Recipe.stored_in(handle[0][0]) != state.recipe:
-        raise Changed
+MOST_ROWS = 5_000_000
+_STORED_BYTES_A_ROW = 80  # of a second failure
+_SAMPLE = 8  # rows from which a table's size is estimated
 
 
 def check_rows(rows: float) -> None:
     if rows > MOST_ROWS:
         raise InputError(
-            f"The table would store about {rows:,.0f} rows ({in_bytes(rows * _BYTES_A_ROW)}), and one "
-            f"transaction takes up to {MOST_ROWS:,}. Ask for less, or keep it out of the database."
+            f"The table would store about {rows:,.0f} rows ({in_bytes(rows * _STORED_BYTES_A_ROW)}), and the "
+            f"limit is {MOST_ROWS:,}. Ask for less, or keep it out of the database."
         )
 
 
@@ -80,85 +54,150 @@ def refuse_projected(prefix: str, names: list[str], projection: Projection) -> N
 def write_table(
     server: Server, oracle: str, state: State, table: Table, prefix: str, atomically: Atomically | None
 ) -> None:
-    projection, view, route = state.recipe.projection, state.view, table.route
-    if route is None:
-        element_ids = []
-    elif table.fail == "edges":
-        element_ids = view.element_ids(route.edges)
-    else:
-        ids = view.snapshot.node_ids[view.snapshot.graph.keys.nodes(route.nodes[1:-1])].tolist()
-        element_ids = server.read(cypher.NODE_ELEMENT_IDS, ids=ids)[0][0]
-    record = TableRecord(
-        oracle=oracle,
-        prefix=prefix,
-        engine=table.engine,
-        faults=table.faults,
-        fail=table.fail,
-        source=table.source,
-        target=table.target,
-        reachable=route is not None,
-        distance=route.distance if route else None,
-        fingerprint=view.snapshot.open_graph.fingerprint,
-        route=storable(route.nodes) if route else [],
-        element_ids=element_ids,
-        labels=list(projection.labels),
-        key=projection.key,
-    )
-    rows = table.rows()
-    values = row_values(server, state, table, rows, record)
-
-    def replace(run: Run) -> None:
-        lock_handle(run, oracle, state)
-        others = erase_rows(run, oracle, prefix)
-        _check_route(run, record, state, [row for row in rows if len(row.failed) == 1], others)
-        changes = [{"id": id, "values": each} for id, each in zip(element_ids, values, strict=True)]
-        messages = 1 + len(rows) // ROWS_A_MESSAGE
-        for i in range(messages):
-            run(cypher.set_properties(table.fail), rows=changes[i::messages])
-        run(cypher.SAVE_TABLE, table=record.model_dump(by_alias=True))
-
-    log.info("Writing %d rows", len(rows))
-    (atomically or server.atomically)(replace)
+    store(server, state.recipe, _TableRows(server, oracle, state, table, prefix), atomically)
 
 
-def _check_route(
-    run: Run, record: TableRecord, state: State, rows: list[Row], others: list[TableRecord]
-) -> None:
-    """Lock what will be written to. Ids are recycled, so see that each is what it was, and is free."""
-    projection, view, names = state.recipe.projection, state.view, record.names
-    entities = run(
-        cypher.lock_and_inspect(record.fail),
-        rows=[{"id": id} for id in record.element_ids],
-        key=record.key,
-        names=[projection.weight or "", projection.relationship_key or "", *names],
-    )
-    by_id = {entity["id"]: entity for entity in entities}
-    if len(by_id) != len(record.places):
-        raise Changed
-    for place, id, row in zip(record.places, record.element_ids, rows, strict=True):
-        _, ends, kinds, (weight, key, *present) = by_id[id]
-        if record.fail == "nodes":
-            same = ends == record.ends(place) and (
-                not projection.labels or set(kinds) & set(projection.labels)
+class _TableRows(Result):
+    """One change for each first failure. The rows that add a second one become parallel lists in it."""
+
+    record: TableRecord
+
+    def __init__(self, server: Server, oracle: str, state: State, table: Table, prefix: str) -> None:
+        self._projection, self._view, self._table = state.recipe.projection, state.view, table
+        rows, route = table.rows(), table.route
+        self._firsts = [row for row in rows if len(row.failed) == 1]
+        self._seconds: dict[Key, list[Row]] = {row.failed[0]: [] for row in self._firsts}
+        for row in rows:
+            if len(row.failed) == 2:
+                self._seconds[row.failed[0]].append(row)
+        named = list({row.failed[1] for row in rows if len(row.failed) == 2})
+        if table.fail == "edges":
+            identities, element_ids = (
+                self._identify(server, named),
+                self._view.element_ids(route.edges if route else []),
             )
         else:
-            edge = int(row.failed[0])
-            *then, old_weight = view.oracle.graph.edge(edge)
-            keys = view.snapshot.relationship_keys
-            same = (
-                (ends == then or (projection.query is not None and ends[::-1] == then))
-                and (not projection.types or kinds[0] in projection.types)
-                and (not projection.weight or effective_weight(weight, projection) == old_weight)
-                and (not keys or keys[view.row_of_edge[edge]] == [kinds[0], key])
-            )
-        if not same:
-            raise Changed
-        for name, value in zip(names, present, strict=True):
-            if value is not None:
-                owner = next((other.oracle for other in others if id in other.element_ids), None)
-                whose = f"the oracle {brief(owner)}'s" if owner else "your own"
-                where = "the node {}" if record.fail == "nodes" else "the relationship from {} to {}"
-                raise InputError(
-                    f"The prefix {brief(record.prefix)} would overwrite {whose} property {brief(name)} on "
-                    f"{where.format(*map(brief, ends))}. Choose another prefix."
+            nodes = self._view.snapshot.graph.keys.nodes(route.nodes[1:-1] if route else [])
+            identities, element_ids = [(key,) for key in named], node_element_ids(server, state, nodes)
+        self._identity = dict(zip(named, identities, strict=True))
+        self.record = TableRecord(
+            oracle=oracle,
+            prefix=prefix,
+            engine=table.engine,
+            faults=table.faults,
+            fail=table.fail,
+            source=table.source,
+            target=table.target,
+            reachable=route is not None,
+            distance=route.distance if route else None,
+            fingerprint=self._view.snapshot.open_graph.fingerprint,
+            route=_storable(route.nodes) if route else [],
+            element_ids=element_ids,
+            labels=list(self._projection.labels),
+            key=self._projection.key,
+        )
+        if count := len(self._firsts):
+            sample = {int((i + 0.5) * count / _SAMPLE) for i in range(_SAMPLE)}
+            self.record.heap_bytes = int(count * fmean(self._change(row).heap_bytes for row in sample))
+
+    def changes(self) -> Iterator[Change]:
+        return map(self._change, range(len(self._firsts)))
+
+    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
+        owned = [(set(old.find_rows(run)), set(old.names)) for old in ours if old.fail == record.fail]
+        for ids in in_chunks(self.record.element_ids):
+            for entity in run(
+                cypher.inspect(record.fail), ids=ids, key=self.record.key, names=[], others=record.names
+            ):
+                self._refuse_taken(
+                    run, entity, set().union(*(names for rows, names in owned if entity["id"] in rows))
                 )
+
+    def put(self, run: Run, record: Record, changes: Sequence[Change]) -> None:
+        """Lock what will be written to. Ids are recycled, so see that each is what it was, and is free."""
+        ids, names = [self.record.element_ids[change.row] for change in changes], record.names
+        read = [self._projection.weight or "", self._projection.relationship_key or ""]
+        found = run(
+            cypher.inspect(record.fail, lock=True), ids=ids, key=self.record.key, names=read, others=names
+        )
+        entities = {entity["id"]: entity for entity in found}
+        for id, change in zip(ids, changes, strict=True):
+            if id not in entities or not self._is_the_same(entities[id], change.row):
+                raise Changed
+            self._refuse_taken(run, entities[id], set())
+        values = (dict(zip(names, change.values, strict=False)) for change in changes)
+        rows = [{"id": id, "values": each} for id, each in zip(ids, values, strict=True)]
+        run(cypher.set_properties(record.fail), rows=rows)
+
+    def _change(self, index: int) -> Change:
+        row, table = self._firsts[index], self._table
+        cells: list[Any] = [self.record.places[index], row.reachable]
+        lists = []
+        if detour := table.detour(row.failed):
+            own_weight = self._view.oracle.graph.edge(int(row.failed[0]))[2] if table.fail == "edges" else 0.0
+            cells += [row.distance, row.delta, own_weight + row.delta]
+            pairs = [
+                (pair.distance, *self._identity[pair.failed[1]]) for pair in self._seconds[row.failed[0]]
+            ]
+            width = len(self.record.names) - len(cells) - 1
+            lists = [_storable(detour.nodes), *(_storable([pair[i] for pair in pairs]) for i in range(width))]
+        size = sum(
+            len(each) * (80 + 3 * len(each[0]) if isinstance(each[0], str) else 32) for each in lists if each
+        )
+        return Change(index, cells + lists, 2 * BYTES_A_ROW + size)
+
+    def _is_the_same(self, entity: neo4j.Record, index: int) -> bool:
+        projection, view = self._projection, self._view
+        _, ends, kinds, (weight, key), _ = entity
+        if self._table.fail == "nodes":
+            labelled = not projection.labels or not set(kinds).isdisjoint(projection.labels)
+            return bool(labelled and ends == self.record.ends(self.record.places[index]))
+        edge, keys = int(self._firsts[index].failed[0]), view.snapshot.relationship_keys
+        *then, old_weight = view.oracle.graph.edge(edge)
+        return bool(
+            (ends == then or (projection.query is not None and ends[::-1] == then))
+            and (not projection.types or kinds[0] in projection.types)
+            and (not projection.weight or effective_weight(weight, projection) == old_weight)
+            and (not keys or keys[view.row_of_edge[edge]] == [kinds[0], key])
+        )
+
+    def _refuse_taken(self, run: Run, entity: neo4j.Record, ours: set[str]) -> None:
+        for name in (name for name in entity["present"] if name not in ours):
+            owners = [other.oracle for other in self.record.rivals(run) if entity["id"] in other.element_ids]
+            whose = f"the oracle {brief(owners[0])}'s" if owners else "your own"
+            where = "the node {}" if self._table.fail == "nodes" else "the relationship from {} to {}"
+            raise InputError(
+                f"The prefix {brief(self.record.prefix)} would overwrite {whose} property {brief(name)} on "
+                f"{where.format(*map(brief, entity['ends']))}. Choose another prefix."
+            )
+
+    def _identify(self, server: Server, edges: list[Any]) -> list[tuple[Any, ...]]:
+        """Each relationship's element id, its weight, and the keys of its start and end nodes."""
+        graph, at = self._view.oracle.graph, np.array(edges, np.int64)
+        ids = self._view.element_ids(at)
+        ends = list(zip(graph.keys.of(graph.tail[at]), graph.keys.of(graph.head[at]), strict=True))
+        if self._projection.query is not None and ids:  # it may travel a relationship backwards
+            starts = dict(map(tuple, server.read(cypher.START_KEYS, ids=ids, key=self._projection.key)))
+            ends = [
+                pair[::-1] if starts.get(id) == pair[1] else pair for id, pair in zip(ids, ends, strict=True)
+            ]
+        return [
+            (id, weight, *pair) for id, weight, pair in zip(ids, graph.weight[at].tolist(), ends, strict=True)
+        ]
+
+
+def node_element_ids(server: Server, state: State, nodes: Any) -> list[str]:
+    parts = in_chunks(state.view.snapshot.node_ids[nodes].tolist())
+    found = [id for ids in parts for id in server.read(cypher.NODE_ELEMENT_IDS, ids=ids)[0][0]]
+    if len(found) < len(nodes):
+        raise Changed
+    return found
+
+
+def _storable(values: list[Any]) -> list[Any]:
+    if len(set(map(type, values))) > 1:
+        raise InputError(
+            "A route passes nodes with integer keys and nodes with text keys, and Neo4j cannot store both "
+            "in one list. Give all keys one type."
+        )
+    return values

@@ -1,90 +1,80 @@
-"""Store criticality on relationships or nodes, in one transaction under the handle's lock."""
+"""Criticality as properties of relationships or nodes."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from neo4j_frp.analysis import Criticality
 from neo4j_frp.database import cypher
-from neo4j_frp.database.catalog import FORMAT_VERSION, check_format
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.records import ImpactRecord, Record, impact_names
 from neo4j_frp.database.server import Atomically, Run
+from neo4j_frp.database.storing import BYTES_A_ROW, Change, Changed, Result, store
 from neo4j_frp.database.tracker import State, Tracker
-from neo4j_frp.database.write_back import ROWS_A_MESSAGE, Changed, check_rows, lock_handle, refuse_projected
+from neo4j_frp.database.write_back import node_element_ids, refuse_projected
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.kernels.impact import EXTRA, LOST
 
 
 def check_impact_prefix(prefix: str, projection: Projection) -> None:
-    refuse_projected(prefix, _names(check_name(prefix, "prefix")), projection)
+    refuse_projected(prefix, impact_names(check_name(prefix, "prefix")), projection)
 
 
 def write_impacts(
     tracker: Tracker, state: State, result: Criticality, prefix: str, atomically: Atomically | None
 ) -> int:
     """Return how many entities have an impact. The others get no property."""
-    graph, impact, names = result._sweep.graph, result._sums.impact[:, [LOST, EXTRA]], _names(prefix)
-    snapshot, harmful = state.view.snapshot, np.flatnonzero(impact.any(axis=1))
-    check_rows(len(harmful))
-    if result.fail == "edges":
-        ids = [each.decode() for each in snapshot.element_ids[harmful].tolist()]
-        ends = list(zip(graph.keys.of(graph.tail[harmful]), graph.keys.of(graph.head[harmful]), strict=True))
-    else:
-        ids = tracker.server.read(cypher.NODE_ELEMENT_IDS, ids=snapshot.node_ids[harmful].tolist())[0][0]
-        ends = [(key,) for key in graph.keys.of(harmful)]  # type: ignore[misc]
-    if len(ids) < len(ends):
-        raise Changed
-    sums: defaultdict[str, Any] = defaultdict(lambda: np.zeros(2))  # a query may return a relationship twice
-    for id, costs in zip(ids, impact[harmful], strict=True):
-        sums[id] += costs
-    rows = [
-        {"id": id, "ends": keys, "values": dict(zip(names, sums[id].tolist(), strict=True))}
-        for id, keys in dict(zip(ids, ends, strict=True)).items()
-    ]
-    record = {"oracle": tracker.name, "prefix": prefix, "formatVersion": FORMAT_VERSION, "fail": result.fail}
-    record |= {
-        "demand": result.demand,
-        "unreachableDemand": result.unreachable_demand,
-        "fingerprint": graph.fingerprint,
-    }
-
-    def replace(run: Run) -> None:
-        lock_handle(run, tracker.name, state)
-        erase_impacts(run, tracker.name, prefix)
-        others = run(cypher.IMPACT_RECORDS, name=None, prefix=prefix)
-        if others or run(cypher.any_with(result.fail, names))[0][0]:
-            whose = f"the oracle {brief(others[0][0].get('oracle'))}'s" if others else "your own"
-            raise InputError(
-                f"The prefix {brief(prefix)} would overwrite {whose} {brief(names[0])} or "
-                f"{brief(names[1])}. Choose another prefix."
-            )
-        run(cypher.SAVE_IMPACT_RECORD, record=record)  # first, so that another attempt finds what to erase
-        for start in range(0, len(rows), ROWS_A_MESSAGE):
-            part = rows[start : start + ROWS_A_MESSAGE]
-            if run(cypher.set_if_same(result.fail), rows=part, key=state.recipe.projection.key)[0][0] != len(
-                part
-            ):
-                raise Changed
-
-    (atomically or tracker.server.atomically)(replace)
-    return len(rows)
+    impacts = _Impacts(tracker, state, result, prefix)
+    store(tracker.server, state.recipe, impacts, atomically)
+    return len(impacts.entities)
 
 
-def erase_impacts(run: Run, oracle: str, prefix: str | None) -> bool:
-    """Under one prefix, or all. Return whether there were any."""
-    records = run(cypher.IMPACT_RECORDS, name=oracle, prefix=prefix)
-    for (record,) in records:
-        check_format(record, f"The FrpCriticality node of {brief(oracle)}")
-        run(
-            cypher.remove_everywhere(
-                "nodes" if record.get("fail") == "nodes" else "edges", _names(str(record.get("prefix")))
-            )
+class _Impacts(Result):
+    def __init__(self, tracker: Tracker, state: State, result: Criticality, prefix: str) -> None:
+        graph, impact = result._sweep.graph, result._sums.impact[:, [LOST, EXTRA]]
+        harmful, self._key = np.flatnonzero(impact.any(axis=1)), state.recipe.projection.key
+        if result.fail == "edges":
+            ids = [each.decode() for each in state.view.snapshot.element_ids[harmful].tolist()]
+            ends: list[Any] = [graph.tail[harmful], graph.head[harmful]]
+        else:
+            ids, ends = node_element_ids(tracker.server, state, harmful), [harmful]
+        self.entities = list(dict(zip(ids, zip(*map(graph.keys.of, ends), strict=True), strict=True)).items())
+        self._sums: defaultdict[str, Any] = defaultdict(float)  # a query may return a relationship twice
+        for id, costs in zip(ids, impact[harmful], strict=True):
+            self._sums[id] += costs
+        self.record = ImpactRecord(
+            oracle=tracker.name,
+            prefix=prefix,
+            fail=result.fail,
+            fingerprint=graph.fingerprint,
+            heap_bytes=BYTES_A_ROW * len(self.entities),
+            demand=result.demand,
+            unreachable_demand=result.unreachable_demand,
         )
-    run(cypher.DELETE_IMPACT_RECORDS, name=oracle, prefix=prefix)
-    return bool(records)
 
+    def changes(self) -> Iterator[Change]:
+        return (
+            Change(row, self._sums[id].tolist(), BYTES_A_ROW) for row, (id, _) in enumerate(self.entities)
+        )
 
-def _names(prefix: str) -> list[str]:
-    return [f"{prefix}LostDemand", f"{prefix}ExtraCost"]
+    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
+        rivals = run(cypher.RIVAL_IMPACTS, oracle=record.oracle, prefix=record.prefix)
+        owned = any((old.fail, old.names) == (record.fail, record.names) for old in ours)
+        if rivals or (not owned and run(cypher.any_with(record.fail, record.names))[0][0]):
+            whose = f"the oracle {brief(rivals[0][0])}'s" if rivals else "your own"
+            raise InputError(
+                f"The prefix {brief(record.prefix)} would overwrite {whose} "
+                f"{' or '.join(map(brief, record.names))}. Choose another prefix."
+            )
+
+    def put(self, run: Run, record: Record, changes: Sequence[Change]) -> None:
+        names, entities = record.names, (self.entities[change.row] for change in changes)
+        rows = [
+            {"id": id, "ends": ends, "values": dict(zip(names, change.values, strict=True))}
+            for (id, ends), change in zip(entities, changes, strict=True)
+        ]
+        if run(cypher.set_if_same(record.fail), rows=rows, key=self._key)[0][0] != len(rows):
+            raise Changed

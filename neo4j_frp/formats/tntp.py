@@ -72,7 +72,7 @@ def _tag(file: File, name: str) -> int | None:
     if found and not re.fullmatch(r"[0-9]{1,15}", found[1].strip()):
         line = file.text.count("\n", 0, found.start()) + 1
         raise file.error(line, f"has {brief(found[1].strip())} for <{name}>. Give a whole number.")
-    return int(found[1]) if found else None
+    return int(found[1].strip()) if found else None
 
 
 def _rows(file: File) -> Iterator[tuple[int, list[str]]]:

@@ -1,15 +1,22 @@
 """Take the sequences that callers pass: lists, arrays, series, generators."""
 
 import struct
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from operator import length_hint
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.environment import memory_size
+from neo4j_frp.errors import InputError, brief, in_bytes
 
 Column: TypeAlias = NDArray[Any] | list[Any]
+
+_PART = 2**20
+_BYTES_AN_ITEM = 100  # with the arrays that are made of it
 
 
 def as_column(values: Iterable[Any], name: str) -> Column:
@@ -27,8 +34,26 @@ def as_column(values: Iterable[Any], name: str) -> Column:
         except TypeError:
             pass
         else:
-            return list(items)
+            return _listed(items, name)
     raise InputError(f"{name} must be a list, not {brief(values)}. Put a single value in brackets.")
+
+
+def _listed(items: Iterator[Any], name: str) -> list[Any]:
+    """A range or a generator may promise more than memory holds."""
+    found: list[Any] = []
+    while True:
+        size = len(found)
+        found += islice(items, _PART)
+        if len(found) < size + _PART:
+            return found
+        try:
+            count = len(found) + length_hint(items)
+        except OverflowError:
+            count = sys.maxsize
+        if count * _BYTES_AN_ITEM > (memory := memory_size()):
+            raise InputError(
+                f"{name} has too many items for {in_bytes(memory)} of memory. Pass fewer at a time."
+            )
 
 
 def integer_array(column: Column) -> NDArray[np.int64] | None:

@@ -17,6 +17,8 @@ from neo4j_frp.kernels.csr import Ids, Ints
 Pair: TypeAlias = tuple[Key, Key]
 EdgeName: TypeAlias = int | Pair
 
+MOST_QUERIES = 100_000_000
+
 
 def is_pair(name: object) -> bool:
     return isinstance(name, tuple | list) and len(name) == 2
@@ -106,6 +108,8 @@ def _joined(lists: Any, name: str) -> tuple[Ints, Column]:
 
 def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, Column]:
     starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+    if len(starts) > MOST_QUERIES:
+        raise InputError(f"A batch holds up to {MOST_QUERIES:,} queries, not {len(starts):,}. Split it.")
     if len(starts) != len(ends):
         raise InputError(
             f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property, partial
-from operator import length_hint
 from typing import Any, NamedTuple
 
 import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from neo4j_frp.errors import InputError, NegativeCycleError, NotFoundError, brief
+from neo4j_frp.environment import memory_size
+from neo4j_frp.errors import InputError, NegativeCycleError, NotFoundError, brief, in_bytes
 from neo4j_frp.graph import convert
 from neo4j_frp.graph.columns import as_column, is_integer
 from neo4j_frp.graph.details import Details
@@ -22,6 +22,7 @@ from neo4j_frp.kernels.prices import find_prices
 from neo4j_frp.kernels.scratch import ScratchPool
 
 MAX_SIZE = 2**30  # kernels pack an arc and one more bit into 32 bits
+_BYTES_AN_EDGE = 100  # while a graph is made
 _NO_ZONES = np.empty(0, np.uint32)
 
 
@@ -68,6 +69,11 @@ class Graph:
     def check_size(nodes: int, edges: int) -> None:
         if max(nodes, edges) >= MAX_SIZE:
             raise InputError("A graph holds fewer than 2^30 nodes and 2^30 edges. Use a part of this one.")
+        if (needed := _BYTES_AN_EDGE * max(nodes, edges)) > 10**8 and needed > (memory := memory_size()):
+            raise InputError(
+                f"This graph needs about {in_bytes(needed)}, and there are {in_bytes(memory)} of memory. Use "
+                "a part of it, or a larger machine."
+            )
 
     @classmethod
     def from_edges(
@@ -91,15 +97,15 @@ class Graph:
         """
         if not isinstance(directed, bool | np.bool_):
             raise InputError(f"directed must be True or False, not {brief(directed)}.")
-        cls.check_size(length_hint(nodes), length_hint(sources))
         starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
+        cls.check_size(len(more := as_column(nodes, "nodes")), len(starts))
         costs = np.ones(len(starts), np.int64) if weights is None else as_column(weights, "weights")
         if not len(starts) == len(ends) == len(costs):
             raise InputError(
                 f"There are {len(starts)} sources, {len(ends)} targets and {len(costs)} weights. "
                 "Give one of each per edge."
             )
-        keys, (tail, head, _) = Keys.number(starts, ends, as_column(nodes, "nodes"))
+        keys, (tail, head, _) = Keys.number(starts, ends, more)
 
         def describe(edge: int) -> str:
             return "Edge {} from {} to {}".format(edge, *map(brief, keys.of([tail[edge], head[edge]])))

@@ -8,6 +8,8 @@ from pydantic import ByteSize, Field, StrictInt, StrictStr, field_validator
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.settings import Settings
 
+MOST_FAULTS = 1000  # to prepare for; a lookup takes any number
+
 
 class EngineOptions(Settings):
     """Those that tables take too. An engine ignores what it has no use for."""
@@ -22,7 +24,7 @@ class OracleOptions(EngineOptions):
     """What an oracle should be fast at. No option narrows what it answers."""
 
     sources: tuple[StrictInt | StrictStr, ...] | None = None
-    faults: int | None = Field(default=None, ge=0)
+    faults: int | None = Field(default=None, ge=0, le=MOST_FAULTS)
     fail: Literal["edges", "nodes"] | None = None
     variant: Literal["distances", "yuster-zwick"] | None = None
 

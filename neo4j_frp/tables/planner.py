@@ -9,7 +9,7 @@ from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.oracles.budget import Rejected
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
-from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.options import MOST_FAULTS, OracleOptions
 from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 from neo4j_frp.oracles.zones import ZonedOracle
 from neo4j_frp.tables.branching import CheckRows
@@ -95,8 +95,10 @@ def _check_request(oracle: Oracle, faults: int, fail: str, engine: str) -> None:
         raise InputError(f"There is no table engine {brief(engine)}.{suggest(str(engine), ENGINES)}")
     if fail not in ("edges", "nodes"):
         raise InputError(f"fail must be 'edges' or 'nodes', not {brief(fail)}.")
-    if not is_integer(faults) or faults < 1:
-        raise InputError(f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 or more.")
+    if not is_integer(faults) or not 1 <= faults <= MOST_FAULTS:
+        raise InputError(
+            f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 to {MOST_FAULTS}."
+        )
     if engine in ("hierarchy", "weimann-yuster") and faults > 1:
         raise InputError(f"The {engine} table engine is for one failure. Use faults=1, or engine='auto'.")
     if engine == "hierarchy" and oracle.engine != "hierarchy":

@@ -1,11 +1,12 @@
 // frp 4: detour round $link
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
-MATCH (a)-[r]->(b) WHERE r[$prefix + 'Index'] IS NOT NULL
-WITH t, a, r, b, r[$prefix + 'Index'] AS index
+WITH t, coalesce(t.rowPrefix, t.prefix) AS p
+MATCH (a)-[r]->(b) WHERE r[p + 'Index'] IS NOT NULL
+WITH t, p, a, r, b, r[p + 'Index'] AS index
 WHERE t.route[index..index + 2] IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
   AND $link IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
 MATCH (h:FrpOracle {name: $oracle})
-WITH h, t, r, r[$prefix + 'Detour'] AS stops
+WITH h, t, r, r[p + 'Detour'] AS stops
 MATCH (u) WHERE u[t.key] IN stops AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))
 UNWIND [i IN range(0, size(stops) - 2) WHERE stops[i] = u[t.key]] AS step
 MATCH (u)-[x]-(v)

@@ -2,7 +2,7 @@
 // The distance without $link and $otherLink, from a table with faults: 2.
 // Of parallel links, each is taken in turn.
 MATCH (h:FrpOracle {name: $oracle}), (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges', faults: 2})
-WITH h, t, COLLECT {
+WITH h, t, coalesce(t.rowPrefix, t.prefix) AS p, COLLECT {
   MATCH (u)-[x]-(v)
   WHERE u[t.key] IN [$link[0], $otherLink[0]] AND (h.types = [] OR type(x) IN h.types)
     AND (startNode(x) = u OR NOT h.directed)
@@ -10,18 +10,18 @@ WITH h, t, COLLECT {
 } AS found
 UNWIND [each IN found WHERE each.ends = $link | each.link] AS a
 UNWIND [each IN found WHERE each.ends = $otherLink | each.link] AS b
-WITH h, t, a, b,
-     CASE WHEN b[$prefix + 'Index'] < coalesce(a[$prefix + 'Index'], Infinity) THEN [b, a] ELSE [a, b] END AS pair
-WITH h, t, a, b, pair[0] AS first, pair[1] AS second
-WITH t, a, b, first, head([i IN range(0, coalesce(size(first[$prefix + 'SecondIds']), 0) - 1)
+WITH h, t, p, a, b,
+     CASE WHEN b[p + 'Index'] < coalesce(a[p + 'Index'], Infinity) THEN [b, a] ELSE [a, b] END AS pair
+WITH h, t, p, a, b, pair[0] AS first, pair[1] AS second
+WITH t, p, a, b, first, head([i IN range(0, coalesce(size(first[p + 'SecondIds']), 0) - 1)
   WHERE first <> second
-    AND first[$prefix + 'SecondSources'][i] = startNode(second)[t.key]
-    AND first[$prefix + 'SecondTargets'][i] = endNode(second)[t.key]
-    AND (first[$prefix + 'SecondIds'][i] = elementId(second)
-      OR first[$prefix + 'SecondWeights'][i] = coalesce(second[h.weight], h.defaultWeight)
+    AND first[p + 'SecondSources'][i] = startNode(second)[t.key]
+    AND first[p + 'SecondTargets'][i] = endNode(second)[t.key]
+    AND (first[p + 'SecondIds'][i] = elementId(second)
+      OR first[p + 'SecondWeights'][i] = coalesce(second[h.weight], h.defaultWeight)
         AND coalesce(second[h.failedProperty], false) <> true)
-  | first[$prefix + 'SecondDistances'][i]]) AS both
-WITH t, a, b, CASE WHEN first[$prefix + 'Index'] IS NULL THEN t.distance
-              ELSE nullIf(coalesce(both, first[$prefix + 'Distance']), Infinity) END AS distance
+  | first[p + 'SecondDistances'][i]]) AS both
+WITH t, a, b, CASE WHEN first[p + 'Index'] IS NULL THEN t.distance
+              ELSE nullIf(coalesce(both, first[p + 'Distance']), Infinity) END AS distance
 RETURN distance IS NULL AS cutOff, distance, distance - t.distance AS extra, t.writtenAt AS asOf,
        elementId(a) AS link, elementId(b) AS otherLink

@@ -2,16 +2,17 @@
 // When it was written, and whether its route or detours have changed since.
 // It walks each stored path on today's data. It cannot see a better way that has opened elsewhere.
 MATCH (h:FrpOracle {name: $oracle}), (t:FrpTable {oracle: $oracle, prefix: $prefix})
-WITH h, t, head(COLLECT {
+WITH h, t, coalesce(t.rowPrefix, t.prefix) AS p
+WITH h, t, p, head(COLLECT {
   MATCH (n) WHERE n[t.key] = t.source AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
   RETURN n
 }) AS source, COLLECT {
-  MATCH ()-[row]->() WHERE t.fail = 'edges' AND row[$prefix + 'Reachable'] RETURN row
+  MATCH ()-[row]->() WHERE t.fail = 'edges' AND row[p + 'Reachable'] RETURN row
   UNION ALL
-  MATCH (row) WHERE t.fail = 'nodes' AND row[$prefix + 'Reachable'] RETURN row
+  MATCH (row) WHERE t.fail = 'nodes' AND row[p + 'Reachable'] RETURN row
 } AS rows
-UNWIND [{stops: t.route, distance: t.distance}] + [row IN rows WHERE head(row[$prefix + 'Detour']) = t.source |
-  {without: row, index: row[$prefix + 'Index'], stops: row[$prefix + 'Detour'], distance: row[$prefix + 'Distance']}] AS stored
+UNWIND [{stops: t.route, distance: t.distance}] + [row IN rows WHERE head(row[p + 'Detour']) = t.source |
+  {without: row, index: row[p + 'Index'], stops: row[p + 'Detour'], distance: row[p + 'Distance']}] AS stored
 WITH t, stored, reduce(walk = {at: source, cost: 0.0}, stop IN tail(stored.stops) | head(COLLECT {
   WITH walk.at AS u
   MATCH (u)-[x]-(v)

@@ -85,3 +85,9 @@ def test_damage(tmp_path, name):
         for graph in (each for each in found if isinstance(each, frp.Graph)):
             assert graph.to_networkx().number_of_edges() == graph.edge_count
             str([graph.nodes, *graph.names.values()]).encode()
+
+
+def test_what_fuzzing_has_found(read_whole):
+    assert read_whole(TEXTS["x.tntp"].replace("LINKS> 3", "LINKS> 3\x1c"), "x.tntp").edge_count == 3
+    entity = "&#" + "9" * 5000 + ";"
+    assert read_whole(TEXTS["x.gml"].replace("K&#246;ln", entity), "x.gml").names == {7: entity}

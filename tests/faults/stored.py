@@ -1,0 +1,48 @@
+"""What a reader finds, and ways to make a small write take steps or die."""
+
+from neo4j_frp.database import storing
+from neo4j_frp.database.server import Server
+
+
+def table_of(cypher, oracle="roads"):
+    """The oracle's table, read by way of its record: the route, and the properties of each row."""
+    return cypher(
+        """MATCH (t:FrpTable {oracle: $oracle}) WITH t, coalesce(t.rowPrefix, t.prefix) AS p
+        RETURN t.route, COLLECT {
+            MATCH (a)-[r]->(b) WHERE r[p + 'Index'] IS NOT NULL
+            RETURN [a.id, b.id] + [name IN ['Index', 'Reachable', 'Distance', 'Detour'] | r[p + name]]
+            ORDER BY r[p + 'Index'] }""",
+        oracle=oracle,
+    )
+
+
+def impacts_of(cypher):
+    return cypher(
+        """MATCH (c:FrpCriticality) WITH c, coalesce(c.rowPrefix, c.prefix) AS p
+        RETURN c.demand, COLLECT {
+            MATCH (a)-[r]->(b) WHERE r[p + 'ExtraCost'] IS NOT NULL
+            RETURN [a.id, b.id, r[p + 'LostDemand'], r[p + 'ExtraCost']] AS row ORDER BY row }"""
+    )
+
+
+def traces(cypher):
+    """Our labels and property names, each with the number of entities that have it."""
+    return dict(
+        cypher(
+            """CALL () { MATCH (n) UNWIND labels(n) + keys(n) AS name RETURN name
+                UNION ALL MATCH ()-[r]->() UNWIND keys(r) AS name RETURN name }
+            WITH name WHERE toLower(name) STARTS WITH 'frp' OR name = 'rowPrefix' RETURN name, count(*)"""
+        )
+    )
+
+
+def take_steps(patch):
+    patch.setattr(storing, "BYTES_A_STEP", 2500)
+    patch.setattr(Server, "transaction_room", lambda _: 0)
+
+
+def before_each_commit(patch, act):
+    atomically = Server.atomically
+    patch.setattr(
+        Server, "atomically", lambda self, work: atomically(self, lambda run: (work(run), act())[0])
+    )
