@@ -39,3 +39,4 @@ bench: install
 	$(BIN)/python -m benchmarks.yen
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
+	$(BIN)/python -m benchmarks.growth

@@ -1,8 +1,6 @@
 """Criticality against the careful scipy loop, the worst pairs, k shortest paths against igraph, and Dask."""
 
-import lzma
 import random
-import re
 import warnings
 
 import igraph
@@ -17,24 +15,19 @@ from benchmarks.common import DATA, Scipy, arguments, connected_pairs, grid, net
 def chicago() -> tuple[frp.Graph, list]:
     if not (DATA / "tntp").exists():
         return random_demand(grid(30), 387, 240)
-    a, b, minutes = np.loadtxt(DATA / "tntp/ChicagoSketch_net.tntp", comments=("<", "~"), usecols=(0, 1, 4)).T
-    graph = frp.Graph.from_edges(a.astype(int), b.astype(int), minutes)
+    graph = frp.read_graph(DATA / "tntp/ChicagoSketch_net.tntp")
     return graph, frp.read_demand(DATA / "tntp/ChicagoSketch_trips.tntp.xz", graph)
 
 
 def rocketfuel() -> tuple[frp.Graph, list]:
     if not (DATA / "rocketfuel").exists():
         return random_demand(grid(18), 315, 314)
-    links = re.findall(
-        r"^Link\S* (\d+) (\d+) (\d+)", (DATA / "rocketfuel/rf1239_real_hard.graph").read_text(), re.M | re.I
-    )
-    text = lzma.decompress((DATA / "rocketfuel/rf1239_real_hard.0000.demands.xz").read_bytes()).decode()
-    trips = np.array(re.findall(r"^demand\S* (\d+) (\d+) (\d+)", text, re.M), int).tolist()
-    return frp.Graph.from_edges(*np.array(links, int).T), trips
+    graph = frp.read_graph(DATA / "rocketfuel/rf1239_real_hard.graph")
+    return graph, frp.read_demand(DATA / "rocketfuel/rf1239_real_hard.0000.demands.xz", graph)
 
 
 def random_demand(graph: frp.Graph, origins: int, targets: int) -> tuple[frp.Graph, list]:
-    rng, keys = random.Random(0), graph.keys.of(np.arange(graph.node_count))
+    rng, keys = random.Random(0), graph.nodes
     return graph, [
         (s, t, rng.randint(1, 9)) for s in rng.sample(keys, origins) for t in rng.sample(keys, targets)
     ]

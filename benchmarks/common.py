@@ -1,11 +1,9 @@
 """The networks, the scipy peer and the stopwatch that the benchmarks share."""
 
 import argparse
-import lzma
 import multiprocessing
 import os
 import random
-import re
 import resource
 import sys
 import time
@@ -55,15 +53,13 @@ def network(name: str, side: int = 300) -> frp.Graph:
     if name in FILES and not path.exists():
         print(f"{path} is missing: measuring a random {side} x {side} grid as {name}.", file=sys.stderr)
         return grid(side)
-    if name == "flights":
-        return frp.read_graph(path, weight="distance:INT")
-    if name == "usa-ne":  # two-way roads without weights, so they get random ones
-        a, b = np.loadtxt(path, np.int64, skiprows=1, unpack=True)
+    graph = frp.read_graph(path)
+    if graph.directed:
+        return graph
+    a, b = (np.array(graph.keys.of(end)) for end in (graph.tail, graph.head))
+    if name == "usa-ne":  # roads without weights get random ones
         return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
-    if name == "internet-as":
-        ends = re.findall(r"source (\d+)\s+target (\d+)", lzma.decompress(path.read_bytes()).decode())
-        return two_way(*np.array(ends, np.int64).T, np.ones(len(ends), np.int64))
-    return frp.read_graph(path)
+    return two_way(a, b, graph.plain_weights())
 
 
 def two_way(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> frp.Graph:

@@ -1,5 +1,7 @@
 """Transportation Networks for Research: `<TAG> value` lines, then rows that end in `;`."""
 
+import logging
+import math
 import re
 from collections.abc import Iterator
 
@@ -10,6 +12,9 @@ from neo4j_frp.formats.edge_list import edges_in, nodes_in
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, Nodes, Wanted, check_count, numbered_nodes
 from neo4j_frp.formats.sheet import Sheet
+from neo4j_frp.formats.values import parse_number
+
+log = logging.getLogger(__name__)
 
 # Files spell these in many ways, but keep their order. Later columns vary.
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time"]
@@ -29,6 +34,10 @@ def read_tntp(file: File, wanted: Wanted) -> Network:
     header = next((each for each in headers if len(each) == width), [f"column {i + 1}" for i in range(width)])
     sheet = Sheet(file.name, _COLUMNS + header[len(_COLUMNS) :], _rows(file))
     check_count(file.name, "links", len(sheet), links)
+    if not sheet:
+        raise InputError(f"{file.name} holds no links. Expected rows such as '1 2 900 5.5 6 ;'.")
+    if width and not sheet.cells(width - 1)[-1]:
+        raise sheet.error(len(sheet) - 1, width - 1, "Check that the file is not cut short.")
     for end in (0, 1):
         for row, cell in enumerate(sheet.cells(end)):
             if not re.fullmatch(r"[1-9][0-9]{0,14}", cell):
@@ -64,7 +73,15 @@ def read_trips(file: File) -> Sheet:
                         raise file.error(line, f"has {brief(entry.strip())}. Expected 'TARGET : VOLUME;'.")
                     yield line, [origin, target.strip(), volume.strip()]
 
-    return Sheet(file.name, ["origin", "destination", "volume"], trips())
+    sheet = Sheet(file.name, ["origin", "destination", "volume"], trips())
+    stated = re.search(r"<TOTAL OD FLOW>\s*(\S+)", file.text[:65536])
+    if total := stated and parse_number(stated[1]):
+        found = sum(filter(None, map(parse_number, sheet.cells(2))))
+        if not math.isclose(found, total, rel_tol=1e-4):  # only a warning, as published totals may be stale
+            log.warning(
+                "%s has a volume of %g, but its header says %g. Is it cut short?", file.name, found, total
+            )
+    return sheet
 
 
 def _tag(file: File, name: str) -> int | None:

@@ -47,13 +47,14 @@ def _listed(items: Iterator[Any], name: str) -> list[Any]:
         if len(found) < size + _PART:
             return found
         try:
-            count = len(found) + length_hint(items)
+            check_room(len(found) + length_hint(items), name)
         except OverflowError:
-            count = sys.maxsize
-        if count * _BYTES_AN_ITEM > (memory := memory_size()):
-            raise InputError(
-                f"{name} has too many items for {in_bytes(memory)} of memory. Pass fewer at a time."
-            )
+            check_room(sys.maxsize, name)
+
+
+def check_room(count: int, name: str) -> None:
+    if count > _PART and count * _BYTES_AN_ITEM > (memory := memory_size()):
+        raise InputError(f"{name} has too many items for {in_bytes(memory)} of memory. Pass fewer at a time.")
 
 
 def integer_array(column: Column) -> NDArray[np.int64] | None:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, brief
-from neo4j_frp.graph.columns import Column, as_column, integer_array
+from neo4j_frp.graph.columns import Column, as_column, check_room, integer_array
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
 from neo4j_frp.kernels.batch import Batch
@@ -110,6 +110,7 @@ def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, C
     starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
     if len(starts) > MOST_QUERIES:
         raise InputError(f"A batch holds up to {MOST_QUERIES:,} queries, not {len(starts):,}. Split it.")
+    check_room(len(starts), "The batch")
     if len(starts) != len(ends):
         raise InputError(
             f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."

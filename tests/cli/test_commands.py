@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.database.town import ROADS, add_roads, dump, road, stored_rows
+from tests.formats.samples import TEXTS
 
 
 @pytest.fixture
@@ -216,3 +217,19 @@ def test_analyses_of_an_oracle(frp_command, roads, cypher, connection_variables,
     assert "No node has" in frp_command(
         "report", "roads", "--coordinates", "x,y", "-o", tmp_path / "r.html", fails=True
     )
+
+
+def test_import_keeps_places_names_and_zones(frp_command, tmp_path, cypher, connection_variables):
+    for name, label in (("x.tntp", "Zoned"), ("x.graph", "Placed"), ("x.gml", "Plane")):
+        (tmp_path / name).write_text(TEXTS[name])
+        hint = frp_command("import", tmp_path / name, "--label", label).splitlines()[1]
+        imported = dump(cypher)
+        frp_command("import", tmp_path / name, "--label", label)
+        assert dump(cypher) == imported
+        frp_command(*(word.replace("NAME", label) for word in shlex.split(hint[hint.index(" build") :])))
+    assert cypher(
+        """MATCH (a:Placed {id: 1})-[r]->(), (b:Plane {id: 7})
+        RETURN a.name, a.location.latitude, r.name, b.name, b.location.crs"""
+    ) == [["Bonn", 50.7, "north", "Köln", "cartesian"]]
+    for network, s, t, distance in (("Zoned", 1, 3, 9), (tmp_path / "x.tntp", 1, 3, 9), ("Plane", 3, 7, 2.5)):
+        assert json.loads(frp_command("route", network, s, t, "--json"))["distance"] == distance

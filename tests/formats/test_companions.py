@@ -53,3 +53,8 @@ def test_demand_and_groups_however_they_were_saved(tmp_path, spelling):
     (tmp_path / "file").write_bytes(SPELLINGS[spelling]("group,from,to,volume\nSüd,2,007,2.5\nNord,1,2,3\n"))
     assert frp.read_demand(tmp_path / "file", GRAPH) == [(2, "007", 2.5), (1, 2, 3)]
     assert frp.read_groups(tmp_path / "file", GRAPH) == {"Süd": [(2, "007")], "Nord": [(1, 2)]}
+
+
+def test_trips_that_fall_short_of_their_total(file, caplog):
+    frp.read_demand(file("<TOTAL OD FLOW> 9.5\nOrigin 1\n2 : 4;"), GRAPH)
+    assert "volume of 4, but its header says 9.5" in caplog.text

@@ -91,6 +91,8 @@ def test_osm_directions_and_lengths(read, tags, pairs, caplog):
         ("x.pace.gr", "3 2", "3 x", "line 4 is '3 x'"),
         ("x.tntp", "LINKS> 3", "LINKS> 4", "cut short"),
         ("x.tntp", "LINKS> 3", "LINKS> few", "line 3 has 'few'"),
+        ("x.tntp", "\t0.15\t9;", "", "line 9 .* cut short"),
+        ("x.tntp", TNTP, "", "holds no links"),
         ("x.tntp", "1.5", "slow", "line 7 has 'slow'"),
         ("x.graph", "north 1", "north 3", "line 9 .* from 0 to 2"),
         ("x.graph", "EDGES 2", "EDGES 3", "cut short"),
