@@ -7,9 +7,13 @@ import shutil
 
 from neo4j_frp.environment import oracle_cache
 from neo4j_frp.errors import FrpError, StorageError
-from neo4j_frp.oracles import Oracle, load_oracle
+from neo4j_frp.oracles import Oracle
+from neo4j_frp.oracles.planner import restored
 
 log = logging.getLogger(__name__)
+
+# Processes share a mapped oracle, but crash if someone then cuts its files short. So a small one is copied.
+MAPPED_ABOVE = 10**9  # bytes
 
 
 class Cache:
@@ -21,7 +25,8 @@ class Cache:
 
     def load(self) -> Oracle | None:
         try:
-            return load_oracle(self._folder)
+            size = sum(file.stat().st_size for file in self._folder.iterdir())
+            return restored(self._folder, mapped=size > MAPPED_ABOVE)
         except (FrpError, OSError) as error:
             log.debug("No cached oracle: %s", error)
             return None

@@ -1,16 +1,19 @@
 """Users' names for labels, types and properties: the only text of theirs that enters a query."""
 
+import re
+
 from neo4j_frp.errors import InputError, brief
 
 DRAFT = "FrpDraft"
 OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality", DRAFT)
+# Cypher reads the six characters \u0060 as a backtick even between backticks, hence no backslash.
+_UNUSABLE = re.compile(r"[\\\0\ud800-\udfff]")
 
 
 def check_name(name: object, what: str = "name") -> str:
-    # Cypher reads the six characters \u0060 as a backtick even between backticks, hence no backslash.
-    if not isinstance(name, str) or not 0 < len(name) <= 1000 or set(name) & {"\\", "\0"}:
+    if not isinstance(name, str) or not 0 < len(name) <= 1000 or _UNUSABLE.search(name):
         raise InputError(
-            f"Cannot use {brief(name)} as a {what}. Give 1 to 1000 characters, without backslash or NUL."
+            f"Cannot use {brief(name)} as a {what}. Give 1 to 1000 Unicode characters, without backslash or NUL."
         )
     return name
 

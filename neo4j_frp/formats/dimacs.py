@@ -68,7 +68,7 @@ def _records(file: File, record: _Record, nodes: int | None) -> tuple[NDArray[np
     for block in file.blocks():
         rows: Any = None
         if usual.fullmatch(block):  # ten times as fast
-            rows = np.fromstring(block.replace(start, ""), sep=" ").reshape(-1, width)
+            rows = np.fromstring(block.replace(start, ""), np.int64, sep=" ").reshape(-1, width)
         if rows is None or (nodes is not None and not 0 < rows[:, :2].min() <= rows[:, :2].max() <= nodes):
             rows = list(_line_by_line(file, block, line, record, nodes))
             integral &= all(type(each) is int or each == np.inf for row in rows for each in row)

@@ -81,16 +81,18 @@ class File:
         text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
-    def blocks(self) -> Iterator[str]:
+    def blocks(self, first_line: int = 1) -> Iterator[str]:
         """The text in runs of whole lines."""
         start, text = 0, self.text
+        for _ in range(first_line - 1):
+            start = text.find("\n", start) + 1 or len(text)
         while start < len(text):
             stop = text.find("\n", start + _BLOCK) + 1 or len(text)
             yield text[start:stop]
             start = stop
 
-    def lines(self) -> Iterator[str]:
-        for block in self.blocks():
+    def lines(self, first_line: int = 1) -> Iterator[str]:
+        for block in self.blocks(first_line):
             yield from io.StringIO(block)
 
     def error(self, line: int, problem: str) -> InputError:

@@ -36,6 +36,14 @@ class Sheet:
             raise InputError(f"{name} has over {MOST_COLUMNS} columns. Keep the ones that are needed.")
         self.columns: list[list[str]] = [[] for _ in self.header]  # a short row's cells may be missing
         self.lines = array("q")
+        self.add_rows(rows)
+
+    def add_columns(self, first_line: int, columns: list[list[str]]) -> None:
+        for column, cells in enumerate(columns):
+            self.cells(column).extend(cells)
+        self.lines.frombytes(np.arange(first_line, first_line + len(columns[0]), dtype=np.int64).tobytes())
+
+    def add_rows(self, rows: Rows) -> None:
         rows = iter(rows)
         with collector_paused():
             while part := list(islice(rows, 2000)):

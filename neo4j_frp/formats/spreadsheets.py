@@ -2,9 +2,10 @@
 
 import csv
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, takewhile
 from typing import Any, TypeAlias
 
 from neo4j_frp.environment import needs_extra
@@ -34,10 +35,23 @@ def find_sheet(file: File, is_header: IsHeader, title: str | None = None) -> She
     for separators in (_SEPARATORS[:-1], " "):
         accepted = [(line, each) for each in separators for line, cells in tops[each] if is_header(cells)]
         if accepted and (separators != " " or _is_even(tops[" "], accepted[0][0])):
-            start, separator = min(accepted)
-            rows = _delimited(file, separator, strict=True, first_line=start)
-            return Sheet(file.name, next(rows)[1], rows, separator)
+            return _read_from(file, *min(accepted))
     return Sheet(file.name, max((tops[each][0][1] for each in _SEPARATORS[:-1] if tops[each]), key=len))
+
+
+def _read_from(file: File, line: int, separator: str) -> Sheet:
+    """Plain, full rows are split a block at a time, which is several times as fast. csv takes the rest."""
+    header = next(_delimited(file, separator, strict=True, first_line=line))[1]
+    sheet, width = Sheet(file.name, header, (), separator), len(header)
+    line += 1 + "".join(header).count("\n")
+    cell = f'[^\\s"{separator}][^\\n"{separator}]{{0,999}}+'
+    plain = re.compile(f"(?:{cell}(?:[{separator}]{cell}){{{len(sheet.header) - 1}}}\\n)*+")
+    for block in takewhile(plain.fullmatch, file.blocks(line) if width == len(sheet.header) else ()):
+        cells = block[:-1].replace("\n", separator).split(separator)
+        sheet.add_columns(line, [cells[column::width] for column in range(width)])
+        line += len(cells) // width
+    sheet.add_rows(_delimited(file, separator, strict=True, first_line=line))
+    return sheet
 
 
 def _top(rows: _Rows) -> list[tuple[int, list[str]]]:
@@ -50,7 +64,7 @@ def _is_even(top: list[tuple[int, list[str]]], start: int) -> bool:
 
 def _delimited(file: File, separator: str, *, strict: bool, first_line: int = 1) -> _Rows:
     """The rows that are not blank, each with the line it starts on."""
-    lines = islice(file.lines(), first_line - 1, None)
+    lines = file.lines(first_line)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     line = first_line
     try:

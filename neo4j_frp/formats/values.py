@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from neo4j_frp.graph.weights import EXACT
 
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)(e[+-]?\d++)?", re.ASCII | re.IGNORECASE)
-_PLAIN_INTEGERS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,18})\0)*+")
+_SHORT_INTEGERS, _INTEGERS = (re.compile(f"(?:(?:0|-?[1-9][0-9]{{0,{more}}}+),)*+") for more in (17, 18))
 
 
 def parse_number(text: str) -> float | None:
@@ -25,10 +26,14 @@ def parse_number(text: str) -> float | None:
 
 def plain_integers(cells: Sequence[str]) -> Column | None:
     """The cells as 64-bit integers, if that gives each one's very text back: not for 007, +7 or 7.0."""
-    try:
-        return np.array(cells, np.int64) if _PLAIN_INTEGERS.fullmatch("\0".join([*cells, ""])) else None
-    except (OverflowError, ValueError):
-        return None
+    joined = ",".join([*cells, ""])
+    if joined.count(",") == len(cells):
+        if _SHORT_INTEGERS.fullmatch(joined):  # which cannot overflow
+            return np.fromstring(joined, np.int64, sep=",")
+        if _INTEGERS.fullmatch(joined):
+            with suppress(OverflowError):
+                return np.array(cells, np.int64)
+    return None
 
 
 def alike(*columns: Column) -> list[Column]:

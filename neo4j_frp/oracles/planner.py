@@ -100,7 +100,11 @@ def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None 
 
 def load_oracle(folder: str | os.PathLike[str]) -> Oracle:
     """Open what `Oracle.save` wrote. The arrays are checked against their checksums and memory-mapped."""
-    saved = storage.load(Path(folder))
+    return restored(Path(folder), mapped=True)
+
+
+def restored(folder: Path, *, mapped: bool) -> Oracle:
+    saved = storage.load(folder, mapped=mapped)
     if saved.engine not in ENGINES:
         raise StorageError(f"{folder} needs the engine {brief(saved.engine)}. Upgrade neo4j-frp.")
     restore = ENGINES[saved.engine]._restore

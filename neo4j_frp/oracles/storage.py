@@ -66,7 +66,7 @@ def save(folder: Path, saved: Saved) -> None:
         ) from error
 
 
-def load(folder: Path) -> Saved:
+def load(folder: Path, *, mapped: bool = True) -> Saved:
     if not (folder / MANIFEST).is_file():
         raise StorageError(f"{folder} holds no saved oracle. Give the folder that was passed to save().")
     try:
@@ -78,7 +78,9 @@ def load(folder: Path) -> Saved:
             )
         if manifest.pop("checksum") != _json_checksum(manifest):
             raise ValueError(f"{MANIFEST} was altered")
-        arrays = {name: _map(folder, name, checksum) for name, checksum in manifest["arrays"].items()}
+        arrays = {
+            name: _open(folder, name, checksum, mapped) for name, checksum in manifest["arrays"].items()
+        }
         graph = Graph.from_arrays(arrays, directed=manifest["directed"], integral=manifest["integral"])
         options = OracleOptions(**manifest["options"])
         return Saved(manifest["engine"], options, graph, manifest.get("reason", ""), arrays)
@@ -90,11 +92,14 @@ def load(folder: Path) -> Saved:
         ) from error
 
 
-def _map(folder: Path, name: str, checksum: str) -> NDArray[Any]:
+def _open(folder: Path, name: str, checksum: str, mapped: bool) -> NDArray[Any]:
     file = f"{name}.{checksum}.npy"
     if not _ARRAY_FILE.fullmatch(file):
         raise ValueError(f"{MANIFEST} names a file that is no array")
     array = np.asarray(np.load(folder / file, mmap_mode="r", allow_pickle=False))
+    if not mapped:
+        array = array.copy()
+        array.flags.writeable = False
     if _array_checksum(array) != checksum:
         raise ValueError(f"{file} was altered")
     return array

@@ -54,6 +54,16 @@ def test_each_file_damaged(db, ids, cache_folder, ask, damage):
         assert frp.load_oracle(file.parent).engine == "hierarchy"
 
 
+def test_files_cut_short_while_in_use(access, db, ids, cache_folder, count_calls):
+    db.build("roads", PROJECTION, "hierarchy")
+    builds = count_calls("build")
+    with frp.connect(access.uri, (access.username, access.password)) as other:
+        assert (other.oracle("roads").distance("A", "E"), builds) == (7, [])
+        for file in cache_folder.glob("*/*"):
+            file.write_bytes(b"")
+        assert other.oracle("roads").distance("A", "E", [("B", "C")]) == 10
+
+
 def test_the_cache_of_another_graph(db, ids, cypher, cache_folder, ask, tmp_path):
     cypher(f"{road('B', 'C')} SET r.length = 50")
     db.build("roads", PROJECTION, "hierarchy")

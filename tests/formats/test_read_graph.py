@@ -4,6 +4,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.formats import file
 from tests.formats.samples import CLEAN, DIMACS, EDGES, PACKERS, SPELLINGS, workbook
 
 
@@ -124,3 +125,17 @@ def test_errors_name_the_line_and_the_cause(read, content, options, message):
 def test_a_missing_file(tmp_path):
     with pytest.raises(frp.InputError, match="No such file"):
         frp.read_graph(tmp_path / "none.csv")
+
+
+def test_lines_are_counted_across_blocks(read, monkeypatch):
+    monkeypatch.setattr(file, "_BLOCK", 9)
+    rows = "".join(f"{i},{2**63 - 1},{i}\n" for i in range(20))
+    assert read(f'u,v,"w\n"\n{rows}"7",8,9\n{rows}') == [
+        *(edges := [(i, 2**63 - 1, i) for i in range(20)]),
+        (7, 8, 9),
+        *edges,
+    ]
+    assert read(f"u,v,w\n{rows}1,{2**63},1\n")[-1] == ("1", str(2**63), 1)
+    for content, name in ((f"u,v,w\n{rows}1,2,x\n", "x.csv"), ("a 1 2 3\n" * 21 + "a 1 2 x\n", "x.gr")):
+        with pytest.raises(frp.InputError, match="line 22"):
+            read(content, name)

@@ -208,9 +208,15 @@ def test_errors_are_plain(built, cypher, query, message):
         cypher(query)
 
 
-def test_the_token_is_not_shown(cypher, access):
+def test_secrets_are_not_shown_or_logged(sandbox, built, cypher, access):
     shown = str(cypher("SHOW SETTINGS YIELD * WHERE name CONTAINS '.frp.' RETURN *"))
     assert (access.service in shown, access.token in shown) == (True, False)
+    logs = "".join(file.read_text() for file in (sandbox.folder / "logs").glob("*.log"))
+    assert ("dbms.frp.service.token" in logs, access.token in logs, access.password in logs) == (
+        True,
+        False,
+        False,
+    )
 
 
 def test_the_manuals_calls_run(cypher, ids):
