@@ -85,11 +85,10 @@ class Progress:
 
 
 def _name_of(sweep: Sweep) -> str:
-    demand, options = (
-        sweep.demand,
-        (FORMAT_VERSION, sweep.nodes_fail, sweep.pairs, sweep.size, len(sweep.blocks)),
-    )
+    demand = sweep.demand
+    options = (FORMAT_VERSION, sweep.nodes_fail, sweep.pairs, sweep.size, len(sweep.blocks))
+    arrays: list[np.ndarray] = [demand.origins, demand.first, demand.targets, demand.volumes]
     digest = xxhash.xxh3_128(f"{sweep.graph.fingerprint}{options}".encode())
-    for array in (demand.origins, demand.first, demand.targets, demand.volumes, *(sweep.groups or ())):
+    for array in [*arrays, *(sweep.groups or ())]:
         digest.update(len(array).to_bytes(8, "little") + array.tobytes())
     return digest.hexdigest()

@@ -13,7 +13,8 @@ _UNUSABLE = re.compile(r"[\\\0\ud800-\udfff]")
 def check_name(name: object, what: str = "name") -> str:
     if not isinstance(name, str) or not 0 < len(name) <= 1000 or _UNUSABLE.search(name):
         raise InputError(
-            f"Cannot use {brief(name)} as a {what}. Give 1 to 1000 Unicode characters, without backslash or NUL."
+            f"Cannot use {brief(name)} as a {what}. "
+            "Give 1 to 1000 Unicode characters, without backslash or NUL."
         )
     return name
 
