@@ -83,13 +83,16 @@ class File:
 
     def blocks(self, first_line: int = 1) -> Iterator[str]:
         """The text in runs of whole lines."""
-        start, text = 0, self.text
-        for _ in range(first_line - 1):
-            start = text.find("\n", start) + 1 or len(text)
+        start, text, skip = 0, self.text, first_line - 1
         while start < len(text):
             stop = text.find("\n", start + _BLOCK) + 1 or len(text)
-            yield text[start:stop]
-            start = stop
+            block, start = text[start:stop], stop
+            if skip and (ends := block.count("\n")) < skip:
+                skip -= ends
+                continue
+            block, skip = block.split("\n", skip)[-1], 0
+            if block:
+                yield block
 
     def lines(self, first_line: int = 1) -> Iterator[str]:
         for block in self.blocks(first_line):
