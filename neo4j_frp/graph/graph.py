@@ -3,35 +3,27 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
 from neo4j_frp.environment import memory_size
-from neo4j_frp.errors import InputError, NegativeCycleError, NotFoundError, brief, in_bytes
+from neo4j_frp.errors import InputError, NotFoundError, brief, in_bytes
 from neo4j_frp.graph import convert
+from neo4j_frp.graph.arcs import Arcs, priced_arcs
 from neo4j_frp.graph.columns import as_column, is_integer
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.graph.route import Route
 from neo4j_frp.graph.weights import check_sums, read_weights
-from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, frozen, reweighted
-from neo4j_frp.kernels.prices import find_prices
+from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
 
 MAX_SIZE = 2**30  # kernels pack an arc and one more bit into 32 bits
 _BYTES_AN_EDGE = 100  # while a graph is made
 _NO_ZONES = np.empty(0, np.uint32)
-
-
-class Arcs(NamedTuple):
-    """The graph as searches see it: all weights non-negative, shortest paths unchanged."""
-
-    forward: Csr
-    backward: Csr
-    price: Floats | None  # node -> what was added to its arcs out; None when no weight is negative
 
 
 class Graph:
@@ -210,14 +202,9 @@ class Graph:
     @cached_property
     def arcs(self) -> Arcs:
         """Raises `NegativeCycleError` if no price function exists."""
-        n, weight, price = self.node_count, self.weight, None
-        forward = build_csr(n, self.tail, self.head, weight, both_ways=not self.directed)
-        if (weight < 0).any():
-            price = self._prices(forward)
-            weight = self._reduced(price)
-            forward = reweighted(forward, weight)
-        backward = build_csr(n, self.head, self.tail, weight, both_ways=False) if self.directed else forward
-        return Arcs(forward, backward, price)
+        return priced_arcs(
+            self.keys, self.tail, self.head, self.weight, directed=self.directed, integral=self.integral
+        )
 
     def plain_weights(self) -> list[float]:
         """As they were given: integers, if all were."""
@@ -253,10 +240,7 @@ class Graph:
         """This graph with no weight lower than it was priced for. Its arcs, prices and scratch are shared."""
         graph = self.reweighted(weight)
         graph.scratch = self.scratch
-        forward, backward, price = self.arcs
-        reduced = weight if price is None else graph._reduced(price)
-        forward = reweighted(forward, reduced)
-        graph.arcs = Arcs(forward, reweighted(backward, reduced) if self.directed else forward, price)
+        graph.arcs = self.arcs.raised(self.tail, self.head, weight)
         return graph
 
     def route_along(self, source: int, edges: Ids, distance: float) -> Route[int]:
@@ -299,22 +283,6 @@ class Graph:
     @cached_property
     def _zone_exits(self) -> Ids:
         return np.flatnonzero(np.isin(self.tail, self.zone_nodes)).astype(np.uint32)
-
-    def _prices(self, csr: Csr) -> Floats:
-        if not self.directed:
-            edge = int(self.weight.argmin())
-            source, target, weight = self.edge(edge)
-            if source != target:
-                raise NegativeCycleError([source, target, source], [edge, edge], 2 * weight)
-            raise NegativeCycleError([source, source], [edge], weight)
-        price, cycle = find_prices(csr, 0.0 if self.integral else float(np.finfo(np.float64).eps))
-        if len(cycle):
-            nodes = self.keys.of(np.append(csr.tail[cycle], csr.tail[cycle[0]]))
-            raise NegativeCycleError(nodes, csr.edge[cycle].tolist(), float(csr.weight[cycle].sum()))
-        return price
-
-    def _reduced(self, price: Floats) -> Floats:
-        return np.maximum(self.weight + (price[self.tail] - price[self.head]), 0.0)  # rounding may dip below
 
 
 def check_graph(graph: object) -> None:
