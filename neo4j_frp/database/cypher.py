@@ -184,7 +184,9 @@ def records(label: str, *, one_prefix: bool) -> str:
 
 
 def save_record(label: str) -> str:
-    return f"CREATE (r:{label}) SET r = $record, r.writtenAt = datetime.realtime()"
+    """The node stays the same one, as a caller's query may hold it."""
+    return f"""MERGE (r:{label} {{oracle: $record.oracle, prefix: $record.prefix}})
+        SET r = $record, r.writtenAt = datetime.realtime()"""
 
 
 def delete_record(label: str) -> str:

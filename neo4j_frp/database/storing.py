@@ -85,7 +85,7 @@ def store(server: Server, recipe: Recipe, result: Result, atomically: Atomically
 
     def replace(run: Run) -> None:
         lock(run)
-        _erase(server, run, records_of(run, record.oracle, record), besides=record.heap_bytes)
+        _erase(server, run, records_of(run, record.oracle, record), successor=record)
         result.check_free(run, record, [])
         record.save(run)  # first, so that another attempt in a caller's transaction finds what to erase
         for changes in _batches(result.changes()):
@@ -123,8 +123,9 @@ def remove_all(server: Server, oracle: str, atomically: Atomically | None) -> bo
     return any(found)
 
 
-def _erase(server: Server, run: Run, records: list[Record], besides: int = 0) -> None:
-    needed = besides + sum(record.heap_bytes for record in records)
+def _erase(server: Server, run: Run, records: list[Record], successor: Record | None = None) -> None:
+    """A successor needs room too, and takes over the record's node."""
+    needed = sum(record.heap_bytes for record in [*records, successor] if record)
     if needed > BYTES_A_STEP and needed > (room := server.transaction_room()):
         raise OutOfRoom(
             f"This needs about {in_bytes(needed)} in one transaction, and Neo4j can spare {in_bytes(room)}. "
@@ -132,7 +133,8 @@ def _erase(server: Server, run: Run, records: list[Record], besides: int = 0) ->
         )
     for record in records:
         record.erase(run)
-        record.delete(run)
+        if record.draft or not successor:
+            record.delete(run)
 
 
 def _at_once(server: Server, work: Callable[[Run], None], atomically: Atomically | None) -> bool:

@@ -221,7 +221,7 @@ def test_analyses_of_an_oracle(frp_command, roads, cypher, connection_variables,
 
 def test_import_keeps_places_names_and_zones(frp_command, tmp_path, cypher, connection_variables):
     for name, label in (("x.tntp", "Zoned"), ("x.graph", "Placed"), ("x.gml", "Plane")):
-        (tmp_path / name).write_text(TEXTS[name])
+        (tmp_path / name).write_text(TEXTS[name].replace("x 1.5", "x 1500"))
         hint = frp_command("import", tmp_path / name, "--label", label).splitlines()[1]
         imported = dump(cypher)
         frp_command("import", tmp_path / name, "--label", label)

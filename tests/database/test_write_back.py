@@ -183,5 +183,5 @@ def test_write_back_plans_seek_and_never_scan(db, cypher, driver, monkeypatch, f
     assert any("IN $keys" in query for query, _ in sent)
     for query, values in sent:
         used = " ".join(operators(driver.execute_query(f"CYPHER 5 EXPLAIN {query}", values).summary.plan))
-        assert "Seek" in used or query.startswith("CREATE"), query
+        assert "Seek" in used or "MergeUniqueNode" in used, query
         assert "Scan" not in used, query

@@ -101,6 +101,15 @@ def test_the_plugin_stores_what_python_stores(roads, cypher):
     assert dump(cypher)[1] == theirs
 
 
+def test_a_query_may_hold_the_table_that_it_rewrites_or_scan_while_it_drops(built, cypher):
+    cypher(WRITE)
+    again = """MATCH (t:FrpTable), (a {id: t.source}), (e {id: t.target})
+        CALL frp.replacementPaths.write(t.oracle, {sourceNode: a, targetNode: e}) YIELD rowsWritten
+        RETURN t.prefix, rowsWritten"""
+    assert cypher(again) == [["frp", 4]]
+    assert cypher("MATCH (a {id: 'A'}) CALL frp.drop('roads') YIELD name RETURN name") == [["roads"]]
+
+
 def test_alternatives_prices_and_criticality(built, ids, cypher):
     pair = "sourceNode: a, targetNode: e"
     paths = cypher(

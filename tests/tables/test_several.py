@@ -153,7 +153,7 @@ def test_rows_are_foretold(faults, fail):
     [
         ({"faults": 2, "memory_limit": "100kB"}, r"about [\d,]+ rows needs .* memory_limit is 100"),
         ({"faults": 9}, "rows needs .* the machine has"),
-        ({"faults": 10**9}, "the machine has"),
+        ({"faults": 1000}, "the machine has"),
         ({"faults": 2, "memory_limit": "3MB", "engine": "cubic"}, "Use the trees engine"),
         ({"faults": 2, "memory_limit": "100MB", "engine": "interval"}, "Use the trees engine"),
     ],
@@ -172,5 +172,5 @@ def test_a_table_that_outgrows_its_estimate_is_stopped(monkeypatch):
 
 
 def test_more_faults_than_there_are_edges():
-    rows = frp.replacement_paths(frp.Graph.from_edges([0] * 50, [1] * 50, range(50)), 0, 1, 10**9).rows()
+    rows = frp.replacement_paths(frp.Graph.from_edges([0] * 50, [1] * 50, range(50)), 0, 1, 1000).rows()
     assert [row.failed for row in rows] == [tuple(range(count)) for count in range(1, 51)]

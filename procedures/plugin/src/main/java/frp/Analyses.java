@@ -90,7 +90,7 @@ public class Analyses {
                     result.get("unreachableDemand").asDouble()));
   }
 
-  @Procedure(name = "frp.criticality.write", mode = Mode.WRITE)
+  @Procedure(name = "frp.criticality.write", mode = Mode.WRITE, eager = true)
   @Description("Store each failure's lost demand and extra cost, as properties under `prefix`.")
   public Stream<WrittenRow> writeCriticality(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {

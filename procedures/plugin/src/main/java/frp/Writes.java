@@ -16,7 +16,10 @@ import org.neo4j.procedure.Name;
 import org.neo4j.procedure.Procedure;
 import org.neo4j.procedure.TerminationGuard;
 
-/** The calls that write. All of it is written in the caller's transaction, with the caller's rights. */
+/**
+ * The calls that write. All of it is written in the caller's transaction, with the caller's rights. They are eager, so
+ * that no scan of the caller's is still under way when they delete a node.
+ */
 public class Writes {
   public record WrittenRow(String prefix, boolean reachable, Double totalCost, long rowsWritten, String engine) {}
 
@@ -26,7 +29,7 @@ public class Writes {
   @Context public Transaction transaction;
   @Context public TerminationGuard guard;
 
-  @Procedure(name = "frp.build", mode = Mode.WRITE)
+  @Procedure(name = "frp.build", mode = Mode.WRITE, eager = true)
   @Description("Build an oracle from what is committed, replacing any of that name.")
   public Stream<HandleRow> build(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
@@ -39,7 +42,7 @@ public class Writes {
     return Stream.of(HandleRow.of(Oracle.find(transaction, name)));
   }
 
-  @Procedure(name = "frp.replacementPaths.write", mode = Mode.WRITE)
+  @Procedure(name = "frp.replacementPaths.write", mode = Mode.WRITE, eager = true)
   @Description("Store what each failure on the route costs, as properties under `prefix`.")
   public Stream<WrittenRow> replacementPaths(
       @Name("oracle") String name, @Name("config") Map<String, Object> config) {
@@ -50,7 +53,7 @@ public class Writes {
         new WrittenRow(prefix, cost != null, cost, table.get("rows").asLong(), table.get("engine").asText()));
   }
 
-  @Procedure(name = "frp.drop", mode = Mode.WRITE)
+  @Procedure(name = "frp.drop", mode = Mode.WRITE, eager = true)
   @Description("Remove an oracle and the tables that it wrote.")
   public Stream<DroppedRow> drop(@Name("oracle") String name) {
     write("/drop", Map.of("oracle", named(name)));
