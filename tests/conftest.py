@@ -3,9 +3,8 @@
 import os
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba is imported
-os.environ.setdefault(
-    "JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
-)  # servers are short-lived
+# The servers are short-lived, so what counts is how fast they start.
+os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
 
 from contextlib import contextmanager
 
@@ -16,10 +15,28 @@ import neo4j_frp as frp
 from neo4j_frp.cli import run
 from neo4j_frp.database import refresh
 from neo4j_frp.sandbox import Access, Sandbox
+from neo4j_frp.sandbox.processes import end
 from neo4j_frp.sandbox.release import QUIET_SETTINGS, Release
 from tests.database.town import PROJECTION, add_roads
 
 VERSIONS = os.environ.get("FRP_TEST_NEO4J", "5.26,2026").split(",")
+
+# Two workers that began alike would both compile every kernel. Each takes one of these shares first.
+COMPILING = {"oracles": "oracles", "tables": "tables", "analysis": "tables"}
+ORDER = ["oracles", "tables", "plain", "plugin", "frail", ""]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    def group(item):
+        return getattr(item.get_closest_marker("xdist_group"), "args", [""])[0]
+
+    for item in items:
+        if not group(item) and item.path.parent.name in COMPILING:
+            item.add_marker(pytest.mark.xdist_group(COMPILING[item.path.parent.name]))
+    yield
+    # The real networks come last, as a database is slow to empty of them.
+    items.sort(key=lambda x: (ORDER.index(group(x).split("-")[0]), group(x), "real_networks" in x.nodeid))
 
 
 def docker_answers():
@@ -45,13 +62,19 @@ def in_container(version):
         )
 
 
+def kill(sandbox):
+    if (state := sandbox._load()) and (process := sandbox._process(state)):
+        process.kill()
+        end(process, patience=0)
+
+
 @contextmanager
 def in_sandbox(version, folder):
     sandbox = Sandbox(folder)
     try:
         yield sandbox.start(version, plugin=False)
     finally:
-        sandbox.stop()
+        kill(sandbox)
 
 
 def on_one_worker(version, kind):

@@ -5,8 +5,7 @@ import os
 import pytest
 
 from neo4j_frp.sandbox import Sandbox
-from neo4j_frp.sandbox.processes import end
-from tests.conftest import VERSIONS, on_one_worker
+from tests.conftest import VERSIONS, kill, on_one_worker
 
 
 class Frail:
@@ -19,9 +18,7 @@ class Frail:
             return self.sandbox.start(self._version, plugin=False)
 
     def kill(self):
-        if process := self.sandbox._process(self.sandbox._load()):
-            process.kill()
-            end(process, patience=0)
+        kill(self.sandbox)
 
 
 @pytest.fixture(scope="session", params=[on_one_worker(VERSIONS[-1], "frail")])
