@@ -4,7 +4,10 @@ import os
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba is imported
 # The servers are short-lived, so what counts is how fast they start.
-os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+os.environ.setdefault(
+    "JAVA_TOOL_OPTIONS",
+    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages",
+)
 
 from contextlib import contextmanager
 
@@ -14,6 +17,7 @@ import pytest
 import neo4j_frp as frp
 from neo4j_frp.cli import run
 from neo4j_frp.database import refresh
+from neo4j_frp.database.cypher import DROP_CONSTRAINTS
 from neo4j_frp.sandbox import Access, Sandbox
 from neo4j_frp.sandbox.processes import end
 from neo4j_frp.sandbox.release import QUIET_SETTINGS, Release
@@ -31,6 +35,11 @@ def pytest_collection_modifyitems(items):
     def group(item):
         return getattr(item.get_closest_marker("xdist_group"), "args", [""])[0]
 
+    items[:] = [
+        item
+        for item in items
+        if not (item.get_closest_marker("one_version") and group(item)) or group(item).endswith(VERSIONS[-1])
+    ]
     for item in items:
         if not group(item) and item.path.parent.name in COMPILING:
             item.add_marker(pytest.mark.xdist_group(COMPILING[item.path.parent.name]))
@@ -101,7 +110,10 @@ def driver(access):
 
 @pytest.fixture
 def cypher(driver):
-    """Run Cypher as another client would, on a database that starts empty."""
+    """Run Cypher as another client would, on a database that starts empty.
+
+    Our own constraints may be left from an earlier test: each change of the schema makes Neo4j plan anew.
+    """
 
     def run(query, **parameters):
         return [
@@ -110,9 +122,15 @@ def cypher(driver):
 
     with driver.session(database="neo4j") as session:
         session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 20000 ROWS").consume()
-    for (name,) in run("SHOW CONSTRAINTS YIELD name"):
+    for (name,) in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'frp_'"):
         run(f"DROP CONSTRAINT `{name}`")
     return run
+
+
+@pytest.fixture
+def no_constraints(cypher):
+    for query in DROP_CONSTRAINTS:
+        cypher(query)
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ def test_a_relationship_that_a_query_returns_both_ways_fails_once(db, ids):
     assert sorted(twice.criticality().rows()) == sorted(once.criticality().rows())
 
 
-def test_criticality_is_replaced_whole_and_dropped(db, ids, cypher):
+def test_criticality_is_replaced_whole_and_dropped(no_constraints, db, ids, cypher):
     cypher("MATCH (n {id: 'A'}) SET n.myExtraCost = 1")
     before, roads = dump(cypher), db.build("roads", PROJECTION)
     roads.write_criticality(iter(TRIPS))

@@ -77,7 +77,9 @@ TOUCH_NODE = "MATCH (n:Junction {id: 5}) SET n.seen = $amount"
 
 
 @pytest.mark.parametrize("statements", [[MOVE], [TOUCH_NODE, MOVE], [MOVE, TOUCH_NODE]])
-def test_a_tireless_writer_is_paused_and_never_failed(db, driver, cypher, count_calls, statements):
+def test_a_tireless_writer_is_paused_and_never_failed(
+    no_constraints, db, driver, cypher, count_calls, statements
+):
     pauses, indexes = count_calls("_paused", consistency), dump(cypher)[2]
     with writing(driver, *statements):
         roads = db.build("chain", PROJECTION)

@@ -72,7 +72,7 @@ def test_an_unwritable_cache_is_a_warning(db, ids, cache_folder, caplog):
     assert "FRP_CACHE_DIR" in caplog.text
 
 
-def test_drop_removes_all_we_wrote(db, ids, cypher, cache_folder):
+def test_drop_removes_all_we_wrote(no_constraints, db, ids, cypher, cache_folder):
     before = dump(cypher)
     roads = db.build("roads", PROJECTION)
     roads.write_replacement_paths("A", "E")

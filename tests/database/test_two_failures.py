@@ -86,7 +86,9 @@ def test_the_worst_pairs_and_the_cuts(db, ids, cypher):
     assert [row.failed for row in table.cuts()] == [(ids[3],), (ids[0], ids[4])]
 
 
-def test_the_lists_leave_with_their_table_and_spare_the_users_properties(db, ids, cypher, monkeypatch):
+def test_the_lists_leave_with_their_table_and_spare_the_users_properties(
+    no_constraints, db, ids, cypher, monkeypatch
+):
     monkeypatch.setattr(storing, "BYTES_A_STEP", 4)
     cypher(f"{road('A', 'B')} SET r.mySecondIds = 'mine'")
     before, roads = dump(cypher), db.build("roads", PROJECTION)

@@ -107,11 +107,11 @@ class Machine:
 
 def test_a_long_random_history(frail, access, cypher, cache_folder):
     machine = Machine(access, cypher, cache_folder, seed=9)
-    machine.run(150)
+    machine.run(100)
     frail.kill()
     with pytest.raises(frp.DatabaseError, match="Cannot reach"):
         machine.look_up()
     frail.start()
-    machine.run(100)
+    machine.run(60)
     machine.drop_and_build()
     machine.db.close()

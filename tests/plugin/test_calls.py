@@ -2,14 +2,12 @@
 
 import itertools
 import math
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from neo4j.exceptions import Neo4jError
 
 import neo4j_frp as frp
-from neo4j_frp.sandbox import server
 from tests.database.town import add_roads, dump, road, stored_rows
 from tests.manual import blocks
 from tests.reference import random_case
@@ -22,7 +20,7 @@ WRITE = f"""{ENDS} CALL frp.replacementPaths.write('roads', {{sourceNode: a, tar
 
 
 @pytest.fixture
-def built(cypher, ids):
+def built(no_constraints, cypher, ids):
     return cypher(BUILD)
 
 
@@ -34,7 +32,7 @@ def keys(path):
     return [node["id"] for node in path.nodes]
 
 
-def test_build_list_and_drop(cypher, ids, db):
+def test_build_list_and_drop(no_constraints, cypher, ids, db):
     before = dump(cypher)
     ((name, engine, nodes, relationships, *_),) = cypher(BUILD)
     assert (name, engine, nodes, relationships) == ("roads", "search", 6, 7)
@@ -233,35 +231,3 @@ def test_the_manuals_calls_run(cypher, ids):
         cypher(block) for block in blocks("docs/cypher.md", "cypher") + blocks("README.md", "cypher")[1:]
     ]
     assert all(results)
-
-
-def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, built, cypher, driver, http):
-    state = sandbox._load()
-    service = sandbox._service(state)
-    service.suspend()
-    try:
-        with ThreadPoolExecutor(1) as pool:
-            stalled = pool.submit(lambda: driver.session().run(DISTANCE).consume())
-            running = "SHOW TRANSACTIONS YIELD * WHERE currentQuery = $q RETURN transactionId"
-            while not (found := cypher(running, q=DISTANCE)):
-                time.sleep(0.05)
-            cypher("TERMINATE TRANSACTION $id", id=found[0][0])
-            assert "terminated" in str(stalled.exception(timeout=30))
-    finally:
-        service.resume()
-
-    # Neo4j alone restarts, with a short timeout. A commit that no feed remembers comes first.
-    cypher(f"{road('A', 'B')} SET r.failed = true")
-    server.end(sandbox._process(state), patience=60)
-    assert http.get("/health").status_code == 503
-    with sandbox._conf.open("a") as conf:
-        conf.write("dbms.frp.service.timeout=3s\n")
-    sandbox.start()
-    assert (cypher(DISTANCE), sandbox._service(sandbox._load())) == ([[10]], service)
-
-    service.suspend()
-    with pytest.raises(Neo4jError, match=r"did not answer within 3 s.*frp\.service\.timeout"):
-        cypher(DISTANCE)
-    service.kill()
-    with pytest.raises(Neo4jError, match=r"Cannot reach the frp service.*frp serve"):
-        cypher(DISTANCE)

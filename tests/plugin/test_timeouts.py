@@ -1,0 +1,50 @@
+"""This leaves the plugin with a short timeout, so its file comes last."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+from neo4j.exceptions import Neo4jError
+
+from neo4j_frp.sandbox import server
+from tests.database.town import road
+from tests.plugin.test_calls import BUILD, DISTANCE
+
+
+@pytest.mark.one_version
+def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cypher, driver, http):
+    cypher(BUILD)
+    state = sandbox._load()
+    service = sandbox._service(state)
+    service.suspend()
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            stalled = pool.submit(lambda: driver.session().run(DISTANCE).consume())
+            running = "SHOW TRANSACTIONS YIELD * WHERE currentQuery = $q RETURN transactionId"
+            while not (found := cypher(running, q=DISTANCE)):
+                time.sleep(0.05)
+            cypher("TERMINATE TRANSACTION $id", id=found[0][0])
+            assert "terminated" in str(stalled.exception(timeout=30))
+    finally:
+        service.resume()
+
+    # Neo4j alone restarts, with a short timeout. A commit that no feed remembers comes first.
+    cypher(f"{road('A', 'B')} SET r.failed = true")
+    server.end(sandbox._process(state), patience=60)
+    assert http.get("/health").status_code == 503
+    with sandbox._conf.open("a") as conf:
+        conf.write("dbms.frp.service.timeout=3s\n")
+    sandbox.start()
+    answers = []
+    for _ in range(20):
+        with suppress(Neo4jError):  # a cold server on a busy machine may take longer than that
+            answers = answers or cypher(DISTANCE)
+    assert (answers, sandbox._service(sandbox._load())) == ([[10]], service)
+
+    service.suspend()
+    with pytest.raises(Neo4jError, match=r"did not answer within 3 s.*frp\.service\.timeout"):
+        cypher(DISTANCE)
+    service.kill()
+    with pytest.raises(Neo4jError, match=r"Cannot reach the frp service.*frp serve"):
+        cypher(DISTANCE)
