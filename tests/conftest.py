@@ -44,8 +44,9 @@ def pytest_collection_modifyitems(items):
         if not group(item) and item.path.parent.name in COMPILING:
             item.add_marker(pytest.mark.xdist_group(COMPILING[item.path.parent.name]))
     yield
-    # The real networks come last, as a database is slow to empty of them.
-    items.sort(key=lambda x: (ORDER.index(group(x).split("-")[0]), group(x), "real_networks" in x.nodeid))
+    items.sort(
+        key=lambda x: (ORDER.index(group(x).split("-")[0]), group(x), bool(x.get_closest_marker("last")))
+    )
 
 
 def docker_answers():

@@ -20,6 +20,7 @@ def test_bremen(fail):
         assert [row.distance for row in rows] == [scipy.distance(s, t, **{fail: row.failed}) for row in rows]
 
 
+@pytest.mark.last
 @pytest.mark.parametrize("access", [on_one_worker(VERSIONS[0], "plain")], indirect=True)
 def test_a_new_york_table_in_neo4j_matches_scipy_row_for_row(db, cypher):
     graph = network("new-york")

@@ -169,6 +169,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(tmp_path, monkeypa
     g = grid(28)
     town = frp.Graph.from_edges(g.tail, g.head, g.weight / 7)
     expected, pairs = frp.criticality(town).rows(), [(i, 783 - i) for i in range(20)]
+    local_rows = frp.replacement_rows(town, pairs)  # first, so that the workers find the kernels compiled
     quiet = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -192,11 +193,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(tmp_path, monkeypa
             assert frp.criticality(town, client=client).rows() == expected
         assert killed.is_set()
         rows = frp.replacement_rows(town, pairs, client=client)
-        assert (
-            rows
-            == frp.replacement_rows(town, pairs)
-            == [frp.replacement_paths(town, *pair).rows() for pair in pairs]
-        )
+        assert rows == local_rows == [frp.replacement_paths(town, *pair).rows() for pair in pairs]
         (tmp_path / "g.csv").write_text("from,to\na,b\n")
         assert "a > b" in frp_command(
             "criticality", tmp_path / "g.csv", "--scheduler", cluster.scheduler_address

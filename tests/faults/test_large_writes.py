@@ -14,6 +14,7 @@ SUMMARY = """MATCH (a)-[r]->() WHERE r.frpIndex IS NOT NULL
     RETURN count(*), collect(DISTINCT [r.frpDelta, size(r.frpDetour), r.frpDetour[r.frpIndex] = a.id])"""
 
 
+@pytest.mark.last
 def test_a_table_of_400_mb_is_written_replaced_and_dropped(db, cypher, monkeypatch):
     keys = [f"{i:0280}" for i in range(LINKS + 1)]
     cypher("CREATE CONSTRAINT FOR (n:Junction) REQUIRE n.id IS UNIQUE")

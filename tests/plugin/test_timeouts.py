@@ -1,4 +1,4 @@
-"""This leaves the plugin with a short timeout, so its file comes last."""
+"""No call outlasts its transaction or its timeout."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +12,7 @@ from tests.database.town import road
 from tests.plugin.test_calls import BUILD, DISTANCE
 
 
+@pytest.mark.last
 @pytest.mark.one_version
 def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cypher, driver, http):
     cypher(BUILD)
