@@ -10,7 +10,7 @@ from typer import Argument, Context, Option
 from neo4j_frp.cli import options as o
 from neo4j_frp.cli.network import End, Network, Start, dask_client, keys_named, on_a_network, opened
 from neo4j_frp.cli.output import chosen_format, print_records, say
-from neo4j_frp.cli.rows import bypass, headline
+from neo4j_frp.cli.rows import bypass, headline, in_words
 from neo4j_frp.errors import InputError
 
 
@@ -132,8 +132,8 @@ def tables(
                     {"links": [list(graph.edge(int(e))[:2]) for e in row.failed]} if fail == "edges" else {}
                 )
                 rows.append({"source": s, "target": t, **row._asdict(), "failed": failed, **links})
-    print_records(
-        format,
-        ["source", "target", "failed", *["links"] * (fail == "edges"), "reachable", "distance", "delta"],
-        rows,
-    )
+    if format == "text":
+        print_records(format, ["source", "target", "failed", "distance", "delta"], list(map(in_words, rows)))
+    else:
+        failures = ["failed", *["links"] * (fail == "edges")]
+        print_records(format, ["source", "target", *failures, "reachable", "distance", "delta"], rows)

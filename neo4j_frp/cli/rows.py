@@ -36,6 +36,12 @@ def bypass(route: list["Key"], detour: list["Key"]) -> str:
     return " > ".join(stops)
 
 
+def in_words(row: dict[str, Any]) -> dict[str, Any]:
+    """A set of failures as people read it: links by their ends, and no delta when cut off."""
+    names = [f"{u} > {v}" for u, v in row["links"]] if "links" in row else row["failed"]
+    return row | {"failed": ", ".join(map(str, names)), "delta": row["delta"] if row["reachable"] else None}
+
+
 def print_rows(table: "Table | LiveTable", format: Format, top: int) -> None:
     """`top` bounds the worst sets of several failures, and in text the cuts too."""
     distance, nodes, edges = table.route or (math.inf, [], [])
@@ -74,21 +80,14 @@ def print_rows(table: "Table | LiveTable", format: Format, top: int) -> None:
 
 
 def _print_worst_and_cuts(table: "Table | LiveTable", top: int) -> None:
-    def spelt(rows: list["Row"]) -> list[dict[str, Any]]:
-        sets = _sets(table, rows)
-        for each in sets:
-            names = [f"{u} > {v}" for u, v in each["links"]] if "links" in each else each["failed"]
-            each["failed"] = ", ".join(map(str, names))
-        return sets
-
     if worst := table.worst(top):
         say()
         say(f"The worst of up to {table.faults} failures that leave a way through:")
-        print_table(["failed", "distance", "delta"], spelt(worst))
+        print_table(["failed", "distance", "delta"], list(map(in_words, _sets(table, worst))))
     cuts = table.cuts()
     say()
     say(f"Sets of up to {table.faults} failures that cut {table.target} off: {len(cuts):,}")
-    for each in spelt(cuts[:top]):
+    for each in map(in_words, _sets(table, cuts[:top])):
         say(f"  {each['failed']}")
     if len(cuts) > top:
         say(f"  and {len(cuts) - top:,} more; --top shows them.")

@@ -184,6 +184,8 @@ def test_paths_prices_and_many_tables(frp_command, file, tmp_path):
         ([["B", "C"]], 3),
         ([["D", "E"]], None),
     ]
+    last_line = frp_command("tables", file, tmp_path / "pairs.csv").splitlines()[-1]
+    assert last_line.split()[2:] == ["D", ">", "E", "cut", "off"]
 
 
 def test_criticality_and_groups_on_a_file(frp_command, file, tmp_path):
