@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 
 import pytest
 
@@ -20,10 +21,17 @@ def test_bremen(fail):
         assert [row.distance for row in rows] == [scipy.distance(s, t, **{fail: row.failed}) for row in rows]
 
 
+def new_york():
+    """Its first junctions, as importing all of it takes a minute or two."""
+    graph, count = network("new-york"), int(os.environ.get("FRP_NEW_YORK_NODES", 50_000))
+    kept = (graph.tail < count) & (graph.head < count)
+    return frp.Graph.from_edges(graph.tail[kept], graph.head[kept], graph.weight[kept].astype(int))
+
+
 @pytest.mark.last
 @pytest.mark.parametrize("access", [on_one_worker(VERSIONS[0], "plain")], indirect=True)
 def test_a_new_york_table_in_neo4j_matches_scipy_row_for_row(db, cypher):
-    graph = network("new-york")
+    graph = new_york()
     scipy, ((s, t),) = Scipy(graph), connected_pairs(graph, 1)
     import_graph(db._server, graph, label="Junction", key="id", type="ROAD", weight="length")
     db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length")).write_replacement_paths(
@@ -35,7 +43,7 @@ def test_a_new_york_table_in_neo4j_matches_scipy_row_for_row(db, cypher):
         RETURN a.id, b.id, r.length, r.frpDistance, r.frpDelta, r.frpDetour ORDER BY r.frpIndex"""
     )
     best = scipy.distance(s, t)
-    assert sum(row[2] for row in rows) == best
+    assert (len(rows) > 20, sum(row[2] for row in rows)) == (True, best)
     assert [s, *(row[1] for row in rows)] == [*(row[0] for row in rows), t]
     ends = zip(graph.keys.of(graph.tail), graph.keys.of(graph.head), strict=True)
     edge = {pair: i for i, pair in enumerate(ends)}
