@@ -8,6 +8,7 @@ from typer import Context, Option
 from neo4j_frp.cli import options as o
 from neo4j_frp.cli.network import Network, dask_client, groups_of, keys_named, on_a_network, opened
 from neo4j_frp.cli.output import Format, chosen_format, number, print_json, print_records, say
+from neo4j_frp.cli.rows import failure_names
 from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
@@ -164,9 +165,8 @@ def _print(result: Any, format: Format, hit: int) -> None:
 
 
 def _for_people(row: dict[str, Any]) -> dict[str, Any]:
-    names = [f"{u} > {v}" for u, v in row["links"]] if "links" in row else row["failed"]
     shown = {
-        "failed": row.get("group") or ", ".join(map(str, names)),
+        "failed": row.get("group") or failure_names(row),
         "cut off": row["lostDemand"],
         "extra cost": row["extraCost"],
     }

@@ -36,10 +36,15 @@ def bypass(route: list["Key"], detour: list["Key"]) -> str:
     return " > ".join(stops)
 
 
-def in_words(row: dict[str, Any]) -> dict[str, Any]:
-    """A set of failures as people read it: links by their ends, and no delta when cut off."""
+def failure_names(row: dict[str, Any]) -> str:
+    """Links by their ends, nodes by their keys."""
     names = [f"{u} > {v}" for u, v in row["links"]] if "links" in row else row["failed"]
-    return row | {"failed": ", ".join(map(str, names)), "delta": row["delta"] if row["reachable"] else None}
+    return ", ".join(map(str, names))
+
+
+def in_words(row: dict[str, Any]) -> dict[str, Any]:
+    """A table's row as people read it, with no delta when cut off."""
+    return row | {"failed": failure_names(row), "delta": row["delta"] if row["reachable"] else None}
 
 
 def print_rows(table: "Table | LiveTable", format: Format, top: int) -> None:
@@ -87,8 +92,8 @@ def _print_worst_and_cuts(table: "Table | LiveTable", top: int) -> None:
     cuts = table.cuts()
     say()
     say(f"Sets of up to {table.faults} failures that cut {table.target} off: {len(cuts):,}")
-    for each in map(in_words, _sets(table, cuts[:top])):
-        say(f"  {each['failed']}")
+    for each in _sets(table, cuts[:top]):
+        say(f"  {failure_names(each)}")
     if len(cuts) > top:
         say(f"  and {len(cuts) - top:,} more; --top shows them.")
 

@@ -27,13 +27,12 @@ def priced_arcs(keys: Keys, tail: Ids, head: Ids, weight: Floats, *, directed: b
     """Raises `NegativeCycleError` if no price function exists."""
     forward, price = build_csr(len(keys), tail, head, weight, both_ways=not directed), None
     if (weight < 0).any():
-        if not directed:  # there and back, or once round a loop
+        if not directed:
             edge = int(weight.argmin())
-            walk = (
-                [tail[edge], tail[edge]] if tail[edge] == head[edge] else [tail[edge], head[edge], tail[edge]]
-            )
-            steps = len(walk) - 1
-            raise NegativeCycleError(keys.of(walk), [edge] * steps, steps * float(weight[edge]))
+            u, v = keys.of([tail[edge], head[edge]])
+            if u == v:
+                raise NegativeCycleError([u, u], [edge], float(weight[edge]))
+            raise NegativeCycleError([u, v, u], [edge, edge], 2 * float(weight[edge]))
         price = _prices(keys, forward, integral=integral)
         weight = _reduced(tail, head, weight, price)
         forward = reweighted(forward, weight)
