@@ -107,7 +107,7 @@ def test_table_engines_take_their_options(frp_command, file, flags):
     assert [row["delta"] for row in rows] == [3, 3, 3, None]
 
 
-def test_a_bad_file_imports_nothing(frp_command, file, cypher, connection_variables):
+def test_a_bad_file_imports_nothing(no_constraints, frp_command, file, cypher, connection_variables):
     before = dump(cypher)
     file.write_text(file.read_text() + "E,F,far\n")
     assert "line 9" in frp_command("import", file, fails=True)

@@ -144,7 +144,7 @@ def test_bad_input_leaves_the_database_as_it_was(db, roads, cypher, edit, projec
     assert dump(cypher) == before
 
 
-def test_a_negative_cycle_is_shown_and_closing_it_mends_it(db, ids, cypher):
+def test_a_negative_cycle_is_shown_and_closing_it_mends_it(no_constraints, db, ids, cypher):
     (back,) = add_roads(cypher, [("C", "B", -3)])
     before = dump(cypher)
     with pytest.raises(frp.NegativeCycleError) as caught:

@@ -69,6 +69,7 @@ def test_a_client_that_dies_at_any_step(db, ids, cypher, job):
                 patch.undo()  # a later run may have room to do it at once
             JOBS[job](db)
         assert (seen(cypher), traces(cypher)) == (new, tidy)
+        assert len(cypher("SHOW CONSTRAINTS")) == 2
     assert last > 6
     assert (seen(cypher), traces(cypher)) == (new, tidy)
 

@@ -2,7 +2,6 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 import pytest
 from neo4j.exceptions import Neo4jError
@@ -10,6 +9,17 @@ from neo4j.exceptions import Neo4jError
 from neo4j_frp.sandbox import server
 from tests.database.town import road
 from tests.plugin.test_calls import BUILD, DISTANCE
+
+
+def patiently(cypher):
+    """A cold server on a busy machine may outlast the short timeout. No other error is excused."""
+    for _ in range(20):
+        try:
+            return cypher(DISTANCE)
+        except Neo4jError as error:
+            if "did not answer within" not in str(error):
+                raise
+    return pytest.fail("Every call timed out.")
 
 
 @pytest.mark.last
@@ -37,11 +47,7 @@ def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cyphe
     with sandbox._conf.open("a") as conf:
         conf.write("dbms.frp.service.timeout=3s\n")
     sandbox.start()
-    answers = []
-    for _ in range(20):
-        with suppress(Neo4jError):  # a cold server on a busy machine may take longer than that
-            answers = answers or cypher(DISTANCE)
-    assert (answers, sandbox._service(sandbox._load())) == ([[10]], service)
+    assert (patiently(cypher), sandbox._service(sandbox._load())) == ([[10]], service)
 
     service.suspend()
     with pytest.raises(Neo4jError, match=r"did not answer within 3 s.*frp\.service\.timeout"):
