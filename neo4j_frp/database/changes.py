@@ -1,4 +1,4 @@
-"""What a run of the feed means for one snapshot.
+"""What a run of the feed means for one snapshot, or for one reading.
 
 A change is a kind, an id (a node's number, or a relationship's element id), a name and a value:
 
@@ -7,22 +7,22 @@ A change is a kind, an id (a node's number, or a relationship's element id), a n
     +r, -r            a relationship was created, with its type and its two nodes' ids; deleted
     n=, r=            a property was set, or with no value removed
 
-Replaying changes that a snapshot has already does no harm, as long as the run ends no earlier than it does.
+Replaying changes that a reading has already, in whole or in part, does no harm, as long as the run ends no
+earlier than the reading did.
 """
 
 import math
 from collections import defaultdict
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from neo4j_frp.database.export import Reading
 from neo4j_frp.database.feed import Change
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.snapshot import Snapshot, effective_weight, take_snapshot
+from neo4j_frp.database.reading import MISSING, Reading
+from neo4j_frp.database.snapshot import Finder, Snapshot, effective_weight
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.details import ZONE
 from neo4j_frp.graph.weights import EXACT
@@ -34,29 +34,32 @@ _OF_A_HANDLE = {"name", "projection", "options", "engine", "requestedEngine", "f
 class Edits:
     """The net effect on the projection. A property that it does not read is no edit."""
 
-    def __init__(self, snapshot: Snapshot, projection: Projection, changes: list[Change]) -> None:
-        self._snapshot, self._projection = snapshot, projection
+    def __init__(self, finder: Finder, projection: Projection, changes: list[Change]) -> None:
+        """The finder is that of the snapshot or reading which is to be edited."""
+        self._finder, self._projection = finder, projection
         self.handles = False  # whether one may have changed
-        self.export = bool(changes) and projection.query is not None  # whether only a reading can tell
+        self.needs_export = bool(changes) and projection.query is not None  # the feed does not tell enough
         self._nodes: defaultdict[int, dict[str, Any]] = defaultdict(dict)  # node -> its new properties
         self._rows: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         self._gone_nodes: set[int] = set()
         self._gone_rows: set[int] = set()
         self._new_nodes: dict[int, tuple[set[str], dict[str, Any]]] = {}  # id -> labels, properties
         self._new_rows: dict[str, tuple[str, list[int], dict[str, Any]]] = {}  # id -> type, ends, properties
-        for kind, id, name, value in () if self.export else changes:
+        for kind, id, name, value in () if self.needs_export else changes:
             (self._note_relationship if kind in ("+r", "-r", "r=") else self._note_node)(
                 kind, id, name, value
             )
         self._new_nodes = {id: new for id, new in self._new_nodes.items() if self._is_projected(new[0])}
         self._new_rows = {id: new for id, new in self._new_rows.items() if all(map(self._has_node, new[1]))}
+        if self._has_cut_value():
+            self.needs_export = True
 
     def __bool__(self) -> bool:
-        return self.export or self._reshapes or bool(self._nodes or self._rows)
+        return self.needs_export or self._reshapes or bool(self._nodes or self._rows)
 
-    def patched(self) -> tuple[Snapshot, Ints] | None:
+    def patched(self, old: Snapshot) -> tuple[Snapshot, Ints] | None:
         """The new snapshot and the rows that differ, if only closures and plain weights changed."""
-        old, projection, graph = self._snapshot, self._projection, self._snapshot.graph
+        projection, graph = self._projection, old.graph
         failed, weight = projection.failed_property, projection.weight or ""
         weights = {
             row: effective_weight(new[weight], projection) for row, new in self._rows.items() if weight in new
@@ -86,52 +89,69 @@ class Edits:
         closed[rows] = own_closed[rows] | node_closed[graph.tail[rows]] | node_closed[graph.head[rows]]
         return replace(old, graph=graph, node_closed=node_closed, own_closed=own_closed, closed=closed), rows
 
-    def applied(self) -> Snapshot:
-        """The new snapshot, from the old one's columns. It is checked as a reading is."""
-        old, projection, graph = self._snapshot, self._projection, self._snapshot.graph
-        failed, weight, key = projection.failed_property, projection.weight, projection.relationship_key
-        node_keys: list[Any] = graph.nodes
-        weights: list[Any] = graph.plain_weights()
-        row_keys = list(old.relationship_keys)
-        for node, new in self._nodes.items():
-            node_keys[node] = new.get(projection.key, node_keys[node])
-        for row, new in self._rows.items():
-            weights[row] = new.get(weight or "", weights[row])
-            if key in new:
-                row_keys[row] = [row_keys[row][0], new[key or ""]]
-
-        nodes, rows = np.ones(graph.node_count, np.bool_), np.ones(graph.edge_count, np.bool_)
-        nodes[list(self._gone_nodes)], rows[list(self._gone_rows)] = False, False
-        new_nodes, new_rows = [new for _, new in self._new_nodes.values()], list(self._new_rows.values())
-        ends = np.array([ends for _, ends, _ in new_rows], np.int64).reshape(-1, 2)
-
-        def closed(before: Any, added: list[dict[str, Any]]) -> Any:
-            return np.append(before, np.array([new.get(failed) is True for new in added], np.bool_))
-
-        reading = Reading(
-            node_ids=np.append(old.node_ids[nodes], np.array(list(self._new_nodes), np.int64)),
-            node_keys=[*compress(node_keys, nodes), *(new.get(projection.key) for new in new_nodes)],
-            node_closed=closed(_flags(old.node_closed, self._nodes, failed)[nodes], new_nodes),
-            zones=np.setdiff1d(old.node_ids[graph.zone_nodes], old.node_ids[~nodes]),
-            sources=np.append(old.node_ids[graph.tail[rows]], ends[:, 0]),
-            targets=np.append(old.node_ids[graph.head[rows]], ends[:, 1]),
-            element_ids=np.append(old.element_ids[rows], np.array(list(self._new_rows), np.bytes_)),
-            weights=[*compress(weights, rows), *(new.get(weight) if weight else 1 for *_, new in new_rows)],
-            closed=closed(_flags(old.own_closed, self._rows, failed)[rows], [new for *_, new in new_rows]),
-            relationship_keys=[
-                *compress(row_keys, rows),
-                *([kind, new.get(key)] for kind, _, new in new_rows if key),
-            ],
-            digest="",
+    def applied(self, old: Reading) -> Reading:
+        """A copy of the reading with all the edits."""
+        projection = self._projection
+        edited = replace(
+            old,
+            node_keys=list(old.node_keys),
+            node_closed=_flags(old.node_closed, self._nodes, projection.failed_property),
+            weights=list(old.weights),
+            closed=_flags(old.closed, self._rows, projection.failed_property),
+            relationship_keys=list(old.relationship_keys),
         )
-        return take_snapshot(reading, projection)
+        for node, properties in self._nodes.items():
+            if projection.key in properties:
+                edited.node_keys[node] = properties[projection.key]
+        for row, properties in self._rows.items():
+            if projection.weight in properties:
+                edited.weights[row] = properties[projection.weight]
+            if projection.relationship_key in properties:
+                kind, _ = old.relationship_keys[row]
+                edited.relationship_keys[row] = [kind, properties[projection.relationship_key]]
+
+        kept_nodes, kept_rows = np.ones(len(old.node_ids), np.bool_), np.ones(len(old.sources), np.bool_)
+        kept_nodes[list(self._gone_nodes)] = False
+        kept_rows[list(self._gone_rows)] = False
+        return edited.only(nodes=kept_nodes, rows=kept_rows).plus(self._created())
+
+    def _created(self) -> Reading:
+        projection, failed = self._projection, self._projection.failed_property
+        nodes = [properties for _, properties in self._new_nodes.values()]
+        rows = [properties for _, _, properties in self._new_rows.values()]
+        ends = np.array([ends for _, ends, _ in self._new_rows.values()], np.int64).reshape(-1, 2)
+        row_keys = []
+        if name := projection.relationship_key:
+            row_keys = [[kind, properties.get(name)] for kind, _, properties in self._new_rows.values()]
+        return Reading(
+            node_ids=np.array(list(self._new_nodes), np.int64),
+            node_keys=[node.get(projection.key, MISSING) for node in nodes],
+            node_closed=np.array([node.get(failed) is True for node in nodes], np.bool_),
+            zones=np.empty(0, np.int64),
+            sources=ends[:, 0],
+            targets=ends[:, 1],
+            element_ids=np.array(list(self._new_rows), np.bytes_),
+            weights=[row.get(projection.weight) if projection.weight else 1 for row in rows],
+            closed=np.array([row.get(failed) is True for row in rows], np.bool_),
+            relationship_keys=row_keys,
+        )
+
+    def _has_cut_value(self) -> bool:
+        """The feed sends an empty map in place of long text, a list, a point or a time."""
+        projection = self._projection
+        nodes = [*self._nodes.values(), *(properties for _, properties in self._new_nodes.values())]
+        rows = [*self._rows.values(), *(properties for _, _, properties in self._new_rows.values())]
+        values = [node.get(projection.key) for node in nodes]
+        for name in filter(None, (projection.weight, projection.relationship_key)):
+            values += [row.get(name) for row in rows]
+        return {} in values
 
     @property
     def _reshapes(self) -> bool:
         return bool(self._gone_nodes or self._gone_rows or self._new_nodes or self._new_rows)
 
     def _note_node(self, kind: str, id: int, name: str, value: Any) -> None:
-        projection, new, node = self._projection, self._new_nodes.get(id), self._snapshot.finder.node(id)
+        projection, new, node = self._projection, self._new_nodes.get(id), self._finder.node(id)
         self.handles |= name == "FrpOracle" or (node is None and (kind == "-n" or name in _OF_A_HANDLE))
         if kind in ("+n", "-n"):
             self._gone_nodes.update({node} - {None})  # type: ignore[arg-type]
@@ -139,7 +159,7 @@ class Edits:
             if kind == "+n":
                 self._new_nodes[id] = set(), {}
         elif kind == "n=":
-            self.export |= name == ZONE
+            self.needs_export |= name == ZONE
             if new:
                 new[1][name] = value
             elif node is not None and name in (projection.key, projection.failed_property):
@@ -147,29 +167,30 @@ class Edits:
         elif new:
             (new[0].add if kind == "+label" else new[0].discard)(name)
         elif name in OUR_LABELS or (name in projection.labels and (kind == "+label") == (node is None)):
-            self.export = True  # the node's relationships, or its other labels, are unknown
+            self.needs_export = True  # the node's relationships, or its other labels, are unknown
 
     def _note_relationship(self, kind: str, id: str, name: str, value: Any) -> None:
         p = self._projection
         if kind == "r=" and name not in (p.weight, p.failed_property, p.relationship_key):
             return
-        row = self._snapshot.finder.row(id)
+        rows = self._finder.rows(id)  # a reading may hold an id twice, if Neo4j has used it again
         if kind != "r=":
-            self._gone_rows.update({row} - {None})  # type: ignore[arg-type]
+            self._gone_rows.update(rows)
             self._new_rows.pop(id, None)
             if kind == "+r" and (not p.types or name in p.types):
                 self._new_rows[id] = name, value, {}
         elif id in self._new_rows:
             self._new_rows[id][2][name] = value
-        elif row is not None:
-            self._rows[row][name] = value
+        else:
+            for row in rows:
+                self._rows[row][name] = value
 
     def _is_projected(self, labels: set[str]) -> bool:
         wanted = self._projection.labels
         return labels.isdisjoint(OUR_LABELS) and (not wanted or not labels.isdisjoint(wanted))
 
     def _has_node(self, id: int) -> bool:
-        node = self._snapshot.finder.node(id)
+        node = self._finder.node(id)
         return id in self._new_nodes or (node is not None and node not in self._gone_nodes)
 
 

@@ -1,83 +1,60 @@
-"""Get a reading that was true at one moment.
+"""Read a projection while others commit, without making any of them wait.
 
-Neo4j reads committed data but keeps no snapshot, so a reading that overlaps a commit may hold half
-of it. The bookmark shows whether any commit overlapped.
+Neo4j reads committed data but keeps no snapshot, so a reading that overlaps a commit may hold half of it.
+Replaying the plugin's feed over such a reading makes it exact. Where that cannot be done, the second reading
+is used as it is, as a Cypher query's would be: each value was committed, and none is older than the call.
 """
 
 import logging
-import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
+from typing import NamedTuple
 
-from neo4j_frp.database import cypher
-from neo4j_frp.database.export import Reading, read_projection
-from neo4j_frp.database.names import OUR_LABELS
+from neo4j_frp.database.changes import Edits
+from neo4j_frp.database.export import read_projection
+from neo4j_frp.database.feed import Position, read_settled_feed
+from neo4j_frp.database.mending import mended
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Run, Server
-from neo4j_frp.errors import DatabaseError
+from neo4j_frp.database.reading import Reading
+from neo4j_frp.database.server import Bookmark, Server
+from neo4j_frp.database.snapshot import Finder
 
 log = logging.getLogger(__name__)
 
-HOPEFUL_READINGS = 2  # before writers are paused
-MOST_READINGS = 10
-AGREEING_READINGS = 3  # two could be torn in the same way by a value that flips back and forth
+
+class Export(NamedTuple):
+    """A reading that holds every commit up to the bookmark, and up to the feed's position."""
+
+    reading: Reading
+    bookmark: Bookmark
+    position: Position | None  # `None` without a feed
 
 
-def consistent_reading(
-    server: Server, projection: Projection, known_digest: str | None, *, pause_writers: bool
-) -> Reading:
-    """Return a reading that began after this call did.
-
-    A reading counts if no commit overlapped it, if it equals the last one that counted, or if the
-    projection's writers were paused. Where they cannot be, several in a row must agree.
-    """
-    last_digest, agreeing, seconds = None, 0, 0.0
-    for attempt in range(MOST_READINGS):
-        with ExitStack() as stack:
-            held = None
-            if pause_writers and attempt >= HOPEFUL_READINGS:
-                try:
-                    held = stack.enter_context(_paused(server, projection, timeout=3 + 3 * seconds))
-                except DatabaseError as error:  # not allowed, or a long transaction is in the way
-                    log.debug("Cannot pause writers: %s", error)
-                    pause_writers = False
-            start, before = time.monotonic(), server.bookmark()
-            reading = read_projection(server, projection)
-            undisturbed = bool(before) and server.bookmark() == before
-            seconds = time.monotonic() - start
-            agreeing = agreeing + 1 if reading.digest == last_digest else 1
-            # A pause reaches every writer only if labels name all the nodes.
-            sealed = projection.labels and held and held()
-            if undisturbed or reading.digest == known_digest or sealed or agreeing >= AGREEING_READINGS:
-                return reading
-        last_digest = reading.digest
-        log.info("The database changed while it was read; reading again")
-    raise DatabaseError(
-        f"The projected graph changed during each of {MOST_READINGS} readings. Try again when it is quieter, "
-        "or connect with pause_writers=True as a user who may create indexes."
-    )
+def export_projection(server: Server, projection: Projection, known_digest: str | None = None) -> Export:
+    """Read at most twice. `known_digest` is that of the reading in use: one that equals it is enough."""
+    first, exact = _read_once(server, projection)
+    if exact or first.reading.digest == known_digest:
+        return first
+    log.info("The database changed while it was read; reading again")
+    second, exact = _read_once(server, projection)
+    if exact or second.reading.digest in (known_digest, first.reading.digest):
+        return second
+    return second._replace(reading=mended(server, projection, second.reading, earlier=first.reading))
 
 
-def _paused(
-    server: Server, projection: Projection, timeout: float
-) -> AbstractContextManager[Callable[[], bool]]:
-    """Make writers to the projection's labels and types wait.
+def _read_once(server: Server, projection: Projection) -> tuple[Export, bool]:
+    """An export, and whether it is known to show one moment between two commits."""
+    bookmark = server.bookmark()
+    start, _ = read_settled_feed(server, since=None)
+    reading = read_projection(server, projection)
+    export = Export(reading, bookmark, start)
+    if start is None:
+        return export, bool(bookmark) and server.bookmark() == bookmark
 
-    Creating an index locks its label or type against writers, not readers, until the transaction
-    ends. This one is rolled back, so no index is built; the server ends it after `timeout` seconds.
-    """
-    labels, types = server.read(cypher.LABELS_AND_TYPES)[0]
-    if projection.query is not None:  # a guess, so the readings must still agree
-        labels, types = ([name for name in names if name in projection.query] for names in (labels, types))
-    fences = [
-        *map(cypher.fence_label, set(projection.labels or labels) - set(OUR_LABELS)),
-        *map(cypher.fence_type, set(projection.types or types)),
-    ]
-
-    def lock(run: Run) -> None:
-        fences.reverse()  # after a deadlock, the other order is the writers' own
-        for fence in fences:
-            run(fence)
-
-    log.info("Pausing the graph's writers to read it")
-    return server.holding_locks(lock, timeout)
+    end, changes = read_settled_feed(server, since=start)
+    if changes is None:
+        return export, False
+    edits = Edits(Finder(reading.node_ids, reading.element_ids), projection, changes)
+    if edits.needs_export:
+        return export, False
+    if edits:
+        reading = edits.applied(reading)
+    return Export(reading, bookmark, end), True

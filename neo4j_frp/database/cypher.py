@@ -13,6 +13,7 @@ from neo4j_frp.graph.details import ZONE
 
 PING: Final = "RETURN 1"
 CHANGES: Final = "CALL frp.internal.changes($epoch, $position, $wait)"
+SETTLED_CHANGES: Final = "CALL frp.internal.settledChanges($epoch, $position)"
 DATABASE_INFO: Final = "CALL db.info() YIELD id, name RETURN id, name"
 DATABASE_NAMES: Final = "SHOW DATABASES YIELD name WHERE name <> 'system' RETURN name"
 MEMORY_LIMITS: Final = """SHOW SETTINGS 'dbms.memory.transaction.total.max',
@@ -55,6 +56,10 @@ def nodes_by_id(p: Projection) -> str:
     return f"UNWIND $ids AS id {_nodes(p)} AND id(n) = id {_node_columns(p)}"
 
 
+def nodes_by_id_or_key(p: Projection) -> str:
+    return f"{_nodes(p)} AND (id(n) IN $ids OR n.{quote(p.key)} IN $keys) {_node_columns(p)}"
+
+
 def _node_columns(p: Projection) -> str:
     return f"""RETURN collect(id(n)) AS ids, collect(coalesce(n.{quote(p.key)}, {{}})) AS keys,
         collect(CASE WHEN n.{quote(p.failed_property)} = true THEN id(n) END) AS closed,
@@ -65,7 +70,22 @@ def _node_columns(p: Projection) -> str:
 def relationships_from(p: Projection) -> str:
     return f"""UNWIND $ids AS id MATCH (source) WHERE id(source) = id
         CALL (source) {{ MATCH (source)-[r{_any_of(p.types)}]->(target) RETURN r AS relationship, target }}
-        {_relationship_columns(p, f"relationship.{quote(p.weight)}" if p.weight else "1")}"""
+        {_relationship_columns(p, _weight(p))}"""
+
+
+def relationships_at(p: Projection) -> str:
+    """Those that leave the nodes `$ids`, and those that enter them from a node that is not among `$all`."""
+    return f"""UNWIND $ids AS id MATCH (n) WHERE id(n) = id
+        CALL (n) {{
+            MATCH (n)-[r{_any_of(p.types)}]->(other) RETURN n AS source, r AS relationship, other AS target
+            UNION ALL
+            MATCH (n)<-[r{_any_of(p.types)}]-(other) WHERE NOT id(other) IN $all
+            RETURN other AS source, r AS relationship, n AS target }}
+        {_relationship_columns(p, _weight(p))}"""
+
+
+def _weight(p: Projection) -> str:
+    return f"relationship.{quote(p.weight)}" if p.weight else "1"
 
 
 def _relationship_columns(p: Projection, weight: str) -> str:
@@ -101,6 +121,14 @@ def query_share(p: Projection, *, weighted: bool) -> str:
         {_relationship_columns(p, "weight" if weighted else "1")}"""
 
 
+def query_rows_at(p: Projection, *, weighted: bool) -> str:
+    """The user's rows with an end that has one of some ids or keys."""
+    return f"""{_users_rows(p)} WITH *
+        WHERE id(source) IN $frp_ids OR source.{quote(p.key)} IN $frp_keys
+           OR id(target) IN $frp_ids OR target.{quote(p.key)} IN $frp_keys
+        {_relationship_columns(p, "weight" if weighted else "1")}"""
+
+
 def open_relationships(p: Projection, *, weighted: bool) -> str:
     """Of some relationships, those that are open and still have these ends: their positions, their weights,
     and the positions of those that leave a zone."""
@@ -108,7 +136,7 @@ def open_relationships(p: Projection, *, weighted: bool) -> str:
     for each in ("relationship", "source", "target"):
         filters.append(f"coalesce({each}.{quote(p.failed_property)}, false) <> true")
     if p.query is None:
-        weight, nodes = f"relationship.{quote(p.weight)}" if p.weight else "1", _any_of(p.labels)
+        weight, nodes = _weight(p), _any_of(p.labels)
         filters += [f"relationship{_any_of(p.types)}"] * bool(p.types)
         filters += [f"source{nodes}", f"target{nodes}"] * bool(nodes)
         rows = """UNWIND range(0, size($frp_ids) - 1) AS i
@@ -137,14 +165,6 @@ def node_properties(p: Projection) -> str:
 def relationship_properties(p: Projection) -> str:
     return f"""MATCH ({_any_of(p.labels)})-[r{_any_of(p.types)}]->() WITH r LIMIT 1000
         UNWIND keys(r) AS name RETURN collect(DISTINCT name)"""
-
-
-def fence_label(label: str) -> str:
-    return f"CREATE INDEX FOR (n:{quote(label)}) ON (n.frpFence)"
-
-
-def fence_type(type: str) -> str:
-    return f"CREATE INDEX FOR ()-[r:{quote(type)}]-() ON (r.frpFence)"
 
 
 # Handles and records. `SET x.name = x.name` changes nothing, and takes the write lock on x.

@@ -1,9 +1,10 @@
 """The front of the adapter: connect, then build, open, list and drop oracles."""
 
+import logging
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self
 from urllib.parse import urlsplit
 
@@ -12,7 +13,7 @@ from neo4j.exceptions import DriverError
 
 from neo4j_frp.database import catalog, diagnosis, refresh
 from neo4j_frp.database.catalog import Handle, Recipe
-from neo4j_frp.database.feed import read_feed
+from neo4j_frp.database.consistency import export_projection
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
@@ -25,6 +26,8 @@ from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
 
+log = logging.getLogger(__name__)
+
 _CONNECT_SECONDS = 5
 _CLOSE_SECONDS = 3  # for an order in the making, so that short programs fill the cache too
 
@@ -32,10 +35,9 @@ _CLOSE_SECONDS = 3  # for an order in the making, so that short programs fill th
 class Database:
     """The oracles of one Neo4j database. Make one with `connect`."""
 
-    def __init__(self, server: Server, own_driver: neo4j.Driver | None, *, pause_writers: bool) -> None:
+    def __init__(self, server: Server, own_driver: neo4j.Driver | None) -> None:
         self._server = server
         self._own_driver = own_driver
-        self._pause_writers = pause_writers
         self._trackers: dict[str, Tracker] = {}  # so that opening a name again costs no second export
 
     def build(self, name: str, projection: Projection, engine: str = "auto", **options: Any) -> LiveOracle:
@@ -54,7 +56,7 @@ class Database:
         key_named: Callable[[Any, Keys], Key] = lambda key, keys: key,
     ) -> tuple[Handle, State]:
         """`key_named` tells what the caller means by each of its sources, once the keys are known."""
-        tracker = self._tracker(name)
+        check_name(name)
         if not isinstance(projection, Projection):
             raise InputError(
                 f"Expected a Projection, not {brief(projection)}. Use Projection(label=..., ...)."
@@ -63,8 +65,8 @@ class Database:
         settings = OracleOptions(**options)
 
         diagnosis.check_labels_and_types(self._server, projection)
-        began, position = time.monotonic(), read_feed(self._server, None)[0]
-        reading = tracker.read(projection)
+        began = time.monotonic()
+        reading, _, position = export_projection(self._server, projection)
         diagnosis.check_properties(self._server, projection, reading)
         snapshot = take_snapshot(reading, projection)
         if settings.sources:
@@ -139,7 +141,7 @@ class Database:
         self.close()
 
     def _tracker(self, name: str) -> Tracker:
-        tracker = Tracker(self._server, check_name(name), pause_writers=self._pause_writers)
+        tracker = Tracker(self._server, check_name(name))
         return self._trackers.setdefault(name, tracker)
 
 
@@ -148,17 +150,18 @@ def connect(
     auth: tuple[str, str] | neo4j.Auth | None = None,
     database: str | None = None,
     *,
-    pause_writers: bool = True,
+    pause_writers: bool | None = None,
 ) -> Database:
     """Connect by URI, or through a driver that stays the caller's. `database` defaults to the user's home.
 
-    If commits keep overlapping an export, writers to the projection are made to wait while it is read
-    once more. With `pause_writers=False` they never wait, and such an export may fail instead.
+    `pause_writers` is accepted and does nothing: reading never makes a writer wait.
     """
+    if pause_writers is not None:
+        _say_that_writers_are_never_paused()
     if isinstance(uri, neo4j.Driver):
         if auth is not None:
             raise InputError("A driver brings its own credentials. Leave out auth.")
-        return Database(Server(uri, database), None, pause_writers=pause_writers)
+        return Database(Server(uri, database), None)
 
     if not (
         auth is None or isinstance(auth, neo4j.Auth) or (isinstance(auth, tuple | list) and len(auth) == 2)
@@ -179,7 +182,12 @@ def connect(
             "username and password apart from it."
         ) from None
     try:
-        return Database(Server(driver, database, urlsplit(uri).netloc), driver, pause_writers=pause_writers)
+        return Database(Server(driver, database, urlsplit(uri).netloc), driver)
     except BaseException:
         driver.close()
         raise
+
+
+@cache  # so it is said once
+def _say_that_writers_are_never_paused() -> None:
+    log.warning("pause_writers does nothing, as reading never makes a writer wait. Leave it out.")

@@ -1,9 +1,9 @@
 """Catch misspelt names when an oracle is built. Later, a label that has emptied is just data."""
 
 from neo4j_frp.database import cypher
-from neo4j_frp.database.export import MISSING, Reading
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.reading import MISSING, Reading
 from neo4j_frp.database.server import Server
 from neo4j_frp.errors import NotFoundError, brief, suggest
 

@@ -8,7 +8,6 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import neo4j
@@ -19,36 +18,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from neo4j_frp.database import cypher
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.reading import Reading
 from neo4j_frp.database.server import Server
 from neo4j_frp.errors import DatabaseError, InputError
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import Flags, Ints
+from neo4j_frp.kernels.csr import Ints
 
 log = logging.getLogger(__name__)
 
 CHUNK = 25_000  # nodes or relationships a record: about 5 MB of the server's heap
 CHUNKS_A_SHARE = 6  # for a user's query
 IN_FLIGHT = 3
-MISSING: dict[str, Any] = {}  # how a null travels
 
 Request: TypeAlias = tuple[str, dict[str, Any]]  # a query and its parameters
-
-
-@dataclass
-class Reading:
-    """The columns as the server sent them, not yet checked."""
-
-    node_ids: Ints
-    node_keys: list[Any]
-    node_closed: Flags
-    zones: Ints  # node ids
-    sources: Ints  # node ids; an end may lie outside the projection
-    targets: Ints
-    element_ids: NDArray[np.bytes_]
-    weights: list[Any]
-    closed: Flags
-    relationship_keys: list[Any]  # [type, key], or empty when the projection names none
-    digest: str  # equal for readings with the same content
 
 
 def read_projection(server: Server, projection: Projection) -> Reading:
@@ -56,20 +38,55 @@ def read_projection(server: Server, projection: Projection) -> Reading:
     if projection.query is None:
         for nodes in _fetch(server, _node_requests(server, projection)):
             columns.add_nodes(nodes)
-        Graph.check_size(len(degrees := columns.joined("degrees")), int(degrees.sum()))
-        ids, query = columns.joined("node_ids"), cypher.relationships_from(projection)
-        requests = ((query, {"ids": ids[part].tolist()}) for part in _parts(degrees))
+        degrees = columns.joined("degrees")
+        Graph.check_size(len(degrees), int(degrees.sum()))
+        requests = _by_id(cypher.relationships_from(projection), columns.joined("node_ids"), sizes=degrees)
         for relationships in _fetch(server, requests):
             columns.add_relationships(relationships)
     else:
         for relationships in _fetch(server, _query_requests(server, projection)):
             columns.add_relationships(relationships)
-        ids, query = np.unique(columns.joined("sources", "targets")), cypher.nodes_by_id(projection)
-        for nodes in _fetch(
-            server, ((query, {"ids": ids[part].tolist()}) for part in _parts(np.ones(len(ids))))
-        ):
-            columns.add_nodes(nodes)
+        _add_ends(server, projection, columns)
     return columns.reading()
+
+
+def read_nodes(server: Server, projection: Projection) -> Reading:
+    """The nodes that a projection's labels choose, without their relationships."""
+    columns = _Columns()
+    for nodes in _fetch(server, _node_requests(server, projection)):
+        columns.add_nodes(nodes)
+    return columns.reading()
+
+
+def read_around(server: Server, projection: Projection, *, ids: list[int], keys: list[Any]) -> Reading:
+    """The nodes that have one of these ids or keys, and all their relationships, in and out.
+
+    For a query, it also holds the nodes at the far ends of those.
+    """
+    columns = _Columns()
+    if projection.query is None:
+        columns.add_nodes(server.read(cypher.nodes_by_id_or_key(projection), ids=ids, keys=keys)[0])
+        found, degrees = columns.joined("node_ids"), columns.joined("degrees")
+        requests = _by_id(cypher.relationships_at(projection), found, sizes=2 * degrees, all=found.tolist())
+        for relationships in _fetch(server, requests):
+            columns.add_relationships(relationships)
+    else:
+        query = cypher.query_rows_at(projection, weighted="weight" in query_columns(server, projection))
+        columns.add_relationships(server.read(query, **projection.parameters, frp_ids=ids, frp_keys=keys)[0])
+        _add_ends(server, projection, columns)
+    return columns.reading()
+
+
+def _add_ends(server: Server, projection: Projection, columns: "_Columns") -> None:
+    ids = np.unique(columns.joined("sources", "targets"))
+    for nodes in _fetch(server, _by_id(cypher.nodes_by_id(projection), ids, sizes=np.ones(len(ids)))):
+        columns.add_nodes(nodes)
+
+
+def _by_id(query: str, ids: Ints, *, sizes: ArrayLike, **parameters: Any) -> Iterator[Request]:
+    """Ask about these nodes, in runs whose sizes add up to a chunk."""
+    for part in _parts(sizes):
+        yield query, {"ids": ids[part].tolist(), **parameters}
 
 
 def _fetch(server: Server, requests: Iterable[Request]) -> Iterator[neo4j.Record]:

@@ -21,18 +21,38 @@ class Position(NamedTuple):
         return self.epoch == other.epoch and self.changes >= other.changes
 
 
-def read_feed(
-    server: Server, since: Position | None, wait: float = 0
-) -> tuple[Position | None, list[Change] | None]:
-    """The position now, `None` without a feed; and the changes since, `None` if some were lost."""
+class Page(NamedTuple):
+    position: Position | None  # now; `None` without a feed
+    changes: list[Change] | None  # since the position that was asked for; `None` if some were lost
+
+
+_NO_FEED = Page(None, None)
+
+
+def read_feed(server: Server, since: Position | None, wait: float = 0) -> Page:
+    """If nothing is new, wait up to so many seconds for a commit."""
+    return _read(server, cypher.CHANGES, since, wait=int(1000 * wait)) or _NO_FEED
+
+
+def read_settled_feed(server: Server, since: Position | None) -> Page:
+    """For an export: with the commits that are under way too, of which it may have seen a part."""
+    # A plugin from an earlier release lacks the first procedure.
+    return _read(server, cypher.SETTLED_CHANGES, since) or read_feed(server, since)
+
+
+def _read(server: Server, query: str, since: Position | None, **parameters: Any) -> Page | None:
+    """`None` if the server has no such procedure."""
     epoch, count = since or ("", 0)
     try:
-        rows = server.read(cypher.CHANGES, epoch=epoch, position=count, wait=int(1000 * wait))
+        rows = server.read(query, epoch=epoch, position=count, **parameters)
     except DatabaseError as error:
         cause = error.__cause__
-        if isinstance(cause, Forbidden) or (
-            isinstance(cause, Neo4jError) and "ProcedureNotFound" in cause.code
-        ):
-            return None, None
+        if isinstance(cause, Forbidden):
+            return _NO_FEED
+        if isinstance(cause, Neo4jError) and "ProcedureNotFound" in cause.code:
+            return None
         raise
-    return (Position(*rows[0][:2]), rows[0][2]) if rows else (None, None)
+    if not rows:
+        return _NO_FEED
+    epoch, count, changes = rows[0]
+    return Page(Position(epoch, count), changes)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.database.export import MISSING, Reading
 from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.reading import MISSING, Reading
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys, is_key
@@ -54,7 +54,7 @@ class Finder:
 
 @dataclass
 class Snapshot:
-    """The projection at one moment. Edges are ordered by their ends' keys, then by weight."""
+    """The projection as it was read. Edges are ordered by their ends' keys, then by weight."""
 
     graph: Graph  # as if nothing were closed
     node_ids: Ints
@@ -70,6 +70,22 @@ class Snapshot:
         """The graph as lookups must see it: closed edges weigh infinity."""
         graph = self.graph
         return graph.reweighted(np.where(self.closed, np.inf, graph.weight)) if self.closed.any() else graph
+
+    def as_reading(self) -> Reading:
+        """Its columns, with the same nodes and rows in the same order."""
+        graph = self.graph
+        return Reading(
+            node_ids=self.node_ids,
+            node_keys=graph.nodes,
+            node_closed=self.node_closed,
+            zones=self.node_ids[graph.zone_nodes],
+            sources=self.node_ids[graph.tail],
+            targets=self.node_ids[graph.head],
+            element_ids=self.element_ids,
+            weights=graph.plain_weights(),
+            closed=self.own_closed,
+            relationship_keys=self.relationship_keys,
+        )
 
 
 def end_codes(tail: NDArray[Any], head: NDArray[Any]) -> Ints:

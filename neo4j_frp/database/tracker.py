@@ -4,17 +4,14 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from neo4j_frp.database import catalog, refresh
 from neo4j_frp.database.cache import Cache
 from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.changes import Edits
-from neo4j_frp.database.consistency import consistent_reading
-from neo4j_frp.database.export import Reading, read_projection
+from neo4j_frp.database.consistency import export_projection
 from neo4j_frp.database.feed import Position, read_feed
-from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Bookmark, Server
 from neo4j_frp.database.snapshot import Snapshot, take_snapshot
 from neo4j_frp.database.view import View
@@ -29,7 +26,6 @@ class State:
     view: View
     digest: str  # of the reading behind the view; empty once the feed has changed it
     began: float  # the view holds every commit before this time
-    whole: bool = True  # and no half of a later one
     bookmark: Bookmark = frozenset()  # while the database has this one, the view is current
     position: Position | None = None  # in the plugin's feed; with one, the bookmark is not used
     behind: bool = False  # a later commit is known to matter, so there is no point in asking again
@@ -39,10 +35,9 @@ class State:
 
 
 class Tracker:
-    def __init__(self, server: Server, name: str, *, pause_writers: bool) -> None:
+    def __init__(self, server: Server, name: str) -> None:
         self.server, self.name = server, name
         self.cache = Cache(server.id, name)
-        self._pause_writers = pause_writers
         self._state: State | None = None
         self._offered: State | None = None
         self._changing = threading.RLock()  # guards a change of state; lookups that need none pass by
@@ -58,7 +53,7 @@ class Tracker:
         asked, state = time.monotonic(), self._state
         if state and (state.reaches(seen) or (not seen and self._confirm(state, asked))):
             return state
-        return self._since(asked, whole=True, seen=seen)
+        return self._since(asked, seen)
 
     def recent(self, seconds: float) -> tuple[State, bool]:
         """A state at most that old, and whether it is current. It is renewed before anyone must wait."""
@@ -66,9 +61,9 @@ class Tracker:
         if state and self._confirm(state, asked):
             return state, True
         if not state or state.began < asked - seconds:
-            return self._since(asked - seconds, whole=False), False
+            return self._since(asked - seconds), False
         if state.began < asked - seconds / 2:
-            self._in_background("reading", lambda: self._since(asked, whole=False))
+            self._in_background("reading", lambda: self._since(asked))
         return state, False
 
     def follow(self) -> bool:
@@ -83,9 +78,6 @@ class Tracker:
             if state:
                 self._move_to(state)
             return bool(state)
-
-    def read(self, projection: Projection, known_digest: str | None = None) -> Reading:
-        return consistent_reading(self.server, projection, known_digest, pause_writers=self._pause_writers)
 
     def adopt(self, state: State | None) -> None:
         """Start again from an oracle just built, or from nothing after a drop."""
@@ -109,7 +101,8 @@ class Tracker:
     def _confirm(self, state: State, asked: float) -> bool:
         if state.position and not state.behind:
             position, changes = read_feed(self.server, state.position)
-            edits = None if changes is None else Edits(state.view.snapshot, state.recipe.projection, changes)
+            finder = state.view.snapshot.finder
+            edits = None if changes is None else Edits(finder, state.recipe.projection, changes)
             if edits is not None and not (edits or edits.handles):
                 state.position, state.began = position, asked
                 return True
@@ -119,14 +112,14 @@ class Tracker:
         state.behind = True
         return False
 
-    def _since(self, moment: float, *, whole: bool, seen: Position | None = None) -> State:
+    def _since(self, moment: float, seen: Position | None = None) -> State:
         with self._changing:  # threads that queue here share one reading
             state = self._state
-            if state and (state.reaches(seen) or (state.began > moment and state.whole >= whole)):
+            if state and (state.reaches(seen) or state.began > moment):
                 return state
             if state and not state.position and self._confirm(state, moment):
                 return state
-            return self._move_to((state and self._followed(state)) or self._catch_up(whole))
+            return self._move_to((state and self._followed(state)) or self._catch_up())
 
     def _move_to(self, state: State) -> State:
         self._state = state
@@ -140,45 +133,45 @@ class Tracker:
         position, changes = read_feed(self.server, state.position) if state.position else (None, None)
         if changes is None:
             return None
-        edits = Edits(state.view.snapshot, recipe.projection, changes)
-        if edits.export or (
+        edits = Edits(state.view.snapshot.finder, recipe.projection, changes)
+        if edits.needs_export or (
             edits.handles and (self._recipe() != recipe or (offered and offered.recipe == recipe))
         ):
             return None
         view = state.view
         if edits:
+            old = view.snapshot
             try:
-                patch = edits.patched()
-                snapshot = patch[0] if patch else edits.applied()
+                patch = edits.patched(old)
+                snapshot = (
+                    patch[0] if patch else take_snapshot(edits.applied(old.as_reading()), recipe.projection)
+                )
                 view = (patch and view.patched(*patch)) or self._view_for(recipe, snapshot, state)
-            except InputError:  # the feed cuts long values short; a reading will tell
+            except InputError:  # a reading will name the value as it is stored
                 return None
         return State(recipe, view, "" if edits else state.digest, began, position=position)
 
-    def _catch_up(self, whole: bool) -> State:
-        # The bookmark comes before the handle, so that a rebuild in between is seen by the next lookup.
-        began, bookmark, position = time.monotonic(), self.server.bookmark(), read_feed(self.server, None)[0]
-        recipe, old = self._recipe(), self._state
-        if self._offered and self._offered.recipe == recipe:
-            old, self._offered, self._hopeless = self._offered, None, None
-            if followed := self._followed(old):
-                return followed
-        old = old if old and old.recipe == recipe else None
-
-        def state_from(reading: Reading, *, whole: bool) -> State:
-            if old and old.digest == reading.digest:
-                view, whole = old.view, whole or old.whole
-            else:
-                view = self._view_for(recipe, take_snapshot(reading, recipe.projection), old)
-            return State(
-                recipe, view, reading.digest, began, whole, bookmark, position if whole else None, not whole
+    def _catch_up(self) -> State:
+        while True:
+            began = time.monotonic()
+            self.server.bookmark()
+            recipe, old = self._recipe(), self._state
+            if self._offered and self._offered.recipe == recipe:
+                old, self._offered, self._hopeless = self._offered, None, None
+                if followed := self._followed(old):
+                    return followed
+            old = old if old and old.recipe == recipe else None
+            reading, bookmark, position = export_projection(
+                self.server, recipe.projection, known_digest=old.digest if old else None
             )
-
-        if not whole:
-            with suppress(InputError):  # perhaps from half a commit: a consistent reading will tell
-                reading = read_projection(self.server, recipe.projection)
-                return state_from(reading, whole=bool(bookmark) and self.server.bookmark() == bookmark)
-        return state_from(self.read(recipe.projection, old.digest if old and old.whole else None), whole=True)
+            # The next lookup would not notice a handle that was replaced before that bookmark or position.
+            if self._recipe() == recipe:
+                break
+        if old and old.digest and old.digest == reading.digest:
+            view = old.view
+        else:
+            view = self._view_for(recipe, take_snapshot(reading, recipe.projection), old)
+        return State(recipe, view, reading.digest, began, bookmark=bookmark, position=position)
 
     def _recipe(self) -> Recipe:
         try:

@@ -1,57 +1,36 @@
-"""A writer moves weight between the two ends of a chain, so every true state has the same total."""
+"""Without the feed, a reading takes no lock, is done at most twice, and holds only what was committed."""
 
 import itertools
-import threading
-from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import consistency, export
-from tests.database.town import PROJECTION, add_roads, dump
-
-LENGTH, TOTAL = 12, 12_000
-MOVE = """MATCH (a:Junction {id: 0})-[first:ROAD]->(), ()-[last:ROAD]->(:Junction {id: 12})
-    SET first.length = first.length + $amount, last.length = last.length - $amount"""
+from neo4j_frp.database import consistency, database, export
+from neo4j_frp.database.mending import mended
+from neo4j_frp.database.reading import MISSING
+from neo4j_frp.database.snapshot import take_snapshot
+from tests.database import busy
+from tests.database.busy import (
+    EITHER_PROJECTION,
+    LENGTH,
+    MOVE,
+    REPLACE_NODE,
+    TOTAL,
+    TOUCH_NODE,
+    between_chunks,
+)
+from tests.database.town import PROJECTION, road
 
 
 @pytest.fixture(autouse=True)
 def chain(cypher, monkeypatch):
-    add_roads(cypher, [(i, i + 1, TOTAL // LENGTH) for i in range(LENGTH)])
-    monkeypatch.setattr(export, "CHUNK", 4)
-    monkeypatch.setattr(export, "IN_FLIGHT", 1)  # or all of so short a chain is read at once
+    busy.add_chain(cypher, monkeypatch)
 
 
-def between_chunks(monkeypatch, action):
-    original = export._Columns.add_relationships
-    monkeypatch.setattr(export._Columns, "add_relationships", lambda *args: (original(*args), action()))
-
-
-@contextmanager
-def writing(driver, *statements):
-    """Commit without pause, and without retries that would hide a commit we made fail."""
-    stop, errors = threading.Event(), []
-
-    def write():
-        with driver.session(database="neo4j") as session:
-            for amount in itertools.cycle([7, -7]):
-                try:
-                    with session.begin_transaction() as transaction:
-                        for statement in statements:
-                            transaction.run(statement, amount=amount).consume()
-                except Exception as error:
-                    errors.append(error)
-                if stop.is_set():
-                    return
-
-    thread = threading.Thread(target=write)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-    assert not errors
+@pytest.fixture
+def readings(count_calls):
+    return count_calls("read_projection", consistency)
 
 
 def test_the_bookmark_moves_with_commits_only(db, cypher):
@@ -63,53 +42,134 @@ def test_the_bookmark_moves_with_commits_only(db, cypher):
     assert db._server.bookmark() != first
 
 
-def test_a_torn_export_is_read_again(db, cypher, monkeypatch, count_calls):
+def test_a_torn_export_is_read_again(db, cypher, monkeypatch, readings):
     moves = iter([5])
     between_chunks(monkeypatch, lambda: [cypher(MOVE, amount=amount) for amount in moves])
-    readings, pauses = count_calls("read_projection", consistency), count_calls("_paused", consistency)
     db.build("torn", PROJECTION)
-    assert (len(readings), len(pauses)) == (2, 0)
+    assert len(readings) == 2
     db.build("calm", PROJECTION)
     assert len({handle.fingerprint for handle in db.oracles()}) == 1
 
 
-TOUCH_NODE = "MATCH (n:Junction {id: 5}) SET n.seen = $amount"
-
-
-@pytest.mark.parametrize("statements", [[MOVE], [TOUCH_NODE, MOVE], [MOVE, TOUCH_NODE]])
-def test_a_tireless_writer_is_paused_and_never_failed(
-    no_constraints, db, driver, cypher, count_calls, statements
+@EITHER_PROJECTION
+def test_each_value_was_committed_and_none_is_older_than_the_call(
+    db, cypher, monkeypatch, readings, projection
 ):
-    pauses, indexes = count_calls("_paused", consistency), dump(cypher)[2]
-    with writing(driver, *statements):
-        roads = db.build("chain", PROJECTION)
-        assert {roads.distance(0, LENGTH) for _ in range(15)} == {TOTAL}
-    assert pauses
-    db.drop("chain")
-    assert dump(cypher)[2] == indexes
+    roads, commits = db.build("chain", projection), []
+
+    def commit():
+        commits.append(2000 + 10 * len(commits))
+        cypher("MATCH ()-[r:ROAD]->() SET r.length = $length", length=commits[-1])
+
+    commit()
+    between_chunks(monkeypatch, commit)
+    for _ in range(3):
+        readings.clear()
+        before = len(commits) - 1
+        weights = set(roads._view().snapshot.graph.weight.tolist())
+        assert len(weights) > 1  # it is torn
+        assert weights <= set(commits[before:])
+        assert len(readings) == 2
 
 
-def test_a_query_projection_under_a_tireless_writer(db, driver):
-    query = "MATCH (source:Junction)-[relationship:ROAD]->(target) RETURN *, relationship.length AS weight"
-    with writing(driver, MOVE):
-        roads = db.build("chain", frp.Projection(query=query))
-        assert {roads.distance(0, LENGTH) for _ in range(10)} == {TOTAL}
+@EITHER_PROJECTION
+def test_no_writer_waits_beside_a_long_transaction(db, driver, projection):
+    db.build("chain", projection)
+    with busy.long_transaction(driver), busy.writing(driver, TOUCH_NODE, MOVE):
+        roads = db.build("chain", projection)
+        assert {roads.distance(0, LENGTH) for _ in range(10)} <= {TOTAL - 7, TOTAL, TOTAL + 7}
 
 
-def test_writes_elsewhere_pause_no_lookup(db, driver, count_calls):
+@EITHER_PROJECTION
+def test_a_suspended_client_holds_nothing(access, db, cypher, projection):
+    db.build("chain", projection)
+
+    def commit():
+        assert len(cypher("SHOW TRANSACTIONS")) == 1  # itself
+        cypher(MOVE, amount=1)
+
+    assert busy.whenever_a_client_is_suspended(access, commit) == 2
+
+
+def test_writes_elsewhere_cost_one_reading(db, driver, readings):
     roads = db.build("chain", PROJECTION)
-    pauses = count_calls("_paused", consistency)
-    with writing(driver, TOUCH_NODE):
-        assert {roads.distance(0, LENGTH) for _ in range(5)} == {TOTAL}
-    assert not pauses
+    with busy.writing(driver, TOUCH_NODE):
+        for _ in range(5):
+            readings.clear()
+            assert roads.distance(0, LENGTH) == TOTAL
+            assert len(readings) <= 1
 
 
-def test_without_pausing_readings_must_agree(driver, cypher, monkeypatch):
-    db = frp.connect(driver, pause_writers=False)
-    statement = ["CREATE (:Unrelated)"]
-    between_chunks(monkeypatch, lambda: cypher(statement[0], amount=1))
-    assert db.build("chain", PROJECTION).distance(0, LENGTH) == TOTAL
-    statement[0] = MOVE
-    with pytest.raises(frp.DatabaseError, match="changed during each"):
-        db.build("busy", PROJECTION)
-    assert [handle.name for handle in db.oracles()] == ["chain"]
+@EITHER_PROJECTION
+@pytest.mark.parametrize("chunks_of", ["nodes", "relationships"])
+def test_a_node_that_is_replaced_during_both_readings(db, cypher, monkeypatch, projection, chunks_of):
+    roads, mend = db.build("chain", projection), consistency.mended
+    changing, amounts = [True], itertools.count(1)
+
+    def replace():
+        if changing:
+            cypher(REPLACE_NODE)
+            cypher(f"{road(0, 1)} SET r.length = $amount", amount=next(amounts))
+
+    replace()
+    between_chunks(monkeypatch, replace, of=chunks_of)
+    monkeypatch.setattr(consistency, "mended", lambda *args, **more: changing.clear() or mend(*args, **more))
+    assert roads.distance(1, LENGTH) == TOTAL - 1000
+    assert not changing
+
+
+def test_a_lookup_does_not_fail_while_nodes_come_and_go(db, driver):
+    roads = db.build("chain", PROJECTION)
+    with busy.writing(driver, REPLACE_NODE):
+        assert {roads.distance(0, 4) for _ in range(20)} == {4000}
+
+
+def lose_a_key(reading):
+    reading.node_keys[3] = MISSING
+
+
+def lose_a_weight(reading):
+    reading.weights[3] = MISSING
+
+
+def repeat_a_key(reading):
+    reading.node_keys[3] = reading.node_keys[9]
+
+
+def reuse_an_id(reading):
+    """The node that had this id when the nodes were read is gone."""
+    reading.node_keys[3] = "gone"
+
+
+@EITHER_PROJECTION
+@pytest.mark.parametrize("tear", [lose_a_key, lose_a_weight, repeat_a_key, reuse_an_id])
+def test_what_was_never_in_the_database_is_mended(db, projection, tear):
+    projection = projection.model_copy(update={"default_weight": 1})
+    true, torn = (export.read_projection(db._server, projection) for _ in range(2))
+    tear(torn)
+    snapshot = take_snapshot(mended(db._server, projection, torn, earlier=true), projection)
+    assert snapshot.graph.fingerprint == take_snapshot(true, projection).graph.fingerprint
+    assert np.array_equal(np.sort(snapshot.element_ids), np.sort(true.element_ids))
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ("CREATE (:Junction {id: 3})", "repeats on 2 nodes"),
+        (f"{road(4, 5)} REMOVE r.length", "has no weight"),
+    ],
+)
+def test_bad_data_is_still_refused_when_the_database_is_busy(db, cypher, monkeypatch, edit, message):
+    cypher(edit)
+    between_chunks(monkeypatch, lambda: cypher(MOVE, amount=1))
+    with pytest.raises(frp.InputError, match=message):
+        db.build("chain", PROJECTION)
+
+
+def test_pause_writers_does_nothing_and_says_so_once(driver, caplog):
+    database._say_that_writers_are_never_paused.cache_clear()
+    frp.connect(driver)
+    assert not caplog.text
+    for pause in (True, False):
+        assert frp.connect(driver, pause_writers=pause).build("c", PROJECTION).distance(0, LENGTH) == TOTAL
+    assert caplog.text.count("pause_writers does nothing") == 1

@@ -79,14 +79,12 @@ def test_tables_and_other_openings_stay_live(db, stale, cypher):
     assert db.oracle("roads").distance("A", "E") == 1
 
 
-def test_a_torn_reading_serves_no_live_lookup(db, stale, cypher, monkeypatch, count_calls):
+def test_a_reading_from_before_a_commit_serves_no_live_lookup(db, stale, cypher):
     cypher(SHORTCUT)
-    read = tracker.read_projection
-    monkeypatch.setattr(tracker, "read_projection", lambda *args: (read(*args), cypher("CREATE ()"))[0])
     age(stale, 3601)
-    consistent = count_calls("consistent_reading", tracker)
-    assert (stale.distance("A", "E"), len(consistent)) == (4, 0)
-    assert (db.oracle("roads").distance("A", "E"), len(consistent)) == (4, 1)
+    assert stale.distance("A", "E") == 4
+    cypher(f"{road('A', 'X')} SET r.length = -5")
+    assert (stale.distance("A", "E"), db.oracle("roads").distance("A", "E")) == (4, 1)
 
 
 def test_the_read_back_seeks(db, stale, cypher):

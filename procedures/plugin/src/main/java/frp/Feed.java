@@ -2,7 +2,9 @@ package frp;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeSet;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
 
 /**
  * One database's latest changes, in a ring. A position counts the changes ever published, and always lies
@@ -15,6 +17,8 @@ final class Feed {
   final String epoch = UUID.randomUUID().toString();
   final int capacity;
   private final List<List<Object>> ring = new ArrayList<>();
+  private final TreeSet<Long> underWay = new TreeSet<>(); // the numbers of commits that have begun and not ended
+  private long commitsBegun;
   private long oldest;
   private long position;
 
@@ -26,8 +30,20 @@ final class Feed {
     return position;
   }
 
+  /** A commit is about to change the store. Pass the number that it gets to publish or discard. */
+  synchronized long begin() {
+    underWay.add(++commitsBegun);
+    return commitsBegun;
+  }
+
+  synchronized void discard(long number) {
+    underWay.remove(number);
+    notifyAll();
+  }
+
   /** Null stands for a commit that could not be recorded. */
-  synchronized void publish(List<List<Object>> commit) {
+  synchronized void publish(long number, List<List<Object>> commit) {
+    underWay.remove(number);
     for (List<Object> change : commit == null ? List.of(List.<Object>of()) : commit) {
       if (ring.size() < capacity) {
         ring.add(change);
@@ -44,6 +60,23 @@ final class Feed {
     if (epoch.equals(readersEpoch) && from == position && millis > 0) {
       wait(millis);
     }
+  }
+
+  /**
+   * As since, but once the commits that are under way have ended: a reader may have seen their changes before
+   * they are published. Only the reader waits. If they take too long, it is told that it has missed some.
+   */
+  synchronized Page settledSince(String readersEpoch, long from, long millis) throws InterruptedException {
+    long last = commitsBegun;
+    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+    while (epoch.equals(readersEpoch) && !underWay.isEmpty() && underWay.first() <= last) {
+      long left = deadline - System.nanoTime();
+      if (left <= 0) {
+        return new Page(epoch, position, null);
+      }
+      TimeUnit.NANOSECONDS.timedWait(this, left);
+    }
+    return since(readersEpoch, from);
   }
 
   synchronized Page since(String readersEpoch, long from) {

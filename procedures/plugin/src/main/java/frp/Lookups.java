@@ -12,7 +12,6 @@ import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Path;
 import org.neo4j.graphdb.Relationship;
 import org.neo4j.graphdb.Transaction;
-import org.neo4j.procedure.Admin;
 import org.neo4j.procedure.Context;
 import org.neo4j.procedure.Description;
 import org.neo4j.procedure.Mode;
@@ -34,8 +33,6 @@ public class Lookups {
 
   public record TableRow(
       long index, List<Object> failed, boolean reachable, Double totalCost, Double delta, Path path) {}
-
-  public record ChangesRow(String epoch, long position, List<List<Object>> changes) {}
 
   private static final Set<String> ROUTE_KEYS = Set.of("sourceNode", "targetNode", "failed");
 
@@ -105,21 +102,6 @@ public class Lookups {
     return transaction.findNodes(Oracle.LABEL).stream()
         .map(HandleRow::of)
         .sorted((a, b) -> String.valueOf(a.name()).compareTo(String.valueOf(b.name())));
-  }
-
-  @Admin // it shows values whatever the caller's role hides
-  @Procedure(name = "frp.internal.changes", mode = Mode.READ)
-  @Description("The change feed, for neo4j_frp's own use. No row when it is off.")
-  public Stream<ChangesRow> changes(
-      @Name("epoch") String epoch, @Name("position") long position, @Name("waitMillis") long waitMillis)
-      throws InterruptedException {
-    Feed feed = FeedExtension.of(database).feed();
-    if (feed == null) {
-      return Stream.empty();
-    }
-    feed.awaitChange(epoch, position, Math.min(waitMillis, 1000));
-    Feed.Page page = feed.since(epoch, position);
-    return Stream.of(new ChangesRow(page.epoch(), page.position(), page.changes()));
   }
 
   private JsonNode ask(String path, Map<String, Object> question) {

@@ -18,30 +18,40 @@ import org.neo4j.graphdb.event.TransactionEventListener;
  *
  * <p>A change is [kind, id, name, value]; neo4j_frp/database/changes.py lists the kinds.
  */
-record Recorder(Feed feed) implements TransactionEventListener<List<List<Object>>> {
+record Recorder(Feed feed) implements TransactionEventListener<Recorder.Commit> {
   private static final int LONGEST_TEXT = 256;
   private static final int MOST_CHANGES = 10_000;
 
+  /** The changes are null if they could not be recorded. */
+  record Commit(long number, List<List<Object>> changes) {}
+
   /** Never throws, as that would fail the user's commit. */
   @Override
-  public List<List<Object>> beforeCommit(
-      TransactionData data, Transaction transaction, GraphDatabaseService database) {
+  public Commit beforeCommit(TransactionData data, Transaction transaction, GraphDatabaseService database) {
+    List<List<Object>> changes;
     try {
-      return new Notes(data, Math.min(feed.capacity, MOST_CHANGES)).all();
+      changes = new Notes(data, Math.min(feed.capacity, MOST_CHANGES)).all();
     } catch (RuntimeException tooLargeOrUnreadable) {
-      return null;
+      changes = null;
+    }
+    return new Commit(feed.begin(), changes);
+  }
+
+  @Override
+  public void afterCommit(TransactionData data, Commit commit, GraphDatabaseService database) {
+    if (commit == null) { // Neo4j did not call beforeCommit, so its changes are unknown
+      feed.publish(feed.begin(), null);
+    } else {
+      feed.publish(commit.number(), commit.changes());
     }
   }
 
   @Override
-  public void afterCommit(TransactionData data, List<List<Object>> changes, GraphDatabaseService database) {
-    if (changes == null || !changes.isEmpty()) {
-      feed.publish(changes);
+  public void afterRollback(TransactionData data, Commit commit, GraphDatabaseService database) {
+    if (commit != null) {
+      feed.discard(commit.number());
     }
   }
-
-  @Override
-  public void afterRollback(TransactionData data, List<List<Object>> changes, GraphDatabaseService database) {}
 
   @SuppressWarnings({"deprecation", "removal"}) // the export knows nodes by these numbers
   static long id(Node node) {
