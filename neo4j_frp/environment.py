@@ -1,8 +1,10 @@
 """What the machine offers: folders, cores, memory and optional packages."""
 
+import ctypes
 import gc
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -55,16 +57,39 @@ def memory_size() -> float:
     return min(sizes)
 
 
+def free_memory() -> float:
+    """The bytes that this process could take besides what it has. Only Linux tells; elsewhere, all."""
+    try:
+        available = _bytes_in("/proc/meminfo", "MemAvailable:")
+        in_use = _bytes_in("/proc/self/status", "VmRSS:")
+    except (OSError, ValueError, IndexError):
+        return memory_size()
+    return max(0, min(available, memory_size() - in_use))
+
+
+def _bytes_in(file: str, name: str) -> int:
+    return 1024 * int(Path(file).read_text().partition(name)[2].split()[0])
+
+
+def return_free_memory() -> None:
+    """After something large was let go. The C library would otherwise keep much of it for later."""
+    gc.collect()
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """For making many tuples at once. They hold no cycles, and looking for some would double the cost."""
-    enabled = gc.isenabled()
+    if not gc.isenabled():  # only a thread that will turn it on again may turn it off
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if enabled:
-            gc.enable()
+        gc.enable()
 
 
 @contextmanager

@@ -1,8 +1,12 @@
 """Every error the package raises, and helpers for wording them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any
+
+_hiding = ContextVar("hiding stored values", default=False)
 
 
 class FrpError(Exception):
@@ -27,13 +31,13 @@ class NegativeCycleError(InputError):
         self.cycle = list(cycle)
         self.edges = list(edges)
         self.weight = weight
-        stops = [brief(key) for key in cycle]
+        stops = [brief(each) for each in (edges if values_are_hidden() else cycle)]
         if len(stops) > 12:
             stops[9:-2] = [f"({len(stops) - 11} more)"]
         hint = " (an undirected edge can be walked both ways)" if len(set(edges)) < len(edges) else ""
         super().__init__(
-            f"The negative cycle {' -> '.join(stops)} weighs {weight:g}{hint}, so shortest paths are "
-            "undefined. Raise a weight on it, or remove one of its edges."
+            f"The negative cycle {' -> '.join(stops)} weighs {stored(weight, 'g')}{hint}, so shortest "
+            "paths are undefined. Raise a weight on it, or remove one of its edges."
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,6 +56,27 @@ def brief(value: object) -> str:
     """Quote a user's value for a message: escaped, on one line, and cut if long."""
     text = repr(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def stored(value: object, number_format: str | None = None) -> str:
+    """As `brief`, for a value that comes from the graph, which the caller may have no right to read."""
+    if values_are_hidden():
+        return "(hidden)"
+    return brief(value) if number_format is None else format(value, number_format)
+
+
+def values_are_hidden() -> bool:
+    return _hiding.get()
+
+
+@contextmanager
+def hiding_values(hide: bool = True) -> Iterator[None]:
+    """Messages made inside the block show no key or weight of the graph."""
+    token = _hiding.set(hide)
+    try:
+        yield
+    finally:
+        _hiding.reset(token)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

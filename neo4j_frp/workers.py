@@ -1,4 +1,4 @@
-"""Long jobs on all cores, with progress in the log and a prompt end on Ctrl-C."""
+"""Long jobs on all cores, with progress in the log and a prompt end on Ctrl-C or when the caller leaves."""
 
 import logging
 import math
@@ -8,8 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from functools import cache
 
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import core_count
 
 log = logging.getLogger(__name__)
@@ -66,6 +68,7 @@ def on_all_cores(step: str, count: int, work: Callable[[int], object]) -> None:
         else:
             helpers = [helper for helper in helpers if not helper.cancel()]
         while wait(helpers, _REPORT_EVERY).not_done:
+            stop_if_abandoned()
             log.info("%s: %d%%", step, 100 * (started - 1) // count)
         for helper in helpers:
             helper.result()
@@ -75,7 +78,7 @@ def on_all_cores(step: str, count: int, work: Callable[[int], object]) -> None:
 
 def _helper(work: Callable[[], object]) -> Future[object]:
     try:
-        return _pool().submit(work)
+        return _pool().submit(copy_context().run, work)
     except RuntimeError:  # no thread can start while the interpreter ends
         done: Future[object] = Future()
         done.set_result(work())
@@ -83,7 +86,8 @@ def _helper(work: Callable[[], object]) -> Future[object]:
 
 
 def raise_if_cancelled() -> None:
-    """For a long task to call now and then. It ends the task if its job has failed or been interrupted."""
+    """For a long task to call now and then. It ends the task if its job is no longer wanted."""
+    stop_if_abandoned()
     if (cancelled := getattr(_thread, "cancelled", None)) and cancelled.is_set():
         raise CancelledError
 

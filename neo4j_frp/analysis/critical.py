@@ -11,8 +11,10 @@ from pydantic import Field, StrictInt
 from neo4j_frp.analysis.blocks import in_order
 from neo4j_frp.analysis.checkpoint import Progress
 from neo4j_frp.analysis.demand import Demand
+from neo4j_frp.analysis.estimate import refuse_if_too_slow
 from neo4j_frp.analysis.sweep import Sums, Sweep
 from neo4j_frp.analysis.worst import worst_sets
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import collector_paused
 from neo4j_frp.errors import InputError, brief
 from neo4j_frp.graph import Graph, Key
@@ -88,6 +90,7 @@ class Criticality:
         worst: list[tuple[bool, float, int, int, float, float]] = []
         with self._sweep.prober() as prober:
             for position, origin in enumerate(demand.origins.tolist()):
+                stop_if_abandoned()
                 prober.start(origin, *demand.of(position))
                 delay = prober.delays(numbers)
                 kept, harm = delay < np.inf, -prober.volumes * np.where(delay < np.inf, delay, 1)
@@ -139,6 +142,7 @@ def criticality(
     members = None if groups is None else _members(graph, groups, settings)
     sweep = Sweep(graph, trips, settings.fail == "nodes", members, settings.faults == 2)
     graph.arcs  # noqa: B018 (a negative cycle is refused here, and not on a worker)
+    refuse_if_too_slow(sweep)
     progress = Progress(sweep, checkpoint)
 
     def take(sums: Sums) -> None:

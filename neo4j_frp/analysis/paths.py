@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, StrictInt
 
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.settings import Settings
@@ -91,6 +92,7 @@ class _Search:
         shortest = cost = self._cost(edges)
         self._push(0.0, 0, (edges, 0, edges[:0]))
         while self._waiting:
+            stop_if_abandoned()
             slack, is_bound, _, entry = heapq.heappop(self._waiting)
             if shortest + slack > max_cost + 1e-9 * (abs(shortest) + slack):
                 return

@@ -76,6 +76,7 @@ class Sweep:
         sums, start = self.nothing(), block * self._origins_a_block
         with self.prober() as prober:
             for origin in range(start, min(start + self._origins_a_block, len(self.demand.origins))):
+                raise_if_cancelled()
                 prober.start(int(self.demand.origins[origin]), *self.demand.of(origin))
                 sums.unreachable[0] += prober.unreachable
                 own = np.zeros_like(sums.impact) if self._trims else sums.impact
@@ -98,6 +99,10 @@ class Sweep:
         yield prober
         self.graph.scratch.give_back(Prober, prober)
 
+    def groups_in_use(self, prober: "Prober") -> list[int]:
+        groups: list[int] = np.flatnonzero(self._members @ prober.edges_in_use()).tolist()
+        return groups
+
     @property
     def _trims(self) -> bool:
         sampled = not len(self.demand.first) and 1 < len(self.demand.origins) < self.graph.node_count
@@ -116,7 +121,7 @@ class Sweep:
 
     def _add_groups(self, prober: "Prober", groups: list[Ids], impact: Floats) -> None:
         """Only a group with an edge in use is searched."""
-        for group in np.flatnonzero(self._members @ prober.edges_in_use()).tolist():
+        for group in self.groups_in_use(prober):
             raise_if_cancelled()
             delay, volumes = prober.delays(groups[group]), prober.volumes
             late = (delay > 0) & (delay < np.inf)

@@ -34,6 +34,7 @@ def route(
     fail_group: Annotated[list[str] | None, Option(help="A group's name. Repeat for more.")] = None,
     groups: o.GroupFile = None,
     group_property: o.GroupProperty = None,
+    max_staleness: o.MaxStaleness = 0,
     as_json: o.AsJson = False,
     as_csv: o.AsCsv = False,
 ) -> None:

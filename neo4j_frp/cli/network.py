@@ -64,13 +64,15 @@ def opened(network: str, options: dict[str, Any]) -> Iterator[tuple["Graph | Liv
 
     path = Path(network)
     if is_graph_file_name(path) or (path.name != network and os.path.exists(path)):  # noqa: PTH110 (never raises)
+        if options.get("max_staleness"):
+            raise InputError("--max-staleness is for an oracle. Leave it out.")
         graph = o.open_file(path, options)
         yield graph, graph
         return
     for name in filter(options.get, _FILE_OPTIONS):
         raise InputError(f"--{name} is for files; an oracle keeps what it was built with. Leave it out.")
     with o.open_database(*(options[name] for name in _CONNECTION_OPTIONS)) as db:
-        oracle = db.oracle(network)
+        oracle = db.oracle(network, max_staleness=options.get("max_staleness"))
         yield oracle, oracle._view().snapshot.graph
 
 

@@ -23,6 +23,10 @@ DatabaseName = Annotated[
     str | None, Option("--database", envvar="NEO4J_DATABASE", help="By default, the user's home database.")
 ]
 
+MaxStaleness = Annotated[
+    float,
+    Option(metavar="SECONDS", help="Let a route miss improvements this young, to spare a busy database."),
+]
 MemoryLimit = Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")]
 Seed = Annotated[int | None, Option(help="Fixes an engine's random choices.")]
 ErrorProbability = Annotated[

@@ -25,6 +25,7 @@ def serve(
     token_file: Annotated[
         Path | None, Option(help="Holds the token, alone or as in neo4j.conf. Or set FRP_SERVICE_TOKEN.")
     ] = None,
+    max_staleness: o.MaxStaleness = 0,
     uri: o.Uri = o.DEFAULT_URI,
     username: o.Username = "neo4j",
     password: o.Password = None,
@@ -37,7 +38,13 @@ def serve(
     end_progress()
     from neo4j_frp import service
 
-    service.serve(lambda name: o.open_database(uri, username, password, name or database), token, host, port)
+    service.serve(
+        lambda name: o.open_database(uri, username, password, name or database),
+        token,
+        host,
+        port,
+        max_staleness=max_staleness,
+    )
 
 
 @app.command()

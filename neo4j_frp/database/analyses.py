@@ -122,8 +122,10 @@ class Analyses(ABC):
         if isinstance(groups, Mapping):
             groups = {name: _rows(view, members) for name, members in groups.items()}
         ids = view.snapshot.element_ids
-        twice = state.recipe.projection.query is not None and len(np.unique(ids)) < len(ids)
-        if twice and options.get("faults") == 2 and options.get("fail") != "nodes":
+        # A relationship that comes twice has two rows, which must be added up before the top is cut off.
+        may_repeat = state.recipe.projection.query is not None and options.get("fail") != "nodes"
+        twice = may_repeat and len(np.unique(ids)) < len(ids)
+        if twice and options.get("faults") == 2:
             raise InputError(
                 "The worst pairs need each relationship once. Project it once, with directed=False."
             )

@@ -88,11 +88,11 @@ def handles(server: Server) -> list[Handle]:
         except ValidationError:
             return Handle(name=str(properties.get("name")))
 
-    return [parse(properties) for (properties,) in server.read(cypher.ALL_HANDLES) if properties]
+    return [parse(properties) for (properties,) in server.read_latest(cypher.ALL_HANDLES) if properties]
 
 
 def recipe_of(server: Server, name: str) -> Recipe:
-    found = server.read(cypher.HANDLE, name=name)
+    found = server.read_latest(cypher.HANDLE, name=name)
     if not (found and found[0][0]):  # a node that is deleted while it is read has no properties
         raise unknown_oracle(server, name)
     return Recipe.stored_in(found[0][0])

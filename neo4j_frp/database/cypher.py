@@ -15,6 +15,8 @@ PING: Final = "RETURN 1"
 CHANGES: Final = "CALL frp.internal.changes($epoch, $position, $wait)"
 SETTLED_CHANGES: Final = "CALL frp.internal.settledChanges($epoch, $position)"
 DATABASE_INFO: Final = "CALL db.info() YIELD id, name RETURN id, name"
+END_TAGGED: Final = """SHOW TRANSACTIONS YIELD transactionId AS id, metaData WHERE metaData.frpExport = $tag
+    TERMINATE TRANSACTIONS id YIELD message RETURN message"""
 DATABASE_NAMES: Final = "SHOW DATABASES YIELD name WHERE name <> 'system' RETURN name"
 MEMORY_LIMITS: Final = """SHOW SETTINGS 'dbms.memory.transaction.total.max',
     'db.memory.transaction.total.max', 'db.memory.transaction.max' YIELD value"""

@@ -14,7 +14,7 @@ from neo4j.exceptions import DriverError
 from neo4j_frp.database import catalog, diagnosis, refresh
 from neo4j_frp.database.catalog import Handle, Recipe
 from neo4j_frp.database.consistency import export_projection
-from neo4j_frp.database.live import LiveOracle
+from neo4j_frp.database.live import LiveOracle, check_staleness
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.server import Atomically, Server
@@ -90,9 +90,12 @@ class Database:
 
     def _install(self, handle: Handle, state: State, atomically: Atomically | None = None) -> LiveOracle:
         """`atomically` stands for someone else's transaction, which may yet roll back."""
-        tracker = self._tracker(handle.name)
         catalog.save_handle(self._server, handle, state.recipe, atomically)
-        (tracker.offer if atomically else tracker.adopt)(state)
+        tracker = self._tracker(handle.name)
+        if atomically:
+            tracker.offer(handle, state)
+        else:
+            tracker.adopt(state)
         return LiveOracle(tracker)
 
     def oracle(self, name: str, *, max_staleness: float | None = None) -> LiveOracle:
@@ -101,11 +104,7 @@ class Database:
         On a busy database, `max_staleness` lets lookups miss improvements of at most so many seconds ago.
         A route is still read back, so it is open and correctly priced.
         """
-        max_staleness = 0 if max_staleness is None else max_staleness
-        if isinstance(max_staleness, bool) or not (
-            isinstance(max_staleness, int | float) and max_staleness >= 0
-        ):
-            raise InputError(f"max_staleness must be 0 or more seconds, not {brief(max_staleness)}.")
+        max_staleness = check_staleness(max_staleness)
         catalog.recipe_of(self._server, check_name(name))
         return LiveOracle(self._tracker(name), max_staleness)
 
@@ -119,10 +118,10 @@ class Database:
 
     def _drop(self, name: str, atomically: Atomically | None) -> None:
         found = until_unchanged(partial(remove_all, self._server, check_name(name), atomically), atomically)
-        if atomically:
+        if atomically:  # `_tidy` frees the rest, once that is committed
             self._tracker(name).cache.clear()
         else:  # even without a handle, for the sake of a drop that was cut short
-            self._tracker(name).adopt(None)
+            self._forget(self._tracker(name))
             catalog.drop_unused_constraints(self._server)
         if not found:
             raise catalog.unknown_oracle(self._server, name)
@@ -130,7 +129,9 @@ class Database:
     def close(self) -> None:
         """Close the driver, unless it was the caller's."""
         while self._trackers:
-            self._trackers.popitem()[1].wait(_CLOSE_SECONDS)
+            _, tracker = self._trackers.popitem()
+            tracker.wait(_CLOSE_SECONDS)
+            tracker.stop()
         if self._own_driver:
             self._own_driver.close()
 
@@ -139,6 +140,20 @@ class Database:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _tidy(self) -> None:
+        """Catch up with the builds and drops that others have committed, or rolled back."""
+        trackers = list(self._trackers.values())
+        handles = {handle.name: handle for handle in self.oracles()} if trackers else {}
+        for tracker in trackers:
+            tracker.settle_offer(handles.get(tracker.name))
+            if tracker.name not in handles and not tracker.has_offer:
+                self._forget(tracker)
+
+    def _forget(self, tracker: Tracker) -> None:
+        if self._trackers.get(tracker.name) is tracker:
+            self._trackers.pop(tracker.name, None)
+        tracker.release()
 
     def _tracker(self, name: str) -> Tracker:
         tracker = Tracker(self._server, check_name(name))

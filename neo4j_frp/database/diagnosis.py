@@ -9,7 +9,7 @@ from neo4j_frp.errors import NotFoundError, brief, suggest
 
 
 def check_labels_and_types(server: Server, projection: Projection) -> None:
-    labels, types = server.read(cypher.LABELS_AND_TYPES)[0]
+    labels, types = server.read_latest(cypher.LABELS_AND_TYPES)[0]
     for label in projection.labels:
         if label not in labels:
             near = suggest(label, set(labels) - set(OUR_LABELS)) or " Check its spelling and the database."

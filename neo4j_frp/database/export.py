@@ -5,9 +5,11 @@ on the server as the graph is large. A reading is no snapshot: see `consistency`
 """
 
 import logging
+import secrets
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from typing import Any, TypeAlias
 
 import neo4j
@@ -16,6 +18,7 @@ import xxhash
 from neo4j.exceptions import ClientError
 from numpy.typing import ArrayLike, NDArray
 
+from neo4j_frp.caller import CHECK_EVERY, Caller, stop_if_abandoned, working_for
 from neo4j_frp.database import cypher
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.reading import Reading
@@ -91,14 +94,33 @@ def _by_id(query: str, ids: Ints, *, sizes: ArrayLike, **parameters: Any) -> Ite
 
 def _fetch(server: Server, requests: Iterable[Request]) -> Iterator[neo4j.Record]:
     """Yield each request's one record, in order. The server works on the next few while we unpack it."""
-    with ThreadPoolExecutor(IN_FLIGHT) as pool:
-        waiting: deque[Future[list[neo4j.Record]]] = deque()
+    reader = Caller()  # it leaves when we stop, so that no request goes on waiting for a server that is down
+    tag = secrets.token_hex(12)
+
+    def read(query: str, parameters: dict[str, Any]) -> neo4j.Record:
+        with working_for(reader):
+            return server.read_tagged(tag, query, parameters)[0]
+
+    def take() -> neo4j.Record:
+        stop_if_abandoned()
+        while wait([waiting[0]], CHECK_EVERY).not_done:
+            stop_if_abandoned()
+        return waiting.popleft().result()
+
+    pool = ThreadPoolExecutor(IN_FLIGHT)
+    waiting: deque[Future[neo4j.Record]] = deque()
+    try:
         for query, parameters in requests:
-            waiting.append(pool.submit(server.read, query, **parameters))
+            waiting.append(pool.submit(copy_context().run, read, query, parameters))
             if len(waiting) > IN_FLIGHT:
-                yield waiting.popleft().result()[0]
+                yield take()
         while waiting:
-            yield waiting.popleft().result()[0]
+            yield take()
+    finally:
+        reader.leave()
+        pool.shutdown(wait=False, cancel_futures=True)
+        if any(each.running() for each in waiting):  # a user's query may have long to go
+            server.end_reads(tag)
 
 
 def _node_requests(server: Server, projection: Projection) -> Iterator[Request]:
@@ -127,7 +149,7 @@ def _parts(sizes: ArrayLike) -> Iterator[slice]:
 
 def _query_requests(server: Server, projection: Projection) -> Iterator[Request]:
     weighted = "weight" in query_columns(server, projection)
-    count, unsound = server.read(cypher.query_survey(projection), **projection.parameters)[0]
+    ((count, unsound),) = _fetch(server, [(cypher.query_survey(projection), projection.parameters)])
     if unsound:
         got = ", ".join(each.removesuffix(" NOT NULL") for each in unsound)
         raise InputError(

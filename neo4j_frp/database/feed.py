@@ -44,7 +44,7 @@ def _read(server: Server, query: str, since: Position | None, **parameters: Any)
     """`None` if the server has no such procedure."""
     epoch, count = since or ("", 0)
     try:
-        rows = server.read(query, epoch=epoch, position=count, **parameters)
+        rows = server.read_as_it_is(query, epoch=epoch, position=count, **parameters)
     except DatabaseError as error:
         cause = error.__cause__
         if isinstance(cause, Forbidden):

@@ -23,7 +23,7 @@ def import_graph(server: Server, graph: Graph, *, label: str, key: str, type: st
     """Merge nodes by key and relationships by their ends. A second run adds only what is missing."""
     merge_nodes = cypher.merge_nodes(check_label(label), key)
     merge_relationships = cypher.merge_relationships(label, key, type, weight, directed=graph.directed)
-    if not server.read(cypher.KEY_INDEXES, label=label, key=key):
+    if not server.read_latest(cypher.KEY_INDEXES, label=label, key=key):
         server.write(cypher.unique_key(label, key))
 
     def send(what: str, query: str, rows: Iterator[Any]) -> None:

@@ -15,7 +15,7 @@ from neo4j_frp.database.storing import until_unchanged
 from neo4j_frp.database.tracker import State, Tracker
 from neo4j_frp.database.view import RelationshipName, View
 from neo4j_frp.database.write_back import check_request, check_rows, write_table
-from neo4j_frp.errors import DatabaseError, NotFoundError
+from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, brief
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import per_query, read_ends
@@ -70,9 +70,16 @@ class LiveOracle(Analyses):
     every relationship from the one to the other. Any number of threads may share one.
     """
 
-    def __init__(self, tracker: Tracker, max_staleness: float = 0, seen: Position | None = None) -> None:
-        """With `seen`, lookups reflect the feed up to that position, and need not ask for more."""
-        self._max_staleness, self._seen = max_staleness, seen
+    def __init__(
+        self,
+        tracker: Tracker,
+        max_staleness: float = 0,
+        seen: Position | None = None,
+        asked: float | None = None,
+    ) -> None:
+        """For one request to the service: lookups need reflect only the feed up to the position `seen`, or
+        the commits before the time `asked`."""
+        self._max_staleness, self._seen, self._asked = max_staleness, seen, asked
         self.name = tracker.name
         self._tracker = tracker
 
@@ -195,7 +202,9 @@ class LiveOracle(Analyses):
         return self._state().view
 
     def _state(self) -> State:
-        state = self._tracker.current(self._seen)
+        return self._checked(self._tracker.current(self._seen, self._asked))
+
+    def _checked(self, state: State) -> State:
         if self._seen and state.position and state.position.epoch != self._seen.epoch:
             raise DatabaseError(
                 "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
@@ -206,13 +215,21 @@ class LiveOracle(Analyses):
     def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[View, list[Route[int] | None] | None]:
         """A current view; or one within `max_staleness`, and with it the routes, read back."""
         if self._max_staleness:
-            state, current = self._tracker.recent(self._max_staleness)
+            state, current = self._tracker.recent(self._max_staleness, self._seen)
             if current:
-                return state.view, None
+                return self._checked(state).view, None
             with suppress(NotFoundError, TooStale):  # a name may be newer than the view
                 numbered = [_query(state.view, *query) for query in queries]
                 return state.view, checked_routes(self._tracker.server, state, numbered)
         return self._view(), None
+
+
+def check_staleness(seconds: object) -> float:
+    if seconds is None:
+        return 0
+    if isinstance(seconds, bool) or not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError(f"max_staleness must be 0 or more seconds, not {brief(seconds)}.")
+    return seconds
 
 
 def _listed(failures: Iterable[Any] | None, name: str) -> list[Any]:

@@ -28,9 +28,10 @@ class TooStale(Exception):
 
 
 def checked_routes(server: Server, state: State, queries: list[Query]) -> list[Route[int] | None]:
-    """One round trip a round, for the edges not yet read; two rounds when a route meets one closure."""
+    """One round trip, and one a round for the edges not yet read; two rounds when a route meets a closure."""
     if any(source == target for source, target, _, _ in queries):
         raise TooStale  # no relationship would show that the node is closed
+    server.bookmark()  # or a member of a cluster might read back from before a closure
     oracle = state.view.oracle
     routes: dict[int, Route[int] | None] = {}
     actual: dict[int, float] = {}

@@ -1,14 +1,20 @@
 """Ways to get an oracle for a snapshot, cheapest first."""
 
+import threading
 from collections.abc import Callable
 
+from neo4j_frp.database.catalog import Recipe
 from neo4j_frp.database.snapshot import Snapshot
 from neo4j_frp.database.view import View
-from neo4j_frp.errors import NegativeCycleError
+from neo4j_frp.errors import InputError, NegativeCycleError
 from neo4j_frp.graph import Graph
 from neo4j_frp.oracles import Oracle
+from neo4j_frp.oracles.budget import within_free_memory
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import planned
+
+# The service's builds and all background ones take turns: each uses all cores, and plans as if it were alone.
+BUILDING = threading.Lock()
 
 
 def reuse(base: Oracle, snapshot: Snapshot) -> View | None:
@@ -22,6 +28,15 @@ def build(engine: str, options: OracleOptions, snapshot: Snapshot, only: str | N
     view = _view_by(lambda graph: planned(graph, engine, options, only), snapshot)
     assert view is not None
     return view
+
+
+def build_in_background(recipe: Recipe, snapshot: Snapshot) -> Oracle:
+    """The handle's own engine. Nobody has asked for it now, so it takes only memory that is free."""
+    with within_free_memory():
+        base = build(recipe.engine, recipe.options, snapshot, only=recipe.chosen).base
+    if base.engine != recipe.chosen:
+        raise InputError(base.reason)
+    return base
 
 
 def _view_by(make: Callable[[Graph], Oracle | None], snapshot: Snapshot) -> View | None:

@@ -1,7 +1,6 @@
 """The one place that talks to the driver: sessions, retries, and errors in plain words."""
 
-import random
-import time
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias, TypeVar
@@ -11,7 +10,8 @@ from neo4j.exceptions import AuthError, DriverError, Forbidden, Neo4jError, Serv
 from pydantic import ByteSize, TypeAdapter
 
 from neo4j_frp.database import cypher
-from neo4j_frp.errors import DatabaseError, FrpError, brief, suggest
+from neo4j_frp.database.retries import retrying
+from neo4j_frp.errors import DatabaseError, FrpError, brief, suggest, values_are_hidden
 
 T = TypeVar("T")
 Run: TypeAlias = Callable[..., list[neo4j.Record]]  # (query, **parameters) inside one transaction
@@ -19,8 +19,6 @@ Atomically: TypeAlias = Callable[[Callable[[Run], Any]], Any]  # does some work 
 Bookmark: TypeAlias = frozenset[str]
 
 DIALECT = "CYPHER 5 "  # pinned, whichever version the server defaults to
-_ATTEMPTS = 8
-_DELETED_MEANWHILE = "Neo.ClientError.Statement.EntityNotFound"
 _ROOM_IF_UNKNOWN = 90_000_000  # as on a heap of 256 MB
 
 
@@ -34,9 +32,11 @@ class Server:
     def __init__(self, driver: neo4j.Driver, database: str | None, address: str | None = None) -> None:
         self._driver = driver
         self._where = f"Neo4j at {address}" if address else "Neo4j"
-        self._seen: Bookmark = frozenset()
-        self.database = database
-        self.id, self.database = self.read(cypher.DATABASE_INFO)[0]
+        self._seen: Bookmark = frozenset()  # reads wait until their server has reached all of these
+        self._seeing = threading.Lock()
+        self.database = database  # as the user gave it: it may be an alias, or `None` for their home
+        # Without patience, so that a wrong address is reported at once.
+        self.id, self.name = self._retrying(lambda: self._run(cypher.DATABASE_INFO, {}), patient=False)[0]
 
     def bookmark(self) -> Bookmark:
         """A token that stays equal until someone commits; one round trip. Empty if the server gives none.
@@ -46,20 +46,37 @@ class Server:
 
         def ask() -> Bookmark:
             with self._session(neo4j.WRITE_ACCESS) as session:
+                before = self._seen
                 session.run(DIALECT + cypher.PING).consume()
-                return session.last_bookmarks().raw_values
+                return self._note_bookmark(session, replacing=before)
 
-        self._seen = bookmark = self._retrying(ask)
-        return bookmark
+        return self._retrying(ask)
 
     def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         """Run a query with no right to write, on data no older than the last bookmark."""
+        return self._retrying(lambda: self._run(query, parameters, self._seen))
 
-        def run() -> list[neo4j.Record]:
-            with self._session(neo4j.READ_ACCESS, neo4j.Bookmarks.from_raw_values(self._seen)) as session:
-                return list(session.run(DIALECT + query, parameters))
+    def read_latest(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """As `read`, on data no older than this call. In a cluster, a member may lag behind the leader."""
+        self.bookmark()
+        return self.read(query, **parameters)
 
-        return self._retrying(run)
+    def read_as_it_is(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """As `read`, without a bookmark, for what is no data of the graph."""
+        return self._retrying(lambda: self._run(query, parameters))
+
+    def read_tagged(self, tag: str, query: str, parameters: dict[str, Any]) -> list[neo4j.Record]:
+        """As `read`, in a transaction that `end_reads` can find."""
+        return self._retrying(lambda: self._run(query, parameters, self._seen, tag=tag))
+
+    def end_reads(self, tag: str) -> None:
+        """Stop our own reads with that tag, if they can be reached. Otherwise they run to their end."""
+        with suppress(Neo4jError, DriverError):
+            self._run(cypher.END_TAGGED, {"tag": tag})
+
+    def ping(self) -> None:
+        """Raise `DatabaseError` unless the database answers now."""
+        self._retrying(lambda: self._run(cypher.PING, {}), patient=False)
 
     def explain(self, query: str, /, **parameters: Any) -> tuple[list[str], neo4j.ResultSummary]:
         """Plan a query without running it; return its columns and the plan's summary."""
@@ -79,12 +96,12 @@ class Server:
 
         def attempt() -> T:
             with self._session(neo4j.WRITE_ACCESS) as session, session.begin_transaction() as transaction:
-                result = work(_runner(transaction))
+                result, before = work(_runner(transaction)), self._seen
                 transaction.commit()
-                self._seen = session.last_bookmarks().raw_values
+                self._note_bookmark(session, replacing=before)
                 return result
 
-        return self._retrying(attempt)
+        return self._retrying(attempt, writes=True)
 
     def transaction_room(self) -> int:
         """The bytes that one transaction may take: half of what all may."""
@@ -113,32 +130,42 @@ class Server:
             return False
 
         with self._session(neo4j.WRITE_ACCESS) as session:
-            transaction = self._retrying(lock)
+            transaction = self._retrying(lock, writes=True)
             try:
+                self.bookmark()  # later reads must see what the last holder of the locks wrote
                 yield held
             finally:
                 with suppress(Neo4jError, DriverError):
                     transaction.close()
+
+    def _run(
+        self, query: str, parameters: dict[str, Any], after: Bookmark = frozenset(), tag: str | None = None
+    ) -> list[neo4j.Record]:
+        request = neo4j.Query(DIALECT + query, metadata={"frpExport": tag} if tag else None)
+        with self._session(neo4j.READ_ACCESS, neo4j.Bookmarks.from_raw_values(after)) as session:
+            return list(session.run(request, parameters))
+
+    def _note_bookmark(self, session: neo4j.Session, *, replacing: Bookmark) -> Bookmark:
+        """Bookmarks cannot be ordered, so one that another thread has noted meanwhile is kept beside it."""
+        bookmark = session.last_bookmarks().raw_values
+        with self._seeing:
+            self._seen = (self._seen - replacing) | bookmark
+        return bookmark
 
     def _session(self, mode: str, bookmarks: neo4j.Bookmarks | None = None) -> neo4j.Session:
         return self._driver.session(
             database=self.database,
             default_access_mode=mode,
             bookmarks=bookmarks,
+            fetch_size=-1,  # all at once, so that no transaction stays open while we work on its rows
             notifications_min_severity="OFF",  # or each property that does not exist yet is a warning
         )
 
-    def _retrying(self, work: Callable[[], T]) -> T:
-        """The driver's own retries would take 30 s to report a server that is down."""
-        attempt = 0
-        while True:
-            try:
-                return work()
-            except (Neo4jError, DriverError) as error:
-                attempt += 1
-                if attempt >= _attempts_for(error):
-                    raise self._explained(error) from error
-                time.sleep(random.uniform(0, 0.01 * 2**attempt))
+    def _retrying(self, work: Callable[[], T], *, patient: bool = True, writes: bool = False) -> T:
+        try:
+            return retrying(work, patient=patient, writes=writes)
+        except (Neo4jError, DriverError) as error:
+            raise self._explained(error) from error
 
     def _explained(self, error: Neo4jError | DriverError) -> FrpError:
         code = error.code if isinstance(error, Neo4jError) else ""
@@ -156,6 +183,8 @@ class Server:
             return OutOfRoom(f"{self._where} ran out of memory: {said}. Give its transactions more heap.")
         elif isinstance(error, DriverError):
             message = f"Cannot use the connection to {self._where}: {said}. Connect again."
+        elif values_are_hidden():  # a query's error may quote what it has read
+            message = f"{self._where} refused a request ({code}). Run the query yourself to see why."
         else:
             message = f"{self._where} refused a request: {said} ({code})."
         return DatabaseError(message)
@@ -168,11 +197,3 @@ class Server:
 
 def _runner(transaction: neo4j.Transaction) -> Run:
     return lambda query, /, **parameters: list(transaction.run(DIALECT + query, parameters))
-
-
-def _attempts_for(error: Neo4jError | DriverError) -> int:
-    if isinstance(error, DriverError):
-        return 2 if error.is_retryable() else 1  # a pooled connection may predate a restart
-    if "OutOfMemory" in error.code:  # classed as transient, but the same request needs the same memory
-        return 1
-    return _ATTEMPTS if error.is_retryable() or error.code == _DELETED_MEANWHILE else 1

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.reading import MISSING, Reading
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, brief, stored
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys, is_key
 from neo4j_frp.graph.weights import check_sums, read_weights
@@ -110,7 +110,7 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
     relationship_keys = list(compress(reading.relationship_keys, inside))
 
     def describe(edge: int) -> str:
-        source, target = map(brief, keys.of([tails[edge], heads[edge]]))
+        source, target = map(stored, keys.of([tails[edge], heads[edge]]))
         return f"The relationship {element_ids[edge].decode()} from {source} to {target}"
 
     if not set(map(type, values)) <= {int}:
@@ -169,7 +169,9 @@ def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:
         bad = [i for i, key in enumerate(reading.node_keys) if not is_key(key)]
         key = reading.node_keys[bad[0]]
         has = (
-            f"no key {name}" if key == MISSING else f"the key {name} = {brief(key)}, neither integer nor text"
+            f"no key {name}"
+            if key == MISSING
+            else f"the key {name} = {stored(key)}, neither integer nor text"
         )
         more = f" ({len(bad) - 1} more have no usable key)" if bad[1:] else ""
         raise InputError(
@@ -178,8 +180,10 @@ def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:
         ) from None
     if len(keys) < len(numbers):
         key, count = Counter(reading.node_keys).most_common(1)[0]
+        one = reading.node_ids[reading.node_keys.index(key)]
         raise InputError(
-            f"The key {name} = {brief(key)} repeats on {count} nodes. Make it unique, or use another key."
+            f"The key {name} = {stored(key)} repeats on {count} nodes, one of them with id {one}. "
+            "Make it unique, or use another key."
         )
     return keys, numbers
 

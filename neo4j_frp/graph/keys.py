@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.errors import InputError, NotFoundError, brief, suggest
+from neo4j_frp.errors import InputError, NotFoundError, brief, suggest, values_are_hidden
 from neo4j_frp.graph.columns import Column, integer_array, is_integer
 from neo4j_frp.kernels.csr import Ids, Ints
 
@@ -118,7 +118,9 @@ class Keys:
             return f" There is the text {brief(twin)}: pass it as text."
         if twin.removeprefix("-").isdecimal() and len(twin) < 21 and int(twin) in self:
             return f" There is the integer {int(twin)}: pass it without quotes."
-        near = suggest(twin, self._texts) if len(self._texts) <= 20_000 else ""  # it is slow
+        near = ""
+        if len(self._texts) <= 20_000 and not values_are_hidden():  # it is slow, and shows other keys
+            near = suggest(twin, self._texts)
         return near or " Check the key, and that the node is part of the graph."
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, stored
 from neo4j_frp.graph.columns import Column, is_integer
 from neo4j_frp.kernels.csr import Floats
 
@@ -29,7 +29,7 @@ def read_weights(column: Column, describe: Callable[[int], str], fix: str) -> tu
                 f"{describe(position)} has a weight beyond 2^53, where integers stop being exact. "
                 "Use a coarser unit, or floats. To close an edge, use infinity."
             )
-        has = "no weight" if value is None else f"the weight {brief(value)}, which is not a usable number"
+        has = "no weight" if value is None else f"the weight {stored(value)}, which is not a usable number"
         return InputError(f"{describe(position)} has {has}. {fix}")
 
     types = {column.dtype.type} if isinstance(column, np.ndarray) else set(map(type, column))

@@ -1,13 +1,19 @@
 """What the planners share: limits on memory, and words for times."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
-from neo4j_frp.environment import memory_size
+from neo4j_frp.environment import free_memory, memory_size
 from neo4j_frp.errors import in_bytes
 
 # `auto` spends no more than this on an engine that tabulates its answers.
 MOST_WORK = 120e9  # about nanoseconds of one core
 _SHARE_OF_MEMORY = 0.25  # unless a limit is given
+
+_free = ContextVar("free memory", default=math.inf)
 
 
 class Rejected(Exception):
@@ -42,7 +48,19 @@ def too_large(needed: float, memory_limit: int | None) -> str | None:
         return f"{in_bytes(needed)} for this graph, but memory_limit is {in_bytes(memory_limit)}"
     if needed > memory_size():
         return f"{in_bytes(needed)} for this graph, but the machine has {in_bytes(memory_size())}"
+    if needed > _free.get():
+        return f"{in_bytes(needed)} for this graph, but only {in_bytes(_free.get())} are free"
     return None
+
+
+@contextmanager
+def within_free_memory() -> Iterator[None]:
+    """Inside the block, `too_large` also counts what this and other processes were using at its start."""
+    token = _free.set(free_memory())
+    try:
+        yield
+    finally:
+        _free.reset(token)
 
 
 def in_time(nanoseconds: float) -> str:

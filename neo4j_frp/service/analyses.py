@@ -1,7 +1,10 @@
 """The analyses' routes: from a body to the library's calls, and back."""
 
+import time
 from typing import Any
 
+from neo4j_frp.caller import refuse_unless_in_time
+from neo4j_frp.database.analyses import LiveCriticality
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.server import Atomically
 from neo4j_frp.errors import InputError
@@ -38,14 +41,22 @@ def criticality(oracle: LiveOracle, ask: bodies.Sweep) -> dict[str, Any]:
         raise InputError("Finding who is hit takes a sweep for each row. Set top to 100 or less.")
     result = oracle._criticality(state, ask.demand, ask.group_property, **options)
     rows = [row._asdict() for row in result.rows()]
-    for row in rows * bool(ask.hit):
-        row["hit"] = [
-            trip._asdict() | {"delta": finite(trip.delta)} for trip in result.hit(row["failed"], ask.hit)
-        ]
+    if ask.hit:
+        _add_who_is_hit(rows, result, ask.hit)
     if ask.fail == "nodes":
         ids = state.view.snapshot.node_ids
         rows = [row | {"node_ids": ids[graph.keys.nodes(list(row["failed"]))].tolist()} for row in rows]
     return {"demand": result.demand, "unreachable_demand": result.unreachable_demand, "rows": rows}
+
+
+def _add_who_is_hit(rows: list[dict[str, Any]], result: LiveCriticality, count: int) -> None:
+    """Each row costs about the same, so the first tells whether the rest can be done in time."""
+    for done, row in enumerate(rows, start=1):
+        start = time.thread_time()
+        trips = result.hit(row["failed"], count)
+        row["hit"] = [trip._asdict() | {"delta": finite(trip.delta)} for trip in trips]
+        if done == 1:
+            refuse_unless_in_time((time.thread_time() - start) * (len(rows) - 1), fix="Lower top")
 
 
 def write_criticality(

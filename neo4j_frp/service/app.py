@@ -1,49 +1,59 @@
 """The routes."""
 
-import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
-import anyio.to_thread
 import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, ProcessCollector, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 from starlette.exceptions import HTTPException
 
-from neo4j_frp.database import Database, cypher
+from neo4j_frp.caller import Abandoned, Caller, stop_if_abandoned
+from neo4j_frp.database import Database
 from neo4j_frp.database.catalog import Handle
+from neo4j_frp.database.live import LiveOracle, check_staleness
 from neo4j_frp.errors import DatabaseError, FrpError, InputError, NotFoundError, brief
 from neo4j_frp.service import analyses, bodies, work
-from neo4j_frp.service.guard import MOST_IN_FLIGHT, OPEN_PATHS, Guard, problem
-from neo4j_frp.service.jobs import MOST_RUNNING, Busy, Jobs
+from neo4j_frp.service.guard import OPEN_PATHS, Guard, problem
+from neo4j_frp.service.health import Health
+from neo4j_frp.service.jobs import MOST_RUNNING, Busy, Jobs, Work
 from neo4j_frp.service.keeper import Keeper
+from neo4j_frp.service.metrics import ServiceCollector
+from neo4j_frp.service.turns import Turns, hides_values, timeout_of
 
+Ask = TypeVar("Ask", bound=bodies.Request)
+
+_THREADS = 64
 _STATUSES = {NotFoundError: 404, InputError: 422, Busy: 429, DatabaseError: 503, FrpError: 500}
 
 
-def serve(connect: Callable[[str | None], Database], token: str, host: str, port: int) -> None:
-    app = create_app(connect, token)
+def serve(
+    connect: Callable[[str | None], Database], token: str, host: str, port: int, *, max_staleness: float = 0
+) -> None:
+    app = create_app(connect, token, max_staleness=max_staleness)
     # Idle connections outlast Java's, so that the plugin never writes to one that is being closed.
     uvicorn.run(
         app, host=host, port=port, access_log=False, timeout_keep_alive=1300, timeout_graceful_shutdown=5
     )
 
 
-def create_app(connect: Callable[[str | None], Database], token: str) -> FastAPI:
+def create_app(connect: Callable[[str | None], Database], token: str, *, max_staleness: float = 0) -> FastAPI:
     if len(token) < 16 or not all("!" <= char <= "~" for char in token):
         raise InputError("The token must have 16 or more ASCII characters, and no spaces. Use a random one.")
-    keeper, jobs, registry = Keeper(connect), Jobs(), CollectorRegistry()
+    keeper, jobs, registry = Keeper(connect, check_staleness(max_staleness)), Jobs(), CollectorRegistry()
+    turns, health = Turns(_THREADS), Health(lambda: keeper.database(None)._server.ping())
+    ProcessCollector(registry=registry)
+    registry.register(ServiceCollector(keeper, jobs))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        anyio.to_thread.current_default_thread_limiter().total_tokens = MOST_IN_FLIGHT + 2 * MOST_RUNNING
-        threading.Thread(target=keeper.warm_up, daemon=True).start()
+        keeper.start()
         yield
+        health.close()
         keeper.close()
 
     app = FastAPI(
@@ -55,97 +65,121 @@ def create_app(connect: Callable[[str | None], Database], token: str) -> FastAPI
         responses={"4XX": {"model": bodies.Problem}},
     )
     app.add_middleware(Guard, token=token, registry=registry)
-    _add_lookups(app, keeper)
-    _add_jobs(app, keeper, jobs)
-    _add_operations(app, keeper, jobs, registry)
+    _add_lookups(app, keeper, turns)
+    _add_jobs(app, keeper, turns, jobs)
+    _add_operations(app, health, registry)
     _explain_errors(app)
     _document_the_token(app.openapi())
     return app
 
 
-def _add_lookups(app: FastAPI, keeper: Keeper) -> None:
+def _add_lookups(app: FastAPI, keeper: Keeper, turns: Turns) -> None:
+    async def answer(
+        request: Request, ask: Ask, find: Callable[[LiveOracle, Ask], Any], model: type[bodies.Body]
+    ) -> Response:
+        def as_json(caller: Caller) -> str:
+            found = find(keeper.oracle(ask, asked=caller.arrived), ask)
+            return model.model_validate(found).model_dump_json(by_alias=True)
+
+        queue = (find, ask.database, ask.oracle)
+        return Response(await turns.run(request, queue, as_json), media_type="application/json")
+
     @app.post("/distance", response_model=bodies.Distance)
-    async def distance(ask: bodies.Lookup) -> Response:
-        # As a plain function it would change threads once more, to check its own answer.
-        return JSONResponse(await anyio.to_thread.run_sync(lambda: work.distance(keeper.oracle(ask), ask)))
+    async def distance(ask: bodies.Lookup, request: Request) -> Response:
+        return await answer(request, ask, work.distance, bodies.Distance)
 
     @app.post("/route", response_model=bodies.Route)
-    def route(ask: bodies.Lookup) -> Any:
-        return work.route(keeper.oracle(ask), ask)
+    async def route(ask: bodies.Lookup, request: Request) -> Response:
+        return await answer(request, ask, work.route, bodies.Route)
 
     @app.post("/distances", response_model=bodies.Distances)
-    def distances(ask: bodies.Batch) -> Any:
-        return work.distances(keeper.oracle(ask), ask)
+    async def distances(ask: bodies.Batch, request: Request) -> Response:
+        return await answer(request, ask, work.distances, bodies.Distances)
 
     @app.post("/table", response_model=bodies.Table)
-    def table(ask: bodies.TableRequest) -> Any:
-        return work.table(keeper.oracle(ask), ask)
+    async def table(ask: bodies.TableRequest, request: Request) -> Response:
+        return await answer(request, ask, work.table, bodies.Table)
 
     @app.post("/paths", response_model=bodies.Routes)
-    def paths(ask: bodies.Paths) -> Any:
-        return analyses.paths(keeper.oracle(ask), ask)
+    async def paths(ask: bodies.Paths, request: Request) -> Response:
+        return await answer(request, ask, analyses.paths, bodies.Routes)
 
     @app.post("/prices", response_model=bodies.Prices)
-    def prices(ask: bodies.Pair) -> Any:
-        return analyses.prices(keeper.oracle(ask), ask)
+    async def prices(ask: bodies.Pair, request: Request) -> Response:
+        return await answer(request, ask, analyses.prices, bodies.Prices)
 
     @app.post("/criticality", response_model=bodies.Impacts)
-    def criticality(ask: bodies.Sweep) -> Any:
-        return analyses.criticality(keeper.oracle(ask), ask)
+    async def criticality(ask: bodies.Sweep, request: Request) -> Response:
+        return await answer(request, ask, analyses.criticality, bodies.Impacts)
 
     @app.get("/oracles")
-    def oracles(database: str | None = None) -> list[Handle]:
-        return keeper.database(database).oracles()
+    async def oracles(request: Request, database: str | None = None) -> list[Handle]:
+        return await turns.run(request, "oracles", lambda _: keeper.database(database).oracles())
 
 
-def _add_jobs(app: FastAPI, keeper: Keeper, jobs: Jobs) -> None:
+def _add_jobs(app: FastAPI, keeper: Keeper, turns: Turns, jobs: Jobs) -> None:
+    polls = Turns(2 * MOST_RUNNING)  # threads of their own, as a relaying caller holds locks while it waits
+
+    async def start(request: Request, ask: bodies.Change, prepare: Callable[[], Work]) -> bodies.Job:
+        job = await turns.run(request, ("jobs", ask.database), lambda _: prepare())
+        return jobs.start(
+            job, relay=ask.relay, timeout=timeout_of(request), hide_values=hides_values(request)
+        )
+
     @app.post("/build", status_code=202)
-    def build(ask: bodies.Build) -> bodies.Job:
+    async def build(ask: bodies.Build, request: Request) -> bodies.Job:
         """Build an oracle, replacing any of that name. Lookups go on meanwhile."""
         arguments = work.build_arguments(ask.config)
-        return jobs.start(
-            partial(work.build, keeper.database(ask.database), ask.oracle, arguments), relay=ask.relay
+        return await start(
+            request, ask, lambda: partial(work.build, keeper.database(ask.database), ask.oracle, arguments)
         )
 
     @app.post("/write", status_code=202)
-    def write(ask: bodies.Write) -> bodies.Job:
+    async def write(ask: bodies.Write, request: Request) -> bodies.Job:
         """Store a table on its route."""
-        return jobs.start(partial(work.write, keeper.oracle(ask), ask), relay=ask.relay)
+        return await start(request, ask, lambda: partial(work.write, keeper.oracle(ask), ask))
 
     @app.post("/write-criticality", status_code=202)
-    def write_criticality(ask: bodies.WriteSweep) -> bodies.Job:
-        return jobs.start(partial(analyses.write_criticality, keeper.oracle(ask), ask), relay=ask.relay)
+    async def write_criticality(ask: bodies.WriteSweep, request: Request) -> bodies.Job:
+        return await start(request, ask, lambda: partial(analyses.write_criticality, keeper.oracle(ask), ask))
 
     @app.post("/drop", status_code=202)
-    def drop(ask: bodies.Change) -> bodies.Job:
-        return jobs.start(partial(keeper.database(ask.database)._drop, ask.oracle), relay=ask.relay)
+    async def drop(ask: bodies.Change, request: Request) -> bodies.Job:
+        return await start(request, ask, lambda: partial(keeper.database(ask.database)._drop, ask.oracle))
 
     @app.get("/jobs/{id}")
-    def job(id: str) -> bodies.Job:
+    async def job(id: str) -> bodies.Job:
         return jobs[id].status
 
     @app.post("/jobs/{id}/next")
-    def wait_for_job(id: str, reply: bodies.Next) -> bodies.Job:
+    async def wait_for_job(id: str, reply: bodies.Next, request: Request) -> bodies.Job:
         """Wait up to a second for the job to end or, if it relays, for its next statement."""
-        return jobs[id].next(reply)
+        job = jobs[id]
 
+        def wait(_: Caller) -> bodies.Job:
+            status = job.next(reply)
+            stop_if_abandoned()
+            return status
 
-def _add_operations(app: FastAPI, keeper: Keeper, jobs: Jobs, registry: CollectorRegistry) -> None:
-    ProcessCollector(registry=registry)
-    Gauge("frp_jobs_running", "Builds and writes", registry=registry).set_function(lambda: jobs.running)
-    Gauge("frp_oracles_warm", "Oracles in memory", registry=registry).set_function(lambda: keeper.warm_count)
-
-    @app.get("/health")
-    def health(response: Response) -> dict[str, str]:
-        """200 while Neo4j answers, and otherwise 503."""
         try:
-            keeper.database(None)._server.read(cypher.PING)
-        except FrpError:
-            response.status_code = 503
-        return {"status": "Neo4j does not answer" if response.status_code == 503 else "ok"}
+            return await polls.run(request, id, wait)
+        except Abandoned:
+            if job.relays:  # nobody is left to run its statements
+                job.abandon()
+            raise
+
+
+def _add_operations(app: FastAPI, neo4j: Health, registry: CollectorRegistry) -> None:
+    @app.get("/health")
+    async def health(response: Response) -> dict[str, str]:
+        """200 while Neo4j answers, and otherwise 503."""
+        if await neo4j.is_good():
+            return {"status": "ok"}
+        response.status_code = 503
+        return {"status": "Neo4j does not answer"}
 
     @app.get("/metrics", response_class=Response)
-    def metrics() -> Response:
+    async def metrics() -> Response:
         """For Prometheus."""
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
@@ -156,6 +190,10 @@ def _explain_errors(app: FastAPI) -> None:
         return problem(
             next(status for kind, status in _STATUSES.items() if isinstance(error, kind)), str(error)
         )
+
+    @app.exception_handler(Abandoned)
+    async def too_late(_: Request, error: Abandoned) -> Response:
+        return problem(504, "The work was stopped, as its time was up. Ask for less, or raise Frp-Timeout.")
 
     @app.exception_handler(HTTPException)
     async def starlettes(_: Request, error: HTTPException) -> Response:

@@ -33,6 +33,15 @@ class Request(Body):
     feed: Seen | None = None
 
 
+class MayBeStale(Request):
+    max_staleness: float | None = Field(
+        default=None,
+        ge=0,
+        strict=True,
+        description="Improvements of so many seconds ago may be missed. By default, the service's own.",
+    )
+
+
 class Pair(Request):
     source: Key
     target: Key
@@ -55,12 +64,12 @@ class Sweep(Request):
     hit: StrictInt = Field(default=0, ge=0, le=1000, description="The trips to list for each row.")
 
 
-class Lookup(Pair):
+class Lookup(Pair, MayBeStale):
     failed_edges: Edges = []
     failed_nodes: Nodes = []
 
 
-class Batch(Request):
+class Batch(MayBeStale):
     """Query i leads from `sources[i]` to `targets[i]`, with its own lists of failures."""
 
     sources: list[Key] = Field(max_length=MOST_QUERIES)
@@ -98,7 +107,7 @@ class Build(Change):
 
 class Next(Body):
     rows: list[dict[str, Any]] | None = Field(default=None, description="Of the last statement.")
-    abandon: bool = False
+    abandon: bool = Field(default=False, description="Stop the job.")
 
 
 class Distance(Body):

@@ -9,7 +9,8 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MOST_BYTES = 16 * 2**20
-MOST_IN_FLIGHT = 64
+MOST_IN_FLIGHT = 800  # at work or waiting; each takes one of the 1,024 files that a process may often open
+MOST_BYTES_IN_FLIGHT = 16 * MOST_BYTES
 OPEN_PATHS = ("/health", "/docs", "/openapi.json")  # none shows any data
 
 _BUCKETS = (0.0005, 0.001, 0.002, 0.005, 0.02, 0.1, 0.5, 2, 10, 60)
@@ -25,12 +26,13 @@ class Guard:
 
     def __init__(self, app: ASGIApp, token: str, registry: CollectorRegistry) -> None:
         self._app, self._expected, self._in_flight = app, f"Bearer {token}".encode(), 0
+        self._bytes_in_flight = 0
         self._seconds = Histogram(
             "frp_request_seconds", "Time to answer", ["route", "status"], buckets=_BUCKETS, registry=registry
         )
-        Gauge("frp_requests_in_flight", "Being answered", registry=registry).set_function(
-            lambda: self._in_flight
-        )
+        Gauge(
+            "frp_requests_in_flight", "Being answered, or waiting their turn", registry=registry
+        ).set_function(lambda: self._in_flight)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["path"] in OPEN_PATHS:
@@ -43,24 +45,32 @@ class Guard:
             status = message.get("status", status)
             await send(message)
 
-        self._in_flight += 1
+        headers = Headers(scope=scope)
+        size = int(headers.get("content-length", 0))
+        refusal = self._refusal(scope["path"], headers, size)
+        if refusal is None:
+            self._in_flight += 1
+            self._bytes_in_flight += size
         try:
-            await (self._refusal(scope) or self._app)(scope, receive, noting_status)
+            await (refusal or self._app)(scope, receive, noting_status)
         finally:
-            self._in_flight -= 1
+            if refusal is None:
+                self._in_flight -= 1
+                self._bytes_in_flight -= size
             self._seconds.labels(getattr(scope.get("route"), "path", "other"), status).observe(
                 time.perf_counter() - start
             )
 
-    def _refusal(self, scope: Scope) -> JSONResponse | None:
-        headers = Headers(scope=scope)
+    def _refusal(self, path: str, headers: Headers, size: int) -> JSONResponse | None:
         if not hmac.compare_digest(headers.get("authorization", "").encode("latin-1"), self._expected):
             return problem(401, "The token is missing or wrong. Send it as 'Authorization: Bearer TOKEN'.")
         if "transfer-encoding" in headers:
             return problem(411, "The body's length is not stated. Send a Content-Length.")
-        if int(headers.get("content-length", 0)) > MOST_BYTES:
+        if size > MOST_BYTES:
             return problem(413, f"The body is larger than {MOST_BYTES // 2**20} MiB. Send it in parts.")
         # A relayed write holds its caller's locks, so it is never turned away halfway.
-        if self._in_flight > MOST_IN_FLIGHT and not scope["path"].startswith(("/jobs/", "/metrics")):
-            return problem(429, f"{MOST_IN_FLIGHT} requests are being answered already. Try again shortly.")
+        if path.startswith(("/jobs/", "/metrics")):
+            return None
+        if self._in_flight >= MOST_IN_FLIGHT or self._bytes_in_flight + size > MOST_BYTES_IN_FLIGHT:
+            return problem(429, f"The queue is full, with {self._in_flight} requests. Try again shortly.")
         return None

@@ -10,21 +10,24 @@ import secrets
 import threading
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import neo4j
 
+from neo4j_frp.caller import Abandoned, Caller, working_for
 from neo4j_frp.database.server import DIALECT, Atomically, Run
-from neo4j_frp.errors import FrpError, NotFoundError, brief
+from neo4j_frp.errors import FrpError, NotFoundError, brief, hiding_values
 from neo4j_frp.service import bodies
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
+Work: TypeAlias = Callable[[Atomically | None], Any]
 
 MOST_RUNNING = 16
 _MOST_KEPT = 200
 _POLL_SECONDS = 1
+_FIRST_POLL_SECONDS = 10
 _REPLY_SECONDS = 600  # a statement may be waiting for another transaction's locks
 
 
@@ -33,35 +36,51 @@ class Busy(FrpError):
 
 
 class Job:
-    def __init__(self, work: Callable[[Atomically | None], Any], *, relay: bool) -> None:
+    def __init__(self, work: Work, *, relay: bool, timeout: float, hide_values: bool) -> None:
         self.status = bodies.Job(id=secrets.token_hex(12), state="running")
-        self._changed = threading.Condition()
+        self.relays = relay
+        self._caller, self._hide_values = Caller(timeout), hide_values
+        self._changed, self._polled = threading.Condition(), threading.Event()
         self._rows: list[dict[str, Any]] | None = None
-        self._abandoned = False
-        atomically = self._atomically if relay else None
-        threading.Thread(target=self._run, args=(work, atomically), name="frp job", daemon=True).start()
+        threading.Thread(target=self._run, args=(work,), name="frp job", daemon=True).start()
 
     def next(self, reply: bodies.Next) -> bodies.Job:
         """Take the last statement's rows, and wait a little for the next statement or the end."""
+        if reply.abandon:
+            self.abandon()
+        self._polled.set()
         with self._changed:
-            self._abandoned |= reply.abandon
             if reply.rows is not None and self.status.statement:
                 self._rows = reply.rows
                 self._update(statement=None)
-            self._changed.notify_all()
             self._changed.wait_for(
                 lambda: self.status.statement or self.status.state != "running", _POLL_SECONDS
             )
             return self.status
 
-    def _run(self, work: Callable[[Atomically | None], Any], atomically: Atomically | None) -> None:
+    def abandon(self) -> None:
+        with self._changed:
+            self._caller.leave()
+            self._changed.notify_all()
+
+    def _run(self, work: Work) -> None:
         try:
-            self._update(result=work(atomically), state="done")
+            # A caller who left before it learnt the job's id could never stop it.
+            if self.relays and not self._polled.wait(_FIRST_POLL_SECONDS):
+                raise Abandoned
+            with working_for(self._caller), hiding_values(self._hide_values):
+                result = work(self._atomically if self.relays else None)
+            self._update(result=result, state="done")
+        except Abandoned:
+            self._fail("The job was stopped, as its caller left or timed out.")
         except FrpError as error:
-            self._update(error=str(error), state="failed", statement=None)
+            self._fail(str(error))
         except Exception:
             log.exception("A job failed")
-            self._update(error="The frp service failed. See its log.", state="failed", statement=None)
+            self._fail("The frp service failed. See its log.")
+
+    def _fail(self, message: str) -> None:
+        self._update(error=message, state="failed", statement=None)
 
     def _atomically(self, work: Callable[[Run], T]) -> T:
         return work(self._relay)
@@ -70,10 +89,10 @@ class Job:
         with self._changed:
             self._rows = None
             self._update(statement={"query": DIALECT + query, "parameters": _tagged(parameters)})
-            self._changed.wait_for(lambda: self._rows is not None or self._abandoned, _REPLY_SECONDS)
+            self._changed.wait_for(lambda: self._rows is not None or self._caller.gone, _REPLY_SECONDS)
             rows: list[dict[str, Any]] | None = self._rows
         if rows is None:
-            raise FrpError("The caller went away before its writes were done.")
+            raise Abandoned
         return [neo4j.Record(_untagged(row)) for row in rows]  # type: ignore[no-untyped-call]
 
     def _update(self, **fields: Any) -> None:
@@ -91,14 +110,14 @@ class Jobs:
     def running(self) -> int:
         return sum(job.status.state == "running" for job in list(self._jobs.values()))
 
-    def start(self, work: Callable[[Atomically | None], Any], *, relay: bool) -> bodies.Job:
+    def start(self, work: Work, *, relay: bool, timeout: float, hide_values: bool) -> bodies.Job:
         """No job waits for a free place: the one in its way might be waiting for its caller's locks."""
         with self._lock:
             if self.running >= MOST_RUNNING:
                 raise Busy(f"{MOST_RUNNING} builds and writes are running already. Try again shortly.")
             for id in [id for id, job in self._jobs.items() if job.status.state != "running"][:-_MOST_KEPT]:
                 del self._jobs[id]
-            job = Job(work, relay=relay)
+            job = Job(work, relay=relay, timeout=timeout, hide_values=hide_values)
             self._jobs[job.status.id] = job
         return job.status
 

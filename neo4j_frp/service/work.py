@@ -1,13 +1,13 @@
 """What each route does: from a body to the library's calls, and back."""
 
 import math
-import threading
 from typing import Any
 
 import numpy as np
 from pydantic.alias_generators import to_camel
 
-from neo4j_frp.database import Database, Projection
+from neo4j_frp.caller import holding, stop_if_abandoned
+from neo4j_frp.database import Database, Projection, refresh
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.server import Atomically
 from neo4j_frp.database.view import View
@@ -22,7 +22,6 @@ MOST_ROWS = 100_000
 _CONFIG_KEYS = {
     to_camel(name): name for name in (*Projection.model_fields, "engine", *OracleOptions.model_fields)
 }
-_building = threading.Lock()  # a build takes all cores, and its memory is planned as if it were alone
 
 
 def distance(oracle: LiveOracle, ask: bodies.Lookup) -> dict[str, Any]:
@@ -45,6 +44,7 @@ def table(oracle: LiveOracle, ask: bodies.TableRequest) -> dict[str, Any]:
     view, found, rows, index = live._view, live._table, [], (ask.fail == "nodes") - 1
     whole = found.route.edges if found.route else []
     for row, named in zip(found.rows(), live.rows(), strict=True):
+        stop_if_abandoned()
         index += len(row.failed) == 1
         detour = found.detour(row.failed)
         rows.append(
@@ -81,8 +81,9 @@ def build_arguments(config: dict[str, Any]) -> tuple[Projection, str, dict[str, 
 
 
 def build(database: Database, name: str, arguments: tuple[Any, ...], atomically: Atomically | None) -> Any:
-    with _building:
+    with holding(refresh.BUILDING):
         handle, state = database._prepare(name, *arguments)
+    stop_if_abandoned()
     database._install(handle, state, atomically)
     return handle.model_dump(mode="json", by_alias=True)
 

@@ -60,3 +60,11 @@ def test_a_relationship_that_goes_meanwhile_starts_it_again(roads, cypher, monke
     )
     roads.write_criticality(TRIPS)
     assert [row[:2] for row in cypher(STORED)] == [["AX", 2], ["CD", 3], ["DE", 2], ["XC", 3]]
+
+
+def test_top_counts_for_pairs_of_nodes_when_a_query_travels_both_ways(db, ids):
+    query = "MATCH (source)-[relationship:ROAD]-(target) RETURN *, relationship.length AS weight"
+    both_ways = db.build("query", frp.Projection(query=query))
+    undirected = db.build("label", PROJECTION.model_copy(update={"directed": False}))
+    rows = both_ways.criticality(fail="nodes", faults=2, top=15).rows()
+    assert (len(rows), rows) == (15, undirected.criticality(fail="nodes", faults=2, top=15).rows())

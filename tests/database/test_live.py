@@ -1,11 +1,14 @@
 import math
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.server import Server
+from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.hierarchy import shape
 from neo4j_frp.oracles.planner import ENGINES
 from tests.database.town import PROJECTION, add_roads, road
@@ -78,6 +81,46 @@ def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch
         assert roads.distance("A", key) == 8
         roads._tracker.wait()
     assert caplog.text.count("answers by search") == 1
+
+
+@pytest.mark.parametrize(("cause", "said"), [("no free memory", "are free"), ("a crash", "MemoryError")])
+def test_a_failed_rebuild_warns_and_backs_off_until_it_succeeds(
+    db, ids, cypher, monkeypatch, caplog, cause, said
+):
+    roads = db.build("roads", PROJECTION, "hierarchy")
+
+    def look_up(*, pause_is_over):
+        if pause_is_over:
+            roads._tracker._rebuild._not_before = 0
+        assert roads.distance("A", "F") == 8
+        roads._tracker.wait()
+
+    with monkeypatch.context() as patch:
+        if cause == "a crash":
+            patch.setattr(shape, "contraction_order", Mock(side_effect=MemoryError))
+        else:
+            patch.setattr(budget, "free_memory", lambda: 100_000)
+        add_roads(cypher, [("E", "F", 1)])
+        for over in (False, False, True, False, True):
+            look_up(pause_is_over=over)
+    assert re.findall(f"{said}.* tried again in ([0-9]+) s", caplog.text) == ["10", "20", "40"]
+    assert (roads._tracker.failed_rebuilds, roads._tracker.on_search) == (3, True)
+    look_up(pause_is_over=True)
+    assert roads._view().oracle.engine == "hierarchy"
+
+
+def test_a_graph_that_outgrows_each_order_is_not_ordered_without_end(db, ids, cypher, monkeypatch, caplog):
+    roads, order, keys = db.build("roads", PROJECTION, "hierarchy"), shape.contraction_order, iter("FGHIJK")
+
+    def grow():
+        key = next(keys)
+        add_roads(cypher, [("E", key, 1)])
+        assert roads.distance("A", key) == 8
+
+    monkeypatch.setattr(shape, "contraction_order", lambda *args: (grow(), order(*args))[1])
+    grow()
+    roads._tracker.wait()
+    assert (next(keys), caplog.text.count("changes faster than")) == ("I", 1)
 
 
 def test_reopening_what_was_closed_at_build_is_no_rebuild(db, ids, cypher, count_calls):

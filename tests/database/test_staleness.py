@@ -104,7 +104,7 @@ def test_round_trips(db, stale, cypher, count_calls):
     stale.distance("A", "E")
     sessions.clear()
     stale.distance("A", "E")
-    assert len(sessions) == 2  # the route, and the detour
+    assert len(sessions) == 3  # the bookmark, the route, and the detour
 
 
 def test_what_the_view_cannot_answer_is_looked_up_live(stale, cypher, monkeypatch):

@@ -11,6 +11,7 @@ from contextlib import suppress
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.database import retries
 from tests.database.town import PROJECTION, dump, stored_rows
 from tests.faults.stored import before_each_commit, impacts_of, table_of, take_steps, traces
 
@@ -130,6 +131,7 @@ def test_a_killed_server(frail, db, ids, cypher):
     killed = threading.Event()
     with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(len(jobs)) as pool:
         before_each_commit(patch, wait)
+        patch.setattr(retries, "PATIENCE", 0)
         with pytest.MonkeyPatch.context() as small:
             take_steps(small)
             running = [pool.submit(jobs[0])]

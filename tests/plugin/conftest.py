@@ -1,8 +1,15 @@
 """Here the servers have the plugin and the service. Both versions get the one jar that is built for 5.26."""
 
+import socket
+import threading
+from contextlib import contextmanager
+
 import httpx
 import pytest
+import uvicorn
 
+import neo4j_frp as frp
+from neo4j_frp import service
 from neo4j_frp.sandbox import Sandbox, jars, plugin, server
 from neo4j_frp.sandbox.release import LTS
 from tests.conftest import VERSIONS, on_one_worker
@@ -32,3 +39,35 @@ def http(access):
     headers = {"Authorization": f"Bearer {access.token}"}
     with httpx.Client(base_url=access.service, headers=headers, timeout=120, trust_env=False) as client:
         yield client
+
+
+@contextmanager
+def serving(driver, **options):
+    """A service in this process, so that a test can hold it up and look inside."""
+    token = "0123456789abcdef"
+    app = service.create_app(lambda name: frp.connect(driver, database=name), token, **options)
+    web, listener = (
+        uvicorn.Server(uvicorn.Config(app, log_level="error")),
+        socket.create_server(("127.0.0.1", 0)),
+    )
+    thread = threading.Thread(target=web.run, args=([listener],))
+    thread.start()
+    url, headers = f"http://127.0.0.1:{listener.getsockname()[1]}", {"Authorization": f"Bearer {token}"}
+    try:
+        with httpx.Client(base_url=url, headers=headers, timeout=60, trust_env=False) as client:
+            yield client
+    finally:
+        web.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def local(driver, cypher):
+    with serving(driver) as client:
+        yield client
+
+
+def metric(http, name):
+    """Its value, or `None` if there is no such line."""
+    lines = (line.rpartition(" ") for line in http.get("/metrics").text.splitlines())
+    return next((float(value) for key, _, value in lines if key == name), None)

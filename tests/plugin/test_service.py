@@ -1,22 +1,14 @@
 """The service over real HTTP, and on a real Neo4j."""
 
-import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import httpx
-import pytest
-import uvicorn
-
-import neo4j_frp as frp
-from neo4j_frp import service
 from neo4j_frp.database import refresh
 from neo4j_frp.service import guard, jobs, work
 from tests.database.town import stored_rows
 
 A_TO_E = {"oracle": "roads", "source": "A", "target": "E"}
-TOKEN = "0123456789abcdef"
 
 
 def finish(http, started):
@@ -24,23 +16,6 @@ def finish(http, started):
     while (job := http.post(f"/jobs/{started.json()['id']}/next", json={}).json())["state"] == "running":
         pass
     return job
-
-
-@pytest.fixture
-def local(driver):
-    """A service in this process, so that a test can hold it up."""
-    app = service.create_app(lambda name: frp.connect(driver, database=name), TOKEN)
-    server, listener = (
-        uvicorn.Server(uvicorn.Config(app, log_level="error")),
-        socket.create_server(("127.0.0.1", 0)),
-    )
-    thread = threading.Thread(target=server.run, args=([listener],))
-    thread.start()
-    url, headers = f"http://127.0.0.1:{listener.getsockname()[1]}", {"Authorization": f"Bearer {TOKEN}"}
-    with httpx.Client(base_url=url, headers=headers, timeout=60, trust_env=False) as client:
-        yield client
-    server.should_exit = True
-    thread.join()
 
 
 def test_the_whole_job_over_http(http, ids, cypher):
@@ -78,6 +53,8 @@ def test_refusals(http, roads):
         ("/distance", {"content": iter([b"{}"])}, 411, "Content-Length"),
         ("/distance", {"content": b" " * (guard.MOST_BYTES + 1)}, 413, "16 MiB"),
         ("/distances", {"json": {"oracle": "roads", "sources": [1] * 100_001, "targets": []}}, 422, "100000"),
+        ("/distance", {"json": A_TO_E, "headers": {"Frp-Timeout": "soon"}}, 422, "Frp-Timeout"),
+        ("/distance", {"json": A_TO_E | {"maxStaleness": -1}}, 422, "maxStaleness"),
         ("/jobs/none/next", {"json": {}}, 404, "no job"),
         ("/nothing", {}, 404, "/docs"),
     ]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.errors import brief
+from neo4j_frp.errors import stored
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import Ints, frozen, longest_path
 from neo4j_frp.kernels.subtrees import LONGEST
@@ -42,7 +42,8 @@ class Scale(NamedTuple):
             source, target, small = graph.edge(int(usable[spoilt][abs(weight[spoilt]).argmin()]))
             raise Rejected(
                 f"The bernstein-karger engine adds weights as 64-bit integers, and would lose digits of "
-                f"{small:g}, from {brief(source)} to {brief(target)}, beside paths of up to {reach:g}.",
+                f"{stored(small, 'g')}, from {stored(source)} to {stored(target)}, "
+                f"beside paths of up to {stored(reach, 'g')}.",
                 "Round the weights",
             )
         weights = np.full(graph.edge_count, -1)

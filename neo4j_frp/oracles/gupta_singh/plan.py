@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neo4j_frp.errors import in_bytes
+from neo4j_frp.errors import in_bytes, stored
 from neo4j_frp.graph import Graph
 from neo4j_frp.oracles.budget import Allowance, Rejected
 from neo4j_frp.oracles.gupta_singh.build import Builder
@@ -23,7 +23,8 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
     low, high = (float(weights.min()), float(weights.max())) if len(weights) else (1.0, 1.0)
     if low != high:
         raise Rejected(
-            f"The gupta-singh engine is for unweighted graphs; weights here range from {low:g} to {high:g}.",
+            "The gupta-singh engine is for unweighted graphs; "
+            f"weights here range from {stored(low, 'g')} to {stored(high, 'g')}.",
             "Leave out the weights",
         )
     # A source may have left the database since its handle was made.

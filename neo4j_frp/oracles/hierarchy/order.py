@@ -15,6 +15,7 @@ import pymetis
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import core_count
 from neo4j_frp.kernels.csr import Ids, Ints
 from neo4j_frp.kernels.separators import best_cut, hops_from
@@ -39,6 +40,7 @@ def contraction_order(node_count: int, tail: Ids, head: Ids) -> Ints:
     cells = _components(core)
     with ThreadPoolExecutor(core_count()) as pool:
         while cells:
+            stop_if_abandoned()
             # One cell's directions share the cores until there are cells enough.
             spread, within = (pool.map, map) if len(cells) > 4 else (map, pool.map)
             results = list(spread(partial(_dissect, map_directions=within), cells))

@@ -3,6 +3,7 @@ package frp;
 import java.util.List;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
+import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.Admin;
 import org.neo4j.procedure.Context;
 import org.neo4j.procedure.Description;
@@ -18,6 +19,7 @@ public class FeedCalls {
   private static final long SETTLE_MILLIS = 3000;
 
   @Context public GraphDatabaseService database;
+  @Context public Transaction transaction;
 
   @Admin
   @Procedure(name = "frp.internal.changes", mode = Mode.READ)
@@ -25,7 +27,11 @@ public class FeedCalls {
   public Stream<ChangesRow> changes(
       @Name("epoch") String epoch, @Name("position") long position, @Name("waitMillis") long waitMillis)
       throws InterruptedException {
-    Feed feed = FeedExtension.of(database).feed();
+    FeedSwitch feedSwitch = FeedExtension.of(database).feedSwitch();
+    Feed feed = feedSwitch.feed();
+    if (feed == null && Oracle.anyIn(transaction)) {
+      feed = feedSwitch.turnOn();
+    }
     if (feed == null) {
       return Stream.empty();
     }
@@ -38,7 +44,7 @@ public class FeedCalls {
   @Description("The same for an export, with the commits that are under way.")
   public Stream<ChangesRow> settledChanges(@Name("epoch") String epoch, @Name("position") long position)
       throws InterruptedException {
-    Feed feed = FeedExtension.of(database).feed();
+    Feed feed = FeedExtension.of(database).feedSwitch().turnOnForExport();
     if (feed == null) {
       return Stream.empty();
     }

@@ -21,8 +21,7 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
     GraphDatabaseService database();
   }
 
-  /** The feed is null when it is off. */
-  record Parts(Feed feed, Service service) {}
+  record Parts(FeedSwitch feedSwitch, Service service) {}
 
   private static final Map<String, Parts> RUNNING = new ConcurrentHashMap<>();
 
@@ -45,20 +44,16 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
       public void start() {
         String name = dependencies.database().databaseName();
         Config config = dependencies.config();
-        int capacity = config.get(Settings.FEED_CAPACITY);
-        Feed feed = capacity <= 0 || name.equals("system") || clustered(config) ? null : new Feed(capacity);
-        if (feed != null) {
-          dependencies.databases().registerTransactionEventListener(name, new Recorder(feed));
-        }
-        RUNNING.put(name, new Parts(feed, new Service(config, name, feed)));
+        int capacity = clustered(config) || name.equals("system") ? 0 : config.get(Settings.FEED_CAPACITY);
+        var feedSwitch = new FeedSwitch(dependencies.databases(), dependencies.database(), capacity);
+        RUNNING.put(name, new Parts(feedSwitch, new Service(config, name, feedSwitch)));
       }
 
       @Override
       public void stop() {
-        String name = dependencies.database().databaseName();
-        Parts parts = RUNNING.remove(name);
-        if (parts != null && parts.feed() != null) {
-          dependencies.databases().unregisterTransactionEventListener(name, new Recorder(parts.feed()));
+        Parts parts = RUNNING.remove(dependencies.database().databaseName());
+        if (parts != null) {
+          parts.feedSwitch().close();
         }
       }
     };

@@ -1,7 +1,7 @@
 package frp;
 
 /** Its message names the cause and the fix. */
-final class FrpException extends RuntimeException {
+class FrpException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   FrpException(String message) {

@@ -34,7 +34,7 @@ public class Lookups {
   public record TableRow(
       long index, List<Object> failed, boolean reachable, Double totalCost, Double delta, Path path) {}
 
-  private static final Set<String> ROUTE_KEYS = Set.of("sourceNode", "targetNode", "failed");
+  private static final Set<String> ROUTE_KEYS = Set.of("sourceNode", "targetNode", "failed", "maxStaleness");
 
   @Context public GraphDatabaseService database;
   @Context public Transaction transaction;
@@ -60,7 +60,11 @@ public class Lookups {
     Arguments.check(config, ROUTE_KEYS);
     Oracle oracle = new Oracle(transaction, name);
     Object source = config.get("sourceNode");
-    JsonNode route = ask("/route", oracle.about(source, config.get("targetNode"), config.get("failed")));
+    Map<String, Object> question = oracle.about(source, config.get("targetNode"), config.get("failed"));
+    if (config.get("maxStaleness") != null) {
+      question.put("maxStaleness", config.get("maxStaleness"));
+    }
+    JsonNode route = ask("/route", question);
     return route.get("reachable").asBoolean() ? Stream.of(RouteRow.of(oracle, (Node) source, route)) : Stream.empty();
   }
 

@@ -45,6 +45,12 @@ final class Oracle {
     }
   }
 
+  static boolean anyIn(Transaction transaction) {
+    try (var handles = transaction.findNodes(LABEL)) {
+      return handles.hasNext();
+    }
+  }
+
   Map<String, Object> about() {
     return new HashMap<>(Map.of("oracle", name));
   }

@@ -8,6 +8,7 @@ import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Relationship;
 import org.neo4j.graphdb.Transaction;
+import org.neo4j.graphdb.event.LabelEntry;
 import org.neo4j.graphdb.event.TransactionData;
 import org.neo4j.graphdb.event.TransactionEventListener;
 
@@ -18,23 +19,27 @@ import org.neo4j.graphdb.event.TransactionEventListener;
  *
  * <p>A change is [kind, id, name, value]; neo4j_frp/database/changes.py lists the kinds.
  */
-record Recorder(Feed feed) implements TransactionEventListener<Recorder.Commit> {
+record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListener<Recorder.Commit> {
   private static final int LONGEST_TEXT = 256;
   private static final int MOST_CHANGES = 10_000;
 
   /** The changes are null if they could not be recorded. */
-  record Commit(long number, List<List<Object>> changes) {}
+  record Commit(long number, List<List<Object>> changes, boolean dropsAnOracle) {}
 
   /** Never throws, as that would fail the user's commit. */
   @Override
   public Commit beforeCommit(TransactionData data, Transaction transaction, GraphDatabaseService database) {
     List<List<Object>> changes;
+    boolean dropsAnOracle = false;
     try {
+      for (LabelEntry removed : data.removedLabels()) {
+        dropsAnOracle |= removed.label().name().equals(Oracle.LABEL.name());
+      }
       changes = new Notes(data, Math.min(feed.capacity, MOST_CHANGES)).all();
     } catch (RuntimeException tooLargeOrUnreadable) {
       changes = null;
     }
-    return new Commit(feed.begin(), changes);
+    return new Commit(feed.begin(), changes, dropsAnOracle);
   }
 
   @Override
@@ -43,6 +48,9 @@ record Recorder(Feed feed) implements TransactionEventListener<Recorder.Commit> 
       feed.publish(feed.begin(), null);
     } else {
       feed.publish(commit.number(), commit.changes());
+      if (commit.dropsAnOracle()) {
+        afterDrop.run();
+      }
     }
   }
 

@@ -12,9 +12,14 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.neo4j.configuration.Config;
+import org.neo4j.configuration.connectors.BoltConnector;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.TerminationGuard;
 import org.neo4j.string.SecureString;
@@ -32,24 +37,29 @@ final class Service {
             .build();
   }
 
+  private static final Duration WAIT_FOR_A_JOB = Duration.ofSeconds(20);
+  private static final AtomicInteger WAITING_CALLS = new AtomicInteger(); // of all databases
+
   private final Config config;
   private final String database;
-  private final Feed feed;
+  private final FeedSwitch feedSwitch;
 
-  Service(Config config, String database, Feed feed) {
+  Service(Config config, String database, FeedSwitch feedSwitch) {
     this.config = config;
     this.database = database;
-    this.feed = feed;
+    this.feedSwitch = feedSwitch;
   }
 
   /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
   JsonNode ask(String path, Map<String, Object> question, TerminationGuard guard) {
+    var deadline = new Deadline(Settings.TIMEOUT.name(), config.get(Settings.TIMEOUT));
     Map<String, Object> body = new HashMap<>(question);
     body.put("database", database);
+    Feed feed = feedSwitch.turnOn();
     if (feed != null) {
       body.put("feed", Map.of("epoch", feed.epoch, "position", feed.position()));
     }
-    return post(path, body, guard, new Deadline(Settings.TIMEOUT.name(), config.get(Settings.TIMEOUT)));
+    return ifThereIsRoom(() -> post(path, body, guard, deadline));
   }
 
   /** Start a job, run each statement that it needs in the caller's transaction, and return its result. */
@@ -57,7 +67,41 @@ final class Service {
     var deadline = new Deadline(Settings.WRITE_TIMEOUT.name(), config.get(Settings.WRITE_TIMEOUT));
     Map<String, Object> body = new HashMap<>(request);
     body.putAll(Map.of("database", database, "relay", true));
-    JsonNode job = post(path, body, guard, deadline);
+    return ifThereIsRoom(() -> relay(startJob(path, body, guard, deadline), transaction, guard, deadline));
+  }
+
+  /**
+   * A waiting call holds one of the server's Bolt threads. A quarter of them is left for other clients, and for the
+   * service's own reads, without which no call would end.
+   */
+  private JsonNode ifThereIsRoom(Supplier<JsonNode> call) {
+    int most = Math.max(1, config.get(BoltConnector.thread_pool_max_size) * 3 / 4);
+    try {
+      if (WAITING_CALLS.incrementAndGet() > most) {
+        throw new BusyException(most + " frp calls are waiting already. Try again shortly.");
+      }
+      return call.get();
+    } finally {
+      WAITING_CALLS.decrementAndGet();
+    }
+  }
+
+  /** It waits for a free place only for a while: the jobs in its way may be waiting for this caller's locks. */
+  private JsonNode startJob(String path, Map<String, Object> body, TerminationGuard guard, Deadline deadline) {
+    Instant giveUp = Instant.now().plus(WAIT_FOR_A_JOB);
+    while (true) {
+      try {
+        return post(path, body, guard, deadline);
+      } catch (BusyException busy) {
+        if (Instant.now().isAfter(giveUp)) {
+          throw busy;
+        }
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(ThreadLocalRandom.current().nextLong(100, 1000)));
+      }
+    }
+  }
+
+  private JsonNode relay(JsonNode job, Transaction transaction, TerminationGuard guard, Deadline deadline) {
     String next = "/jobs/" + job.path("id").asText() + "/next";
     try {
       while (job.path("state").asText().equals("running")) {
@@ -72,7 +116,8 @@ final class Service {
         job = post(next, reply, guard, deadline);
       }
     } catch (RuntimeException failure) {
-      Shared.CLIENT.sendAsync(request(next, Map.of("abandon", true)), HttpResponse.BodyHandlers.discarding());
+      var farewell = request(next, Map.of("abandon", true), Duration.ofMinutes(1));
+      Shared.CLIENT.sendAsync(farewell, HttpResponse.BodyHandlers.discarding());
       throw failure;
     }
     if (job.hasNonNull("error")) {
@@ -82,14 +127,19 @@ final class Service {
   }
 
   private JsonNode post(String path, Map<String, Object> body, TerminationGuard guard, Deadline deadline) {
-    var pending = Shared.CLIENT.sendAsync(request(path, body), HttpResponse.BodyHandlers.ofByteArray());
+    var request = request(path, body, deadline.left());
+    var pending = Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray());
     try {
       HttpResponse<byte[]> response = await(pending, guard, deadline);
       if (response.statusCode() == 401) {
         throw new FrpException("The frp service refused the token. Set dbms.frp.service.token to the service's.");
       }
       JsonNode answer = Json.MAPPER.readTree(response.body());
+      if (response.statusCode() == 429) {
+        throw new BusyException(answer.path("error").asText("The frp service is busy. Try again shortly."));
+      }
       if (response.statusCode() / 100 != 2) {
+        deadline.check();
         throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
       }
       return answer;
@@ -102,7 +152,7 @@ final class Service {
       Thread.currentThread().interrupt();
       throw new FrpException("The call was interrupted.");
     } finally {
-      pending.cancel(true);
+      pending.cancel(true); // closes the connection, which tells the service to stop
     }
   }
 
@@ -119,14 +169,17 @@ final class Service {
     }
   }
 
-  private HttpRequest request(String path, Map<String, Object> body) {
+  private HttpRequest request(String path, Map<String, Object> body, Duration timeout) {
     SecureString token = config.get(Settings.TOKEN);
     if (token == null || !token.getString().matches("[!-~]+")) {
       throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
     }
+    double seconds = (Math.max(0, timeout.toMillis()) + 1) / 1000.0; // rounded up, so our own deadline comes first
     return HttpRequest.newBuilder(URI.create(url().toString().replaceFirst("/$", "") + path))
         .header("Authorization", "Bearer " + token.getString())
         .header("Content-Type", "application/json")
+        .header("Frp-Timeout", String.valueOf(seconds))
+        .header("Frp-Hide-Values", "true") // the caller may have fewer rights than the service
         .POST(HttpRequest.BodyPublishers.ofByteArray(Json.write(body)))
         .build();
   }
@@ -140,8 +193,12 @@ final class Service {
       this(setting, allowed, Instant.now());
     }
 
+    Duration left() {
+      return Duration.between(Instant.now(), start.plus(allowed));
+    }
+
     void check() {
-      if (Instant.now().isAfter(start.plus(allowed))) {
+      if (left().isNegative()) {
         throw new FrpException(
             "The frp service did not answer within %d s. Try again, or raise %s."
                 .formatted(allowed.toSeconds(), setting));

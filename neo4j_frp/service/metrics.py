@@ -1,0 +1,28 @@
+"""What the service tells Prometheus about its jobs and oracles. `guard` adds the requests."""
+
+from collections.abc import Iterator
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from neo4j_frp.service.jobs import Jobs
+from neo4j_frp.service.keeper import Keeper
+
+
+class ServiceCollector(Collector):
+    def __init__(self, keeper: Keeper, jobs: Jobs) -> None:
+        self._keeper, self._jobs = keeper, jobs
+
+    def collect(self) -> Iterator[Metric]:
+        trackers, labels = self._keeper.warm_trackers(), ["database", "oracle"]
+        on_search = GaugeMetricFamily(
+            "frp_oracle_on_search", "1 while search stands in for the oracle's engine", labels=labels
+        )
+        failures = CounterMetricFamily("frp_rebuild_failures", "Failed background rebuilds", labels=labels)
+        for tracker in trackers:
+            on_search.add_metric([tracker.server.name, tracker.name], int(tracker.on_search))
+            failures.add_metric([tracker.server.name, tracker.name], tracker.failed_rebuilds)
+        yield GaugeMetricFamily("frp_jobs_running", "Builds and writes", self._jobs.running)
+        yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(trackers))
+        yield on_search
+        yield failures

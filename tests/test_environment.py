@@ -1,0 +1,32 @@
+import gc
+import threading
+
+from neo4j_frp.environment import collector_paused, free_memory, memory_size
+
+
+def test_the_collector_is_on_again_after_two_threads_overlap(monkeypatch):
+    """The second thread finds the collector off, and goes on only after the first has turned it on."""
+    looked, first_is_done, is_enabled = threading.Event(), threading.Event(), gc.isenabled
+
+    def slow_look():
+        enabled = is_enabled()
+        looked.set()
+        first_is_done.wait(10)
+        return enabled
+
+    second = threading.Thread(target=collector_paused()(lambda: None))
+    try:
+        with collector_paused():
+            assert not is_enabled()
+            monkeypatch.setattr(gc, "isenabled", slow_look)
+            second.start()
+            assert looked.wait(10)
+        first_is_done.set()
+        second.join()
+        assert is_enabled()
+    finally:
+        gc.enable()
+
+
+def test_some_memory_is_free():
+    assert 0 < free_memory() <= memory_size()
