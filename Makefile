@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test test-database check lint bench
 install: .venv/.installed
 
 .venv/.installed: pyproject.toml
@@ -15,7 +16,13 @@ demo: install
 	$(BIN)/frp demo
 
 test: install
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST)
+
+test-database: install
+	$(PYTEST) -m database
+
+check: lint
+	$(PYTEST) -m 'not neo4j'
 
 lint: install
 	$(BIN)/ruff check .

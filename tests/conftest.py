@@ -1,4 +1,4 @@
-"""Real Neo4j servers for the tests: in containers where Docker answers, else in sandboxes."""
+"""Real Neo4j servers for the tests: in sandboxes, or on request in containers."""
 
 import os
 
@@ -23,7 +23,7 @@ from neo4j_frp.sandbox.processes import end
 from neo4j_frp.sandbox.release import QUIET_SETTINGS, Release
 from tests.database.town import PROJECTION, add_roads
 
-VERSIONS = os.environ.get("FRP_TEST_NEO4J", "5.26,2026").split(",")
+VERSIONS = os.environ.get("FRP_TEST_NEO4J", "2026").split(",")
 
 # Two workers that began alike would both compile every kernel. Each takes one of these shares first.
 COMPILING = {"oracles": "oracles", "tables": "tables", "analysis": "tables"}
@@ -35,12 +35,10 @@ def pytest_collection_modifyitems(items):
     def group(item):
         return getattr(item.get_closest_marker("xdist_group"), "args", [""])[0]
 
-    items[:] = [
-        item
-        for item in items
-        if not (item.get_closest_marker("one_version") and group(item)) or group(item).endswith(VERSIONS[-1])
-    ]
     for item in items:
+        if "access" in item.fixturenames:
+            item.add_marker("database")
+            item.add_marker("neo4j")
         if not group(item) and item.path.parent.name in COMPILING:
             item.add_marker(pytest.mark.xdist_group(COMPILING[item.path.parent.name]))
     yield
@@ -49,24 +47,19 @@ def pytest_collection_modifyitems(items):
     )
 
 
-def docker_answers():
-    import docker
+def configured_container(version):
+    from testcontainers.community.neo4j import Neo4jContainer
 
-    try:
-        return docker.from_env(timeout=5).ping()
-    except docker.errors.DockerException:
-        return False
+    container = Neo4jContainer(f"neo4j:{version}", username="neo4j", password=os.urandom(12).hex())
+    container.ports = {"7687/tcp": ("127.0.0.1", None)}  # `with_bind_ports` cannot name an address
+    for name, value in QUIET_SETTINGS.items():
+        container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
+    return container
 
 
 @contextmanager
 def in_container(version):
-    from testcontainers.community.neo4j import Neo4jContainer
-
-    container = Neo4jContainer(f"neo4j:{version}", username="neo4j", password=os.urandom(12).hex())
-    container.with_bind_ports(7687, ("127.0.0.1", None))
-    for name, value in QUIET_SETTINGS.items():
-        container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
-    with container:
+    with configured_container(version) as container:
         yield Access(
             uri=container.get_connection_url(), username="neo4j", password=container.password, browser=""
         )
@@ -95,9 +88,10 @@ def on_one_worker(version, kind):
 @pytest.fixture(scope="session", params=[on_one_worker(version, "plain") for version in VERSIONS])
 def access(request, tmp_path_factory):
     version = Release.named(request.param).version
-    server = (
-        in_container(version) if docker_answers() else in_sandbox(version, tmp_path_factory.mktemp("neo4j"))
-    )
+    if os.environ.get("FRP_TEST_CONTAINERS") == "1":
+        server = in_container(version)
+    else:
+        server = in_sandbox(version, tmp_path_factory.mktemp("neo4j"))
     with server as access:
         yield access
 

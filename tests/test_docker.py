@@ -3,11 +3,14 @@
 import re
 from importlib.metadata import requires
 from pathlib import Path
+from unittest.mock import Mock
 
 import yaml
+from docker.utils import convert_port_bindings
 from packaging.requirements import Requirement
 
 from neo4j_frp.sandbox.release import LTS
+from tests.conftest import configured_container
 
 ROOT = Path(__file__).parents[1]
 DOCKERFILE = (ROOT / "docker" / "Dockerfile").read_text()
@@ -43,3 +46,10 @@ def test_services_are_not_root_and_have_health_checks_but_no_default_secret():
         ]
         assert len(secrets) == 2
         assert all(re.search(r"\$\{\w+:\?", value) for value in secrets)
+
+
+def test_the_test_container_is_configured_for_loopback_and_silence(monkeypatch):
+    monkeypatch.setattr("testcontainers.core.container.DockerClient", Mock())  # it would look for an engine
+    container = configured_container(LTS)
+    assert convert_port_bindings(container.ports) == {"7687/tcp": [{"HostIp": "127.0.0.1", "HostPort": ""}]}
+    assert (container.image, container.env["NEO4J_dbms_usage__report_enabled"]) == (f"neo4j:{LTS}", "false")

@@ -1,37 +1,34 @@
-"""Whole tables against one scipy Dijkstra a row. Without the data folder, a grid stands in for each."""
+"""Whole tables against one scipy Dijkstra a row."""
 
 import itertools
 import math
-import os
 
 import pytest
 
 import neo4j_frp as frp
-from benchmarks.common import Scipy, connected_pairs, network
+from benchmarks.common import FILES, Scipy, connected_pairs, grid, network
 from neo4j_frp.database.importer import import_graph
-from tests.conftest import VERSIONS, on_one_worker
+from tests.data import published
+
+
+def real(name):
+    return network(str(published(FILES[name])))
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
 def test_bremen(fail):
-    graph = network("bremen")
+    graph = real("bremen")
     scipy = Scipy(graph)
     for s, t in connected_pairs(graph, 4):
         rows = frp.replacement_paths(graph, s, t, fail=fail).rows()
         assert [row.distance for row in rows] == [scipy.distance(s, t, **{fail: row.failed}) for row in rows]
 
 
-def new_york():
-    """Its first junctions, as importing all of it takes a minute or two."""
-    graph, count = network("new-york"), int(os.environ.get("FRP_NEW_YORK_NODES", 50_000))
-    kept = (graph.tail < count) & (graph.head < count)
-    return frp.Graph.from_edges(graph.tail[kept], graph.head[kept], graph.weight[kept].astype(int))
-
-
 @pytest.mark.last
-@pytest.mark.parametrize("access", [on_one_worker(VERSIONS[0], "plain")], indirect=True)
-def test_a_new_york_table_in_neo4j_matches_scipy_row_for_row(db, cypher):
-    graph = new_york()
+@pytest.mark.timeout(1200)
+@pytest.mark.parametrize("name", ["grid", "new-york"])
+def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
+    graph = grid(80) if name == "grid" else real(name)
     scipy, ((s, t),) = Scipy(graph), connected_pairs(graph, 1)
     import_graph(db._server, graph, label="Junction", key="id", type="ROAD", weight="length")
     db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length")).write_replacement_paths(

@@ -10,8 +10,6 @@ import pytest
 from tests.database.town import ROADS, add_roads, dump, road, stored_rows
 from tests.formats.samples import TEXTS
 
-pytestmark = pytest.mark.one_version
-
 
 @pytest.fixture
 def file(tmp_path):

@@ -173,7 +173,6 @@ def test_bad_data_is_an_error_until_it_is_mended(roads, cypher):
     assert roads.distance("A", "E") == 8
 
 
-@pytest.mark.one_version
 @pytest.mark.parametrize("engine", ["search", "hierarchy", "bernstein-karger"])
 @pytest.mark.parametrize("kind", ["zeros", "negative", "undirected", "floats"])
 def test_random_edits_match_the_reference(db, cypher, kind, engine):

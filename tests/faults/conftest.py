@@ -21,7 +21,7 @@ class Frail:
         kill(self.sandbox)
 
 
-@pytest.fixture(scope="session", params=[on_one_worker(VERSIONS[-1], "frail")])
+@pytest.fixture(scope="session", params=[on_one_worker(version, "frail") for version in VERSIONS])
 def frail(request, tmp_path_factory):
     server = Frail(tmp_path_factory.mktemp("frail"), request.param)
     try:

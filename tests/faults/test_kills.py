@@ -47,7 +47,6 @@ def outcomes(db, cypher, job):
 
 @pytest.mark.parametrize("job", ["table", "criticality", "drop"])
 def test_a_client_that_dies_at_any_step(db, ids, cypher, job):
-    db.build("other", PROJECTION)  # keeps the constraints, which are slow to make again
     old, new, tidy = outcomes(db, cypher, job)
     for last in itertools.count():
         commits = itertools.count()
@@ -68,9 +67,10 @@ def test_a_client_that_dies_at_any_step(db, ids, cypher, job):
             assert not {"A", "X"} <= {row[0] for row in stored_rows(cypher) if row[2] is not None}
             if last % 2:
                 patch.undo()  # a later run may have room to do it at once
-            JOBS[job](db)
+            with suppress(frp.NotFoundError):  # a drop that had only the constraints left
+                JOBS[job](db)
         assert (seen(cypher), traces(cypher)) == (new, tidy)
-        assert len(cypher("SHOW CONSTRAINTS")) == 2
+        assert len(cypher("SHOW CONSTRAINTS")) == (0 if job == "drop" else 2)
     assert last > 6
     assert (seen(cypher), traces(cypher)) == (new, tidy)
 

@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.database import retries
 from tests.database.town import PROJECTION, add_roads
 from tests.faults.stored import table_of, take_steps, traces
 from tests.reference import Case
@@ -105,13 +106,15 @@ class Machine:
             step()
 
 
-def test_a_long_random_history(frail, access, cypher, cache_folder):
+def test_a_long_random_history(frail, access, cypher, cache_folder, monkeypatch):
     machine = Machine(access, cypher, cache_folder, seed=9)
-    machine.run(100)
+    machine.run(150)
     frail.kill()
+    monkeypatch.setattr(retries, "PATIENCE", 1)
     with pytest.raises(frp.DatabaseError, match="Cannot reach"):
         machine.look_up()
+    monkeypatch.setattr(retries, "PATIENCE", 45)
     frail.start()
-    machine.run(60)
+    machine.run(100)
     machine.drop_and_build()
     machine.db.close()

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from benchmarks.common import DATA
+from tests.data import published
 
 NETWORKS = [  # the file, its node file; nodes, edges, zones, nodes with coordinates, and with names
     ("usa-ne/NE.pace.gr.xz", None, 1_524_453, 1_934_010, 0, 0, 0),
@@ -34,17 +34,18 @@ DEMANDS = [
 ]
 
 
-def test_networks():
-    for name, nodes, *counts in (row for row in NETWORKS if (DATA / row[0]).exists()):
-        graph = frp.read_graph(DATA / name, nodes=nodes and (DATA / name).with_name(nodes))
-        found = [graph.node_count, graph.edge_count, *map(len, (graph.zones, graph.coordinates, graph.names))]
-        assert (found, graph.directed) == (counts, not name.startswith(("usa", "internet"))), name
+@pytest.mark.parametrize("row", NETWORKS, ids=lambda row: row[0])
+def test_networks(row):
+    name, nodes, *counts = row
+    file = published(name)
+    graph = frp.read_graph(file, nodes=nodes and file.with_name(nodes))
+    found = [graph.node_count, graph.edge_count, *map(len, (graph.zones, graph.coordinates, graph.names))]
+    assert (found, graph.directed) == (counts, not name.startswith(("usa", "internet")))
 
 
-def test_demands():
-    for name, trips, count, total in (row for row in DEMANDS if (DATA / row[0]).exists()):
-        volumes = [
-            trip[2] for trip in frp.read_demand((DATA / name).with_name(trips), frp.read_graph(DATA / name))
-        ]
-        assert (len(volumes) if total is None else sum(map(bool, volumes))) == count
-        assert total is None or math.fsum(volumes) == pytest.approx(total)
+@pytest.mark.parametrize(("name", "trips", "count", "total"), DEMANDS)
+def test_demands(name, trips, count, total):
+    file = published(name)
+    volumes = [trip[2] for trip in frp.read_demand(file.with_name(trips), frp.read_graph(file))]
+    assert (len(volumes) if total is None else sum(map(bool, volumes))) == count
+    assert total is None or math.fsum(volumes) == pytest.approx(total)

@@ -23,7 +23,6 @@ def patiently(cypher):
 
 
 @pytest.mark.last
-@pytest.mark.one_version
 def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cypher, driver, http):
     cypher(BUILD)
     state = sandbox._load()

@@ -15,6 +15,8 @@ import pytest
 import neo4j_frp as frp
 from neo4j_frp.sandbox import Sandbox, server
 
+pytestmark = pytest.mark.neo4j
+
 FRP = [sys.executable, "-m", "neo4j_frp"]
 
 
