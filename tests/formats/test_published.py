@@ -1,4 +1,4 @@
-"""Real files, with the counts that their README states. Any that the data folder lacks is left out."""
+"""Real files, with the counts that their README states. Any that the data folder lacks is skipped."""
 
 import math
 

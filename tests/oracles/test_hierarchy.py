@@ -10,6 +10,7 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.kernels import bidirectional, repair
+from neo4j_frp.kernels.minimum_degree import minimum_degree_order
 from neo4j_frp.kernels.separators import best_cut
 from neo4j_frp.oracles.hierarchy import oracle as engine
 from neo4j_frp.oracles.hierarchy import order
@@ -142,3 +143,40 @@ def test_flows_find_the_bridges_between_two_towns():
     tail, head = np.r_[g.tail, g.tail + 1600, 39, 1599], np.r_[g.head, g.head + 1600, 1600, 3160]
     last = set(order.contraction_order(3200, tail.astype(np.uint32), head.astype(np.uint32))[-2:])
     assert len(last & {39, 1600}) == len(last & {1599, 3160}) == 1
+
+
+def arcs_made(neighbours, next_node, count):
+    """Eliminate nodes the slow way, and count the arcs."""
+    neighbours, arcs = {v: set(each) for v, each in enumerate(neighbours)}, 0
+    for _ in range(count):
+        v = next_node(neighbours)
+        clique = neighbours.pop(v)
+        arcs += len(clique)
+        for u in clique:
+            neighbours[u] = (neighbours[u] | clique) - {u, v}
+    return arcs
+
+
+def test_minimum_degree_orders_just_the_chosen_and_is_as_good_as_the_exact_method():
+    ours = exact = 0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        n = int(rng.integers(1, 90))
+        links = order.links_between(n, *rng.integers(n, size=(2, rng.integers(4 * n))))
+        chosen, neighbours = rng.random(n) < 0.9, np.split(links.indices, links.indptr[1:-1])
+        arrays = links.indptr.astype(np.uint32), links.indices.astype(np.uint32), chosen
+        found, hurried = (minimum_degree_order(*arrays, most_arcs).tolist() for most_arcs in (10**9, 20))
+        assert sorted(found) == sorted(hurried) == np.flatnonzero(chosen).tolist()
+
+        def least(left, chosen=chosen):
+            return min((v for v in left if chosen[v]), key=lambda v: len(left[v]))
+
+        exact += arcs_made(neighbours, least, len(found))
+        ours += arcs_made(neighbours, lambda _, found=found: found.pop(0), len(found))
+    assert ours < 1.03 * exact
+
+
+def test_a_hub_goes_last():
+    g, spokes = grid(18), np.arange(324)
+    tail, head = np.r_[g.tail, spokes].astype(np.uint32), np.r_[g.head, 0 * spokes + 324].astype(np.uint32)
+    assert order.contraction_order(325, tail, head)[-1] == 324

@@ -1,7 +1,8 @@
 """The order of contraction: trees and chains first, then nested dissection, separators last.
 
-Every query sweeps the top separators, so those are found by maximum flow. METIS orders the small cells
-below them, and any cell that has no small separator. The result depends on the topology alone.
+Every query sweeps the top separators, so those are found by maximum flow. The small cells below them,
+and any cell that has no small separator, are ordered by minimum degree. The result depends on the
+topology alone.
 """
 
 import math
@@ -11,18 +12,19 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-import pymetis
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import core_count
-from neo4j_frp.kernels.csr import Ids, Ints
+from neo4j_frp.kernels.csr import Flags, Ids, Ints
+from neo4j_frp.kernels.minimum_degree import minimum_degree_order
 from neo4j_frp.kernels.separators import best_cut, hops_from
 
-SMALL_CELL = 1000  # nodes
+SMALL_CELL = 400  # nodes
 LANDMARKS = 4  # each two of them give a direction to cut across
 END_SHARES = (0.05, 0.15, 0.25, 0.35)  # of a cell's nodes, held on either side of the cut
+_CAREFUL_ARCS = 5_000_000  # a hierarchy far beyond the size of its graph is not worth a better order
 
 
 class _Cell(NamedTuple):
@@ -36,17 +38,40 @@ class _Cell(NamedTuple):
 def contraction_order(node_count: int, tail: Ids, head: Ids) -> Ints:
     """The nodes, the first to be contracted first."""
     peeled, core = _peel(_Cell(np.arange(node_count), links_between(node_count, tail, head)))
-    levels = []  # of the dissection, from the top
-    cells = _components(core)
+    separators = _separators(core.links)
+    in_a_cell = np.ones(len(core.nodes), np.bool_)
+    in_a_cell[separators] = False
+    order = np.concatenate([_by_minimum_degree(core.links, in_a_cell), separators])
+    return np.concatenate([*peeled, core.nodes[order]])
+
+
+def _separators(links: Any) -> Ints:
+    """Dissect the graph into small cells. Return the nodes between them, the topmost separator last."""
+    levels = [np.empty(0, np.int64)]  # from the top
+    cells = _large_components(_Cell(np.arange(links.shape[0]), links))
     with ThreadPoolExecutor(core_count()) as pool:
         while cells:
-            stop_if_abandoned()
             # One cell's directions share the cores until there are cells enough.
             spread, within = (pool.map, map) if len(cells) > 4 else (map, pool.map)
-            results = list(spread(partial(_dissect, map_directions=within), cells))
-            levels.append(np.concatenate([last for last, _ in results]))
-            cells = [cell for _, rest in results for cell in rest]
-    return np.concatenate([*peeled, *reversed(levels), np.empty(0, np.int64)])
+            results = spread(partial(_dissect, map_directions=within), cells)
+            cells = []
+            for separator, parts in results:
+                stop_if_abandoned()
+                levels.append(separator)
+                cells += parts
+    return np.concatenate(levels[::-1])
+
+
+def _by_minimum_degree(links: Any, chosen: Flags) -> Ints:
+    """Hubs go last and are not looked at, as each of their many neighbours would have to scan them."""
+    degree = np.diff(links.indptr)
+    is_hub = degree > 10 * math.sqrt(len(degree))
+    hubs, others = np.flatnonzero(is_hub & chosen), np.flatnonzero(~is_hub)
+    if is_hub.any():
+        links = links[others][:, others]
+    first, neighbour = links.indptr.astype(np.uint32), links.indices.astype(np.uint32)
+    order = minimum_degree_order(first, neighbour, chosen[others], _CAREFUL_ARCS + 5 * len(neighbour))
+    return np.concatenate([others[order], hubs[np.argsort(degree[hubs], kind="stable")]])
 
 
 def links_between(n: int, tail: Any, head: Any) -> Any:
@@ -80,37 +105,30 @@ def _peel(cell: _Cell) -> tuple[list[Ints], _Cell]:
     return rounds, cell
 
 
-def _components(cell: _Cell) -> list[_Cell]:
-    """The connected parts. Small ones stay together, as METIS takes them at once."""
-    if not len(cell.nodes):
+def _large_components(cell: _Cell) -> list[_Cell]:
+    """The connected parts that are still worth dissecting."""
+    if len(cell.nodes) <= SMALL_CELL:
         return []
     _, label = connected_components(cell.links, connection="strong")  # the same, and needs no transpose
-    large = np.bincount(label) > SMALL_CELL
-    parts = [label == each for each in np.flatnonzero(large)] + [~large[label]]
-    return [cell.part(part) for part in parts if part.any()]
+    return [cell.part(label == each) for each in np.flatnonzero(np.bincount(label) > SMALL_CELL)]
 
 
 def _dissect(cell: _Cell, map_directions: Any) -> tuple[Ints, list[_Cell]]:
-    """Return the nodes to contract last, in order, and the cells that the others form."""
+    """Return a separator of a connected cell, which is empty if it has no small one, and the cells left."""
     n = len(cell.nodes)
     first, neighbour = cell.links.indptr.astype(np.uint32), cell.links.indices.astype(np.uint32)
     hops = [hops_from(first, neighbour, 0)]
-    if n > SMALL_CELL and hops[0].min() >= 0:
-        for _ in range(LANDMARKS):  # each as far as can be from those before
-            hops.append(hops_from(first, neighbour, int(np.min(hops[1:] or hops, axis=0).argmax())))
-        ends, most = (n * np.array(END_SHARES)).astype(np.int64), 3 * math.isqrt(n)
+    for _ in range(LANDMARKS):  # each as far as can be from those before
+        hops.append(hops_from(first, neighbour, int(np.min(hops[1:] or hops, axis=0).argmax())))
+    ends, most = (n * np.array(END_SHARES)).astype(np.int64), 3 * math.isqrt(n)
 
-        def cut(pair: tuple[Any, Any]) -> tuple[float, Ids]:
-            line = np.argsort((pair[0] - pair[1]).clip(-32768, 32767).astype(np.int16), kind="stable")
-            return best_cut(first, neighbour, line.astype(np.uint32), ends, most)
+    def cut(pair: tuple[Any, Any]) -> tuple[float, Ids]:
+        line = np.argsort((pair[0] - pair[1]).clip(-32768, 32767).astype(np.int16), kind="stable")
+        return best_cut(first, neighbour, line.astype(np.uint32), ends, most)
 
-        _, separator = min(map_directions(cut, combinations(hops[1:], 2)), key=lambda found: found[0])
-        if len(separator):
-            rest = np.ones(n, np.bool_)
-            rest[separator] = False
-            return cell.nodes[separator], _components(cell.part(rest))
-    if not len(neighbour):
-        return cell.nodes, []
-    adjacency = pymetis.CSRAdjacency(first.astype(np.int64), neighbour.astype(np.int64))
-    order, _ = pymetis.nested_dissection(adjacency)
-    return cell.nodes[np.asarray(order)], []
+    _, separator = min(map_directions(cut, combinations(hops[1:], 2)), key=lambda found: found[0])
+    if not len(separator):
+        return cell.nodes[:0], []
+    rest = np.ones(n, np.bool_)
+    rest[separator] = False
+    return cell.nodes[separator], _large_components(cell.part(rest))

@@ -25,7 +25,7 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
     if problem := too_large(least, options.memory_limit):
         raise Rejected(f"The hierarchy engine needs more than {problem}.")
 
-    from neo4j_frp.oracles.hierarchy.shape import Shape  # scipy and METIS are slow to import
+    from neo4j_frp.oracles.hierarchy.shape import Shape  # scipy is slow to import
 
     log.info("Ordering the nodes")
     most = min(MOST_ARCS, int(min(memory_size(), 2**60)) // BYTES_AN_ARC)
