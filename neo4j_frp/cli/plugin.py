@@ -1,6 +1,7 @@
 """`frp serve`, and `frp plugin install` and `scripts`."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -49,27 +50,30 @@ def serve(
 
 @app.command()
 def install(
-    home: Annotated[Path, Argument(metavar="NEO4J_HOME", help="The folder with lib, plugins and conf.")],
+    home: Annotated[
+        Path,
+        Argument(metavar="NEO4J_HOME", help="Neo4j's folder. For a Debian or RPM package, /var/lib/neo4j."),
+    ],
     url: Annotated[str | None, Option(help="Where the service listens, if not on port 8765 here.")] = None,
+    conf: Annotated[
+        Path | None, Option(help="neo4j.conf, if it is neither in its usual place nor in NEO4J_CONF.")
+    ] = None,
 ) -> None:
     """Compile the plugin into a Neo4j's plugins folder, and give it a token."""
-    from neo4j_frp.sandbox import plugin
+    from neo4j_frp.sandbox import installing
 
-    if url and not (url.startswith(("http://", "https://")) and url.isprintable() and " " not in url):
-        raise InputError("That is no URL. Write it like http://127.0.0.1:8765.")
-
-    missing, conf = plugin.install(home, url), home / "conf" / "neo4j.conf"
-    say(f"Installed {home / 'plugins' / plugin.JAR}.")
-    if missing:
-        say(
-            "Put these in neo4j.conf, unless it has a token already:"
-            if missing[1:]
-            else "Put this in neo4j.conf:"
-        )
-        for line in missing:
-            say(f"  {line}")
-    say("Restart Neo4j. Then set NEO4J_PASSWORD, and start the service:")
-    say(f"  {command('serve', '--token-file', conf if conf.exists() else 'neo4j.conf')}")
+    done = installing.install(home, url=url or None, conf=conf)
+    say(f"Installed {done.jar}.")
+    if done.made_private:
+        say(f"{done.conf} holds the token, so now only its owner and its group can read it.")
+    if not done.conf.is_file():
+        say(f"There is no file {done.conf}. Put this in your neo4j.conf, unless it has a token already:")
+    elif done.lines_left:
+        say(f"In {done.conf}, change the address to:")
+    for line in done.lines_left:
+        say(f"  {line}")
+    say("Restart Neo4j. Then set NEO4J_PASSWORD, and start the service as a user who can read that file:")
+    say(f"  {command('serve', '--token-file', done.conf if done.conf.is_file() else 'neo4j.conf')}")
 
 
 @app.command()
@@ -91,9 +95,7 @@ def _read_token(file: Path) -> str:
         lines = file.read_text(errors="replace").strip().splitlines()
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from error
-    named = [
-        value.strip()
-        for name, _, value in (line.partition("=") for line in lines)
-        if name.strip() == "dbms.frp.service.token"
-    ]
-    return named[-1] if named else lines[0].strip() if len(lines) == 1 else ""
+    for line in reversed(lines):
+        if setting := re.fullmatch(r"\s*dbms\.frp\.service\.token[=:\s]+(\S*)\s*", line):
+            return setting[1]
+    return lines[0].strip() if len(lines) == 1 else ""

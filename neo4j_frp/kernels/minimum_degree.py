@@ -57,7 +57,7 @@ def minimum_degree_order(first: Ids, neighbour: Ids, chosen: Flags, most_arcs: i
     # Of equal degrees, the one that changed longest ago goes first. That spreads the eliminations over the
     # graph, and so keeps the elimination tree low.
     changed = np.zeros(n, np.int64)
-    waiting = [(degree[v], changed[v], v) for v in np.flatnonzero(chosen)]
+    waiting = [(degree[v], changed[v], v) for v in range(n) if chosen[v]]
     heapq.heapify(waiting)
     filed_under = degree.copy()  # node -> the degree in its entry of the heap; -1 once it is eliminated
     order, done = np.empty(len(waiting), np.int64), 0
@@ -79,7 +79,7 @@ def minimum_degree_order(first: Ids, neighbour: Ids, chosen: Flags, most_arcs: i
         member_count += len(clique)
         _count_outside(graph, pivot, clique)
         for member in clique:
-            v = np.int64(member)
+            v = int(np.int64(member))
             bound = min(_join(graph, pivot, v), degree[v] + len(clique) - 2, n - done - 1)
             degree[v], changed[v] = bound, done
             if chosen[v] and bound < filed_under[v]:
