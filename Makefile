@@ -46,4 +46,5 @@ bench: install
 	$(BIN)/python -m benchmarks.yen
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
+	$(BIN)/python -m benchmarks.busy
 	$(BIN)/python -m benchmarks.growth
