@@ -34,6 +34,7 @@ bench: install
 	$(BIN)/python -m pip install --quiet --group bench
 	$(BIN)/python -m benchmarks.hierarchy
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.ordering
 	$(BIN)/python -m benchmarks.gds
 	$(BIN)/python -m benchmarks.plugin
 	$(BIN)/python -m benchmarks.tables

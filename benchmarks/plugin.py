@@ -88,11 +88,15 @@ def commits(graph: frp.Graph) -> None:
     """Two servers take turns."""
     with loaded(graph) as plain, loaded(graph, plugin=True) as fed:
         drivers, rows = [open_driver(plain), open_driver(fed)], []
-        for count, repeats in [(1, 3000), (1000, 200)]:
-            turns = [[timed(run, driver, BULK, count=count)[0] for driver in drivers] for _ in range(repeats)]
-            without, having = np.median(turns[repeats // 2 :], axis=0)
-            rows.append([count, f"{1e3 * without:.2f}", f"{1e3 * having:.2f}", f"{having / without:.2f}x"])
-        print_table(["changes a commit", "without the plugin, ms", "with it, ms", "ratio"], rows)
+        for has_oracle in ("no", "yes"):  # only with one is the feed on
+            if has_oracle == "yes":
+                run(drivers[1], BUILD)
+            for count, repeats in [(1, 3000), (1000, 200)]:
+                turns = [[timed(run, each, BULK, count=count)[0] for each in drivers] for _ in range(repeats)]
+                without, having = np.median(turns[repeats // 2 :], axis=0)
+                times = f"{1e3 * without:.2f}", f"{1e3 * having:.2f}", f"{having / without:.2f}x"
+                rows.append([has_oracle, count, *times])
+        print_table(["an oracle", "changes a commit", "without the plugin, ms", "with it, ms", "ratio"], rows)
         for driver in drivers:
             driver.close()
 

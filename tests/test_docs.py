@@ -32,4 +32,7 @@ def test_links_lead_somewhere():
             target = page.parent / path if path else page
             assert target.exists(), (page, path)
             titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
-            assert anchor in [title.lower().replace(" ", "-") for title in titles], (page, anchor)
+            assert anchor in [title.lower().replace(",", "").replace(" ", "-") for title in titles], (
+                page,
+                anchor,
+            )

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from neo4j_frp.database.tracker import Tracker
 from tests.database.town import ROADS, add_roads, dump, road, stored_rows
 from tests.formats.samples import TEXTS
 
@@ -49,6 +50,14 @@ def test_from_a_file_to_a_stored_table_and_back(frp_command, file, cypher, conne
     frp_command("drop", "town")
     assert dump(cypher) == imported
     assert "no oracle named 'town'" in frp_command("route", "town", "A", "E", fails=True)
+
+
+def test_max_staleness_reaches_the_oracle(frp_command, file, roads, connection_variables, count_calls):
+    lookups = count_calls("recent", Tracker)
+    assert "distance 7" in frp_command("route", "roads", "A", "E", "--max-staleness", 30)
+    assert [seconds for _, seconds, _ in lookups] == [30]
+    assert "0 or more seconds" in frp_command("route", "roads", "A", "E", "--max-staleness", -1, fails=True)
+    assert "for an oracle" in frp_command("route", file, "A", "E", "--max-staleness", 30, fails=True)
 
 
 def test_importing_again_updates_and_never_doubles(frp_command, tmp_path, cypher, connection_variables):
