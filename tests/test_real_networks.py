@@ -29,7 +29,8 @@ def test_bremen(fail):
 @pytest.mark.parametrize("name", ["grid", "new-york"])
 def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
     graph = grid(80) if name == "grid" else real(name)
-    scipy, ((s, t),) = Scipy(graph), connected_pairs(graph, 1)
+    s, t = (0, graph.node_count - 1) if name == "grid" else connected_pairs(graph, 1)[0]
+    scipy = Scipy(graph)
     import_graph(db._server, graph, label="Junction", key="id", type="ROAD", weight="length")
     db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length")).write_replacement_paths(
         s, t

@@ -76,7 +76,6 @@ class Sweep:
         sums, start = self.nothing(), block * self._origins_a_block
         with self.prober() as prober:
             for origin in range(start, min(start + self._origins_a_block, len(self.demand.origins))):
-                raise_if_cancelled()
                 prober.start(int(self.demand.origins[origin]), *self.demand.of(origin))
                 sums.unreachable[0] += prober.unreachable
                 own = np.zeros_like(sums.impact) if self._trims else sums.impact

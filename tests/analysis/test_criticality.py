@@ -10,8 +10,10 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.analysis import checkpoint, demand
+from neo4j_frp.analysis.checkpoint import Progress
 from neo4j_frp.analysis.sweep import Sweep
 from tests.reference import KINDS, random_case
+from tests.waiting import eventually
 
 
 def impact(case, trips, **failures):
@@ -140,9 +142,12 @@ def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch, faults):
     town, file, swept, sweep = grid(5), tmp_path / "progress", [], Sweep.__call__
     monkeypatch.setattr(Sweep, "_origins_a_block", 1)
     expected = frp.criticality(town, faults=faults).rows()
+    taken, add = [], Progress.add
+    monkeypatch.setattr(Progress, "add", lambda *args: taken.append(add(*args)))
 
     def until_12(self, block):
         if block == 12 and not swept:
+            eventually(lambda: taken)  # another thread may have been slow with the first block
             swept.append("interrupted")
             raise KeyboardInterrupt
         swept.extend([block] * bool(swept))
