@@ -2,17 +2,21 @@
 
 import itertools
 import random
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database import consistency, export
+from neo4j_frp.database.feed import read_feed, read_settled_feed
 from neo4j_frp.database.snapshot import take_snapshot
 from tests.database import busy
 from tests.database.busy import EITHER_PROJECTION, LENGTH, MOVE, REPLACE_NODE, TOTAL, between_chunks
 from tests.database.town import PROJECTION, add_roads
 from tests.plugin.test_feed import EDITS
 from tests.reference import random_case
+from tests.waiting import eventually
 
 DISTANCE = "MATCH (a:Junction {id: 0}), (b:Junction {id: 12}) RETURN frp.distance('chain', a, b)"
 LEAVE_AND_RETURN = ["MATCH (n {id: 'spare'}) REMOVE n:Junction", "MATCH (n {id: 'spare'}) SET n:Junction"]
@@ -78,3 +82,40 @@ def test_a_call_that_needs_an_export_makes_no_writer_wait(chain, db, driver, cyp
 def test_a_suspended_client_holds_nothing(chain, access, db, cypher):
     db.build("chain", PROJECTION)
     assert busy.whenever_a_client_is_suspended(access, lambda: cypher(MOVE, amount=1)) == 1
+
+
+@contextmanager
+def a_commit_under_way(driver, cypher):
+    """A shortcut whose commit has passed the listeners, and waits for a node that someone else has locked."""
+    shortcut = "MATCH (a {id: 0}), (b {id: 12}) CREATE (a)-[:ROAD {length: 1}]->(b)"
+    with ThreadPoolExecutor(1) as pool, driver.session() as session:
+        with session.begin_transaction() as holder:
+            holder.run("MATCH (n {id: 0}) SET n.held = true").consume()
+            commit = pool.submit(cypher, shortcut)
+            eventually(lambda: cypher("SHOW TRANSACTIONS YIELD status WHERE status = 'Closing' RETURN 1"))
+            yield
+            holder.rollback()
+        commit.result()
+
+
+def test_an_export_waits_only_a_while_for_a_commit_under_way(chain, db, driver, cypher):
+    roads = db.build("chain", PROJECTION)
+    start = read_feed(db._server, None).position
+    with a_commit_under_way(driver, cypher):
+        assert read_feed(db._server, start).changes == []
+        assert read_settled_feed(db._server, start).changes is None
+        late = frp.connect(driver).oracle("chain")
+        assert late.distance(0, LENGTH) == TOTAL
+    assert [change[0] for change in read_settled_feed(db._server, start).changes] == ["+r", "r="]
+    assert roads.distance(0, LENGTH) == late.distance(0, LENGTH) == 1
+
+
+def test_a_commit_that_began_before_the_feed_did_is_not_lost(chain, db, driver, cypher):
+    db.build("chain", PROJECTION)
+    db.drop("chain")
+    eventually(lambda: read_feed(db._server, None).position is None)
+    with a_commit_under_way(driver, cypher):
+        roads = db.build("chain", PROJECTION)
+        assert (roads.distance(0, LENGTH), roads._state().position) == (TOTAL, None)
+    assert roads.distance(0, LENGTH) == 1
+    eventually(lambda: read_feed(db._server, None).position)

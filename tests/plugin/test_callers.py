@@ -129,6 +129,7 @@ def test_a_burst_waits_its_turn_and_past_the_queue_the_error_is_transient(sandbo
 
 def test_a_burst_of_writes_waits_too(ids, driver, cypher):
     cypher(BUILD)
+    cypher(WRITE)  # it may have to compile, which takes longer than the others would wait
     with ThreadPoolExecutor(24) as pool:
         assert list(pool.map(lambda _: run_once(driver, WRITE), range(24))) == [[[7, 12]]] * 24
 

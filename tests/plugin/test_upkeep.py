@@ -150,7 +150,7 @@ def test_the_feed_is_on_only_while_there_is_an_oracle(db, ids, cypher):
         return read_feed(db._server, None).position is not None
 
     cypher(BUILD)
-    assert feed_is_on()
+    assert (feed_is_on(), cypher(DISTANCE)) == (True, [[7]])
     cypher("CALL frp.drop('roads')")
     eventually(lambda: not feed_is_on())
 

@@ -44,7 +44,9 @@ public class FeedCalls {
   @Description("The same for an export, with the commits that are under way.")
   public Stream<ChangesRow> settledChanges(@Name("epoch") String epoch, @Name("position") long position)
       throws InterruptedException {
-    Feed feed = FeedExtension.of(database).feedSwitch().turnOnForExport();
+    FeedSwitch feedSwitch = FeedExtension.of(database).feedSwitch();
+    boolean exportBegins = epoch == null || epoch.isEmpty();
+    Feed feed = exportBegins ? feedSwitch.turnOnForExport() : feedSwitch.feed();
     if (feed == null) {
       return Stream.empty();
     }
