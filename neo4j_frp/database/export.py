@@ -39,8 +39,7 @@ Request: TypeAlias = tuple[str, dict[str, Any]]  # a query and its parameters
 def read_projection(server: Server, projection: Projection) -> Reading:
     columns = _Columns()
     if projection.query is None:
-        for nodes in _fetch(server, _node_requests(server, projection)):
-            columns.add_nodes(nodes)
+        _add_labelled_nodes(server, projection, columns)
         degrees = columns.joined("degrees")
         Graph.check_size(len(degrees), int(degrees.sum()))
         requests = _by_id(cypher.relationships_from(projection), columns.joined("node_ids"), sizes=degrees)
@@ -56,8 +55,7 @@ def read_projection(server: Server, projection: Projection) -> Reading:
 def read_nodes(server: Server, projection: Projection) -> Reading:
     """The nodes that a projection's labels choose, without their relationships."""
     columns = _Columns()
-    for nodes in _fetch(server, _node_requests(server, projection)):
-        columns.add_nodes(nodes)
+    _add_labelled_nodes(server, projection, columns)
     return columns.reading()
 
 
@@ -68,16 +66,24 @@ def read_around(server: Server, projection: Projection, *, ids: list[int], keys:
     """
     columns = _Columns()
     if projection.query is None:
-        columns.add_nodes(server.read(cypher.nodes_by_id_or_key(projection), ids=ids, keys=keys)[0])
+        columns.add_nodes(
+            _fetch_one(server, cypher.nodes_by_id_or_key(projection), {"ids": ids, "keys": keys})
+        )
         found, degrees = columns.joined("node_ids"), columns.joined("degrees")
         requests = _by_id(cypher.relationships_at(projection), found, sizes=2 * degrees, all=found.tolist())
         for relationships in _fetch(server, requests):
             columns.add_relationships(relationships)
     else:
         query = cypher.query_rows_at(projection, weighted="weight" in query_columns(server, projection))
-        columns.add_relationships(server.read(query, **projection.parameters, frp_ids=ids, frp_keys=keys)[0])
+        parameters = projection.parameters | {"frp_ids": ids, "frp_keys": keys}
+        columns.add_relationships(_fetch_one(server, query, parameters))
         _add_ends(server, projection, columns)
     return columns.reading()
+
+
+def _add_labelled_nodes(server: Server, projection: Projection, columns: "_Columns") -> None:
+    for nodes in _fetch(server, _node_requests(server, projection)):
+        columns.add_nodes(nodes)
 
 
 def _add_ends(server: Server, projection: Projection, columns: "_Columns") -> None:
@@ -90,6 +96,12 @@ def _by_id(query: str, ids: Ints, *, sizes: ArrayLike, **parameters: Any) -> Ite
     """Ask about these nodes, in runs whose sizes add up to a chunk."""
     for part in _parts(sizes):
         yield query, {"ids": ids[part].tolist(), **parameters}
+
+
+def _fetch_one(server: Server, query: str, parameters: dict[str, Any]) -> neo4j.Record:
+    """Unlike a plain read, it is stopped when the caller leaves."""
+    (record,) = _fetch(server, [(query, parameters)])
+    return record
 
 
 def _fetch(server: Server, requests: Iterable[Request]) -> Iterator[neo4j.Record]:
@@ -149,7 +161,7 @@ def _parts(sizes: ArrayLike) -> Iterator[slice]:
 
 def _query_requests(server: Server, projection: Projection) -> Iterator[Request]:
     weighted = "weight" in query_columns(server, projection)
-    ((count, unsound),) = _fetch(server, [(cypher.query_survey(projection), projection.parameters)])
+    count, unsound = _fetch_one(server, cypher.query_survey(projection), projection.parameters)
     if unsound:
         got = ", ".join(each.removesuffix(" NOT NULL") for each in unsound)
         raise InputError(

@@ -81,21 +81,28 @@ class Tracker:
         `asked`, so that one export serves the whole queue.
         """
         state, moment = self._state, asked or time.monotonic()
-        is_current = state and (state.reaches(seen) or (not seen and self._confirm(state)))
-        if not (state and is_current):
+        if state is None:
             state = self._since(moment, seen)
-        return self._in_use(state)
+        elif seen is not None:
+            if not state.reaches(seen):
+                state = self._since(moment, seen)
+        elif not self._confirm(state):
+            state = self._since(moment)
+        self._rebuild_if_on_search(state)
+        return state
 
     def recent(self, seconds: float, seen: Position | None = None) -> tuple[State, bool]:
         """A state at most that old, and whether it is current. It is renewed before anyone must wait."""
         asked, state = time.monotonic(), self._state
         if state and (state.reaches(seen) or self._confirm(state)):
-            return self._in_use(state), True
+            self._rebuild_if_on_search(state)
+            return state, True
         if not state or state.began < asked - seconds:
             state = self._since(asked - seconds)
         elif state.began < asked - seconds / 2:
             self._renewal.start()
-        return self._in_use(state), False
+        self._rebuild_if_on_search(state)
+        return state, False
 
     def follow(self) -> bool:
         """Wait up to a second for a commit, and apply it. Return `False` if that would take an export.
@@ -105,7 +112,7 @@ class Tracker:
         state = self._state
         if state is None:
             return False
-        self._in_use(state)
+        self._rebuild_if_on_search(state)
         if state.position is None or state.recipe.projection.query is not None:
             return False
         position, _ = read_feed(self.server, state.position, wait=1)
@@ -161,13 +168,12 @@ class Tracker:
         self._renewal.stop()
         self._rebuild.stop()
 
-    def _in_use(self, state: State) -> State:
+    def _rebuild_if_on_search(self, state: State) -> None:
         if state.on_search:
             self._rebuild.start()
-        return state
 
     def _confirm(self, state: State) -> bool:
-        """Ask the database whether anything that matters has been committed since that state."""
+        """Whether that state is still current: nothing that matters has been committed since."""
         if state.behind:
             return False
         asked = time.monotonic()

@@ -2,6 +2,8 @@
 
 import hmac
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from prometheus_client import CollectorRegistry, Gauge, Histogram
 from starlette.datastructures import Headers
@@ -48,18 +50,26 @@ class Guard:
         headers = Headers(scope=scope)
         size = int(headers.get("content-length", 0))
         refusal = self._refusal(scope["path"], headers, size)
-        if refusal is None:
-            self._in_flight += 1
-            self._bytes_in_flight += size
         try:
-            await (refusal or self._app)(scope, receive, noting_status)
+            if refusal is not None:
+                await refusal(scope, receive, noting_status)
+            else:
+                with self._counted(size):
+                    await self._app(scope, receive, noting_status)
         finally:
-            if refusal is None:
-                self._in_flight -= 1
-                self._bytes_in_flight -= size
             self._seconds.labels(getattr(scope.get("route"), "path", "other"), status).observe(
                 time.perf_counter() - start
             )
+
+    @contextmanager
+    def _counted(self, size: int) -> Iterator[None]:
+        self._in_flight += 1
+        self._bytes_in_flight += size
+        try:
+            yield
+        finally:
+            self._in_flight -= 1
+            self._bytes_in_flight -= size
 
     def _refusal(self, path: str, headers: Headers, size: int) -> JSONResponse | None:
         if not hmac.compare_digest(headers.get("authorization", "").encode("latin-1"), self._expected):

@@ -1,6 +1,5 @@
 """No call outlasts its transaction or its timeout."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,6 +7,7 @@ from neo4j.exceptions import Neo4jError
 
 from neo4j_frp.sandbox import server
 from tests.database.town import road
+from tests.plugin.test_callers import terminate
 from tests.plugin.test_calls import BUILD, DISTANCE
 
 
@@ -31,10 +31,7 @@ def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cyphe
     try:
         with ThreadPoolExecutor(1) as pool:
             stalled = pool.submit(lambda: driver.session().run(DISTANCE).consume())
-            running = "SHOW TRANSACTIONS YIELD * WHERE currentQuery = $q RETURN transactionId"
-            while not (found := cypher(running, q=DISTANCE)):
-                time.sleep(0.05)
-            cypher("TERMINATE TRANSACTION $id", id=found[0][0])
+            terminate(cypher, DISTANCE)
             assert "terminated" in str(stalled.exception(timeout=30))
     finally:
         service.resume()
