@@ -20,7 +20,7 @@ from benchmarks.common import (
     print_table,
     timed,
 )
-from neo4j_frp.database.importer import import_graph
+from neo4j_frp.database.write.importer import import_graph
 from neo4j_frp.sandbox import Access, Sandbox
 
 PROJECTION = frp.Projection(label="Junction", key="id", type="ROAD", weight="length")

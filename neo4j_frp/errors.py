@@ -31,7 +31,7 @@ class NegativeCycleError(InputError):
         self.cycle = list(cycle)
         self.edges = list(edges)
         self.weight = weight
-        stops = [brief(each) for each in (edges if values_are_hidden() else cycle)]
+        stops = [short_repr(each) for each in (edges if values_are_hidden() else cycle)]
         if len(stops) > 12:
             stops[9:-2] = [f"({len(stops) - 11} more)"]
         hint = " (an undirected edge can be walked both ways)" if len(set(edges)) < len(edges) else ""
@@ -52,17 +52,17 @@ class StorageError(FrpError):
     """Something saved cannot be read, or cannot be written."""
 
 
-def brief(value: object) -> str:
+def short_repr(value: object) -> str:
     """Quote a user's value for a message: escaped, on one line, and cut if long."""
     text = repr(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def stored(value: object, number_format: str | None = None) -> str:
-    """As `brief`, for a value that comes from the graph, which the caller may have no right to read."""
+    """As `short_repr`, for a value that comes from the graph, which the caller may have no right to read."""
     if values_are_hidden():
         return "(hidden)"
-    return brief(value) if number_format is None else format(value, number_format)
+    return short_repr(value) if number_format is None else format(value, number_format)
 
 
 def values_are_hidden() -> bool:
@@ -84,9 +84,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
     names = sorted(set(known) - {name})
     folded = {other.casefold(): other for other in names}
     if near := get_close_matches(name.casefold(), folded, n=1):
-        return f" Did you mean {brief(folded[near[0]])}?"
+        return f" Did you mean {short_repr(folded[near[0]])}?"
     if 0 < len(names) <= 12:
-        return f" Known: {', '.join(map(brief, names))}."
+        return f" Known: {', '.join(map(short_repr, names))}."
     return ""
 
 

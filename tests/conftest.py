@@ -11,19 +11,30 @@ os.environ.setdefault(
 
 from contextlib import contextmanager
 
+import hypothesis
 import neo4j
 import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.cli import run
-from neo4j_frp.database import refresh
-from neo4j_frp.database.cypher import DROP_CONSTRAINTS
+from neo4j_frp.database.bolt.cypher import DROP_CONSTRAINTS
+from neo4j_frp.database.sync import refresh
 from neo4j_frp.sandbox import Access, Sandbox
 from neo4j_frp.sandbox.processes import end
 from neo4j_frp.sandbox.release import QUIET_SETTINGS, Release
 from tests.database.town import PROJECTION, add_roads
 
 VERSIONS = os.environ.get("FRP_TEST_NEO4J", "2026").split(",")
+
+# Every run tries the same examples. None has a deadline, since the first may have to compile kernels.
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow, hypothesis.HealthCheck.function_scoped_fixture],
+)
+hypothesis.settings.load_profile("seeded")
 
 # Two workers that began alike would both compile every kernel. Each takes one of these shares first.
 COMPILING = {"oracles": "oracles", "tables": "tables", "analysis": "tables"}

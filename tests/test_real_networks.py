@@ -7,7 +7,7 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import FILES, Scipy, connected_pairs, grid, network
-from neo4j_frp.database.importer import import_graph
+from neo4j_frp.database.write.importer import import_graph
 from tests.data import published
 
 

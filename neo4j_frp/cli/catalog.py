@@ -40,7 +40,7 @@ def import_file(
     database: o.DatabaseName = None,
 ) -> None:
     """Load a graph file into Neo4j. Loading it again adds nothing."""
-    from neo4j_frp.database.importer import import_graph
+    from neo4j_frp.database.write.importer import import_graph
     from neo4j_frp.formats.headers import untyped
 
     graph = o.open_file(file, context.params)

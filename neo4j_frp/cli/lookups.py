@@ -10,7 +10,7 @@ from neo4j_frp.cli import options as o
 from neo4j_frp.cli.network import End, Network, Start, edge_named, groups_of, keys_named, on_a_network, opened
 from neo4j_frp.cli.output import chosen_format, print_csv, print_json, print_table, say
 from neo4j_frp.cli.rows import headline, print_rows
-from neo4j_frp.errors import NotFoundError, brief, suggest
+from neo4j_frp.errors import NotFoundError, short_repr, suggest
 
 if TYPE_CHECKING:
     from neo4j_frp.database.live import LiveTable
@@ -50,7 +50,7 @@ def route(
         for name in fail_group or ():
             if name not in known:
                 near = suggest(name, known) or " Define it with --groups or --group-property."
-                raise NotFoundError(f"There is no group {brief(name)}.{near}")
+                raise NotFoundError(f"There is no group {short_repr(name)}.{near}")
             edges += known[name]
         found = oracle.route(s, t, edges, keys_named(graph, *fail_node or ()))
 

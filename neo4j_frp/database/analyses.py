@@ -10,15 +10,16 @@ from neo4j.graph import Node
 from neo4j.spatial import Point
 
 from neo4j_frp import analysis
-from neo4j_frp.analysis.critical import CriticalityOptions, Impact, Trip
-from neo4j_frp.database import cypher, export
+from neo4j_frp.analysis.criticality.study import CriticalityOptions, Impact, Trip
+from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt.server import Atomically
 from neo4j_frp.database.names import check_name
-from neo4j_frp.database.server import Atomically
-from neo4j_frp.database.storing import until_unchanged
-from neo4j_frp.database.tracker import State, Tracker
-from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_impacts import check_impact_prefix, write_impacts
-from neo4j_frp.errors import InputError, NotFoundError, brief
+from neo4j_frp.database.read import export
+from neo4j_frp.database.sync.oracle_sync import OracleSync, State
+from neo4j_frp.database.sync.overlay import Overlay, RelationshipName
+from neo4j_frp.database.write.criticality import check_impact_prefix, write_impacts
+from neo4j_frp.database.write.storing import until_unchanged
+from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
 
 _PLACES = (("location",), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
@@ -27,7 +28,7 @@ _PLACES = (("location",), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
 class LiveCriticality:
     """A `Criticality` of the database as it was when the sweep began."""
 
-    def __init__(self, view: View, result: analysis.Criticality, top: int | None) -> None:
+    def __init__(self, view: Overlay, result: analysis.Criticality, top: int | None) -> None:
         self.fail, self.faults, self.demand = result.fail, result.faults, result.demand
         self.unreachable_demand = result.unreachable_demand
         self._view, self._result, self._top = view, result, top
@@ -56,7 +57,7 @@ class LiveCriticality:
 
 
 class Analyses(ABC):
-    _tracker: Tracker
+    _tracker: OracleSync
 
     @abstractmethod
     def _state(self) -> State: ...
@@ -88,12 +89,12 @@ class Analyses(ABC):
 
     def _paths(
         self, source: Key, target: Key, k: int, limits: dict[str, Any]
-    ) -> tuple[View, list[Route[int]]]:
+    ) -> tuple[Overlay, list[Route[int]]]:
         view = self._state().view
         closed = view.is_closed(source) | view.is_closed(target)
         return view, analysis.k_shortest_paths(view.oracle.graph, source, target, k, **limits) * (not closed)
 
-    def _prices(self, source: Key, target: Key) -> tuple[View, dict[int, float]]:
+    def _prices(self, source: Key, target: Key) -> tuple[Overlay, dict[int, float]]:
         view = self._state().view
         return view, analysis.vickrey_prices(view.oracle, *view.nodes([source, target]))
 
@@ -107,7 +108,7 @@ class Analyses(ABC):
                 groups[str(name)].append(id)
         if not groups:
             raise NotFoundError(
-                f"No projected relationship has the property {brief(property)}. Check its name."
+                f"No projected relationship has the property {short_repr(property)}. Check its name."
             )
         return dict(sorted(groups.items()))
 
@@ -160,7 +161,7 @@ class Analyses(ABC):
             tuple(each.get(key) if isinstance(each, Node) else each for each in triple) for triple in triples
         ]
 
-    def _coordinates(self, view: View, names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
+    def _coordinates(self, view: Overlay, names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
         """From a point property or two numbers; without names, the first of the usual ones in use."""
         snapshot, places = view.snapshot, {}
         keys = snapshot.graph.nodes
@@ -177,12 +178,12 @@ class Analyses(ABC):
                 return places
         if names:
             raise NotFoundError(
-                f"No node has coordinates in {brief(','.join(names))}. Name a point, or two numbers."
+                f"No node has coordinates in {short_repr(','.join(names))}. Name a point, or two numbers."
             )
         return places
 
 
-def _rows(view: View, names: Iterable[RelationshipName]) -> list[int]:
+def _rows(view: Overlay, names: Iterable[RelationshipName]) -> list[int]:
     rows: list[int] = view.row_of_edge[view.edges(names)].tolist()
     return rows
 

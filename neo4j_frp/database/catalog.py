@@ -7,10 +7,10 @@ import neo4j.time
 from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic.alias_generators import to_camel
 
-from neo4j_frp.database import cypher
+from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt.server import Atomically, Server
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Atomically, Server
-from neo4j_frp.errors import NotFoundError, StorageError, brief, suggest
+from neo4j_frp.errors import NotFoundError, StorageError, short_repr, suggest
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
 
@@ -36,7 +36,7 @@ class Handle(BaseModel):
     reason: str | None = None  # why the planner chose the engine
 
 
-class Recipe(NamedTuple):
+class BuildSpec(NamedTuple):
     """All that `build` was given, and the engine it chose."""
 
     projection: Projection
@@ -45,9 +45,9 @@ class Recipe(NamedTuple):
     chosen: str
 
     @classmethod
-    def stored_in(cls, properties: dict[str, Any]) -> "Recipe":
+    def stored_in(cls, properties: dict[str, Any]) -> "BuildSpec":
         """Anyone may have edited a handle, so it is checked as a caller's arguments are."""
-        name = brief(properties["name"])
+        name = short_repr(properties["name"])
         check_format(properties, f"The handle of {name}")
         try:
             check_engine(engine := properties["requestedEngine"])
@@ -91,19 +91,19 @@ def handles(server: Server) -> list[Handle]:
     return [parse(properties) for (properties,) in server.read_latest(cypher.ALL_HANDLES) if properties]
 
 
-def recipe_of(server: Server, name: str) -> Recipe:
+def recipe_of(server: Server, name: str) -> BuildSpec:
     found = server.read_latest(cypher.HANDLE, name=name)
     if not (found and found[0][0]):  # a node that is deleted while it is read has no properties
         raise unknown_oracle(server, name)
-    return Recipe.stored_in(found[0][0])
+    return BuildSpec.stored_in(found[0][0])
 
 
 def unknown_oracle(server: Server, name: str) -> NotFoundError:
     near = suggest(name, (handle.name for handle in handles(server))) or " Build it first."
-    return NotFoundError(f"The database has no oracle named {brief(name)}.{near}")
+    return NotFoundError(f"The database has no oracle named {short_repr(name)}.{near}")
 
 
-def save_handle(server: Server, handle: Handle, recipe: Recipe, atomically: Atomically | None) -> None:
+def save_handle(server: Server, handle: Handle, recipe: BuildSpec, atomically: Atomically | None) -> None:
     """In a caller's transaction no constraint is made: Neo4j would fail that transaction for it."""
     if not atomically:
         _ensure_constraints(server)

@@ -11,17 +11,19 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j.exceptions import DriverError
 
-from neo4j_frp.database import catalog, diagnosis, refresh
-from neo4j_frp.database.catalog import Handle, Recipe
-from neo4j_frp.database.consistency import export_projection
+from neo4j_frp.database import catalog
+from neo4j_frp.database.bolt.server import Atomically, Server
+from neo4j_frp.database.catalog import BuildSpec, Handle
 from neo4j_frp.database.live import LiveOracle, check_staleness
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.server import Atomically, Server
-from neo4j_frp.database.snapshot import take_snapshot
-from neo4j_frp.database.storing import remove_all, until_unchanged
-from neo4j_frp.database.tracker import State, Tracker
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.database.read import diagnosis
+from neo4j_frp.database.read.consistency import export_projection
+from neo4j_frp.database.read.snapshot import take_snapshot
+from neo4j_frp.database.sync import refresh
+from neo4j_frp.database.sync.oracle_sync import OracleSync, State
+from neo4j_frp.database.write.storing import remove_all, until_unchanged
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
@@ -38,7 +40,7 @@ class Database:
     def __init__(self, server: Server, own_driver: neo4j.Driver | None) -> None:
         self._server = server
         self._own_driver = own_driver
-        self._trackers: dict[str, Tracker] = {}  # so that opening a name again costs no second export
+        self._trackers: dict[str, OracleSync] = {}  # so that opening a name again costs no second export
 
     def build(self, name: str, projection: Projection, engine: str = "auto", **options: Any) -> LiveOracle:
         """Export a projection, build its oracle and store the handle, replacing any of that name.
@@ -59,7 +61,7 @@ class Database:
         check_name(name)
         if not isinstance(projection, Projection):
             raise InputError(
-                f"Expected a Projection, not {brief(projection)}. Use Projection(label=..., ...)."
+                f"Expected a Projection, not {short_repr(projection)}. Use Projection(label=..., ...)."
             )
         check_engine(engine)
         settings = OracleOptions(**options)
@@ -74,7 +76,7 @@ class Database:
             snapshot.graph.keys.nodes(sources)
             settings = settings.model_copy(update={"sources": tuple(sources)})
         view = refresh.build(engine, settings, snapshot)
-        recipe = Recipe(projection, engine, settings, view.base.engine)
+        recipe = BuildSpec(projection, engine, settings, view.base.engine)
         graph = view.snapshot.open_graph
         handle = Handle(
             name=name,
@@ -150,13 +152,13 @@ class Database:
             if tracker.name not in handles and not tracker.has_offer:
                 self._forget(tracker)
 
-    def _forget(self, tracker: Tracker) -> None:
+    def _forget(self, tracker: OracleSync) -> None:
         if self._trackers.get(tracker.name) is tracker:
             self._trackers.pop(tracker.name, None)
         tracker.release()
 
-    def _tracker(self, name: str) -> Tracker:
-        tracker = Tracker(self._server, check_name(name))
+    def _tracker(self, name: str) -> OracleSync:
+        tracker = OracleSync(self._server, check_name(name))
         return self._trackers.setdefault(name, tracker)
 
 

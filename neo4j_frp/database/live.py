@@ -8,14 +8,14 @@ import numpy as np
 
 from neo4j_frp.database import catalog
 from neo4j_frp.database.analyses import Analyses
-from neo4j_frp.database.feed import Position
-from neo4j_frp.database.read_back import Query, TooStale, checked_routes
-from neo4j_frp.database.server import Atomically
-from neo4j_frp.database.storing import until_unchanged
-from neo4j_frp.database.tracker import State, Tracker
-from neo4j_frp.database.view import RelationshipName, View
-from neo4j_frp.database.write_back import check_request, check_rows, write_table
-from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, brief
+from neo4j_frp.database.bolt.server import Atomically
+from neo4j_frp.database.read.feed import Position
+from neo4j_frp.database.sync.oracle_sync import OracleSync, State
+from neo4j_frp.database.sync.overlay import Overlay, RelationshipName
+from neo4j_frp.database.sync.read_back import Query, TooStale, checked_routes
+from neo4j_frp.database.write.storing import until_unchanged
+from neo4j_frp.database.write.table import check_request, check_rows, write_table
+from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import per_query, read_ends
@@ -29,7 +29,7 @@ from neo4j_frp.tables.planner import plan_table
 class LiveTable:
     """A `Table` of the database as it was when the table was made."""
 
-    def __init__(self, view: View, table: Table) -> None:
+    def __init__(self, view: Overlay, table: Table) -> None:
         self.source, self.target, self.faults = table.source, table.target, table.faults
         self.fail, self.engine, self.route = table.fail, table.engine, view.named(table.route)
         self._view, self._table = view, table
@@ -72,7 +72,7 @@ class LiveOracle(Analyses):
 
     def __init__(
         self,
-        tracker: Tracker,
+        tracker: OracleSync,
         max_staleness: float = 0,
         seen: Position | None = None,
         asked: float | None = None,
@@ -170,7 +170,7 @@ class LiveOracle(Analyses):
     def __repr__(self) -> str:
         return f"<live oracle {self.name!r}>"
 
-    def _route(self, *query: Any) -> tuple[View, Route[int] | None]:
+    def _route(self, *query: Any) -> tuple[Overlay, Route[int] | None]:
         view, routes = self._look([query])
         return view, routes[0] if routes else view.oracle.route(*_query(view, *query))
 
@@ -198,7 +198,7 @@ class LiveOracle(Analyses):
 
         return until_unchanged(attempt, atomically)
 
-    def _view(self) -> View:
+    def _view(self) -> Overlay:
         return self._state().view
 
     def _state(self) -> State:
@@ -212,7 +212,7 @@ class LiveOracle(Analyses):
             )
         return state
 
-    def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[View, list[Route[int] | None] | None]:
+    def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[Overlay, list[Route[int] | None] | None]:
         """A current view; or one within `max_staleness`, and with it the routes, read back."""
         if self._max_staleness:
             state, current = self._tracker.recent(self._max_staleness, self._seen)
@@ -228,7 +228,7 @@ def check_staleness(seconds: object) -> float:
     if seconds is None:
         return 0
     if isinstance(seconds, bool) or not (isinstance(seconds, int | float) and seconds >= 0):
-        raise InputError(f"max_staleness must be 0 or more seconds, not {brief(seconds)}.")
+        raise InputError(f"max_staleness must be 0 or more seconds, not {short_repr(seconds)}.")
     return seconds
 
 
@@ -241,14 +241,14 @@ def _distance(route: Route[int] | None) -> float:
     return route.distance if route else np.inf
 
 
-def _query(view: View, source: Key, target: Key, edges: list[RelationshipName], nodes: list[Key]) -> Query:
+def _query(view: Overlay, source: Key, target: Key, edges: list[RelationshipName], nodes: list[Key]) -> Query:
     # A closed node's edges are closed already. This is for the route from it to itself.
     closed = [end for end in (source, target) if view.is_closed(end)]
     return source, target, view.edges(edges), view.nodes(nodes) + closed
 
 
 def _table(
-    view: View,
+    view: Overlay,
     source: Key,
     target: Key,
     faults: int,

@@ -2,7 +2,7 @@
 
 import re
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 
 DRAFT = "FrpDraft"
 OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality", DRAFT)
@@ -13,7 +13,7 @@ _UNUSABLE = re.compile(r"[\\\0\ud800-\udfff]")
 def check_name(name: object, what: str = "name") -> str:
     if not isinstance(name, str) or not 0 < len(name) <= 1000 or _UNUSABLE.search(name):
         raise InputError(
-            f"Cannot use {brief(name)} as a {what}. "
+            f"Cannot use {short_repr(name)} as a {what}. "
             "Give 1 to 1000 Unicode characters, without backslash or NUL."
         )
     return name

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, NotFoundError, brief
+from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.formats import headers, repetita, tntp
 from neo4j_frp.formats.file import AnyPath, File
 from neo4j_frp.formats.reader import read_nodes
@@ -82,7 +82,9 @@ def _pairs(sheet: Sheet, graph: Graph, names: Sequence[str]) -> tuple[list[tuple
     ends, name = headers.end_names(sheet.header), headers.first(sheet.header, names)
     if ends is None or (names and name is None):
         wanted = ",".join(["source", "target", *names[:1]])
-        raise InputError(f"{sheet.name} has the header {brief(sheet.header)}. Expected one such as {wanted}.")
+        raise InputError(
+            f"{sheet.name} has the header {short_repr(sheet.header)}. Expected one such as {wanted}."
+        )
     if not sheet:
         raise InputError(f"{sheet.name} has a header and nothing under it. Add the rows.")
     sources, targets = (_keys(sheet, sheet.column(end), graph) for end in ends)

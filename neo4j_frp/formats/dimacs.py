@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, Nodes, Wanted, check_count, numbered_nodes
 from neo4j_frp.formats.values import parse_number
@@ -90,8 +90,8 @@ def _line_by_line(
         if not shaped or None in row or not all(map(_KEY.fullmatch, fields[: record.keys])):
             raise file.error(
                 line,
-                f"is {brief(text.strip())}. Expected '{record.shape}' with numbers, a 'p' line, or a comment "
-                "that starts with 'c'.",
+                f"is {short_repr(text.strip())}. Expected '{record.shape}' with numbers, a 'p' line, "
+                "or a comment that starts with 'c'.",
             )
         if nodes is not None and not all(0 < key <= nodes for key in row[:2]):
             raise file.error(line, f"names a node outside 1 to {nodes}. Correct it, or the 'p' line.")

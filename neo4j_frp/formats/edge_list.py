@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats import headers
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, Nodes, Wanted, only_nodes
@@ -39,8 +39,8 @@ def read_edge_list(file: File, wanted: Wanted) -> Network:
             raise only_nodes(file)
         raise InputError(
             f"Cannot tell which columns of {file.name} hold the ends of an edge; its first row is "
-            f"{brief(sheet.header)}. Name them with the source and target options, or add a header such as "
-            "source,target,weight."
+            f"{short_repr(sheet.header)}. Name them with the source and target options, "
+            "or add a header such as source,target,weight."
         )
     ends = sheet.column(names[0]), sheet.column(names[1])
     if not sheet:
@@ -66,7 +66,7 @@ def read_node_list(file: File) -> Nodes:
     sheet = find_sheet(file, _lists_nodes)
     if not _lists_nodes(sheet.header):
         raise InputError(
-            f"{file.name} has the header {brief(sheet.header)}. Expected one such as id,x,y,name."
+            f"{file.name} has the header {short_repr(sheet.header)}. Expected one such as id,x,y,name."
         )
     return nodes_in(sheet)
 
@@ -132,7 +132,7 @@ def _weight_name(sheet: Sheet, ends: tuple[int, int]) -> str | None:
     numeric = [
         name for i, name in others.items() if any(re.match(r"\W*\d", cell) for cell in sheet.columns[i])
     ]
-    if choices := ", ".join(map(brief, (known or numeric)[:12])):
+    if choices := ", ".join(map(short_repr, (known or numeric)[:12])):
         raise InputError(
             f"Cannot tell which column of {sheet.name} is the weight: {choices}? "
             "Name it with the weight option, or pass weight=False (--unweighted) to count edges."

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from neo4j_frp.environment import memory_size, needs_extra
-from neo4j_frp.errors import FrpError, InputError, brief, in_bytes
+from neo4j_frp.errors import FrpError, InputError, in_bytes, short_repr
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
@@ -47,7 +47,7 @@ class File:
 
     def __init__(self, path: AnyPath, encoding: str | None) -> None:
         if not isinstance(path, str | os.PathLike):
-            raise InputError(f"Expected a file's path, not {brief(path)}. Pass it as text or a Path.")
+            raise InputError(f"Expected a file's path, not {short_repr(path)}. Pass it as text or a Path.")
         self.path, self.name, self._encoding = Path(path), str(path), encoding
         self.is_workbook = False
         try:
@@ -75,7 +75,7 @@ class File:
             line = len(re.findall(rb"\r\n?|\n", data[: getattr(error, "start", 0)])) + 1
             raise InputError(f"{self.name}, line {line} is not {encoding} text. {fix}") from None
         except (LookupError, TypeError, ValueError):
-            raise InputError(f"There is no encoding {brief(encoding)}. Try utf-8 or cp1252.") from None
+            raise InputError(f"There is no encoding {short_repr(encoding)}. Try utf-8 or cp1252.") from None
         if "\0" in text:
             raise InputError(f"{self.name} is not {encoding} text. {fix}")
         text = text.removesuffix("\x1a")  # the end-of-file mark of DOS

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 from xml.parsers import expat
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.edge_list import edges_in, nodes_in
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, Wanted
@@ -98,7 +98,7 @@ def _gml_pairs(file: File) -> Iterator[tuple[int, str, str]]:
             key = token
         elif key is None or token == "]" or token.count('"') == 1:
             raise file.error(
-                line, f"has {brief(token)} where GML has a key and its value. Check quotes and brackets."
+                line, f"has {short_repr(token)} where GML has a key and its value. Check quotes and brackets."
             )
         else:
             text = (

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.values import alike
 from neo4j_frp.graph import Graph
@@ -68,7 +68,9 @@ class Network:
             )
         for key in graph.keys.of(np.flatnonzero(unlisted)[:1]):
             log.warning(
-                "Edges name %d nodes that the list of nodes lacks, such as %s.", unlisted.sum(), brief(key)
+                "Edges name %d nodes that the list of nodes lacks, such as %s.",
+                unlisted.sum(),
+                short_repr(key),
             )
         return graph
 

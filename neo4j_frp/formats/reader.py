@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.dimacs import read_dimacs, read_places
 from neo4j_frp.formats.edge_list import read_edge_list, read_node_list
 from neo4j_frp.formats.file import PACKED_ENDINGS, AnyPath, File, ending
@@ -64,7 +64,7 @@ def read_graph(
     wanted = Wanted(source, target, weight, sheet)
     for name, value in wanted._asdict().items():
         if not (value is None or isinstance(value, str) or (name == "weight" and value is False)):
-            raise InputError(f"Cannot use {name}={brief(value)}. Give a name, as text.")
+            raise InputError(f"Cannot use {name}={short_repr(value)}. Give a name, as text.")
     log.info("Reading %s", path)
     network = _read(File(path, encoding), wanted)
     if nodes := nodes or _node_file_beside(Path(path)):
@@ -90,7 +90,7 @@ def _read(file: File, wanted: Wanted) -> Network:
         )
     if format == _OSM and wanted.weight and wanted.weight != "length":
         raise InputError(
-            f"The weight in {file.name} is the length, not {brief(wanted.weight)}. Leave out weight."
+            f"The weight in {file.name} is the length, not {short_repr(wanted.weight)}. Leave out weight."
         )
     return format.read(file, wanted)
 

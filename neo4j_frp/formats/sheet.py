@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from neo4j_frp.environment import collector_paused
-from neo4j_frp.errors import InputError, brief, suggest
+from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.formats import headers
 from neo4j_frp.formats.values import alike, parse_number, plain_integers
 from neo4j_frp.graph.columns import Column
@@ -55,9 +55,11 @@ class Sheet:
     def column(self, name: str) -> int:
         found = headers.matches(self.header, name)
         if not found:
-            raise InputError(f"{self.name} has no column {brief(name)}.{suggest(name, self.header)}")
+            raise InputError(f"{self.name} has no column {short_repr(name)}.{suggest(name, self.header)}")
         if len(found) > 1:
-            raise InputError(f"{self.name} has {len(found)} columns named {brief(name)}. Rename all but one.")
+            raise InputError(
+                f"{self.name} has {len(found)} columns named {short_repr(name)}. Rename all but one."
+            )
         return found[0]
 
     def cells(self, column: int) -> list[str]:
@@ -81,7 +83,7 @@ class Sheet:
                     fix = "That is a date or an error. Format the column as text, and type the key again."
                     raise self.error(cells.index(cell), column, fix)
                 if spelling.setdefault(key, cell) != cell:
-                    fix = f"It differs from {brief(spelling[key])} only by spaces: spell it one way."
+                    fix = f"It differs from {short_repr(spelling[key])} only by spaces: spell it one way."
                     raise self.error(cells.index(cell), column, fix)
         texts = list(map(self.texts, columns))
         return alike(*(text if (each := plain_integers(text)) is None else each for text in texts))
@@ -103,8 +105,8 @@ class Sheet:
 
     def error(self, row: int, column: int, fix: str) -> InputError:
         cell = self.cells(column)[row].removeprefix(NO_TEXT)
-        has = brief(cell) if cell.strip() else "nothing"
-        return InputError(f"{self.where(row)} has {has} under {brief(self.header[column])}. {fix}")
+        has = short_repr(cell) if cell.strip() else "nothing"
+        return InputError(f"{self.where(row)} has {has} under {short_repr(self.header[column])}. {fix}")
 
     def where(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"

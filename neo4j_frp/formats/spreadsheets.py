@@ -9,7 +9,7 @@ from itertools import dropwhile, islice, takewhile
 from typing import Any, TypeAlias
 
 from neo4j_frp.environment import needs_extra
-from neo4j_frp.errors import InputError, brief, suggest
+from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.sheet import MOST_COLUMNS, NO_TEXT, Sheet
 
@@ -85,19 +85,19 @@ def _in_workbook(file: File, is_header: IsHeader, title: str | None) -> Sheet:
         pages = {page.title: page for page in book.worksheets if title in (None, page.title)}
         if not pages:
             raise InputError(
-                f"{file.name} has no sheet {brief(title)}.{suggest(str(title), book.sheetnames)}"
+                f"{file.name} has no sheet {short_repr(title)}.{suggest(str(title), book.sheetnames)}"
             )
         tops = {name: _top(_cells(page)) for name, page in pages.items()}
         found = [name for name, top in tops.items() if any(is_header(cells) for _, cells in top)]
         if len(found) > 1:
             raise InputError(
-                f"{file.name} has such a table on the sheets {', '.join(map(brief, found))}. Save the one "
-                "you mean on its own or, for a graph's edges, name it with the sheet option."
+                f"{file.name} has such a table on the sheets {', '.join(map(short_repr, found))}. "
+                "Save the one you mean on its own or, for a graph's edges, name it with the sheet option."
             )
         if not found:
             return Sheet(file.name, next((top[0][1] for top in tops.values() if top), []))
         rows = dropwhile(lambda row: not is_header(row[1]), _cells(pages[found[0]]))
-        return Sheet(f"{file.name}, sheet {brief(found[0])}", next(rows)[1], rows)
+        return Sheet(f"{file.name}, sheet {short_repr(found[0])}", next(rows)[1], rows)
 
 
 def _cells(page: Any) -> _Rows:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.edge_list import edges_in, nodes_in
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, Nodes, Wanted, check_count, numbered_nodes
@@ -70,7 +70,9 @@ def read_trips(file: File) -> Sheet:
                 for entry in filter(str.strip, text.split(";")):
                     target, colon, volume = entry.partition(":")
                     if origin is None or not colon:
-                        raise file.error(line, f"has {brief(entry.strip())}. Expected 'TARGET : VOLUME;'.")
+                        raise file.error(
+                            line, f"has {short_repr(entry.strip())}. Expected 'TARGET : VOLUME;'."
+                        )
                     yield line, [origin, target.strip(), volume.strip()]
 
     sheet = Sheet(file.name, ["origin", "destination", "volume"], trips())
@@ -88,7 +90,7 @@ def _tag(file: File, name: str) -> int | None:
     found = re.search(f"<{name}>(.*)", file.text[:65536], re.IGNORECASE)
     if found and not re.fullmatch(r"[0-9]{1,15}", found[1].strip()):
         line = file.text.count("\n", 0, found.start()) + 1
-        raise file.error(line, f"has {brief(found[1].strip())} for <{name}>. Give a whole number.")
+        raise file.error(line, f"has {short_repr(found[1].strip())} for <{name}>. Give a whole number.")
     return int(found[1].strip()) if found else None
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from neo4j_frp.errors import NegativeCycleError
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, reweighted
-from neo4j_frp.kernels.prices import find_prices
+from neo4j_frp.kernels.potentials import find_prices
 
 
 class Arcs(NamedTuple):

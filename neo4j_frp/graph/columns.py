@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.environment import memory_size
-from neo4j_frp.errors import InputError, brief, in_bytes
+from neo4j_frp.errors import InputError, in_bytes, short_repr
 
 Column: TypeAlias = NDArray[Any] | list[Any]
 
@@ -35,7 +35,7 @@ def as_column(values: Iterable[Any], name: str) -> Column:
             pass
         else:
             return _listed(items, name)
-    raise InputError(f"{name} must be a list, not {brief(values)}. Put a single value in brackets.")
+    raise InputError(f"{name} must be a list, not {short_repr(values)}. Put a single value in brackets.")
 
 
 def _listed(items: Iterator[Any], name: str) -> list[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse
 
 from neo4j_frp.environment import needs_extra
-from neo4j_frp.errors import InputError, NotFoundError, brief, suggest
+from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest
 from neo4j_frp.graph.details import ZONE, Details
 
 if TYPE_CHECKING:
@@ -18,13 +18,15 @@ if TYPE_CHECKING:
 
 def from_networkx(kind: type["Graph"], network: Any, weight: str | None) -> "Graph":
     if not hasattr(network, "is_multigraph"):
-        raise InputError(f"Expected a NetworkX graph, not {brief(network)}. Pass a Graph or MultiDiGraph.")
+        raise InputError(
+            f"Expected a NetworkX graph, not {short_repr(network)}. Pass a Graph or MultiDiGraph."
+        )
     edges, nodes = list(network.edges(data=True)), dict(network.nodes(data=True))
     weights = [data.get(weight) for _, _, data in edges]
     if weight is None or all(each is None for each in weights):
         if edges and weight not in (None, "weight"):
             near = suggest(str(weight), map(str, edges[0][2])) or " Pass weight=None to count edges."
-            raise NotFoundError(f"No edge has the attribute {brief(weight)}.{near}")
+            raise NotFoundError(f"No edge has the attribute {short_repr(weight)}.{near}")
         weights = [1] * len(edges)
     graph = kind.from_edges(
         [u for u, _, _ in edges],
@@ -65,7 +67,9 @@ def to_networkx(graph: "Graph") -> Any:
 
 def from_scipy(kind: type["Graph"], matrix: Any, directed: bool) -> "Graph":
     if not scipy.sparse.issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"Expected a square sparse matrix, not {brief(matrix)}. Use scipy.sparse.csr_array.")
+        raise InputError(
+            f"Expected a square sparse matrix, not {short_repr(matrix)}. Use scipy.sparse.csr_array."
+        )
     kind.check_size(matrix.shape[0], matrix.nnz)
     entries = scipy.sparse.coo_array(matrix, copy=True)
     entries.sum_duplicates()
@@ -106,7 +110,7 @@ def from_pandas(
     kind: type["Graph"], frame: Any, source: Hashable, target: Hashable, weight: Hashable, directed: bool
 ) -> "Graph":
     if not hasattr(frame, "columns"):
-        raise InputError(f"Expected a DataFrame, not {brief(frame)}. Pass one with a row for each edge.")
+        raise InputError(f"Expected a DataFrame, not {short_repr(frame)}. Pass one with a row for each edge.")
     columns = list(frame.columns)
     if weight == "weight" and len(columns) == 2:
         weight = None
@@ -114,12 +118,12 @@ def from_pandas(
     def column(name: Hashable) -> Any:
         if name not in columns:
             near = suggest(str(name), map(str, columns))
-            raise NotFoundError(f"The frame has no column {brief(name)}.{near}")
+            raise NotFoundError(f"The frame has no column {short_repr(name)}.{near}")
         if columns.count(name) > 1:
-            raise InputError(f"The frame has several columns named {brief(name)}. Rename all but one.")
+            raise InputError(f"The frame has several columns named {short_repr(name)}. Rename all but one.")
         for row in frame.index[frame[name].isna()][:1]:  # one gap would turn all integers into floats
             raise InputError(
-                f"Row {brief(row)} has nothing under {brief(name)}. Fill it in, or drop the row."
+                f"Row {short_repr(row)} has nothing under {short_repr(name)}. Fill it in, or drop the row."
             )
         return frame[name]
 

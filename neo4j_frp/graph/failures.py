@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, NotFoundError, brief
+from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.graph.columns import Column, as_column, check_room, integer_array
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
@@ -41,7 +41,8 @@ def edges_at(graph: Graph, nodes: Ids) -> Ids:
 
 def no_edge_between(source: Key, target: Key) -> NotFoundError:
     return NotFoundError(
-        f"No edge leads from {brief(source)} to {brief(target)}. Check the two keys and their order."
+        f"No edge leads from {short_repr(source)} to {short_repr(target)}. "
+        "Check the two keys and their order."
     )
 
 

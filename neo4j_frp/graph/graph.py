@@ -10,7 +10,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from neo4j_frp.environment import memory_size
-from neo4j_frp.errors import InputError, NotFoundError, brief, in_bytes
+from neo4j_frp.errors import InputError, NotFoundError, in_bytes, short_repr
 from neo4j_frp.graph import convert
 from neo4j_frp.graph.arcs import Arcs, priced_arcs
 from neo4j_frp.graph.columns import as_column, is_integer
@@ -88,7 +88,7 @@ class Graph:
         Graph(3 nodes, 2 directed edges)
         """
         if not isinstance(directed, bool | np.bool_):
-            raise InputError(f"directed must be True or False, not {brief(directed)}.")
+            raise InputError(f"directed must be True or False, not {short_repr(directed)}.")
         starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
         cls.check_size(len(more := as_column(nodes, "nodes")), len(starts))
         costs = np.ones(len(starts), np.int64) if weights is None else as_column(weights, "weights")
@@ -100,7 +100,7 @@ class Graph:
         keys, (tail, head, _) = Keys.number(starts, ends, more)
 
         def describe(edge: int) -> str:
-            return "Edge {} from {} to {}".format(edge, *map(brief, keys.of([tail[edge], head[edge]])))
+            return "Edge {} from {} to {}".format(edge, *map(short_repr, keys.of([tail[edge], head[edge]])))
 
         weight, integral = read_weights(costs, describe, "Give it a number, or infinity to close it.")
         check_sums(weight, len(keys), integral=integral)
@@ -195,7 +195,7 @@ class Graph:
     def check_edge(self, position: int) -> None:
         if not (is_integer(position) and 0 <= position < self.edge_count):
             raise NotFoundError(
-                f"There is no edge {brief(position)}. Name an edge by its 0-based position among the "
+                f"There is no edge {short_repr(position)}. Name an edge by its 0-based position among the "
                 f"{self.edge_count} of the input, or by a (source key, target key) pair."
             )
 
@@ -288,5 +288,5 @@ class Graph:
 def check_graph(graph: object) -> None:
     if not isinstance(graph, Graph):
         raise InputError(
-            f"Expected a Graph, not {brief(graph)}. Make one with Graph.from_edges or read_graph."
+            f"Expected a Graph, not {short_repr(graph)}. Make one with Graph.from_edges or read_graph."
         )

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.errors import InputError, NotFoundError, brief, suggest, values_are_hidden
+from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest, values_are_hidden
 from neo4j_frp.graph.columns import Column, integer_array, is_integer
 from neo4j_frp.kernels.csr import Ids, Ints
 
@@ -27,7 +27,9 @@ def key_named(text: str, keys: Container[Key]) -> Key:
     if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
         return text
     if text in keys and int(text) in keys:
-        raise InputError(f"{brief(text)} is the key of two nodes, as text and as an integer. Rename one.")
+        raise InputError(
+            f"{short_repr(text)} is the key of two nodes, as text and as an integer. Rename one."
+        )
     return text if text in keys else int(text)
 
 
@@ -69,7 +71,7 @@ class Keys:
     def node(self, key: Key) -> int:
         node = self._find(key)
         if node is None:
-            raise NotFoundError(f"No node has the key {brief(key)}.{self._hint(key)}")
+            raise NotFoundError(f"No node has the key {short_repr(key)}.{self._hint(key)}")
         return node
 
     def nodes(self, keys: Column) -> Ids:
@@ -115,7 +117,7 @@ class Keys:
             return " Keys are 64-bit integers or text."
         twin = str(key)
         if twin in self:
-            return f" There is the text {brief(twin)}: pass it as text."
+            return f" There is the text {short_repr(twin)}: pass it as text."
         if twin.removeprefix("-").isdecimal() and len(twin) < 21 and int(twin) in self:
             return f" There is the integer {int(twin)}: pass it without quotes."
         near = ""
@@ -136,6 +138,6 @@ def _check_keys(column: Column) -> None:
     for position, key in enumerate(column):
         if not is_key(key):
             raise InputError(
-                f"The key {brief(key)} at position {position} is neither a 64-bit integer nor text. "
+                f"The key {short_repr(key)} at position {position} is neither a 64-bit integer nor text. "
                 "Convert the keys with int() or str()."
             )

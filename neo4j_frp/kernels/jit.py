@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,29 +13,29 @@ from numba.core import event
 F = TypeVar("F", bound=Callable[..., Any])
 
 _config: Any = numba.config
+_SHARED_FOLDER = Path(__file__).parent
 
 
-def _cache_folder() -> str:
-    """One folder per version of all kernel sources.
+@cache
+def _cache_folder(own_folder: Path) -> str:
+    """Where the kernels of one `kernels` folder are cached: a new place for each version of their sources.
 
     Numba watches only a kernel's own file, so it would go on running an old heap inlined from
-    another one. It also ignores the bounds-check switch in code that it has cached.
+    another one. It also ignores the bounds-check switch in code that it has cached. A kernel may use
+    what is in its own folder and in the shared one, so those two make the name.
     """
-    here = Path(__file__).parent
     digest = xxhash.xxh3_64(str(_config.BOUNDSCHECK).encode())
-    for source in sorted(here.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return str(Path(_config.CACHE_DIR or here / "__pycache__", digest.hexdigest()))
-
-
-_FOLDER = _cache_folder()
+    for folder in (_SHARED_FOLDER, own_folder):
+        for source in sorted(folder.glob("*.py")):
+            digest.update(source.read_bytes())
+    return str(Path(_config.CACHE_DIR or _SHARED_FOLDER / "__pycache__", digest.hexdigest()))
 
 
 class _Announcer(event.Listener):
     """Tell whoever shows progress why the first call is slow."""
 
     def on_start(self, event: event.Event) -> None:
-        if event.data["dispatcher"].py_func.__module__.startswith(str(__package__)):
+        if event.data["dispatcher"].py_func.__module__.startswith("neo4j_frp."):
             logging.getLogger(__name__).info("Compiling kernels, once")
 
     def on_end(self, event: event.Event) -> None:
@@ -46,7 +47,8 @@ event.register("numba:compile", _Announcer())  # type: ignore[no-untyped-call]
 
 def _compile(function: F, **options: Any) -> F:
     # The folder is read when a function is decorated, so other users of Numba keep their own.
-    theirs, _config.CACHE_DIR = _config.CACHE_DIR, _FOLDER
+    theirs = _config.CACHE_DIR
+    _config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
         return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:  # no folder is writable: compile in every process

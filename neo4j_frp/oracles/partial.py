@@ -9,7 +9,7 @@ from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Engine, Oracle
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 
 
 class PartialOracle(Engine):

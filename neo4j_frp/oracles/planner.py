@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from neo4j_frp.errors import InputError, StorageError, brief, in_bytes, suggest
+from neo4j_frp.errors import InputError, StorageError, in_bytes, short_repr, suggest
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.oracles import storage
@@ -20,7 +20,7 @@ from neo4j_frp.oracles.hierarchy import plan as hierarchy
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 from neo4j_frp.oracles.zones import ZonedOracle, split_zones
 
@@ -40,7 +40,7 @@ _PLANS = {
 
 def check_engine(engine: str) -> None:
     if engine not in (known := ["auto", *ENGINES]):
-        raise InputError(f"There is no oracle engine {brief(engine)}.{suggest(str(engine), known)}")
+        raise InputError(f"There is no oracle engine {short_repr(engine)}.{suggest(str(engine), known)}")
 
 
 def build_oracle(graph: Graph, engine: str = "auto", **options: Any) -> Oracle:
@@ -106,7 +106,7 @@ def load_oracle(folder: str | os.PathLike[str]) -> Oracle:
 def restored(folder: Path, *, mapped: bool) -> Oracle:
     saved = storage.load(folder, mapped=mapped)
     if saved.engine not in ENGINES:
-        raise StorageError(f"{folder} needs the engine {brief(saved.engine)}. Upgrade neo4j-frp.")
+        raise StorageError(f"{folder} needs the engine {short_repr(saved.engine)}. Upgrade neo4j-frp.")
     restore = ENGINES[saved.engine]._restore
     if len(saved.graph.zone_nodes):
         oracle: Oracle = ZonedOracle(saved.graph, restore(saved._replace(graph=split_zones(saved.graph))))

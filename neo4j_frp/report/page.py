@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from neo4j_frp.analysis import Criticality
+from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
 from neo4j_frp.errors import InputError, StorageError
 from neo4j_frp.graph import Graph, Key
-from neo4j_frp.kernels.impact import DELAYED, EXTRA, LOST
 from neo4j_frp.report.layout import positions
 from neo4j_frp.tables import replacement_paths
 

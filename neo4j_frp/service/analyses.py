@@ -5,8 +5,8 @@ from typing import Any
 
 from neo4j_frp.caller import refuse_unless_in_time
 from neo4j_frp.database.analyses import LiveCriticality
+from neo4j_frp.database.bolt.server import Atomically
 from neo4j_frp.database.live import LiveOracle
-from neo4j_frp.database.server import Atomically
 from neo4j_frp.errors import InputError
 from neo4j_frp.service import bodies
 from neo4j_frp.service.work import check_rows, finite, route_body

@@ -16,13 +16,13 @@ from neo4j_frp.caller import Abandoned, Caller, stop_if_abandoned
 from neo4j_frp.database import Database
 from neo4j_frp.database.catalog import Handle
 from neo4j_frp.database.live import LiveOracle, check_staleness
-from neo4j_frp.errors import DatabaseError, FrpError, InputError, NotFoundError, brief
+from neo4j_frp.errors import DatabaseError, FrpError, InputError, NotFoundError, short_repr
 from neo4j_frp.service import analyses, bodies, work
 from neo4j_frp.service.guard import OPEN_PATHS, Guard, problem
 from neo4j_frp.service.health import Health
 from neo4j_frp.service.jobs import MOST_RUNNING, Busy, Jobs, Work
-from neo4j_frp.service.keeper import Keeper
 from neo4j_frp.service.metrics import ServiceCollector
+from neo4j_frp.service.registry import OracleRegistry
 from neo4j_frp.service.turns import Turns, hides_values, timeout_of
 
 Ask = TypeVar("Ask", bound=bodies.Request)
@@ -44,7 +44,11 @@ def serve(
 def create_app(connect: Callable[[str | None], Database], token: str, *, max_staleness: float = 0) -> FastAPI:
     if len(token) < 16 or not all("!" <= char <= "~" for char in token):
         raise InputError("The token must have 16 or more ASCII characters, and no spaces. Use a random one.")
-    keeper, jobs, registry = Keeper(connect, check_staleness(max_staleness)), Jobs(), CollectorRegistry()
+    keeper, jobs, registry = (
+        OracleRegistry(connect, check_staleness(max_staleness)),
+        Jobs(),
+        CollectorRegistry(),
+    )
     turns, health = Turns(_THREADS), Health(lambda: keeper.database(None)._server.ping())
     ProcessCollector(registry=registry)
     registry.register(ServiceCollector(keeper, jobs))
@@ -73,7 +77,7 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
     return app
 
 
-def _add_lookups(app: FastAPI, keeper: Keeper, turns: Turns) -> None:
+def _add_lookups(app: FastAPI, keeper: OracleRegistry, turns: Turns) -> None:
     async def answer(
         request: Request, ask: Ask, find: Callable[[LiveOracle, Ask], Any], model: type[bodies.Body]
     ) -> Response:
@@ -117,7 +121,7 @@ def _add_lookups(app: FastAPI, keeper: Keeper, turns: Turns) -> None:
         return await turns.run(request, "oracles", lambda _: keeper.database(database).oracles())
 
 
-def _add_jobs(app: FastAPI, keeper: Keeper, turns: Turns, jobs: Jobs) -> None:
+def _add_jobs(app: FastAPI, keeper: OracleRegistry, turns: Turns, jobs: Jobs) -> None:
     polls = Turns(2 * MOST_RUNNING)  # threads of their own, as a relaying caller holds locks while it waits
 
     async def start(request: Request, ask: bodies.Change, prepare: Callable[[], Work]) -> bodies.Job:
@@ -203,7 +207,7 @@ def _explain_errors(app: FastAPI) -> None:
     async def pydantics(_: Request, error: RequestValidationError) -> Response:
         first = error.errors()[0]
         where = next((part for part in first["loc"][1:] if isinstance(part, str)), "body")
-        return problem(422, f"Cannot use {brief(where)}: {first['msg']}.")
+        return problem(422, f"Cannot use {short_repr(where)}: {first['msg']}.")
 
 
 def _document_the_token(schema: dict[str, Any]) -> None:

@@ -15,8 +15,8 @@ from typing import Any, TypeAlias, TypeVar
 import neo4j
 
 from neo4j_frp.caller import Abandoned, Caller, working_for
-from neo4j_frp.database.server import DIALECT, Atomically, Run
-from neo4j_frp.errors import FrpError, NotFoundError, brief, hiding_values
+from neo4j_frp.database.bolt.server import DIALECT, Atomically, Run
+from neo4j_frp.errors import FrpError, NotFoundError, hiding_values, short_repr
 from neo4j_frp.service import bodies
 
 log = logging.getLogger(__name__)
@@ -124,7 +124,7 @@ class Jobs:
     def __getitem__(self, id: str) -> Job:
         if job := self._jobs.get(id):
             return job
-        raise NotFoundError(f"There is no job {brief(id)}. The service may have restarted: ask again.")
+        raise NotFoundError(f"There is no job {short_repr(id)}. The service may have restarted: ask again.")
 
 
 def _tagged(value: Any) -> Any:

@@ -6,11 +6,11 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from neo4j_frp.service.jobs import Jobs
-from neo4j_frp.service.keeper import Keeper
+from neo4j_frp.service.registry import OracleRegistry
 
 
 class ServiceCollector(Collector):
-    def __init__(self, keeper: Keeper, jobs: Jobs) -> None:
+    def __init__(self, keeper: OracleRegistry, jobs: Jobs) -> None:
         self._keeper, self._jobs = keeper, jobs
 
     def collect(self) -> Iterator[Metric]:

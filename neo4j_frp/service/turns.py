@@ -11,7 +11,7 @@ import anyio.to_thread
 from starlette.requests import Request
 
 from neo4j_frp.caller import Abandoned, Caller, stop_if_abandoned, working_for
-from neo4j_frp.errors import InputError, brief, hiding_values
+from neo4j_frp.errors import InputError, hiding_values, short_repr
 
 T = TypeVar("T")
 
@@ -64,7 +64,7 @@ def timeout_of(request: Request) -> float:
     except ValueError:
         seconds = math.nan
     if not seconds > 0:
-        raise InputError(f"Cannot use {brief(text)} as Frp-Timeout. Give a number of seconds above 0.")
+        raise InputError(f"Cannot use {short_repr(text)} as Frp-Timeout. Give a number of seconds above 0.")
     return seconds
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from pydantic.alias_generators import to_camel
 
 from neo4j_frp.caller import holding, stop_if_abandoned
-from neo4j_frp.database import Database, Projection, refresh
+from neo4j_frp.database import Database, Projection
+from neo4j_frp.database.bolt.server import Atomically
 from neo4j_frp.database.live import LiveOracle
-from neo4j_frp.database.server import Atomically
-from neo4j_frp.database.view import View
-from neo4j_frp.errors import InputError, brief, suggest
+from neo4j_frp.database.sync import refresh
+from neo4j_frp.database.sync.overlay import Overlay
+from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.graph import Route
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.service import bodies
@@ -71,7 +72,7 @@ def write(oracle: LiveOracle, ask: bodies.Write, atomically: Atomically | None) 
 def build_arguments(config: dict[str, Any]) -> tuple[Projection, str, dict[str, Any]]:
     for key in config.keys() - _CONFIG_KEYS.keys():
         raise InputError(
-            f"There is no config key {brief(key)}.{suggest(key, _CONFIG_KEYS) or ' See the manual.'}"
+            f"There is no config key {short_repr(key)}.{suggest(key, _CONFIG_KEYS) or ' See the manual.'}"
         )
     values = {_CONFIG_KEYS[key]: value for key, value in config.items() if value is not None}
     projection = Projection(**{name: values.pop(name) for name in Projection.model_fields if name in values})
@@ -105,13 +106,13 @@ def _distance(value: float) -> dict[str, Any]:
     return {"reachable": value < math.inf, "distance": finite(value)}
 
 
-def route_body(view: View, found: Route[int] | None) -> dict[str, Any]:
+def route_body(view: Overlay, found: Route[int] | None) -> dict[str, Any]:
     length, nodes, edges = found or (math.inf, [], [])
     costs = [0.0, *np.cumsum(view.oracle.graph.weight[edges])[:-1].tolist(), length][: len(nodes)]
     return _distance(length) | {"nodes": nodes, "edges": view.element_ids(edges), "costs": costs}
 
 
-def _difference(view: View, route: list[int], detour: list[int]) -> dict[str, Any]:
+def _difference(view: Overlay, route: list[int], detour: list[int]) -> dict[str, Any]:
     def shared(a: list[int], b: list[int]) -> int:
         return next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
 

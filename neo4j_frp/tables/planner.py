@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any, Literal
 
-from neo4j_frp.errors import InputError, brief, suggest
+from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.oracles import Oracle, build_oracle
@@ -14,10 +14,10 @@ from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 from neo4j_frp.oracles.zones import ZonedOracle
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.queries import ask_oracle
+from neo4j_frp.tables.queries.engine import ask_oracle
 from neo4j_frp.tables.several import solve_several
 from neo4j_frp.tables.table import Table
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 
 ENGINES = ("auto", "trees", "cubic", "interval", "hierarchy", "weimann-yuster")
 
@@ -92,12 +92,12 @@ def plan_table(
 
 def _check_request(oracle: Oracle, faults: int, fail: str, engine: str) -> None:
     if engine not in ENGINES:
-        raise InputError(f"There is no table engine {brief(engine)}.{suggest(str(engine), ENGINES)}")
+        raise InputError(f"There is no table engine {short_repr(engine)}.{suggest(str(engine), ENGINES)}")
     if fail not in ("edges", "nodes"):
-        raise InputError(f"fail must be 'edges' or 'nodes', not {brief(fail)}.")
+        raise InputError(f"fail must be 'edges' or 'nodes', not {short_repr(fail)}.")
     if not is_integer(faults) or not 1 <= faults <= MOST_FAULTS:
         raise InputError(
-            f"Cannot use faults={brief(faults)}. Give the most failures in a row: 1 to {MOST_FAULTS}."
+            f"Cannot use faults={short_repr(faults)}. Give the most failures in a row: 1 to {MOST_FAULTS}."
         )
     if engine in ("hierarchy", "weimann-yuster") and faults > 1:
         raise InputError(f"The {engine} table engine is for one failure. Use faults=1, or engine='auto'.")

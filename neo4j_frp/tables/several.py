@@ -10,7 +10,7 @@ from neo4j_frp.tables.cubic.on_route import OnRoute
 from neo4j_frp.tables.cubic.theorem import solve_cubic
 from neo4j_frp.tables.interval.structure import solve_interval
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 
 _BYTES_A_ROW = 350  # with the object that `rows()` makes of it
 _BYTES_A_PAIR = 64  # of the `interval` engine's single-failure oracle

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from neo4j_frp.environment import collector_paused
-from neo4j_frp.errors import InputError, brief
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
@@ -90,7 +90,7 @@ class Table:
     def worst(self, count: int = 10) -> list[Row]:
         """The dearest rows that leave a way through, worst first; only those in which each failure counts."""
         if not is_integer(count) or count < 0:
-            raise InputError(f"count must be a whole number, 0 or more, not {brief(count)}.")
+            raise InputError(f"count must be a whole number, 0 or more, not {short_repr(count)}.")
         rows = sorted((row for row in self.rows() if row.reachable), key=lambda row: -row.distance)
         return list(islice(filter(self._is_minimal, rows), count))
 

@@ -9,9 +9,9 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import grid
-from neo4j_frp.analysis import checkpoint, demand
-from neo4j_frp.analysis.checkpoint import Progress
-from neo4j_frp.analysis.sweep import Sweep
+from neo4j_frp.analysis.criticality import checkpoint, demand
+from neo4j_frp.analysis.criticality.checkpoint import Progress
+from neo4j_frp.analysis.criticality.origins import Sweep
 from tests.reference import KINDS, random_case
 from tests.waiting import eventually
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from neo4j_frp.database.tracker import Tracker
+from neo4j_frp.database.sync.oracle_sync import OracleSync
 from tests.database.town import ROADS, add_roads, dump, road, stored_rows
 from tests.formats.samples import TEXTS
 
@@ -53,7 +53,7 @@ def test_from_a_file_to_a_stored_table_and_back(frp_command, file, cypher, conne
 
 
 def test_max_staleness_reaches_the_oracle(frp_command, file, roads, connection_variables, count_calls):
-    lookups = count_calls("recent", Tracker)
+    lookups = count_calls("recent", OracleSync)
     assert "distance 7" in frp_command("route", "roads", "A", "E", "--max-staleness", 30)
     assert [seconds for _, seconds, _ in lookups] == [30]
     assert "0 or more seconds" in frp_command("route", "roads", "A", "E", "--max-staleness", -1, fails=True)

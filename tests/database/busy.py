@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import export
+from neo4j_frp.database.read import export
 from tests.database.town import PROJECTION, add_roads
 
 LENGTH, TOTAL = 12, 12_000

@@ -7,9 +7,9 @@ import pytest
 from neo4j.exceptions import Neo4jError, ServiceUnavailable, SessionExpired
 
 import neo4j_frp as frp
-from neo4j_frp.database import retries
-from neo4j_frp.database.cypher import CHANGES, DATABASE_INFO, SETTLED_CHANGES
-from neo4j_frp.database.server import DIALECT
+from neo4j_frp.database.bolt import retries
+from neo4j_frp.database.bolt.cypher import CHANGES, DATABASE_INFO, SETTLED_CHANGES
+from neo4j_frp.database.bolt.server import DIALECT
 from tests.database.town import PROJECTION, road
 
 NO_DATA = {DIALECT + query for query in (CHANGES, SETTLED_CHANGES, DATABASE_INFO)}

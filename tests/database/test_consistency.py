@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import consistency, database, export
-from neo4j_frp.database.mending import mended
-from neo4j_frp.database.reading import MISSING
-from neo4j_frp.database.snapshot import take_snapshot
+from neo4j_frp.database import database
+from neo4j_frp.database.read import consistency, export
+from neo4j_frp.database.read.mending import mended
+from neo4j_frp.database.read.reading import MISSING
+from neo4j_frp.database.read.snapshot import take_snapshot
 from tests.database import busy
 from tests.database.busy import (
     EITHER_PROJECTION,

@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.hierarchy import shape
 from neo4j_frp.oracles.planner import ENGINES

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import export
+from neo4j_frp.database.read import export
 from tests.database.town import PROJECTION, ROADS, add_roads, dump, road
 from tests.reference import random_case
 

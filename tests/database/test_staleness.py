@@ -3,9 +3,10 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import read_back, tracker
-from neo4j_frp.database.cypher import open_relationships
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.bolt.cypher import open_relationships
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.sync import oracle_sync as tracker
+from neo4j_frp.database.sync import read_back
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
@@ -30,7 +31,7 @@ def age(oracle, seconds):
 def test_nothing_that_got_worse_is_excused(db, ids, cypher, count_calls, projection):
     db.build("roads", projection, "hierarchy")
     stale = db.oracle("roads", max_staleness=3600)
-    readings = count_calls("_catch_up", tracker.Tracker)
+    readings = count_calls("_catch_up", tracker.OracleSync)
     for edit, distance in [
         (f"{road('C', 'D')} SET r.length = 1.5", 7.5),
         (f"{road('D', 'E')} SET r.length = 1", 5.5),  # an improvement on the route is priced

@@ -6,7 +6,8 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import storing, write_back
+from neo4j_frp.database.write import storing
+from neo4j_frp.database.write import table as write_back
 from neo4j_frp.tables import several
 from tests.database.town import PROJECTION, add_roads, dump, road
 from tests.manual import blocks

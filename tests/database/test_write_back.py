@@ -5,7 +5,8 @@ from unittest.mock import ANY
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import live, server
+from neo4j_frp.database import live
+from neo4j_frp.database.bolt import server
 from tests.database.town import PROJECTION, ROADS, add_roads, dump, road, stored_rows
 
 A_TO_E = [  # the two ways round B -> C tie

@@ -1,7 +1,7 @@
 """What a reader finds, and ways to make a small write take steps or die."""
 
-from neo4j_frp.database import storing
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.write import storing
 
 
 def table_of(cypher, oracle="roads"):

@@ -11,7 +11,7 @@ from contextlib import suppress
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import retries
+from neo4j_frp.database.bolt import retries
 from tests.database.town import PROJECTION, dump, stored_rows
 from tests.faults.stored import before_each_commit, impacts_of, table_of, take_steps, traces
 

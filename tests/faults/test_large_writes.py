@@ -3,8 +3,8 @@
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import storing
-from neo4j_frp.database.server import OutOfRoom, Server
+from neo4j_frp.database.bolt.server import OutOfRoom, Server
+from neo4j_frp.database.write import storing
 from tests.database.test_scripts import SCRIPTS
 from tests.database.town import PROJECTION, add_roads, dump, road
 from tests.faults.stored import before_each_commit, table_of, take_steps, traces

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import retries
+from neo4j_frp.database.bolt import retries
 from tests.database.town import PROJECTION, add_roads
 from tests.faults.stored import table_of, take_steps, traces
 from tests.reference import Case

@@ -1,7 +1,9 @@
 import heapq
 import random
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import neo4j_frp as frp
 from neo4j_frp.kernels import bidirectional, heap
@@ -37,3 +39,15 @@ def test_a_second_process_compiles_nothing():
     for _ in range(2):
         run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert (run.stdout, run.stderr) == ("0.0 5.0\n", "")
+
+
+def test_kernels_use_only_what_their_cache_is_keyed_on():
+    package = Path(frp.__file__).parent
+    for source in package.rglob("*.py"):
+        text = source.read_text()
+        if not re.search(r"^@(kernel|bare_kernel|inline)$", text, flags=re.MULTILINE):
+            continue
+        assert source.parent.name == "kernels", source
+        own_folder = ".".join(source.parent.relative_to(package.parent).parts)
+        for module in re.findall(r"^from (neo4j_frp\S*) import", text, flags=re.MULTILINE):
+            assert module.startswith(("neo4j_frp.kernels", own_folder)), (source, module)

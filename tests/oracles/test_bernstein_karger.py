@@ -11,10 +11,10 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.kernels import subtrees
-from neo4j_frp.kernels.bernstein_karger import index as lookups
 from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.bernstein_karger import build
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.bernstein_karger.kernels import index as lookups
+from neo4j_frp.oracles.search.oracle import SearchOracle
 from tests.reference import KINDS, Case, random_case
 
 ENGINE = "bernstein-karger"

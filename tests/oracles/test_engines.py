@@ -1,8 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
+from tests import strategies
 from tests.reference import KINDS, random_case
 
 ENGINES = ["search", "hierarchy", "bernstein-karger"]  # the other two have tests that suit their reach
@@ -24,17 +27,16 @@ def random_queries(case, rng, count):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_matches_the_reference(kind, engine):
-    for seed in range(120):
-        case, rng = random_case(kind, seed)
-        oracle = frp.build_oracle(case.graph(), engine=engine)
-        queries = random_queries(case, rng, 12)
-        for query in queries:
-            assert oracle.distance(*query) == case.expect(case.distance(*query))
-            case.check_route(oracle.route(*query), *query)
-        assert oracle.distances(*zip(*queries, strict=True)).tolist() == [
-            oracle.distance(*q) for q in queries
-        ]
+@given(data=st.data())
+def test_matches_the_reference(kind, engine, data):
+    case = data.draw(strategies.cases(kind))
+    queries = data.draw(st.lists(strategies.queries(case), min_size=12, max_size=12))
+    oracle = frp.build_oracle(case.graph(), engine=engine)
+    for query in queries:
+        assert oracle.distance(*query) == case.expect(case.distance(*query))
+        case.check_route(oracle.route(*query), *query)
+    one_by_one = [oracle.distance(*query) for query in queries]
+    assert oracle.distances(*zip(*queries, strict=True)).tolist() == one_by_one
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -10,8 +10,8 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import lattice
-from neo4j_frp.kernels.gupta_singh import index as lookups
 from neo4j_frp.oracles.gupta_singh import build
+from neo4j_frp.oracles.gupta_singh.kernels import index as lookups
 from tests.oracles.test_engines import random_queries
 from tests.reference import Case, random_case
 

@@ -9,11 +9,12 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import grid
-from neo4j_frp.kernels import bidirectional, repair
-from neo4j_frp.kernels.minimum_degree import minimum_degree_order
-from neo4j_frp.kernels.separators import best_cut
+from neo4j_frp.kernels import bidirectional
 from neo4j_frp.oracles.hierarchy import oracle as engine
 from neo4j_frp.oracles.hierarchy import order
+from neo4j_frp.oracles.hierarchy.kernels import repair
+from neo4j_frp.oracles.hierarchy.kernels.minimum_degree import minimum_degree_order
+from neo4j_frp.oracles.hierarchy.kernels.separators import best_cut
 from neo4j_frp.oracles.hierarchy.shape import Shape
 from tests.reference import KINDS, random_case
 

@@ -9,7 +9,7 @@ from neo4j_frp.environment import core_count
 from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.hierarchy.shape import Shape
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 
 ROADS = grid(90)
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.kernels.hubs import shortest_walk
 from neo4j_frp.oracles.weimann_yuster import build, matrices, product
+from neo4j_frp.oracles.weimann_yuster.kernels.hubs import shortest_walk
 from neo4j_frp.oracles.weimann_yuster.sizing import size_for
 from tests.oracles.test_engines import random_queries
 from tests.reference import KINDS, Case, random_case

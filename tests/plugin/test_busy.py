@@ -8,9 +8,9 @@ from contextlib import contextmanager
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import consistency, export
-from neo4j_frp.database.feed import read_feed, read_settled_feed
-from neo4j_frp.database.snapshot import take_snapshot
+from neo4j_frp.database.read import consistency, export
+from neo4j_frp.database.read.feed import read_feed, read_settled_feed
+from neo4j_frp.database.read.snapshot import take_snapshot
 from tests.database import busy
 from tests.database.busy import EITHER_PROJECTION, LENGTH, MOVE, REPLACE_NODE, TOTAL, between_chunks
 from tests.database.town import PROJECTION, add_roads

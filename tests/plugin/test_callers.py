@@ -11,8 +11,8 @@ import pytest
 from neo4j.exceptions import Neo4jError, TransientError
 
 from benchmarks.common import grid
-from neo4j_frp.database.importer import import_graph
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.write.importer import import_graph
 from neo4j_frp.service import turns, work
 from tests.database.town import road
 from tests.plugin.conftest import metric

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import changes, tracker
-from neo4j_frp.database.feed import read_feed
-from neo4j_frp.database.server import Server
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.read import changes
+from neo4j_frp.database.read.feed import read_feed
+from neo4j_frp.database.sync import oracle_sync as tracker
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import random_case
 
@@ -36,7 +37,7 @@ def test_random_commits_give_what_a_fresh_export_gives(db, driver, cypher, count
     add_roads(cypher, case.edges, case.nodes)
     cypher("MATCH ()-[r]->() SET r.serial = id(r)")
     projection = PROJECTION.model_copy(update={"default_weight": 7, "relationship_key": "serial"})
-    live, exports = db.build("roads", projection, engine), count_calls("_catch_up", tracker.Tracker)
+    live, exports = db.build("roads", projection, engine), count_calls("_catch_up", tracker.OracleSync)
     patches, applied = count_calls("patched", changes.Edits), count_calls("applied", changes.Edits)
     for step in range(45):
         for commit in range(rng.choice([1, 1, 3])):
@@ -71,7 +72,7 @@ def test_only_what_the_feed_cannot_tell_is_exported(db, ids, cypher, count_calls
         "MATCH (a {id: 'A'}), (e {id: 'E'}) "
         "CREATE (a)-[:ROAD {length: 0}]->(:Outside {id: 0})-[:ROAD {length: 0}]->(e)"
     )
-    roads, exports = db.build("roads", PROJECTION), count_calls("_catch_up", tracker.Tracker)
+    roads, exports = db.build("roads", PROJECTION), count_calls("_catch_up", tracker.OracleSync)
     cypher(edit)
     assert (roads.distance("A", "E"), bool(exports)) == (distance, exported)
 

@@ -8,7 +8,7 @@ import pytest
 from neo4j.exceptions import DriverError, Neo4jError
 
 import neo4j_frp as frp
-from neo4j_frp.database import retries
+from neo4j_frp.database.bolt import retries
 from neo4j_frp.sandbox import server
 from tests.database import busy
 from tests.database.busy import LENGTH, MOVE, QUERY, TOTAL

@@ -4,7 +4,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from neo4j_frp.database import refresh
+from neo4j_frp.database.sync import refresh
 from neo4j_frp.service import guard, jobs, work
 from tests.database.town import stored_rows
 

@@ -8,8 +8,9 @@ from unittest.mock import Mock
 import pytest
 from neo4j.exceptions import Neo4jError
 
-from neo4j_frp.database import refresh, tracker
-from neo4j_frp.database.feed import read_feed
+from neo4j_frp.database.read.feed import read_feed
+from neo4j_frp.database.sync import oracle_sync as tracker
+from neo4j_frp.database.sync import refresh
 from neo4j_frp.oracles.hierarchy import shape
 from tests.database.busy import EITHER_PROJECTION, QUERY
 from tests.database.town import PROJECTION, add_roads, road

@@ -16,7 +16,7 @@ from neo4j_frp.tables.cubic.off_route import OffRoute
 from neo4j_frp.tables.cubic.on_route import OnRoute
 from neo4j_frp.tables.cubic.spine import Spine
 from neo4j_frp.tables.interval.structure import Structure
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 from tests.reference import KINDS, Case, check_sets, random_case, trap
 
 

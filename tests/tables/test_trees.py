@@ -3,7 +3,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 from tests.reference import KINDS, Case, random_case
 
 

@@ -5,14 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.bernstein_karger.bottleneck import fill_bottlenecks
-from neo4j_frp.kernels.bernstein_karger.cover import (
-    fill_cover,
-    fill_first_edges,
-    lay_out_cover,
-    lay_out_pairs,
-)
-from neo4j_frp.kernels.bernstein_karger.index import COVER, Index, Side, pair_type
 from neo4j_frp.kernels.csr import Ints, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.subtrees import (
@@ -25,6 +17,14 @@ from neo4j_frp.kernels.subtrees import (
     links_of,
     new_rooted,
 )
+from neo4j_frp.oracles.bernstein_karger.kernels.bottleneck import fill_bottlenecks
+from neo4j_frp.oracles.bernstein_karger.kernels.cover import (
+    fill_cover,
+    fill_first_edges,
+    lay_out_cover,
+    lay_out_pairs,
+)
+from neo4j_frp.oracles.bernstein_karger.kernels.index import COVER, Index, Side, pair_type
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.workers import on_all_cores
 

@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
-from neo4j_frp.kernels.bernstein_karger.index import Index, Side
-from neo4j_frp.kernels.bernstein_karger.query import (
-    Network,
-    shortest_distance,
-    shortest_distances,
-    shortest_path,
-)
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.subtrees import Links, links_of
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.bernstein_karger.build import infinity_of
+from neo4j_frp.oracles.bernstein_karger.kernels.index import Index, Side
+from neo4j_frp.oracles.bernstein_karger.kernels.query import (
+    Network,
+    shortest_distance,
+    shortest_distances,
+    shortest_path,
+)
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle

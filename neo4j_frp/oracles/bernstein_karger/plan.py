@@ -4,13 +4,13 @@ import numpy as np
 
 from neo4j_frp.errors import in_bytes
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.bernstein_karger.index import MOST_NODES
 from neo4j_frp.oracles.bernstein_karger.build import Builder, fixed_bytes
+from neo4j_frp.oracles.bernstein_karger.kernels.index import MOST_NODES
 from neo4j_frp.oracles.bernstein_karger.oracle import BernsteinKargerOracle
 from neo4j_frp.oracles.budget import Allowance, Rejected
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 
 
 def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Oracle:

@@ -6,17 +6,6 @@ import numpy as np
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Ids, Records, frozen
-from neo4j_frp.kernels.gupta_singh.index import LABEL, PAIR, Index
-from neo4j_frp.kernels.gupta_singh.steps import (
-    BEFORE,
-    EXCESS,
-    LEAVES,
-    B,
-    T,
-    fail_tree_edges,
-    lay_out,
-    link_labels,
-)
 from neo4j_frp.kernels.subtrees import (
     Rooted,
     Tie,
@@ -25,6 +14,17 @@ from neo4j_frp.kernels.subtrees import (
     grow_rooted,
     links_of,
     new_rooted,
+)
+from neo4j_frp.oracles.gupta_singh.kernels.index import LABEL, PAIR, Index
+from neo4j_frp.oracles.gupta_singh.kernels.steps import (
+    BEFORE,
+    EXCESS,
+    LEAVES,
+    B,
+    T,
+    fail_tree_edges,
+    lay_out,
+    link_labels,
 )
 from neo4j_frp.workers import on_all_cores, raise_if_cancelled
 

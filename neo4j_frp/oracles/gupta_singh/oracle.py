@@ -8,9 +8,14 @@ from numpy.typing import NDArray
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
-from neo4j_frp.kernels.gupta_singh.index import Index, shortest_distance, shortest_distances, shortest_path
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.oracles import storage
+from neo4j_frp.oracles.gupta_singh.kernels.index import (
+    Index,
+    shortest_distance,
+    shortest_distances,
+    shortest_path,
+)
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.partial import PartialOracle

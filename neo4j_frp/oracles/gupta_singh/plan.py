@@ -9,7 +9,7 @@ from neo4j_frp.oracles.gupta_singh.build import Builder
 from neo4j_frp.oracles.gupta_singh.oracle import GuptaSinghOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 
 
 def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Oracle:

@@ -10,17 +10,17 @@ from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
-from neo4j_frp.kernels.customize import Metric, Topology, customize
-from neo4j_frp.kernels.elimination import sums_to_root
-from neo4j_frp.kernels.hierarchy import Index, Scratch, shortest_distances, shortest_path
 from neo4j_frp.kernels.jit import checked_once
-from neo4j_frp.kernels.repair import new_repairs
 from neo4j_frp.kernels.scratch import ScratchPool
-from neo4j_frp.kernels.sweep import new_sweeps
 from neo4j_frp.oracles import storage
+from neo4j_frp.oracles.hierarchy.kernels.customize import Metric, Topology, customize
+from neo4j_frp.oracles.hierarchy.kernels.elimination import sums_to_root
+from neo4j_frp.oracles.hierarchy.kernels.query import Index, Scratch, shortest_distances, shortest_path
+from neo4j_frp.oracles.hierarchy.kernels.repair import new_repairs
+from neo4j_frp.oracles.hierarchy.kernels.sweep import new_sweeps
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Engine, Oracle
-from neo4j_frp.oracles.search import SearchOracle, search_scratch
+from neo4j_frp.oracles.search.oracle import SearchOracle, search_scratch
 
 BYTES_AN_ARC = 84  # 20 of topology and 64 of metric
 MOST_ARCS = 2**31 - 1  # a slot is 32 bits

@@ -18,8 +18,8 @@ from scipy.sparse.csgraph import connected_components
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import core_count
 from neo4j_frp.kernels.csr import Flags, Ids, Ints
-from neo4j_frp.kernels.minimum_degree import minimum_degree_order
-from neo4j_frp.kernels.separators import best_cut, hops_from
+from neo4j_frp.oracles.hierarchy.kernels.minimum_degree import minimum_degree_order
+from neo4j_frp.oracles.hierarchy.kernels.separators import best_cut, hops_from
 
 SMALL_CELL = 400  # nodes
 LANDMARKS = 4  # each two of them give a direction to cut across

@@ -7,8 +7,13 @@ from scipy.sparse import tril
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Ids, frozen
-from neo4j_frp.kernels.customize import Topology, list_downward
-from neo4j_frp.kernels.elimination import elimination_tree, postorder, sums_to_root, walk_arcs
+from neo4j_frp.oracles.hierarchy.kernels.customize import Topology, list_downward
+from neo4j_frp.oracles.hierarchy.kernels.elimination import (
+    elimination_tree,
+    postorder,
+    sums_to_root,
+    walk_arcs,
+)
 from neo4j_frp.oracles.hierarchy.order import contraction_order, links_between
 
 

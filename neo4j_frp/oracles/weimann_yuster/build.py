@@ -6,11 +6,11 @@ import numpy as np
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import frozen, longest_path
-from neo4j_frp.kernels.hubs import Index
 from neo4j_frp.kernels.min_plus import Matrix
 from neo4j_frp.oracles.budget import Rejected, too_large
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
+from neo4j_frp.oracles.weimann_yuster.kernels.hubs import Index
 from neo4j_frp.oracles.weimann_yuster.matrices import all_distances, bounded, yuster_zwick
 from neo4j_frp.oracles.weimann_yuster.product import distance_product
 from neo4j_frp.oracles.weimann_yuster.sizing import size_for

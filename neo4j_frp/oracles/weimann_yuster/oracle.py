@@ -10,12 +10,12 @@ from neo4j_frp.errors import in_bytes
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids
-from neo4j_frp.kernels.hubs import Index, shortest_distances, shortest_walk
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.partial import PartialOracle
 from neo4j_frp.oracles.weimann_yuster.build import ERROR_PROBABILITY, Builder
+from neo4j_frp.oracles.weimann_yuster.kernels.hubs import Index, shortest_distances, shortest_walk
 
 
 class WeimannYusterOracle(PartialOracle):

@@ -12,7 +12,7 @@ from neo4j_frp.tables.cubic.on_route import OnRoute
 from neo4j_frp.tables.cubic.pairs import PairTable
 from neo4j_frp.tables.cubic.spine import Spine
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 from neo4j_frp.workers import on_all_cores
 
 _ARC_WORK = 3  # about nanoseconds to scan one

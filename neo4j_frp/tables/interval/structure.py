@@ -11,18 +11,18 @@ import numpy as np
 
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import NONE, Floats, Ids, Ints
-from neo4j_frp.kernels.intervals import across_intervals, cross_interval, fill_far_exits
 from neo4j_frp.oracles.bernstein_karger import plan
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.search import SearchOracle
+from neo4j_frp.oracles.search.oracle import SearchOracle
 from neo4j_frp.tables.answers import NOTHING, Answers
 from neo4j_frp.tables.cubic.on_route import OnRoute
 from neo4j_frp.tables.cubic.pairs import PairTable, off_route_answers
 from neo4j_frp.tables.cubic.spine import Spine
 from neo4j_frp.tables.interval.bypass import Bypass
+from neo4j_frp.tables.interval.kernels.query import across_intervals, cross_interval, fill_far_exits
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.trees import Trees
+from neo4j_frp.tables.trees.engine import Trees
 from neo4j_frp.workers import on_all_cores
 
 

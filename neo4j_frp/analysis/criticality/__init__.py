@@ -1,0 +1,1 @@
+"""Criticality: which failures hurt a demand most."""

@@ -1,0 +1,1 @@
+"""What follows from one pair's table, and tables for many pairs."""

@@ -1,0 +1,1 @@
+"""Reading a projection out of Neo4j, and checking what was read."""

@@ -1,0 +1,58 @@
+"""The plugin's change feed, where it is installed and this user may read it."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+from neo4j.exceptions import Forbidden, Neo4jError
+
+from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.errors import DatabaseError
+
+Change: TypeAlias = list[Any]  # kind, id, name and value; see `changes`
+
+
+class Position(NamedTuple):
+    """A moment between two commits."""
+
+    epoch: str  # one run of one database
+    changes: int
+
+    def reaches(self, other: "Position") -> bool:
+        return self.epoch == other.epoch and self.changes >= other.changes
+
+
+class Page(NamedTuple):
+    position: Position | None  # now; `None` without a feed
+    changes: list[Change] | None  # since the position that was asked for; `None` if some were lost
+
+
+_NO_FEED = Page(None, None)
+
+
+def read_feed(server: Server, since: Position | None, wait: float = 0) -> Page:
+    """If nothing is new, wait up to so many seconds for a commit."""
+    return _read(server, cypher.CHANGES, since, wait=int(1000 * wait)) or _NO_FEED
+
+
+def read_settled_feed(server: Server, since: Position | None) -> Page:
+    """For an export: with the commits that are under way too, of which it may have seen a part."""
+    # A plugin from an earlier release lacks the first procedure.
+    return _read(server, cypher.SETTLED_CHANGES, since) or read_feed(server, since)
+
+
+def _read(server: Server, query: str, since: Position | None, **parameters: Any) -> Page | None:
+    """`None` if the server has no such procedure."""
+    epoch, count = since or ("", 0)
+    try:
+        rows = server.read_as_it_is(query, epoch=epoch, position=count, **parameters)
+    except DatabaseError as error:
+        cause = error.__cause__
+        if isinstance(cause, Forbidden):
+            return _NO_FEED
+        if isinstance(cause, Neo4jError) and "ProcedureNotFound" in cause.code:
+            return None
+        raise
+    if not rows:
+        return _NO_FEED
+    epoch, count, changes = rows[0]
+    return Page(Position(epoch, count), changes)

@@ -1,0 +1,1 @@
+"""Keeping an oracle in step with the commits of the database."""

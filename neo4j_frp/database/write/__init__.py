@@ -1,0 +1,1 @@
+"""Writing tables, criticality and imported files into Neo4j."""

@@ -1,0 +1,1 @@
+"""The `search` engine: no index, and one bidirectional Dijkstra for each query."""
