@@ -1,61 +1,99 @@
-"""Bidirectional Dijkstra around failed edges and nodes. It can be run a little at a time."""
+"""Bidirectional Dijkstra around failed edges and nodes.
+
+One side searches forward from the source, and the other backward from the target. A node that both have
+reached gives a route. The best such route is the shortest once the two sides' next distances add up to no
+less than its length.
+
+`shortest_path` runs a whole search. The hierarchy runs one a little at a time, in four steps: `begin`,
+`advance` as often as it likes, `collect_path` once the search is complete, and always `clean_up`.
+"""
 
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from neo4j_frp.kernels.batch import Batch, query
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints, reverse
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Records, reverse
 from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
 
-UNLIMITED: Final = 2**62
-
 # Work is counted, not timed, so that a query always takes the same course. The unit is about a nanosecond.
-NODE_WORK: Final = 55
-_ARC_WORK: Final = 8
+NODE_WORK: Final = 55  # to take a node from a heap
+_ARC_WORK: Final = 8  # to look at an arc
+_UNLIMITED_WORK: Final = 2**62
+
+# The distance of a failed node. Nothing improves on it, so neither side ever enters such a node.
+_BLOCKED: Final = -np.inf
+
+_SIZES: Final = np.dtype([("heap", np.int64), ("touched", np.uint32)], align=True)
+_PROGRESS: Final = np.dtype(
+    [
+        ("best", np.float64),  # the length of the best route so far
+        ("meeting", np.int64),  # the node where the two sides of that route meet, or NONE
+        ("work", np.int64),  # done since `begin`
+    ],
+    align=True,
+)
 
 
 class Side(NamedTuple):
+    """The search from one end."""
+
     dist: Floats  # node -> distance from this side's end; infinite between queries
     via: Ids  # node -> arc by which it was reached
-    touched: Ids  # the nodes whose `dist` is finite
+    touched: Ids  # the nodes that were reached
     heap: Heap
+    sizes: Records  # one `_SIZES` record: how many entries `heap` and `touched` have
 
 
 class Scratch(NamedTuple):
     """Working memory for one query at a time."""
 
-    ahead: Side
-    behind: Side
-    progress: Ints  # each side's heap size and touched count; the best meeting node; the work done
+    from_source: Side
+    from_target: Side
+    progress: Records  # one `_PROGRESS` record
     failed: Flags  # edge -> whether it is failed; all false between queries
     path: Ids  # the edges of the last route found
 
 
-WORK_DONE: Final = 5
-
-
 def new_scratch(node_count: int, edge_count: int, arc_count: int) -> Scratch:
-    def ids() -> Ids:
-        return np.empty(2 * node_count, np.uint32)
+    return Scratch(
+        from_source=_new_side(node_count, arc_count),
+        from_target=_new_side(node_count, arc_count),
+        progress=np.zeros(1, _PROGRESS),
+        failed=np.zeros(edge_count, np.bool_),
+        path=np.empty(2 * node_count, np.uint32),
+    )
 
-    def side() -> Side:
-        return Side(np.full(node_count, np.inf), ids(), ids(), new_heap(arc_count + 1))
 
-    return Scratch(side(), side(), np.zeros(6, np.int64), np.zeros(edge_count, np.bool_), ids())
+def _new_side(node_count: int, arc_count: int) -> Side:
+    return Side(
+        dist=np.full(node_count, np.inf),
+        via=np.empty(node_count, np.uint32),
+        touched=np.empty(node_count + 1, np.uint32),  # `_settle_next` writes one entry past the last
+        heap=new_heap(arc_count + 1),
+        sizes=np.zeros(1, _SIZES),
+    )
+
+
+def work_done(scratch: Scratch) -> int:
+    """The work of the last search, for callers in Python."""
+    return int(scratch.progress["work"][0])
 
 
 @bare_kernel
 def shortest_path(
     forward: Csr, backward: Csr, weight: Floats, scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids
 ) -> tuple[float, int]:
-    """Return the distance without those edges and nodes, and how many edges it left in `scratch.path`."""
+    """Return the distance without those edges and nodes, and how many edges it left in `scratch.path`.
+
+    The search follows the weights of the arcs. The distance is added up from `weight`, which is by edge.
+    """
     begin(scratch, s, t, edges, nodes)
-    advance(forward, backward, scratch, np.int64(UNLIMITED))  # type: ignore[arg-type]
-    result = collect(forward, backward, weight, scratch)
-    end(scratch, edges, nodes)
-    return result
+    finish(forward, backward, scratch)
+    distance, edge_count = collect_path(forward, backward, weight, scratch)
+    clean_up(scratch, edges, nodes)
+    return distance, edge_count
 
 
 @bare_kernel
@@ -66,116 +104,161 @@ def shortest_distances(
     for q in range(len(out)):
         if np.isnan(out[q]):
             s, t, edges, nodes = query(batch, q)
-            out[q] = shortest_path(forward, backward, weight, scratch, s, t, edges, nodes)[0]
+            distance, _ = shortest_path(forward, backward, weight, scratch, s, t, edges, nodes)
+            out[q] = distance
 
 
 @inline
 def begin(scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids) -> None:
-    ahead, behind, progress, failed, _ = scratch
+    """Mark the failures, and start a side at each end."""
     for edge in edges:
-        failed[edge] = True
-    for node in nodes:  # nothing improves on minus infinity, so the searches never enter these
-        ahead.dist[node] = behind.dist[node] = -np.inf
-    progress[:4], progress[4], progress[WORK_DONE] = 0, NONE, 0
-    if not len(nodes) or (ahead.dist[s] > 0 and ahead.dist[t] > 0):
-        for side, start in ((ahead, s), (behind, t)):
-            side.dist[start], side.via[start], side.touched[0] = 0.0, NONE, start
-            push(side.heap, 0, 0.0, start)
-        progress[:4], progress[4] = 1, s if s == t else NONE
+        scratch.failed[edge] = True
+    an_end_failed = False
+    for node in nodes:
+        scratch.from_source.dist[node] = _BLOCKED
+        scratch.from_target.dist[node] = _BLOCKED
+        if node in (s, t):
+            an_end_failed = True
+
+    progress = scratch.progress[0]
+    progress.best = np.inf
+    progress.meeting = NONE
+    progress.work = 0
+    if an_end_failed:
+        return  # with both heaps empty, the search is complete and has found nothing
+    _start_side(scratch.from_source, s)
+    _start_side(scratch.from_target, t)
+    if s == t:
+        progress.best = 0.0
+        progress.meeting = s
+
+
+@inline
+def _start_side(side: Side, end: int) -> None:
+    side.dist[end] = 0.0
+    side.via[end] = NONE
+    side.touched[0] = end
+    sizes = side.sizes[0]
+    sizes.touched = 1
+    sizes.heap = push(side.heap, sizes.heap, side.dist[end], end)
 
 
 @bare_kernel
-def advance(forward: Csr, backward: Csr, scratch: Scratch, until: int) -> bool:
-    """Search on until that much work is done in all. Return whether the search is complete."""
-    ahead, behind, progress, failed, _ = scratch
-    size_a, count_a, size_b, count_b, meeting, work = progress
-    best = np.inf if meeting == NONE else ahead.dist[meeting] + behind.dist[meeting]
-    while True:
-        complete = not (size_a and size_b and ahead.heap.key[0] + behind.heap.key[0] < best)
-        if complete or work >= until:
+def advance(forward: Csr, backward: Csr, scratch: Scratch, work_limit: int) -> bool:
+    """Search on until that much work is done since `begin`. Return whether the search is complete."""
+    from_source = scratch.from_source
+    from_target = scratch.from_target
+    progress = scratch.progress[0]
+    # The sizes of the heaps decide each turn, so they are kept in local variables.
+    source_frontier = from_source.sizes[0].heap
+    target_frontier = from_target.sizes[0].heap
+    complete = True
+    while source_frontier > 0 and target_frontier > 0:
+        if from_source.heap.key[0] + from_target.heap.key[0] >= progress.best:
             break
-        # The smaller frontier moves: it settles fewer nodes, and a cut-off end runs dry at once.
-        if size_a <= size_b:
-            size_a, count_a, best, meeting, work = _step(
-                forward, ahead, behind.dist, failed, size_a, count_a, best, meeting, work
-            )
+        if progress.work >= work_limit:
+            complete = False
+            break
+        # The smaller frontier moves: it settles fewer nodes, and an end that is cut off runs out at once.
+        if source_frontier <= target_frontier:
+            source_frontier = _settle_next(forward, from_source, source_frontier, from_target.dist, scratch)
         else:
-            size_b, count_b, best, meeting, work = _step(
-                backward, behind, ahead.dist, failed, size_b, count_b, best, meeting, work
-            )
-    for i, value in enumerate((size_a, count_a, size_b, count_b, meeting, work)):
-        progress[i] = value
+            target_frontier = _settle_next(backward, from_target, target_frontier, from_source.dist, scratch)
+    from_source.sizes[0].heap = source_frontier
+    from_target.sizes[0].heap = target_frontier
     return complete
 
 
 @inline
-def collect(forward: Csr, backward: Csr, weight: Floats, scratch: Scratch) -> tuple[float, int]:
-    """Put a complete search's edges in `scratch.path`; return their weight and count."""
-    ahead, behind, progress, _, path = scratch
-    if progress[4] == NONE:
-        return np.inf, 0
-    count = _climb(forward, ahead, progress[4], path, 0)
-    reverse(path, count)
-    count = _climb(backward, behind, progress[4], path, count)
-    return path_weight(weight, path, count), count
+def finish(forward: Csr, backward: Csr, scratch: Scratch) -> None:
+    """Search on until the search is complete."""
+    advance(forward, backward, scratch, np.int64(_UNLIMITED_WORK))  # type: ignore[arg-type]
 
 
 @inline
-def path_weight(weight: Floats, path: Ids, count: int) -> float:
-    """Adding up the users' own weights leaves none of the price function's rounding in a distance."""
+def _settle_next(csr: Csr, side: Side, heap_size: int, opposite_dist: Floats, scratch: Scratch) -> int:
+    """Take the nearest node from one side's heap, and relax its arcs. Return the heap's new size."""
+    dist = side.dist
+    heap = side.heap
+    sizes = side.sizes[0]
+    progress = scratch.progress[0]
+
+    distance = heap.key[0]
+    u = heap.item[0]
+    heap_size = pop(heap, heap_size)
+    progress.work += NODE_WORK
+    if distance > dist[u]:
+        return heap_size  # u was settled from a better entry
+    first_arc = csr.first_out[u]
+    end_arc = csr.first_out[u + 1]
+    progress.work += _ARC_WORK * np.int64(end_arc - first_arc)
+    for arc in range(first_arc, end_arc):
+        v = csr.head[arc]
+        through_u = distance + csr.weight[arc]
+        if through_u < dist[v] and not scratch.failed[csr.edge[arc]]:
+            # Whether v is new cannot be predicted, so it is always written, and then counted as 0 or 1.
+            side.touched[sizes.touched] = v
+            sizes.touched += int(dist[v] == np.inf)
+            dist[v] = through_u
+            side.via[v] = arc
+            heap_size = push(heap, heap_size, through_u, v)
+            if through_u + opposite_dist[v] < progress.best:
+                progress.best = through_u + opposite_dist[v]
+                progress.meeting = v
+    return heap_size
+
+
+@inline
+def collect_path(forward: Csr, backward: Csr, weight: Floats, scratch: Scratch) -> tuple[float, int]:
+    """Put a complete search's edges in `scratch.path`. Return their weight and their number."""
+    meeting = scratch.progress[0].meeting
+    if meeting == NONE:
+        return np.inf, 0
+    path = scratch.path
+    first_half = _list_edges_to_end(forward, scratch.from_source, meeting, path)
+    reverse(path, first_half)
+    second_half = _list_edges_to_end(backward, scratch.from_target, meeting, path[first_half:])
+    edge_count = first_half + second_half
+    return path_weight(weight, path, edge_count), edge_count
+
+
+@inline
+def _list_edges_to_end(csr: Csr, side: Side, node: int, edges: Ids) -> int:
+    """Fill `edges` with those from `node` to this side's end. Return their number."""
+    count = 0
+    while side.via[node] != NONE:
+        arc = side.via[node]
+        edges[count] = csr.edge[arc]
+        count += 1
+        node = csr.tail[arc]
+    return count
+
+
+@inline
+def path_weight(weight: Floats, path: Ids, edge_count: int) -> float:
+    """Add up the users' own weights, which leaves none of the potentials' rounding in a distance."""
     total = 0.0
-    for i in range(count):
+    for i in range(edge_count):
         total += weight[path[i]]
     return total
 
 
 @inline
-def end(scratch: Scratch, edges: Ids, nodes: Ids) -> None:
-    """Undo only what we touched: a full fill makes short queries O(n)."""
-    ahead, behind, progress, failed, _ = scratch
-    for side, count in ((ahead, progress[1]), (behind, progress[3])):
-        for i in range(count):
-            side.dist[side.touched[i]] = np.inf
-        for node in nodes:
-            side.dist[node] = np.inf
+def clean_up(scratch: Scratch, edges: Ids, nodes: Ids) -> None:
+    """Make the scratch ready for the next query. `edges` and `nodes` are those that `begin` was given."""
+    _clear_side(scratch.from_source, nodes)
+    _clear_side(scratch.from_target, nodes)
     for edge in edges:
-        failed[edge] = False
+        scratch.failed[edge] = False
 
 
 @inline
-def _step(
-    csr: Csr,
-    side: Side,
-    opposite: Floats,
-    failed: Flags,
-    size: int,
-    count: int,
-    best: float,
-    meeting: int,
-    work: int,
-) -> tuple[int, int, float, int, int]:
-    """Settle one node, and return the last five arguments brought up to date."""
-    dist, via, touched, heap = side
-    d, u = heap.key[0], heap.item[0]
-    size = pop(heap, size)
-    if d <= dist[u]:
-        for arc in range(csr.first_out[u], csr.first_out[u + 1]):
-            work += _ARC_WORK
-            v, through = csr.head[arc], d + csr.weight[arc]
-            if through < dist[v] and not failed[csr.edge[arc]]:
-                touched[count] = v
-                count += dist[v] == np.inf
-                dist[v], via[v] = through, arc
-                size = push(heap, size, through, v)
-                if through + opposite[v] < best:
-                    best, meeting = through + opposite[v], v
-    return size, count, best, meeting, work + NODE_WORK
-
-
-@inline
-def _climb(csr: Csr, side: Side, node: int, path: Ids, count: int) -> int:
-    """Append the edges from `node` to this side's end; return the new count."""
-    while side.via[node] != NONE:
-        path[count] = csr.edge[side.via[node]]
-        count, node = count + 1, csr.tail[side.via[node]]
-    return count
+def _clear_side(side: Side, failed_nodes: Ids) -> None:
+    # Undo only what we touched: a full fill makes short queries O(n).
+    sizes = side.sizes[0]
+    for i in range(sizes.touched):
+        side.dist[side.touched[i]] = np.inf
+    for node in failed_nodes:
+        side.dist[node] = np.inf
+    sizes.touched = 0
+    sizes.heap = 0

@@ -1,4 +1,8 @@
-"""Adjacency arrays. An *edge* is the user's; an *arc* is one direction of it, in one `Csr`."""
+"""Adjacency arrays in compressed sparse row (CSR) form, and the array types that all kernels use.
+
+An *edge* is the user's; an *arc* is one direction of it, in one `Csr`. The arcs out of node u are those from
+`first_out[u]` up to `first_out[u + 1]`.
+"""
 
 from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 
@@ -12,7 +16,9 @@ Ids: TypeAlias = NDArray[np.uint32]
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
-Records: TypeAlias = NDArray[np.void]
+Records: TypeAlias = NDArray[
+    np.void
+]  # a structured array; in a kernel, `records[i].field` can be assigned to
 
 NONE: Final = 0xFFFFFFFF  # no node, arc or edge
 
@@ -24,7 +30,7 @@ class Csr(NamedTuple):
     tail: Ids  # arc -> node it leaves
     head: Ids  # arc -> node it enters
     edge: Ids  # arc -> edge it belongs to
-    weight: Floats  # arc -> cost, infinite when closed; >= 0 for every kernel but `prices`
+    weight: Floats  # arc -> cost, infinite when closed; >= 0 for every kernel but those in `potentials.py`
 
 
 def frozen(array: A) -> A:
@@ -36,66 +42,87 @@ def frozen(array: A) -> A:
 def build_csr(node_count: int, tail: Ids, head: Ids, weight: Floats, *, both_ways: bool) -> Csr:
     """Group the edges by the node they leave, in input order. O(n + m)."""
     first_out, arc_tail, arc_head, edge = map(frozen, _sort_arcs(node_count, tail, head, both_ways))
-    return Csr(first_out, arc_tail, arc_head, edge, frozen(_gather(frozen(weight), edge)))
+    return Csr(first_out, arc_tail, arc_head, edge, weight=_arc_weights(weight, edge))
 
 
 def reweighted(csr: Csr, weight: Floats) -> Csr:
     """The same arcs, shared, under other edge weights."""
-    return csr._replace(weight=frozen(_gather(frozen(weight), csr.edge)))
+    return csr._replace(weight=_arc_weights(weight, csr.edge))
+
+
+def _arc_weights(edge_weight: Floats, edge_of_arc: Ids) -> Floats:
+    return frozen(_gather(frozen(edge_weight), edge_of_arc))
 
 
 def longest_path(csr: Csr, weight: Floats) -> float:
-    """A bound, under these weights of the arcs: a loopless path leaves each node at most once."""
-    dearest = np.zeros(len(csr.first_out))
-    np.maximum.at(dearest, csr.tail, np.where((weight < np.inf) & (csr.tail != csr.head), weight, 0))
-    return float(dearest.sum())
+    """An upper bound on the weight of any loopless path, under these weights of the arcs.
+
+    Such a path leaves each node at most once, at worst by its heaviest arc.
+    """
+    usable = (weight < np.inf) & (csr.tail != csr.head)
+    heaviest_out = np.zeros(len(csr.first_out))
+    np.maximum.at(heaviest_out, csr.tail, np.where(usable, weight, 0))
+    return float(heaviest_out.sum())
 
 
 @inline
 def first_at_least(ids: Ids, start: int, end: int, wanted: int) -> Any:
-    """Binary search in an ascending range; `end` if all of it is less."""
-    at, count = np.int64(start), np.int64(end) - start
-    while count > 1:
-        half = count >> 1
-        at, count = at + half * (ids[at + half - 1] < wanted), count - half
-    return np.uint32(at + (count > 0 and ids[at] < wanted))
+    """The first position in the ascending `ids[start:end]` that holds `wanted` or more; else `end`."""
+    position = np.int64(start)
+    remaining = np.int64(end) - start
+    while remaining > 1:
+        half = remaining >> 1
+        # Which half holds it cannot be predicted, so the step is multiplied by 0 or 1 and not branched on.
+        in_upper_half = ids[position + half - 1] < wanted
+        position += half * in_upper_half
+        remaining -= half
+    if remaining > 0 and ids[position] < wanted:
+        position += 1
+    return np.uint32(position)
 
 
 @inline
 def reverse(ids: Ids, count: int) -> None:
-    """Reverse the first entries in place."""
-    for i in range(count // 2):
-        ids[i], ids[count - 1 - i] = ids[count - 1 - i], ids[i]
+    """Reverse the first `count` entries in place."""
+    for front in range(count // 2):
+        back = count - 1 - front
+        ids[front], ids[back] = ids[back], ids[front]
 
 
 @kernel
-def _gather(values: Floats, at: Ids) -> Floats:
-    """`values[at]`, for which numpy would first widen every index."""
-    out = np.empty(len(at))
-    for i in range(len(at)):
-        out[i] = values[at[i]]
-    return out
+def _gather(values: Floats, positions: Ids) -> Floats:
+    """`values[positions]`, for which numpy would first widen every position to 64 bits."""
+    gathered = np.empty(len(positions))
+    for i in range(len(positions)):
+        gathered[i] = values[positions[i]]
+    return gathered
 
 
 @kernel
 def _sort_arcs(node_count: int, tail: Ids, head: Ids, both_ways: bool) -> tuple[Ids, Ids, Ids, Ids]:
+    """A counting sort. Return the `first_out`, `tail`, `head` and `edge` of a `Csr`."""
     first_out = np.zeros(node_count + 1, np.uint32)
-    for e in range(len(tail)):
-        first_out[tail[e]] += 1
+    for edge in range(len(tail)):
+        first_out[tail[edge]] += 1
         if both_ways:
-            first_out[head[e]] += 1
+            first_out[head[edge]] += 1
     for node in range(node_count):
         first_out[node + 1] += first_out[node]
 
     # Each entry is now the end of its node's range. Filling backwards moves it to the start.
-    arc_tail = np.empty(first_out[node_count], np.uint32)
-    arc_head = np.empty(len(arc_tail), np.uint32)
-    edge = np.empty(len(arc_tail), np.uint32)
-    for e in range(len(tail) - 1, -1, -1):
-        u, v = tail[e], head[e]
-        for _ in range(2 if both_ways else 1):
+    arc_count = first_out[node_count]
+    arc_tail = np.empty(arc_count, np.uint32)
+    arc_head = np.empty(arc_count, np.uint32)
+    arc_edge = np.empty(arc_count, np.uint32)
+    arcs_per_edge = 2 if both_ways else 1
+    for edge in range(len(tail) - 1, -1, -1):
+        u = tail[edge]
+        v = head[edge]
+        for _ in range(arcs_per_edge):
             first_out[u] -= 1
             arc = first_out[u]
-            arc_tail[arc], arc_head[arc], edge[arc] = u, v, e
-            u, v = v, u
-    return first_out, arc_tail, arc_head, edge
+            arc_tail[arc] = u
+            arc_head[arc] = v
+            arc_edge[arc] = edge
+            u, v = v, u  # the second arc leads back
+    return first_out, arc_tail, arc_head, arc_edge

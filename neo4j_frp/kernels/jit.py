@@ -1,4 +1,13 @@
-"""The decorators that compile kernels and keep the machine code between runs."""
+"""The decorators that compile kernels and keep the machine code between runs.
+
+- `@kernel` is for a function that allocates or returns arrays.
+- `@bare_kernel` is for a hot loop over arrays that its caller owns.
+- `@inline` is for a small helper of either.
+
+Numba compiles a function again for each new combination of argument types, and it counts a read-only array,
+a 32-bit integer and even a constant as types of their own. That is why arrays that are shared are made
+read-only, and why a kernel may write `np.int64(node)` when it calls another.
+"""
 
 import logging
 from collections.abc import Callable
@@ -31,7 +40,7 @@ def _cache_folder(own_folder: Path) -> str:
     return str(Path(_config.CACHE_DIR or _SHARED_FOLDER / "__pycache__", digest.hexdigest()))
 
 
-class _Announcer(event.Listener):
+class _CompilationLogger(event.Listener):
     """Tell whoever shows progress why the first call is slow."""
 
     def on_start(self, event: event.Event) -> None:
@@ -42,19 +51,19 @@ class _Announcer(event.Listener):
         pass
 
 
-event.register("numba:compile", _Announcer())  # type: ignore[no-untyped-call]
+event.register("numba:compile", _CompilationLogger())  # type: ignore[no-untyped-call]
 
 
 def _compile(function: F, **options: Any) -> F:
     # The folder is read when a function is decorated, so other users of Numba keep their own.
-    theirs = _config.CACHE_DIR
+    original_folder = _config.CACHE_DIR
     _config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
         return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:  # no folder is writable: compile in every process
         return cast(F, numba.njit(nogil=True, **options)(function))
     finally:
-        _config.CACHE_DIR = theirs
+        _config.CACHE_DIR = original_folder
 
 
 def kernel(function: F) -> F:
@@ -71,16 +80,19 @@ def bare_kernel(function: F) -> F:
 
 
 def checked_once(compiled: F) -> F:
-    """The kernel for callers whose arguments always have the same types. Only the first call's are checked.
+    """Wrap a kernel for Python callers whose arguments always have the same types.
 
-    Working out the types of fifty arrays takes longer than a query on the hierarchy.
+    Only the first call's types are checked, because working out the types of fifty arrays takes longer than
+    a query on the hierarchy. The wrapper takes its arguments by position only.
     """
-    code: Any = None
+    machine_code: Any = None
 
     def call(*arguments: object) -> Any:
-        nonlocal code
-        code = code or compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
-        return code(*arguments)
+        nonlocal machine_code
+        if machine_code is None:
+            argument_types = tuple(numba.typeof(argument) for argument in arguments)  # type: ignore[no-untyped-call]
+            machine_code = compiled.compile(argument_types)  # type: ignore[attr-defined]
+        return machine_code(*arguments)
 
     return cast(F, call)
 

@@ -1,6 +1,10 @@
-"""Cubic loops over sums and minima."""
+"""Min-plus arithmetic: where an ordinary matrix product multiplies and adds, these add and take the least.
 
-from typing import Any, TypeAlias
+The min-plus product of two matrices of distances has the shortest ways that take one step in each. The loops
+are cubic, and are written so that the compiler turns the innermost into vector instructions.
+"""
+
+from typing import Any, Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +13,9 @@ from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.kernels.jit import bare_kernel, inline, kernel
 
 Matrix: TypeAlias = NDArray[Any]  # of 64-bit floats, or 32-bit ones where those are exact
+_Four: TypeAlias = tuple[Any, Any, Any, Any]
+
+_STRIP_BYTES: Final = 2048  # of each row; eight such pieces fit in the processor's first cache
 
 
 @kernel
@@ -20,14 +27,21 @@ def sweep_down(source: Floats, before: Floats, after: Floats, out: Floats, low: 
     A running minimum for each k stands in for the loop over q. `source` may be `out`. Columns lie side by
     side, so the inner loop is no reduction, and is vectorized without `fastmath`.
     """
+    # [k, c - low] -> the least `source[q, c] + before[q, k]` over the rows q that have been passed
     running = np.full((high, high - low), np.inf)
     for i in range(high - 2, -1, -1):
-        for k in range(i + 1, high):
-            first, enter, leave = max(low, k), before[i + 1, k], after[i, k]
-            lowest, new, best = running[k, first - low :], source[i + 1, first:high], out[i, first:high]
-            for c in range(len(best)):
-                lowest[c] = through = lowered(lowest[c], new[c] + enter)
-                best[c] = lowered(best[c], through + leave)
+        q = i + 1  # the one row that the running minima do not have yet
+        for k in range(q, high):
+            first_column = max(low, k)
+            cost_before = before[q, k]
+            cost_after = after[i, k]
+            running_row = running[k, first_column - low :]
+            source_row = source[q, first_column:high]
+            out_row = out[i, first_column:high]
+            for c in range(len(out_row)):
+                least_so_far = lowered(running_row[c], source_row[c] + cost_before)
+                running_row[c] = least_so_far
+                out_row[c] = lowered(out_row[c], least_so_far + cost_after)
 
 
 @bare_kernel
@@ -35,42 +49,66 @@ def multiply_rows(a: Matrix, b: Matrix, out: Matrix) -> None:
     """Lower `out[i, j]` to the least `a[i, k] + b[k, j]`.
 
     A strip of b, eight rows deep, stays in the first cache while all rows of a pass over it. So each entry
-    of `out` is loaded and stored once for eight sums.
+    of `out` is loaded and stored once for eight sums. The eight are handled as an upper and a lower four.
     """
     depth, width = b.shape
-    strip = 2048 // b.itemsize
-    for low in range(0, width, strip):
-        high = min(low + strip, width)
+    strip_width = _STRIP_BYTES // b.itemsize
+    for low in range(0, width, strip_width):
+        high = min(low + strip_width, width)
         for k in range(0, depth, 8):
-            # Past the end, the last row repeats, which changes no minimum.
-            k0, k1, k2, k3 = k, min(k + 1, depth - 1), min(k + 2, depth - 1), min(k + 3, depth - 1)
-            k4, k5, k6, k7 = (
-                min(k + 4, depth - 1),
-                min(k + 5, depth - 1),
-                min(k + 6, depth - 1),
-                min(k + 7, depth - 1),
-            )
-            b0, b1, b2, b3 = b[k0, low:high], b[k1, low:high], b[k2, low:high], b[k3, low:high]
-            b4, b5, b6, b7 = b[k4, low:high], b[k5, low:high], b[k6, low:high], b[k7, low:high]
+            upper_ks = _four_from(k, depth)
+            lower_ks = _four_from(k + 4, depth)
+            upper_b = _four_rows(b, upper_ks, low, high)
+            lower_b = _four_rows(b, lower_ks, low, high)
             for i in range(len(a)):
-                a0, a1, a2, a3 = a[i, k0], a[i, k1], a[i, k2], a[i, k3]
-                a4, a5, a6, a7 = a[i, k4], a[i, k5], a[i, k6], a[i, k7]
-                if least(least(least(a0, a1), least(a2, a3)), least(least(a4, a5), least(a6, a7))) == np.inf:
+                upper_a = _four_entries(a, i, upper_ks)
+                lower_a = _four_entries(a, i, lower_ks)
+                if least(_least_of(upper_a), _least_of(lower_a)) == np.inf:
                     continue
-                row = out[i, low:high]
-                for j in range(len(row)):
-                    upper = least(least(a0 + b0[j], a1 + b1[j]), least(a2 + b2[j], a3 + b3[j]))
-                    lower = least(least(a4 + b4[j], a5 + b5[j]), least(a6 + b6[j], a7 + b7[j]))
-                    row[j] = lowered(row[j], least(upper, lower))
+                out_row = out[i, low:high]
+                for j in range(len(out_row)):
+                    upper = _least_of(_four_sums(upper_a, upper_b, j))
+                    lower = _least_of(_four_sums(lower_a, lower_b, j))
+                    out_row[j] = lowered(out_row[j], least(upper, lower))
+
+
+@inline
+def _four_from(k: int, depth: int) -> _Four:
+    """Four values of k in a row. Past the end the last one repeats, which changes no minimum."""
+    last = depth - 1
+    return min(k, last), min(k + 1, last), min(k + 2, last), min(k + 3, last)
+
+
+@inline
+def _four_rows(b: Matrix, ks: _Four, low: int, high: int) -> _Four:
+    return b[ks[0], low:high], b[ks[1], low:high], b[ks[2], low:high], b[ks[3], low:high]
+
+
+@inline
+def _four_entries(a: Matrix, i: int, ks: _Four) -> _Four:
+    return a[i, ks[0]], a[i, ks[1]], a[i, ks[2]], a[i, ks[3]]
+
+
+@inline
+def _four_sums(entries: _Four, rows: _Four, j: int) -> _Four:
+    return entries[0] + rows[0][j], entries[1] + rows[1][j], entries[2] + rows[2][j], entries[3] + rows[3][j]
+
+
+@inline
+def _least_of(values: _Four) -> Any:
+    return least(least(values[0], values[1]), least(values[2], values[3]))
 
 
 @inline
 def least(a: Any, b: Any) -> Any:
-    """One vector instruction, where `min` would also test for NaN."""
+    """The lesser of two numbers in one vector instruction, where `min` would also test for NaN."""
     return a if a < b else b
 
 
 @inline
 def lowered(stored: Any, new: Any) -> Any:
-    """The value to store back. Adding zero keeps LLVM from masking the store, which is slow on AMD."""
+    """The lesser of two numbers, for writing back to where `stored` was read from.
+
+    Adding zero keeps LLVM from masking the store, which is slow on AMD processors.
+    """
     return least(new, stored) + np.float32(0)

@@ -1,4 +1,4 @@
-"""Working memory that outlives the query, and the thread, that first needed it."""
+"""Working memory (*scratch*) that outlives the query, and the thread, that first needed it."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,15 +8,17 @@ S = TypeVar("S")
 
 
 class ScratchPool:
-    """Idle scratch, by the function that makes it. List operations are atomic, so it needs no lock.
+    """Idle scratch, filed under the function that makes it.
 
-    Scratch that an exception interrupted may be dirty: it is simply not given back.
+    A thread borrows one, uses it alone, and gives it back. List operations are atomic, so the pool needs no
+    lock. Scratch that an exception interrupted may be dirty, so do not give it back in a `finally`.
     """
 
     def __init__(self) -> None:
         self._idle: defaultdict[object, list[Any]] = defaultdict(list)
 
     def borrow(self, make: Callable[..., S], *arguments: object) -> S:
+        """Idle scratch that `make` made earlier, or else `make(*arguments)`."""
         try:
             scratch: S = self._idle[make].pop()
         except IndexError:
@@ -24,4 +26,5 @@ class ScratchPool:
         return scratch
 
     def give_back(self, make: Callable[..., S], scratch: S) -> None:
+        """Keep scratch for the next borrower, who expects it as clean as it was made."""
         self._idle[make].append(scratch)

@@ -26,7 +26,7 @@ def last_query(oracle):
     scratch = oracle._pool.borrow(engine._scratch, oracle)
     oracle._pool.give_back(engine._scratch, scratch)
     count = scratch.repairs.tally
-    return count[repair.REPAIRED], count[repair.WORK], scratch.search.progress[bidirectional.WORK_DONE]
+    return count[repair.REPAIRED], count[repair.WORK], bidirectional.work_done(scratch.search)
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import numpy as np
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.batch import Batch
-from neo4j_frp.kernels.bidirectional import WORK_DONE, Scratch, new_scratch, shortest_distances, shortest_path
+from neo4j_frp.kernels.bidirectional import Scratch, new_scratch, shortest_distances, shortest_path, work_done
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Engine, Oracle
@@ -36,7 +36,7 @@ class SearchOracle(Engine):
                 shortest_path(
                     *self._index, scratch, int(graph.tail[one]), int(graph.head[other]), nothing, nothing
                 )
-                work += int(scratch.progress[WORK_DONE])
+                work += work_done(scratch)
         return work / samples
 
     def _refitted(self, graph: Graph) -> Oracle:

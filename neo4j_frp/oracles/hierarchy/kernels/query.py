@@ -72,11 +72,11 @@ def shortest_path(
         if index.priced:
             distance = search.path_weight(index.weight, scratch.search.path, count)
     if count < 0:
-        search.advance(index.forward, index.backward, scratch.search, np.int64(search.UNLIMITED))  # type: ignore[arg-type]
-        distance, count = search.collect(index.forward, index.backward, index.weight, scratch.search)
+        search.finish(index.forward, index.backward, scratch.search)
+        distance, count = search.collect_path(index.forward, index.backward, index.weight, scratch.search)
 
     _mark_failures(index, scratch.repairs, edges, nodes, False)
-    search.end(scratch.search, edges, nodes)
+    search.clean_up(scratch.search, edges, nodes)
     return distance, count if unpack else 0
 
 
