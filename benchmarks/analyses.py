@@ -11,89 +11,130 @@ from scipy.sparse.csgraph import dijkstra
 import neo4j_frp as frp
 from benchmarks.common import DATA, Scipy, arguments, connected_pairs, grid, network, print_table, timed
 
+Trips = list[tuple[int | str, int | str, float]]  # source, target, volume
 
-def chicago() -> tuple[frp.Graph, list]:
+ORIGINS_TIMED_WITH_SCIPY = 10
+
+
+def chicago() -> tuple[frp.Graph, Trips]:
+    """Without the data folder, a grid with about as many trips stands in."""
     if not (DATA / "tntp").exists():
-        return random_demand(grid(30), 387, 240)
+        graph = grid(30)
+        return graph, random_trips(graph, origins=387, targets_each=240)
     graph = frp.read_graph(DATA / "tntp/ChicagoSketch_net.tntp")
     return graph, frp.read_demand(DATA / "tntp/ChicagoSketch_trips.tntp.xz", graph)
 
 
-def rocketfuel() -> tuple[frp.Graph, list]:
+def rocketfuel() -> tuple[frp.Graph, Trips]:
+    """Without the data folder, a grid with about as many trips stands in."""
     if not (DATA / "rocketfuel").exists():
-        return random_demand(grid(18), 315, 314)
+        graph = grid(18)
+        return graph, random_trips(graph, origins=315, targets_each=314)
     graph = frp.read_graph(DATA / "rocketfuel/rf1239_real_hard.graph")
     return graph, frp.read_demand(DATA / "rocketfuel/rf1239_real_hard.0000.demands.xz", graph)
 
 
-def random_demand(graph: frp.Graph, origins: int, targets: int) -> tuple[frp.Graph, list]:
-    rng, keys = random.Random(0), graph.nodes
-    return graph, [
-        (s, t, rng.randint(1, 9)) for s in rng.sample(keys, origins) for t in rng.sample(keys, targets)
-    ]
+def random_trips(graph: frp.Graph, *, origins: int, targets_each: int) -> Trips:
+    rng = random.Random(0)
+    keys = graph.nodes
+    trips = []
+    for source in rng.sample(keys, origins):
+        for target in rng.sample(keys, targets_each):
+            trips.append((source, target, rng.randint(1, 9)))
+    return trips
 
 
-def scipy_loop(scipy: Scipy, trips: list) -> np.ndarray:
-    """For one origin: a Dijkstra for each link that its demand uses. Return each link's extra cost."""
-    graph, extra = scipy.graph, np.zeros(scipy.graph.edge_count)
-    s, targets = graph.keys.node(trips[0][0]), graph.keys.nodes([t for _, t, _ in trips])
-    volumes, (dist, before) = (
-        np.array([v for *_, v in trips]),
-        dijkstra(scipy.matrix, indices=s, return_predecessors=True),
-    )
-    used = np.zeros(graph.node_count, bool)
+def edges_in_use(
+    graph: frp.Graph, distances: np.ndarray, parents: np.ndarray, targets: np.ndarray
+) -> np.ndarray:
+    """The edges of scipy's tree that lead to a target. A node without a parent has a negative one."""
+    leads_to_target = np.zeros(graph.node_count, bool)
     for node in targets.tolist():
-        while node >= 0 and not used[node]:
-            used[node], node = True, before[node]
-    tight = (before[graph.head] == graph.tail) & (dist[graph.tail] + graph.weight == dist[graph.head])
-    for edge in np.flatnonzero(used[graph.head] & tight):
-        scipy.matrix.data[scipy._entry[edge]] = np.inf
-        delay = dijkstra(scipy.matrix, indices=s)[targets] - dist[targets]
-        scipy.matrix.data[scipy._entry[edge]] = graph.weight[edge]
-        extra[edge] = volumes[delay < np.inf] @ delay[delay < np.inf]
-    return extra
+        while node >= 0 and not leads_to_target[node]:
+            leads_to_target[node] = True
+            node = parents[node]
+    leaves_parent = parents[graph.head] == graph.tail
+    is_shortest = distances[graph.tail] + graph.weight == distances[graph.head]  # among parallel edges
+    return np.flatnonzero(leads_to_target[graph.head] & leaves_parent & is_shortest)
 
 
-def criticality(name: str, graph: frp.Graph, trips: list) -> list[str]:
-    """The loop is timed on ten origins, whose answers are compared."""
-    origins, scipy, seconds = sorted({s for s, _, _ in trips}), Scipy(graph), []
-    for origin in random.Random(0).sample(origins, 10):
-        own = [trip for trip in trips if trip[0] == origin and trip[2]]
-        took, extra = timed(scipy_loop, scipy, own) if own else (0, np.zeros(graph.edge_count))
-        assert all(
-            np.isclose(row.extra_cost, extra[row.failed[0]]) for row in frp.criticality(graph, own).rows()
-        )
-        seconds.append(took)
-    ours, loop = (
-        np.median([timed(lambda: frp.criticality(graph, trips).rows())[0] for _ in range(3)]),
-        np.mean(seconds) * len(origins),
-    )
+def scipy_loop(scipy: Scipy, trips: Trips) -> np.ndarray:
+    """For one origin's trips: a Dijkstra for each edge that they use. Return each edge's extra cost."""
+    graph = scipy.graph
+    source_keys, target_keys, volumes = zip(*trips, strict=True)
+    origin = graph.keys.node(source_keys[0])
+    targets = graph.keys.nodes(list(target_keys))
+    volumes = np.array(volumes)
+    distances, parents = dijkstra(scipy.matrix, indices=origin, return_predecessors=True)
+
+    extra_cost = np.zeros(graph.edge_count)
+    for edge in edges_in_use(graph, distances, parents, targets):
+        entry = scipy._entry[edge]
+        scipy.matrix.data[entry] = np.inf
+        delays = dijkstra(scipy.matrix, indices=origin)[targets] - distances[targets]
+        scipy.matrix.data[entry] = graph.weight[edge]
+        has_route = delays < np.inf
+        extra_cost[edge] = volumes[has_route] @ delays[has_route]
+    return extra_cost
+
+
+def checked_scipy_seconds(scipy: Scipy, trips: Trips) -> float:
+    """Time the loop on one origin's trips, and check that its answers are ours."""
+    if not trips:
+        return 0
+    seconds, extra_cost = timed(scipy_loop, scipy, trips)
+    for row in frp.criticality(scipy.graph, trips).rows():
+        assert np.isclose(row.extra_cost, extra_cost[row.failed[0]])
+    return seconds
+
+
+def criticality_seconds(graph: frp.Graph, trips: Trips, faults: int = 1) -> float:
+    seconds, _ = timed(lambda: frp.criticality(graph, trips, faults=faults).rows())
+    return seconds
+
+
+def against_scipy(name: str, graph: frp.Graph, trips: Trips) -> list[str]:
+    """The loop would take too long on all origins, so its time is scaled up from a few."""
+    origins = sorted({source for source, _, _ in trips})
+    scipy = Scipy(graph)
+    seconds_by_origin = []
+    for origin in random.Random(0).sample(origins, ORIGINS_TIMED_WITH_SCIPY):
+        own_trips = [
+            (source, target, volume) for source, target, volume in trips if source == origin and volume > 0
+        ]
+        seconds_by_origin.append(checked_scipy_seconds(scipy, own_trips))
+    theirs = np.mean(seconds_by_origin) * len(origins)
+    ours = np.median([criticality_seconds(graph, trips) for _ in range(3)])
     return [
         name,
         f"{len(origins):,}",
         f"{len(trips):,}",
-        f"{loop:.1f}",
+        f"{theirs:.1f}",
         f"{ours:.3f}",
-        f"{loop / ours:,.0f}x",
+        f"{theirs / ours:,.0f}x",
     ]
 
 
-def against_igraph(graph: frp.Graph, k: int, count: int) -> list[str]:
-    peer, ours, theirs = (
-        igraph.Graph(graph.node_count, np.c_[graph.tail, graph.head].tolist(), directed=True),
-        [],
-        [],
-    )
-    frp.k_shortest_paths(graph, *connected_pairs(graph, 1)[0], k)
-    for s, t in connected_pairs(graph, count):
-        seconds, routes = timed(frp.k_shortest_paths, graph, s, t, k)
-        ends = graph.keys.nodes([s, t]).tolist()
-        took, paths = timed(
-            peer.get_k_shortest_paths, *ends, k, weights=graph.weight.tolist(), output="epath"
-        )
-        assert [route.distance for route in routes] == [graph.weight[path].sum() for path in paths]
+def worst_pairs(name: str, graph: frp.Graph, trips: Trips) -> list[object]:
+    return [name, graph.edge_count, len(trips), f"{criticality_seconds(graph, trips, faults=2):.1f}"]
+
+
+def against_igraph(graph: frp.Graph, *, k: int, pair_count: int) -> list[object]:
+    edge_list = np.column_stack([graph.tail, graph.head]).tolist()
+    peer = igraph.Graph(graph.node_count, edge_list, directed=True)
+    pairs = connected_pairs(graph, pair_count)
+    frp.k_shortest_paths(graph, *pairs[0], k)  # load the kernels
+
+    ours = []
+    theirs = []
+    for source, target in pairs:
+        seconds, routes = timed(frp.k_shortest_paths, graph, source, target, k)
         ours.append(seconds)
-        theirs.append(took)
+        ends = graph.keys.nodes([source, target]).tolist()
+        weights = graph.weight.tolist()
+        seconds, paths = timed(peer.get_k_shortest_paths, *ends, k, weights=weights, output="epath")
+        theirs.append(seconds)
+        assert [route.distance for route in routes] == [graph.weight[path].sum() for path in paths]
     return [
         k,
         f"{1e3 * np.mean(theirs):,.0f}",
@@ -102,46 +143,49 @@ def against_igraph(graph: frp.Graph, k: int, count: int) -> list[str]:
     ]
 
 
-def on_workers(graph: frp.Graph, workers: int) -> str:
-    with (
-        LocalCluster(
-            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+def all_pairs_seconds(graph: frp.Graph, client: Client | None = None) -> str:
+    seconds, _ = timed(frp.criticality, graph, client=client)
+    return f"{seconds:.1f}"
+
+
+def on_workers(graph: frp.Graph, worker_count: int) -> str:
+    cluster = LocalCluster(
+        n_workers=worker_count, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with cluster, Client(cluster) as client:
         frp.criticality(grid(40), client=client)  # load the kernels
-        return f"{timed(frp.criticality, graph, client=client)[0]:.1f}"
+        return all_pairs_seconds(graph, client)
+
+
+def main() -> None:
+    args = arguments(__doc__, [], pairs=6)
+    warnings.simplefilter("ignore")
+    rome = network("rome", side=58)
+
+    print_table(
+        ["network", "origins", "trips", "scipy loop, s", "ours, s", "speed-up"],
+        [
+            against_scipy("Rome", rome, random_trips(rome, origins=200, targets_each=10)),
+            against_scipy("Rome", rome, random_trips(rome, origins=200, targets_each=200)),
+            against_scipy("Chicago Sketch", *chicago()),
+        ],
+    )
+    print_table(
+        ["worst pairs", "links", "trips", "s"],
+        [
+            worst_pairs("Rocketfuel", *rocketfuel()),
+            worst_pairs("Rome", rome, random_trips(rome, origins=50, targets_each=20)),
+        ],
+    )
+    print_table(
+        ["k", "igraph, ms", "ours, ms", "speed-up"],
+        [against_igraph(network("bremen"), k=10, pair_count=args.pairs)],
+    )
+    print_table(
+        ["Rome, all pairs: two threads, s", "one worker", "two"],
+        [[all_pairs_seconds(rome), on_workers(rome, worker_count=1), on_workers(rome, worker_count=2)]],
+    )
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, [], pairs=6)
-    warnings.simplefilter("ignore")
-    rome, (backbone, traffic) = network("rome", 58), rocketfuel()
-    cases = [
-        ("Rome", *random_demand(rome, 200, 10)),
-        ("Rome", *random_demand(rome, 200, 200)),
-        ("Chicago Sketch", *chicago()),
-    ]
-    print_table(
-        ["network", "origins", "trips", "scipy loop, s", "ours, s", "speed-up"],
-        [criticality(*each) for each in cases],
-    )
-    pairs = [("Rocketfuel", backbone, traffic), ("Rome", *random_demand(rome, 50, 20))]
-    rows = [
-        [
-            name,
-            g.edge_count,
-            len(trips),
-            f"{timed(lambda g=g, trips=trips: frp.criticality(g, trips, faults=2).rows())[0]:.1f}",
-        ]
-        for name, g, trips in pairs
-    ]
-    print_table(["worst pairs", "links", "trips", "s"], rows)
-    print_table(
-        ["k", "igraph, ms", "ours, ms", "speed-up"], [against_igraph(network("bremen"), 10, args.pairs)]
-    )
-    local = f"{timed(frp.criticality, rome)[0]:.1f}"
-    print_table(
-        ["Rome, all pairs: two threads, s", "one worker", "two"],
-        [[local, on_workers(rome, 1), on_workers(rome, 2)]],
-    )
+    main()

@@ -2,6 +2,7 @@
 
 import neo4j_frp as frp
 
+# The two ends of each road, and its minutes.
 ROADS = [
     ("Depot", "Mill", 4),
     ("Mill", "Bridge", 3),
@@ -12,6 +13,7 @@ ROADS = [
     ("Church", "Ford", 7),
     ("Ford", "Market", 8),
 ]
+# From where, to where, and how many.
 TRIPS = [
     ("Depot", "Harbour", 800),
     ("Mill", "Market", 600),
@@ -19,18 +21,21 @@ TRIPS = [
     ("Ford", "Depot", 100),
 ]
 
-town = frp.Graph.from_edges(*zip(*ROADS, strict=True), directed=False)
+starts, ends, minutes = zip(*ROADS, strict=True)
+town = frp.Graph.from_edges(starts, ends, minutes, directed=False)
+
 result = frp.criticality(town, TRIPS)
-for row in result.rows()[:3]:
-    a, b, _ = town.edge(row.failed[0])
-    print(f"{a} - {b}: {row.lost_demand:g} trips cut off, {row.extra_cost:g} more minutes for the rest")
+for row in result.rows()[:3]:  # the worst come first
+    start, end, _ = town.edge(row.failed[0])
+    print(f"{start} - {end}: {row.lost_demand:g} trips cut off, {row.extra_cost:g} more minutes for the rest")
 
 print("Closing the bridge to the market hits:")
 for trip in result.hit([("Bridge", "Market")]):
     print(f"  {trip.volume:g} trips from {trip.source} to {trip.target}, by {trip.delta:g} minutes")
 
 print("Ways from the depot to the harbour:")
-for route in frp.k_shortest_paths(town, "Depot", "Harbour", 3):
-    print(f"  {route.distance:g} minutes by {', '.join(route.nodes[1:-1])}")
+for route in frp.k_shortest_paths(town, "Depot", "Harbour", k=3):
+    places_between = ", ".join(route.nodes[1:-1])
+    print(f"  {route.distance:g} minutes by {places_between}")
 
 frp.write_report("closures.html", result, route=("Depot", "Harbour"), title="Road closures")

@@ -1,64 +1,73 @@
-"""A sweep's running sums in a file, so that an interrupted one goes on where it stopped."""
+"""The running total of the blocks. Kept in a file, it lets an interrupted run go on where it stopped.
+
+The file is an `.npz` archive. Its `name` is a hash of the problem, so that the sums of one problem are
+never taken for another's. Files outlive releases: neither that hash nor the arrays' names may change.
+"""
 
 import os
 import time
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xxhash
 from scipy.sparse import csr_array
 
-from neo4j_frp.analysis.criticality.origins import Sums, Sweep
+from neo4j_frp.analysis.criticality.problem import Problem
+from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.errors import StorageError
 
 FORMAT_VERSION = 1
-SAVE_EVERY = 5  # seconds
+SECONDS_BETWEEN_SAVES = 5
+
+
+class _Total(NamedTuple):
+    """Replaced as a whole, so that no interrupt can come between the count and the sums."""
+
+    blocks_done: int
+    sums: Sums
 
 
 class Progress:
-    """The sums of the first `done` blocks. Without a file they are only kept in memory."""
+    """The sums of the blocks that are done, which are always the first ones.
 
-    def __init__(self, sweep: Sweep, file: str | os.PathLike[str] | None) -> None:
-        self._file, self._saved_at = Path(file) if file else None, time.monotonic()
-        self._state = 0, sweep.nothing()
-        if self._file:
-            self._name = _name_of(sweep)
+    With a file, it starts from what the file holds. Without one, the sums are only kept in memory.
+    """
+
+    def __init__(self, problem: Problem, file: str | os.PathLike[str] | None) -> None:
+        self._file = Path(file) if file else None
+        self._saved_at = time.monotonic()
+        self._total = _Total(blocks_done=0, sums=problem.zero_sums())
+        if self._file is not None:
+            self._fingerprint = _fingerprint(problem)
             if self._file.exists():
-                self._load(self._file)
+                self._total = self._read(self._file)
             self.save()  # a file that cannot be written is found out before the work
 
     @property
-    def done(self) -> int:
-        return self._state[0]
+    def blocks_done(self) -> int:
+        return self._total.blocks_done
 
     @property
     def sums(self) -> Sums:
-        return self._state[1]
+        return self._total.sums
 
-    def add(self, block: Sums) -> None:
-        self._state = self.done + 1, self.sums.plus(block)
-        if time.monotonic() > self._saved_at + SAVE_EVERY:
+    def add(self, block_sums: Sums) -> None:
+        """Add the next block, and save if that is due."""
+        self._total = _Total(blocks_done=self.blocks_done + 1, sums=self.sums.plus(block_sums))
+        if time.monotonic() > self._saved_at + SECONDS_BETWEEN_SAVES:
             self.save()
 
     def save(self) -> None:
-        if not self._file:
+        """Replace the file whole, if there is one."""
+        if self._file is None:
             return
-        (done, (impact, unreachable, joint, peak)), self._saved_at = self._state, time.monotonic()
+        self._saved_at = time.monotonic()
         draft = self._file.with_name(f".{self._file.name}.{os.urandom(4).hex()}")
         try:
-            with draft.open("wb") as stream:
-                sparse = {"data": joint.data, "indices": joint.indices, "indptr": joint.indptr}
-                np.savez(
-                    stream,
-                    name=self._name,
-                    done=done,
-                    impact=impact,
-                    unreachable=unreachable,
-                    peak=peak,
-                    **sparse,
-                )
+            self._write(draft)
             draft.replace(self._file)
         except OSError as error:
             raise StorageError(
@@ -68,27 +77,53 @@ class Progress:
             with suppress(OSError):
                 draft.unlink()
 
-    def _load(self, file: Path) -> None:
+    def _write(self, file: Path) -> None:
+        blocks_done, sums = self._total
+        with file.open("wb") as stream:
+            np.savez(
+                stream,
+                name=self._fingerprint,
+                done=blocks_done,
+                impact=sums.impact,
+                unreachable=sums.unreachable,
+                peak=sums.peak,
+                data=sums.joint.data,
+                indices=sums.joint.indices,
+                indptr=sums.joint.indptr,
+            )
+
+    def _read(self, file: Path) -> _Total:
+        refusal = StorageError(
+            f"{file} is no checkpoint of this graph, demand and options. Name another file, or delete it."
+        )
         try:
             with np.load(file, allow_pickle=False) as saved:
-                if str(saved["name"]) != self._name:
-                    raise ValueError
+                if str(saved["name"]) != self._fingerprint:
+                    raise refusal
                 joint = csr_array((saved["data"], saved["indices"], saved["indptr"]), self.sums.joint.shape)
-                self._state = (
-                    int(saved["done"]),
-                    Sums(saved["impact"], saved["unreachable"], joint, saved["peak"]),
+                sums = Sums(
+                    impact=saved["impact"], unreachable=saved["unreachable"], joint=joint, peak=saved["peak"]
                 )
+                return _Total(blocks_done=int(saved["done"]), sums=sums)
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
-            raise StorageError(
-                f"{file} is no checkpoint of this graph, demand and options. Name another file, or delete it."
-            ) from None
+            raise refusal from None
 
 
-def _name_of(sweep: Sweep) -> str:
-    demand = sweep.demand
-    options = (FORMAT_VERSION, sweep.nodes_fail, sweep.pairs, sweep.size, len(sweep.blocks))
-    arrays: list[np.ndarray] = [demand.origins, demand.first, demand.targets, demand.volumes]
-    digest = xxhash.xxh3_128(f"{sweep.graph.fingerprint}{options}".encode())
-    for array in [*arrays, *(sweep.groups or ())]:
+def _fingerprint(problem: Problem) -> str:
+    """A hash of everything that the sums, and their split into blocks, depend on."""
+    options = (
+        FORMAT_VERSION,
+        problem.nodes_fail,
+        problem.pairs_fail,
+        problem.candidate_count,
+        problem.block_count,
+    )
+    demand = problem.demand
+    arrays: list[np.ndarray] = [demand.origins, demand.first_trip, demand.targets, demand.volumes]
+    if problem.groups is not None:
+        arrays += problem.groups
+
+    digest = xxhash.xxh3_128(f"{problem.graph.fingerprint}{options}".encode())
+    for array in arrays:
         digest.update(len(array).to_bytes(8, "little") + array.tobytes())
     return digest.hexdigest()

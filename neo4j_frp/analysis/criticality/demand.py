@@ -1,71 +1,139 @@
-"""Demand by origin."""
+"""The trips whose harm is measured, grouped by the node where they start."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr
-from neo4j_frp.graph import Graph
+from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.kernels.csr import Floats, Ids, Ints
 
-ALL_PAIRS_UP_TO = 5_000  # nodes
-DEFAULT_SAMPLE = 64  # origins, beyond that
+# Without a demand, every node is an origin in graphs of up to so many nodes. Larger ones are sampled.
+ALL_PAIRS_UP_TO = 5_000
+DEFAULT_SAMPLE = 64  # origins
+
+_VOLUME_LIMIT = 1e300  # keeps out infinity, and integers that no float can hold
+
+
+class OriginTrips(NamedTuple):
+    """The trips that start at one node."""
+
+    origin: int
+    targets: Ids  # trip -> node where it ends
+    volumes: Floats  # trip -> volume
+
+
+class _Columns(NamedTuple):
+    """The user's rows, checked, with nodes in place of keys."""
+
+    sources: Ids
+    targets: Ids
+    volumes: Floats
 
 
 @dataclass
 class Demand:
-    origins: Ids
-    first: (
-        Ints  # origin -> its first target; empty when every other node is one, with the volume `volumes[0]`
-    )
-    targets: Ids
-    volumes: Floats
-    description: str
+    """Trips by origin. An origin's *position* is its index in `origins`.
 
-    def of(self, origin: int) -> tuple[Ids, Floats]:
-        """The targets and volumes of the origin at that position."""
-        if len(self.first):
-            own = slice(self.first[origin], self.first[origin + 1])
-            return self.targets[own].copy(), self.volumes[own].copy()
-        return np.delete(self.targets, self.origins[origin]), np.full(len(self.targets) - 1, self.volumes[0])
+    A demand between all pairs would not fit in memory trip by trip. So there `first_trip` is empty,
+    `targets` lists every node, and `volumes` holds the one volume that all trips have.
+    """
+
+    origins: Ids  # position -> node, ascending
+    first_trip: Ints  # position -> the origin's first trip; one more entry ends the last origin's
+    targets: Ids  # trip -> node where it ends
+    volumes: Floats  # trip -> volume, > 0
+    description: str  # for the user
 
     @classmethod
-    def everyone(cls, graph: Graph, sample: int | None, seed: int | None) -> "Demand":
-        n = graph.node_count
-        count = min(n, sample or (n if n <= ALL_PAIRS_UP_TO else DEFAULT_SAMPLE))
-        origins = np.sort(np.random.default_rng(seed or 0).permutation(n)[:count]).astype(np.uint32)
-        text = "one unit between every two nodes"
-        text += f", estimated from {count:,} of {n:,} origins drawn with seed {seed or 0}" * (count < n)
+    def all_pairs(cls, graph: Graph, sample: int | None, seed: int | None) -> "Demand":
+        """One unit between every two nodes. If origins are sampled, their volumes are scaled up to match."""
+        node_count = graph.node_count
+        if sample is not None:
+            origin_count = min(node_count, sample)
+        elif node_count <= ALL_PAIRS_UP_TO:
+            origin_count = node_count
+        else:
+            origin_count = min(node_count, DEFAULT_SAMPLE)
+        if seed is None:
+            seed = 0
+        drawn = np.random.default_rng(seed).permutation(node_count)[:origin_count]
+
+        description = "one unit between every two nodes"
+        if origin_count < node_count:
+            description += (
+                f", estimated from {origin_count:,} of {node_count:,} origins drawn with seed {seed}"
+            )
         return cls(
-            origins, np.empty(0, np.int64), np.arange(n, dtype=np.uint32), np.array([n / max(count, 1)]), text
+            origins=np.sort(drawn).astype(np.uint32),
+            first_trip=np.empty(0, np.int64),
+            targets=np.arange(node_count, dtype=np.uint32),
+            volumes=np.array([node_count / max(origin_count, 1)]),
+            description=description,
         )
 
     @classmethod
-    def listed(cls, graph: Graph, triples: Iterable[Any]) -> "Demand":
-        rows, node = as_column(triples, "demand"), graph.keys.node
-        ends, volumes = np.empty((len(rows), 2), np.uint32), np.empty(len(rows))
-        for i, row in enumerate(rows):
-            if not (isinstance(row, tuple | list) and len(row) == 3):
-                raise InputError(
-                    f"Row {i} of the demand is {short_repr(row)}. Give a source, a target and a volume."
-                )
-            if isinstance(row[2], bool) or not (
-                isinstance(row[2], Real) and not row[2] < 0 and row[2] < 1e300
-            ):
-                raise InputError(
-                    f"Row {i} of the demand has the volume {short_repr(row[2])}. Give a number, 0 or more."
-                )
-            try:
-                ends[i], volumes[i] = (node(row[0]), node(row[1])), row[2]
-            except NotFoundError as error:
-                raise NotFoundError(f"Row {i} of the demand: {error}") from None
-        order = np.flatnonzero(volumes > 0)
-        order = order[np.argsort(ends[order, 0], kind="stable")]
-        origins, first = np.unique(ends[order, 0], return_index=True)
-        text = f"{len(order):,} trips with a volume of {math.fsum(volumes):,.10g} in all"
-        return cls(origins, np.append(first, len(order)), ends[order, 1], volumes[order], text)
+    def listed(cls, graph: Graph, triples: Iterable[tuple[Key, Key, float]]) -> "Demand":
+        """The user's (source, target, volume) rows, without those whose volume is 0."""
+        sources, targets, volumes = _read_rows(graph, triples)
+        trips = np.flatnonzero(volumes > 0)
+        trips = trips[np.argsort(sources[trips], kind="stable")]
+        origins, first_trip = np.unique(sources[trips], return_index=True)
+        return cls(
+            origins=origins,
+            first_trip=np.append(first_trip, len(trips)),
+            targets=targets[trips],
+            volumes=volumes[trips],
+            description=f"{len(trips):,} trips with a volume of {math.fsum(volumes):,.10g} in all",
+        )
+
+    @property
+    def is_all_pairs(self) -> bool:
+        return len(self.first_trip) == 0
+
+    def trips_from(self, position: int) -> OriginTrips:
+        """The trips of the origin at that position."""
+        origin = int(self.origins[position])
+        if self.is_all_pairs:
+            other_nodes = np.delete(self.targets, origin)
+            return OriginTrips(origin, other_nodes, np.full(len(other_nodes), self.volumes[0]))
+        trips = slice(self.first_trip[position], self.first_trip[position + 1])
+        return OriginTrips(origin, self.targets[trips].copy(), self.volumes[trips].copy())
+
+
+def _read_rows(graph: Graph, triples: Iterable[Any]) -> _Columns:
+    rows = as_column(triples, "demand")
+    sources = np.empty(len(rows), np.uint32)
+    targets = np.empty(len(rows), np.uint32)
+    volumes = np.empty(len(rows))
+    node_of = graph.keys.node
+    for number, row in enumerate(rows):
+        if not isinstance(row, tuple | list) or len(row) != 3:
+            raise InputError(
+                f"Row {number} of the demand is {short_repr(row)}. Give a source, a target and a volume."
+            )
+        source, target, volume = row
+        if not _is_volume(volume):
+            raise InputError(
+                f"Row {number} of the demand has the volume {short_repr(volume)}. Give a number, 0 or more."
+            )
+        try:
+            sources[number] = node_of(source)
+            targets[number] = node_of(target)
+        except NotFoundError as error:
+            raise NotFoundError(f"Row {number} of the demand: {error}") from None
+        volumes[number] = volume
+    return _Columns(sources, targets, volumes)
+
+
+def _is_volume(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    if value < 0:
+        return False
+    return value < _VOLUME_LIMIT  # false for NaN

@@ -1,63 +1,81 @@
-"""Refuse a sweep that its caller would not wait for, before it takes the cores."""
+"""Refuse a problem that its caller would not wait for, before it takes the cores.
+
+Work is counted in *steps*. A step grows an origin's tree and, unless groups fail, tries each single failure
+in it. An origin takes one step, and one more for each group in use; or, for the worst pairs, for each edge
+(or node) in use.
+"""
 
 import time
 from statistics import fmean
 
 import numpy as np
 
-from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, COLUMNS
-from neo4j_frp.analysis.criticality.origins import Prober, Sweep
+from neo4j_frp.analysis.criticality.demand import OriginTrips
+from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, COLUMN_COUNT
+from neo4j_frp.analysis.criticality.origin_tree import OriginTree
+from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.caller import refuse_unless_in_time, seconds_left, stop_if_abandoned
 from neo4j_frp.environment import core_count
-from neo4j_frp.tables.answers import NOTHING
 
-_SECONDS_AN_EDGE_AT_WORST = 1e-5  # for one step, several times what the slowest graphs take
-_ORIGINS_TRIED = 5
-_SECONDS_OF_TRYING = 0.5
+# A step's time for each node and edge of the graph: several times what the slowest graphs take.
+_WORST_SECONDS_PER_ELEMENT = 1e-5
+_MOST_ORIGINS_TIMED = 5
+_MOST_SECONDS_OF_TIMING = 0.5
 
 
-def refuse_if_too_slow(sweep: Sweep) -> None:
-    origins, graph = len(sweep.demand.origins), sweep.graph
-    most_steps = 1 if sweep.groups is None and not sweep.pairs else 1 + sweep.size
-    at_worst = origins * most_steps * (graph.node_count + graph.edge_count) * _SECONDS_AN_EDGE_AT_WORST
-    if origins == 0 or at_worst <= seconds_left():
+def refuse_if_too_slow(problem: Problem) -> None:
+    """Raise `InputError` if the work would outlast the caller's time limit."""
+    if len(problem.demand.origins) == 0 or _seconds_at_worst(problem) <= seconds_left():
         return
-    less = "fewer origins, or faults=1" if sweep.pairs else "fewer origins"
-    refuse_unless_in_time(estimate_seconds(sweep), fix=f"Use {less}")
+    fix = "Use fewer origins, or faults=1" if problem.pairs_fail else "Use fewer origins"
+    refuse_unless_in_time(_estimate_seconds(problem), fix=fix)
 
 
-def estimate_seconds(sweep: Sweep) -> float:
-    """From the processor time of a few origins, as if the sweep had all cores to itself."""
-    origins = len(sweep.demand.origins)
-    tried = np.random.default_rng(0).permutation(origins)[:_ORIGINS_TRIED].tolist()
-    costs = []
-    with sweep.prober() as prober:
-        _load_kernels(sweep, prober)
-        start = time.monotonic()
-        for position in tried:
+def _seconds_at_worst(problem: Problem) -> float:
+    """A generous bound that costs nothing, and spares most calls the timing."""
+    steps_per_origin = 1
+    if problem.groups is not None or problem.pairs_fail:
+        steps_per_origin += problem.candidate_count
+    elements = problem.graph.node_count + problem.graph.edge_count
+    return len(problem.demand.origins) * steps_per_origin * elements * _WORST_SECONDS_PER_ELEMENT
+
+
+def _estimate_seconds(problem: Problem) -> float:
+    """From the processor time of a few origins, as if the work had all cores to itself."""
+    origin_count = len(problem.demand.origins)
+    positions = np.random.default_rng(0).permutation(origin_count)[:_MOST_ORIGINS_TIMED].tolist()
+    seconds = []
+    with problem.borrowed_tree() as tree:
+        _load_kernels(problem, tree)
+        deadline = time.monotonic() + _MOST_SECONDS_OF_TIMING
+        for position in positions:
             stop_if_abandoned()
-            costs.append(_seconds_for_origin(sweep, prober, position))
-            if time.monotonic() > start + _SECONDS_OF_TRYING:
+            seconds.append(_seconds_for_origin(problem, tree, position))
+            if time.monotonic() > deadline:
                 break
-    return origins * fmean(costs) / min(core_count(), len(sweep.blocks))
+    busy_cores = min(core_count(), problem.block_count)
+    return origin_count * fmean(seconds) / busy_cores
 
 
-def _load_kernels(sweep: Sweep, prober: Prober) -> None:
-    """Their first call may compile them, which must not count."""
-    prober.start(int(sweep.demand.origins[0]), NOTHING, np.empty(0))
-    prober.add_singles(np.zeros((sweep.size, COLUMNS)))
+def _load_kernels(problem: Problem, tree: OriginTree) -> None:
+    """Call each kernel once, with no trips. The first call may compile it, which must not be timed."""
+    origin = int(problem.demand.origins[0])
+    tree.start(OriginTrips(origin, targets=np.empty(0, np.uint32), volumes=np.empty(0)))
+    tree.add_single_impacts(np.zeros((problem.candidate_count, COLUMN_COUNT)))
 
 
-def _seconds_for_origin(sweep: Sweep, prober: Prober, position: int) -> float:
-    """A *step* grows the origin's tree and, unless groups fail, tries each failure in it."""
+def _seconds_for_origin(problem: Problem, tree: OriginTree, position: int) -> float:
+    """Time the origin's first step, and multiply by the steps that it needs."""
     start = time.thread_time()
-    prober.start(int(sweep.demand.origins[position]), *sweep.demand.of(position))
-    if sweep.groups is not None:
-        step = time.thread_time() - start
-        return step * (1 + len(sweep.groups_in_use(prober)))
-    impact = np.zeros((sweep.size, COLUMNS))
-    prober.add_singles(impact)
-    step = time.thread_time() - start
-    if sweep.pairs:
-        return step * (1 + int(np.count_nonzero(impact[:, CARRIED])))
-    return step
+    tree.start(problem.demand.trips_from(position))
+    if problem.groups is not None:
+        step_seconds = time.thread_time() - start
+        return step_seconds * (1 + len(problem.groups_in_use(tree)))
+
+    impact = np.zeros((problem.candidate_count, COLUMN_COUNT))
+    tree.add_single_impacts(impact)
+    step_seconds = time.thread_time() - start
+    if problem.pairs_fail:
+        candidates_in_use = int(np.count_nonzero(impact[:, CARRIED]))
+        return step_seconds * (1 + candidates_in_use)
+    return step_seconds

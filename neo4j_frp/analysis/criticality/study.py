@@ -1,178 +1,154 @@
-"""Which failures hurt a demand most. Costs are fixed: there is no congestion model."""
+"""The function `criticality`: check what is asked, solve it block by block, and hand back the result."""
 
-import heapq
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
-from pydantic import Field, StrictInt
+from typing import TYPE_CHECKING, Literal
 
 from neo4j_frp.analysis.criticality.checkpoint import Progress
 from neo4j_frp.analysis.criticality.demand import Demand
 from neo4j_frp.analysis.criticality.estimate import refuse_if_too_slow
-from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
-from neo4j_frp.analysis.criticality.origins import Sums, Sweep
-from neo4j_frp.analysis.criticality.worst import worst_sets
-from neo4j_frp.analysis.distribute.blocks import in_order
-from neo4j_frp.caller import stop_if_abandoned
-from neo4j_frp.environment import collector_paused
+from neo4j_frp.analysis.criticality.groups import edges_of_groups
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.criticality.problem import Problem
+from neo4j_frp.analysis.criticality.result import Criticality, Impact, Trip
+from neo4j_frp.analysis.criticality.sums import Sums
+from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph, Key
-from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
+from neo4j_frp.graph.failures import EdgeName
 from neo4j_frp.graph.graph import check_graph
-from neo4j_frp.graph.settings import Settings
+from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles.budget import too_large
 
+if TYPE_CHECKING:
+    from distributed import Client
 
-class Impact(NamedTuple):
-    failed: tuple[int | str, ...]  # edges, or keys of nodes
-    lost_demand: float  # the volume cut off
-    extra_cost: float  # volume times delta, over the rest
-    delayed_demand: float | None  # the volume that pays it; `None` among the worst sets of two
-    group: str | None = None
+__all__ = ["Criticality", "CriticalityOptions", "Impact", "Trip", "criticality"]
 
-
-class Trip(NamedTuple):
-    source: Key
-    target: Key
-    volume: float
-    delta: float  # `math.inf` when cut off
+_BYTES_PER_INTERACTION = 100  # for an entry of `Sums.joint`, with room for the copies made of it
 
 
-class CriticalityOptions(Settings):
-    fail: Literal["edges", "nodes"] = "edges"
-    faults: StrictInt = Field(default=1, ge=1, le=2)
-    top: StrictInt | None = Field(default=None, ge=0)
-    sample: StrictInt | None = Field(default=None, ge=1)
-    seed: StrictInt | None = Field(default=None, ge=0)
-
-
-class Criticality:
-    """`demand` says in words what was assumed. `unreachable_demand` had no route before any failure."""
-
-    def __init__(
-        self, sweep: Sweep, sums: Sums, names: list[str] | None, options: CriticalityOptions
-    ) -> None:
-        self.fail, self.faults, self.demand = options.fail, options.faults, sweep.demand.description
-        self.unreachable_demand = float(sums.unreachable[0])
-        self._sweep, self._sums, self._names, self._top = sweep, sums, names, options.top
-
-    @collector_paused()
-    def rows(self) -> list[Impact]:
-        """Worst first: by lost demand, then by extra cost. One for each edge, node or group, up to `top`."""
-        impact, groups = self._sums.impact, self._sweep.groups
-        if self.faults == 2:
-            ranked = worst_sets(
-                impact[:, : EXTRA + 1], self._sums.joint, 10 if self._top is None else self._top
-            )
-            return [Impact(self._named(each), 0 - lost, 0 - extra, None) for lost, extra, each in ranked]
-        order = np.lexsort((-impact[:, EXTRA], -impact[:, LOST]))[: self._top]
-        costs = impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
-        if groups is not None and self._names is not None:
-            return [
-                Impact(tuple(groups[i].tolist()), a, b, c, self._names[i])
-                for i, (a, b, c) in zip(order, costs, strict=True)
-            ]
-        return [
-            Impact((name,), a, b, c)
-            for name, (a, b, c) in zip(self._named(order.tolist()), costs, strict=True)
-        ]
-
-    def hit(self, failed: Iterable[EdgeName | Key], count: int = 100) -> list[Trip]:
-        """The trips that these failures hurt most: those cut off by volume, then the rest by extra cost.
-
-        It takes two trees an origin.
-        """
-        graph, demand, count = self._sweep.graph, self._sweep.demand, CriticalityOptions(top=count).top or 0
-        number: Any = edge_numbers if self.fail == "edges" else node_numbers
-        numbers = np.array(number(graph, failed), np.uint32)
-        worst: list[tuple[bool, float, int, int, float, float]] = []
-        with self._sweep.prober() as prober:
-            for position, origin in enumerate(demand.origins.tolist()):
-                stop_if_abandoned()
-                prober.start(origin, *demand.of(position))
-                delay = prober.delays(numbers)
-                kept, harm = delay < np.inf, -prober.volumes * np.where(delay < np.inf, delay, 1)
-                own = np.lexsort((harm, kept))[: min(count, np.count_nonzero(delay))]
-                columns = kept, harm, np.full(len(kept), origin), prober.targets, prober.volumes, delay
-                worst = heapq.nsmallest(
-                    count, [*worst, *zip(*(each[own].tolist() for each in columns), strict=True)]
-                )
-        return [Trip(*graph.keys.of([s, t]), volume, delta) for _, _, s, t, volume, delta in worst]  # type: ignore[call-arg,arg-type]
-
-    def __repr__(self) -> str:
-        return (
-            f"<criticality of {self._sweep.size:,} {'groups' if self._names else self.fail}: {self.demand}>"
-        )
-
-    def _named(self, numbers: Iterable[int]) -> tuple[Key, ...]:
-        return tuple(numbers if self.fail == "edges" else self._sweep.graph.keys.of(list(numbers)))
-
-
+@refuses_unknown_options
 def criticality(
     graph: Graph,
     demand: Iterable[tuple[Key, Key, float]] | None = None,
     *,
     groups: Mapping[str, Iterable[EdgeName]] | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    **options: Any,
+    fail: Literal["edges", "nodes"] = "edges",
+    faults: int = 1,
+    top: int | None = None,
+    sample: int | None = None,
+    seed: int | None = None,
 ) -> Criticality:
-    """For each edge, the demand that its failure cuts off, and the extra cost to the rest.
+    """Find for each edge the demand that its failure cuts off, and the extra cost to the rest.
 
-    `demand` is (source, target, volume) triples. Without it, it is one unit between every two nodes,
-    from a `sample` of origins if the graph is large. Pass `fail="nodes"` for nodes, `groups` for named
-    sets of edges that fail together, or `faults=2` for the `top` worst sets of one or two. A Dask `client`
-    spreads the work, and with a `checkpoint` file an interrupted run resumes.
+    The result is exact for a given demand. Costs are fixed: there is no congestion model, so diverted
+    trips slow nobody else.
 
-    >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
-    >>> [row[:3] for row in criticality(graph, [("A", "C", 10)]).rows()]
-    [((2,), 10.0, 0.0), ((0,), 0.0, 30.0), ((1,), 0.0, 0.0)]
+    Args:
+        graph: The network.
+        demand: The trips, as (source, target, volume) with volumes of 0 or more. By default, one unit goes
+            between every two nodes; beyond 5,000 nodes, that is estimated from a sample of 64 origins.
+        groups: Names, each with edges that fail together. The rows are then the groups. An edge is a
+            position, or a (source, target) pair. It cannot be combined with `fail="nodes"` or `faults=2`.
+        client: A Dask `distributed.Client`, to spread the work over its workers, which need this package.
+            The result is that of a local run to the last bit. By default, all local cores are used.
+        checkpoint: A file in which progress is saved every 5 seconds and on an interrupt. The same call
+            then goes on from there.
+        fail: `"edges"` or `"nodes"`. A failed node also loses the trips that start or end at it.
+        faults: 1 for single failures, or 2 for the worst sets of one or two.
+        top: The most rows that `rows()` returns. By default all; with `faults=2`, 10.
+        sample: In place of a `demand`, estimate all pairs from so many random origins. With `faults=1`, the
+            origin that a failure hurts most counts only once, so that its own street does not outrank the
+            bridges. Estimates therefore run a little low.
+        seed: The seed with which the sample is drawn; by default 0.
+
+    Returns:
+        The result. Its `rows()` are the failures, worst first.
+
+    Raises:
+        InputError: If an option or a row of the demand cannot be used, or if the pairs that interact under
+            `faults=2` do not fit in memory.
+        NotFoundError: If the demand or a group names a node or an edge that the graph lacks.
+        NegativeCycleError: If the graph has a cycle of negative weight.
+        StorageError: If the checkpoint cannot be written, or is of another graph, demand or options.
+        FrpError: If several Dask workers die on the same block of origins.
+
+    Cost:
+        For each origin (a node where trips start), one shortest-path tree, and a search inside the subtree
+        below each edge that its trips use. With `groups`, one tree for each origin and each group that it
+        uses. With `faults=2`, an origin's whole work is repeated for each edge that it uses. Each thread
+        needs memory in proportion to the graph; `faults=2` also keeps every pair that interacts.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
+        >>> for row in criticality(graph, [("A", "C", 10)]).rows():
+        ...     print(row.failed, row.lost_demand, row.extra_cost)
+        (2,) 10.0 0.0
+        (0,) 0.0 30.0
+        (1,) 0.0 0.0
     """
     check_graph(graph)
-    settings = CriticalityOptions(**options)
-    if demand is not None and settings.sample:
-        raise InputError("A sample stands in for a demand. Give one or the other.")
-    trips = (
-        Demand.everyone(graph, settings.sample, settings.seed)
-        if demand is None
-        else Demand.listed(graph, demand)
-    )
-    members = None if groups is None else _members(graph, groups, settings)
-    sweep = Sweep(graph, trips, settings.fail == "nodes", members, settings.faults == 2)
+    options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
+    problem = _checked_problem(graph, demand, groups, options)
     graph.arcs  # noqa: B018 (a negative cycle is refused here, and not on a worker)
-    refuse_if_too_slow(sweep)
-    progress = Progress(sweep, checkpoint)
+    refuse_if_too_slow(problem)
+    sums = _solve(problem, client, checkpoint)
+    group_names = None if groups is None else [str(name) for name in groups]
+    return Criticality(problem, sums, group_names, options)
 
-    def take(sums: Sums) -> None:
-        progress.add(sums)
-        if problem := too_large(100 * progress.sums.joint.nnz, None):
+
+def _checked_problem(
+    graph: Graph,
+    triples: Iterable[tuple[Key, Key, float]] | None,
+    groups: Mapping[str, Iterable[EdgeName]] | None,
+    options: CriticalityOptions,
+) -> Problem:
+    if triples is None:
+        demand = Demand.all_pairs(graph, sample=options.sample, seed=options.seed)
+    elif options.sample is None:
+        demand = Demand.listed(graph, triples)
+    else:
+        raise InputError("A sample stands in for a demand. Give one or the other.")
+
+    nodes_fail = options.fail == "nodes"
+    pairs_fail = options.faults == 2
+    group_edges = None
+    if groups is not None:
+        if not isinstance(groups, Mapping):
             raise InputError(
-                f"The pairs that interact need more than {problem}. Use less demand, or faults=1."
+                f"groups must map names to lists of edges, not be {short_repr(groups)}. Pass a dict."
+            )
+        if nodes_fail or pairs_fail:
+            raise InputError(
+                "Groups are sets of edges that fail one set at a time. Leave out fail and faults."
+            )
+        group_edges = edges_of_groups(graph, groups)
+    return Problem(graph, demand, nodes_fail=nodes_fail, groups=group_edges, pairs_fail=pairs_fail)
+
+
+def _solve(problem: Problem, client: "Client | None", checkpoint: str | os.PathLike[str] | None) -> Sums:
+    """Add up all blocks, solving those that the checkpoint does not hold yet."""
+    progress = Progress(problem, checkpoint)
+
+    def add_block(block_sums: Sums) -> None:
+        progress.add(block_sums)
+        shortage = too_large(_BYTES_PER_INTERACTION * progress.sums.joint.nnz, None)
+        if shortage:
+            raise InputError(
+                f"The pairs that interact need more than {shortage}. Use less demand, or faults=1."
             )
 
     try:
-        in_order("Sweeping the origins", sweep, sweep.blocks[progress.done :], take, client)
+        run_blocks(
+            "Working through the origins",
+            blocks=range(progress.blocks_done, problem.block_count),
+            work=problem.solve_block,
+            take_result=add_block,
+            client=client,
+        )
     finally:
         progress.save()
-    names = None if groups is None else list(map(str, groups))
-    return Criticality(sweep, sweep.finished(progress.sums), names, settings)
-
-
-def _members(
-    graph: Graph, groups: Mapping[str, Iterable[EdgeName]], options: CriticalityOptions
-) -> list[Any]:
-    if not isinstance(groups, Mapping):
-        raise InputError(
-            f"groups must map names to lists of edges, not be {short_repr(groups)}. Pass a dict."
-        )
-    if options.fail == "nodes" or options.faults == 2:
-        raise InputError("Groups are sets of edges that fail one set at a time. Leave out fail and faults.")
-    members = []
-    for name, edges in groups.items():
-        try:
-            members.append(np.unique(np.array(edge_numbers(graph, edges), np.uint32)))
-        except InputError as error:
-            raise type(error)(f"The group {short_repr(name)}: {error}") from None
-    return members
+    return problem.corrected(progress.sums)

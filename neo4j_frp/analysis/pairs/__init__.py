@@ -1,1 +1,1 @@
-"""What follows from one pair's table, and tables for many pairs."""
+"""Analyses that are built on the table of one source and target."""

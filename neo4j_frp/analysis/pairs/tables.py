@@ -1,31 +1,22 @@
-"""What follows from one pair's table, and tables for many pairs."""
+"""The rows of many pairs' tables at once."""
 
+import math
 from collections.abc import Iterable
-from functools import partial
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
-from neo4j_frp.analysis.distribute.blocks import in_order
+from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import is_pair
 from neo4j_frp.graph.graph import check_graph
-from neo4j_frp.oracles import Oracle
 from neo4j_frp.tables import Row, replacement_paths
 
-_PAIRS_A_BLOCK = 8
+if TYPE_CHECKING:
+    from distributed import Client
 
-
-def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> dict[int, float]:
-    """For each edge of the route, in order, the most that it could charge and stay on it.
-
-    That is its weight plus its delta, and `math.inf` for a monopoly.
-
-    >>> vickrey_prices(Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1]), "A", "C")
-    {0: 4.0, 2: inf}
-    """
-    table = replacement_paths(graph, source, target)
-    return {int(row.failed[0]): table._graph.edge(int(row.failed[0]))[2] + row.delta for row in table.rows()}
+_PAIRS_PER_BLOCK = 8
 
 
 def replacement_rows(
@@ -34,21 +25,68 @@ def replacement_rows(
     faults: int = 1,
     fail: Literal["edges", "nodes"] = "edges",
     *,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> list[list[Row]]:
-    """Each pair's `replacement_paths(...).rows()`, on all cores or on a Dask client's workers."""
+    """Find `replacement_paths(...).rows()` for many pairs, on all cores or on a Dask cluster.
+
+    Args:
+        graph: The network.
+        pairs: The (source, target) keys of each route.
+        faults: The most failures at once.
+        fail: What fails: `"edges"` or `"nodes"`.
+        client: A Dask `distributed.Client`, to spread the pairs over its workers, which need this package.
+            By default, all local cores are used.
+
+    Returns:
+        A list of rows for each pair, in the order of `pairs`.
+
+    Raises:
+        NotFoundError: If a pair names a node that the graph lacks. That is checked before any work.
+        NegativeCycleError: If the graph has a cycle of negative weight.
+        InputError: If an argument cannot be used, or `replacement_paths` refuses a table.
+        FrpError: If several Dask workers die on the same block of pairs.
+
+    Cost:
+        One `replacement_paths` for each pair. All rows are held in memory.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
+        >>> for rows in replacement_rows(graph, [("A", "B"), ("A", "C")]):
+        ...     print([row.delta for row in rows])
+        [3.0]
+        [3.0, inf]
+    """
     check_graph(graph)
-    wanted = list(as_column(pairs, "pairs"))
-    for row, pair in enumerate(wanted):
+    pair_list = list(as_column(pairs, "pairs"))
+    for number, pair in enumerate(pair_list):
         if not is_pair(pair):
-            raise InputError(f"Pair {row} is {short_repr(pair)}. Give a source and a target.")
-        graph.keys.nodes(list(pair))
-    found: list[list[Row]] = []
-    blocks = range(-(-len(wanted) // _PAIRS_A_BLOCK))
-    in_order("Solving pairs", partial(_rows, graph, wanted, faults, fail), blocks, found.extend, client)
-    return found
+            raise InputError(f"Pair {number} is {short_repr(pair)}. Give a source and a target.")
+        graph.keys.nodes(list(pair))  # raises for an unknown key
+
+    request = _Request(graph, pair_list, faults, fail)
+    rows_by_pair: list[list[Row]] = []
+    run_blocks(
+        "Solving pairs",
+        blocks=range(math.ceil(len(pair_list) / _PAIRS_PER_BLOCK)),
+        work=request.solve_block,
+        take_result=rows_by_pair.extend,
+        client=client,
+    )
+    return rows_by_pair
 
 
-def _rows(graph: Graph, pairs: list[Any], faults: int, fail: Any, block: int) -> list[list[Row]]:
-    own = pairs[block * _PAIRS_A_BLOCK : (block + 1) * _PAIRS_A_BLOCK]
-    return [replacement_paths(graph, s, t, faults, fail).rows() for s, t in own]
+@dataclass
+class _Request:
+    """All that is needed to solve a block of pairs. It pickles, for Dask's workers."""
+
+    graph: Graph
+    pairs: list[tuple[Key, Key]]
+    faults: int
+    fail: Literal["edges", "nodes"]
+
+    def solve_block(self, block: int) -> list[list[Row]]:
+        first = block * _PAIRS_PER_BLOCK
+        return [
+            replacement_paths(self.graph, source, target, faults=self.faults, fail=self.fail).rows()
+            for source, target in self.pairs[first : first + _PAIRS_PER_BLOCK]
+        ]

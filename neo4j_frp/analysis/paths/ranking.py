@@ -1,40 +1,23 @@
-"""The shortest loopless paths, one after another.
+"""The public functions for the k shortest loopless paths. `search.py` explains the method."""
 
-Yen's (1971) deviations, each first priced by its cheapest sidetrack from the tree into t, and searched only
-if that bound comes up: the postponed method of Al Zoobi, Coudert and Nisse (2021).
-"""
-
-import heapq
-import logging
 import math
-import time
 from collections.abc import Iterator
-from itertools import count, islice
-from typing import Any
+from itertools import islice
 
 import numpy as np
 from pydantic import Field, StrictInt
 
-from neo4j_frp.analysis.paths.kernels.deviations import best_ending, sidetrack_bounds
-from neo4j_frp.caller import stop_if_abandoned
+from neo4j_frp.analysis.paths.search import PathSearch
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.settings import Settings
-from neo4j_frp.kernels.csr import Ids
-from neo4j_frp.kernels.dijkstra import grow, path_to_root, plant
-from neo4j_frp.kernels.heap import new_heap
-from neo4j_frp.kernels.jit import checked_once
-
-log = logging.getLogger(__name__)
 
 MOST_PATHS = 100_000
-
-_bounds, _ending = checked_once(sidetrack_bounds), checked_once(best_ending)
 
 
 class _Limits(Settings):
     k: StrictInt = Field(default=0, ge=0, le=MOST_PATHS)
-    max_cost: float | None = Field(default=None, ge=-math.inf)
+    max_cost: float | None = Field(default=None, ge=-math.inf)  # refuses only NaN
     time_limit: float | None = Field(default=None, ge=0)
 
 
@@ -47,87 +30,82 @@ def k_shortest_paths(
     max_cost: float | None = None,
     time_limit: float | None = None,
 ) -> list[Route[int]]:
-    """Return up to k loopless routes, cheapest first; [] if none. Parallel edges make distinct routes.
+    """Find up to k loopless routes, cheapest first. Parallel edges make distinct routes.
 
-    None costs more than `max_cost`. After `time_limit` seconds it warns, and returns those found. One tree
-    and a few short searches a route on roads; O(k n m log n) at worst.
+    The method is that of Yen (1971), with the postponed searches of Al Zoobi, Coudert and Nisse (2021).
 
-    >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
-    >>> [route.distance for route in k_shortest_paths(graph, "A", "C", 5)]
-    [2.0, 5.0]
+    Args:
+        graph: The network.
+        source: The key of the node where the routes start.
+        target: The key of the node where they end.
+        k: The most routes to return, up to 100,000.
+        max_cost: Leave out the routes that cost more than this.
+        time_limit: After so many seconds, log a warning and return the routes found so far. The shortest
+            route is found in any case.
+
+    Returns:
+        The routes, whose edges are positions. The list is empty if there is no route.
+
+    Raises:
+        NotFoundError: If the graph has no such node.
+        NegativeCycleError: If the graph has a cycle of negative weight.
+        InputError: If `graph` is not a `Graph`, or `k`, `max_cost` or `time_limit` cannot be used.
+
+    Cost:
+        On road networks, one shortest-path tree, and a few short searches for each route. At worst
+        O(k n m log n) time, for n nodes and m edges. Memory grows with the graph, and with the total length
+        of the routes that were looked at.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
+        >>> [route.distance for route in k_shortest_paths(graph, "A", "C", 5)]
+        [2.0, 5.0]
     """
-    k = _Limits(k=k.item() if isinstance(k, np.integer) else k).k
-    return list(
-        islice(iter_shortest_paths(graph, source, target, max_cost=max_cost, time_limit=time_limit), k)
-    )
+    if isinstance(k, np.integer):
+        k = int(k)
+    k = _Limits(k=k).k
+    routes = iter_shortest_paths(graph, source, target, max_cost=max_cost, time_limit=time_limit)
+    return list(islice(routes, k))
 
 
 def iter_shortest_paths(
     graph: Graph, source: Key, target: Key, *, max_cost: float | None = None, time_limit: float | None = None
 ) -> Iterator[Route[int]]:
-    """As `k_shortest_paths`, but each route is found only when it is asked for."""
+    """Iterate over all loopless routes, cheapest first, finding each only when it is asked for.
+
+    Use it in place of `k_shortest_paths` when you do not know in advance how many routes you need.
+
+    Args:
+        graph: The network.
+        source: The key of the node where the routes start.
+        target: The key of the node where they end.
+        max_cost: Stop before the first route that costs more than this.
+        time_limit: So many seconds after the shortest route was found, log a warning and stop. The time
+            that you spend between routes counts too.
+
+    Yields:
+        The routes, whose edges are positions. Parallel edges make distinct routes.
+
+    Raises:
+        NotFoundError: If the graph has no such node. Like the others, it is raised by this call, and not
+            by the iteration.
+        NegativeCycleError: If the graph has a cycle of negative weight.
+        InputError: If `graph` is not a `Graph`, or `max_cost` or `time_limit` cannot be used.
+
+    Cost:
+        As `k_shortest_paths`, where k is the number of routes that you take.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
+        >>> next(route.edges for route in iter_shortest_paths(graph, "A", "C") if 0 not in route.edges)
+        [1, 2]
+    """
     check_graph(graph)
-    limits, s = _Limits(max_cost=max_cost, time_limit=time_limit), graph.keys.node(source)
-    return _Search(graph.leaving(s), graph.keys.node(target)).routes(
-        s, *(math.inf if x is None else x for x in (limits.max_cost, limits.time_limit))
+    limits = _Limits(max_cost=max_cost, time_limit=time_limit)
+    source_node = graph.keys.node(source)
+    target_node = graph.keys.node(target)
+    search = PathSearch(graph.leaving(source_node), source_node, target_node)
+    return search.routes(
+        max_cost=math.inf if limits.max_cost is None else limits.max_cost,
+        time_limit=math.inf if limits.time_limit is None else limits.time_limit,
     )
-
-
-class _Search:
-    def __init__(self, graph: Graph, t: int) -> None:
-        n, arcs = graph.node_count, len(graph.arcs.forward.head)
-        tree = plant(graph.arcs.backward, t, np.empty(n), np.empty(n, np.uint32), new_heap(arcs + 1))
-        self._graph, self._t, self._tree = graph, t, tree
-        self._shared = graph.arcs.forward, tree, np.full(n, np.inf)
-        self._scratch = np.empty(n, np.uint32), np.empty(n + 1, np.uint32), new_heap(arcs + 1)
-        # Each entry is a slack, 0 for a path or 1 for a bound, a serial number, and the rest.
-        self._waiting: list[tuple[float, int, int, Any]] = []
-        self._serial = count()
-
-    def routes(self, s: int, max_cost: float, seconds: float) -> Iterator[Route[int]]:
-        grow(self._tree, s, np.inf)
-        if self._tree.dist[s] == np.inf:
-            return
-        edges, deadline = path_to_root(self._tree, s)[1], time.monotonic() + seconds
-        shortest = cost = self._cost(edges)
-        self._push(0.0, 0, (edges, 0, edges[:0]))
-        while self._waiting:
-            stop_if_abandoned()
-            slack, is_bound, _, entry = heapq.heappop(self._waiting)
-            if shortest + slack > max_cost + 1e-9 * (abs(shortest) + slack):
-                return
-            if is_bound and time.monotonic() > deadline:
-                log.warning("The time limit of %g s has passed, so there may be more routes.", seconds)
-                return
-            if is_bound:
-                self._settle(*entry)
-            elif (cost := max(cost, self._cost(entry[0]))) <= max_cost:  # a tie may round to below
-                yield self._graph.route_along(s, entry[0], cost)
-                self._branch(s, *entry)
-
-    def _branch(self, s: int, edges: Ids, start: int, banned: Ids) -> None:
-        """All paths that share this one's first `start` edges, and none of the banned, leave it somewhere."""
-        graph, bounds = self._graph, np.empty((len(edges), 2))
-        nodes = np.bitwise_xor.accumulate(np.append(np.uint32(s), graph.tail[edges] ^ graph.head[edges]))
-        _bounds(*self._shared, nodes, edges, start, banned, bounds)
-        places = iter(np.argsort(bounds[:, 0])[: np.count_nonzero(bounds[:, 0] < np.inf)])
-        self._push_next(places, (nodes, edges, start, banned, bounds))
-
-    def _push_next(self, places: Iterator[int], parent: tuple[Any, ...]) -> None:
-        for place in islice(places, 1):
-            self._push(parent[-1][place, 0], 1, (int(place), places, parent))
-
-    def _settle(self, place: int, places: Iterator[int], parent: tuple[Any, ...]) -> None:
-        nodes, edges, start, banned, bounds = parent
-        self._push_next(places, parent)
-        banned = np.concatenate((banned if place == start else banned[:0], edges[place : place + 1]))
-        slack, length = _ending(*self._shared, *self._scratch, nodes[: place + 1], banned, self._t)
-        if slack < np.inf:
-            path = np.concatenate((edges[:place], self._scratch[1][:length][::-1]))
-            self._push(bounds[place, 1] + slack, 0, (path, place, banned))
-
-    def _push(self, slack: float, is_bound: int, entry: Any) -> None:
-        heapq.heappush(self._waiting, (float(slack), is_bound, next(self._serial), entry))
-
-    def _cost(self, edges: Ids) -> float:
-        return float(np.append(0.0, self._graph.weight[edges]).cumsum()[-1])

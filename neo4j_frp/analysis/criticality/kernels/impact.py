@@ -1,17 +1,42 @@
-"""What each single failure does to one origin's demand."""
+"""What each single failure does to the trips from one origin.
 
-from typing import Final
+The origin's tree numbers its nodes in preorder, so that each subtree is a run of *positions*. We first put
+the trips' volumes at their targets' positions. Then, for each tree edge (or node) with some volume below
+it, `search_below` finds what its failure adds to each distance in that subtree, and we add up the harm.
+"""
+
+from typing import Final, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Floats, Ids
-from neo4j_frp.kernels.jit import bare_kernel
+from neo4j_frp.kernels.csr import NONE, Floats, Ids, Ints
+from neo4j_frp.kernels.jit import bare_kernel, inline
 from neo4j_frp.kernels.subtrees import Links, Rooted, search_below
 
-LOST, EXTRA, DELAYED, CARRIED = range(
-    4
-)  # the columns of an impact: three volumes, and one volume times delta
-COLUMNS: Final = 4
+# The columns of a failure's impact. Checkpoints store them in this order.
+LOST: Final = 0  # the volume that it cuts off
+EXTRA: Final = 1  # volume times added distance, over the trips that still have a route
+DELAYED: Final = 2  # the volume whose route gets longer
+CARRIED: Final = 3  # the volume whose route uses what fails
+COLUMN_COUNT: Final = 4
+
+
+class Loads(NamedTuple):
+    """Working memory: the trips by position in the tree. A position is *loaded* if trips end there."""
+
+    volume: Floats  # position -> the volume that ends there
+    earlier_extra: Floats  # position -> the extra cost that earlier failures have caused that volume
+    loaded: Ids  # the loaded positions, ascending
+    loaded_before: Ints  # position -> how many lower positions are loaded; one more entry for the end
+
+
+def new_loads(node_count: int) -> Loads:
+    return Loads(
+        volume=np.empty(node_count),
+        earlier_extra=np.empty(node_count),
+        loaded=np.empty(node_count, np.uint32),
+        loaded_before=np.empty(node_count + 1, np.int64),
+    )
 
 
 @bare_kernel
@@ -19,46 +44,77 @@ def add_impacts(
     out: Links,
     into: Links,
     tree: Rooted,
-    count: int,
+    reached_count: int,
     targets: Ids,
     volumes: Floats,
-    delay: Floats,
+    earlier_delays: Floats,
     nodes_fail: bool,
-    scratch: Floats,
+    loads: Loads,
     impact: Floats,
 ) -> None:
-    """Add to the impact of each edge (or node) of a grown tree that has demand below it.
+    """Add to the row of `impact` of each edge (or node) of a grown tree that has trips below it.
 
-    `delay` is what earlier failures have added to each target's distance; a target that is lost now no longer
-    pays it. `scratch` has three rows, longer than the tree.
+    `targets`, `volumes` and `earlier_delays` are by trip. The last is what the failures under which the
+    tree was grown have added to the trip's distance.
     """
-    volume, paid, before = scratch[0], scratch[1], scratch[2]  # by position; `before` counts targets
-    volume[:count], paid[:count], before[0] = 0, 0, 0
-    for i, target in enumerate(targets):
-        if tree.pre[target] != NONE:
-            volume[tree.pre[target]] += volumes[i]
-            paid[tree.pre[target]] += volumes[i] * delay[i]
-    loaded = tree.settled  # the positions that have demand
-    for at in range(count):
-        loaded[int(before[at])] = at
-        before[at + 1] = before[at] + (volume[at] > 0)
-
-    for at in range(not nodes_fail, count):
-        v = tree.order[at]
-        first, last = int(before[at]), int(before[tree.end[v]])
-        if first == last:
+    _load_trips(tree, reached_count, targets, volumes, earlier_delays, loads=loads)
+    first_position = 0 if nodes_fail else 1  # no edge leads to the root
+    for position in range(first_position, reached_count):
+        node = tree.order[position]
+        loaded_below = loads.loaded[loads.loaded_before[position] : loads.loaded_before[tree.end[node]]]
+        if len(loaded_below) == 0:
             continue
-        failing = np.int64(v if nodes_fail else out.edge[tree.via[v]])
-        search_below(out, into, tree, np.int64(v), np.int64(NONE) if nodes_fail else failing)  # type: ignore[arg-type]
-        lost = extra = delayed = carried = 0.0
-        for position in loaded[first:last]:
-            amount, excess = volume[position], tree.excess[position]
-            carried += amount
-            if excess == np.inf:
-                lost, extra = lost + amount, extra - paid[position]
-            elif excess > 0:
-                delayed, extra = delayed + amount, extra + amount * excess
-        impact[failing, LOST] += lost
-        impact[failing, EXTRA] += extra
-        impact[failing, DELAYED] += delayed
-        impact[failing, CARRIED] += carried
+        # Both branches give 64-bit integers, so that `search_below` is compiled only once.
+        if nodes_fail:
+            failed_edge = np.int64(NONE)
+            row = np.int64(node)
+        else:
+            failed_edge = np.int64(out.edge[tree.via[node]])
+            row = failed_edge
+        search_below(out, into, tree, np.int64(node), failed_edge)  # type: ignore[arg-type]
+        _add_harm(loaded_below, loads, tree.excess, impact[row])
+
+
+@inline
+def _load_trips(
+    tree: Rooted, reached_count: int, targets: Ids, volumes: Floats, earlier_delays: Floats, loads: Loads
+) -> None:
+    """Fill `loads` with the trips whose targets the tree reaches."""
+    loads.volume[:reached_count] = 0
+    loads.earlier_extra[:reached_count] = 0
+    for trip, target in enumerate(targets):
+        position = tree.pre[target]
+        if position != NONE:
+            loads.volume[position] += volumes[trip]
+            loads.earlier_extra[position] += volumes[trip] * earlier_delays[trip]
+
+    loaded_count = 0
+    for position in range(reached_count):
+        loads.loaded_before[position] = loaded_count
+        if loads.volume[position] > 0:
+            loads.loaded[loaded_count] = position
+            loaded_count += 1
+    loads.loaded_before[reached_count] = loaded_count
+
+
+@inline
+def _add_harm(positions: Ids, loads: Loads, delays: Floats, impact_row: Floats) -> None:
+    """Add up what one failure does to the trips at these positions. `delays` is by position."""
+    lost = 0.0
+    extra = 0.0
+    delayed = 0.0
+    carried = 0.0
+    for position in positions:
+        volume = loads.volume[position]
+        delay = delays[position]
+        carried += volume
+        if delay == np.inf:
+            lost += volume
+            extra -= loads.earlier_extra[position]  # a trip that is lost no longer pays for its detour
+        elif delay > 0:
+            delayed += volume
+            extra += volume * delay
+    impact_row[LOST] += lost
+    impact_row[EXTRA] += extra
+    impact_row[DELAYED] += delayed
+    impact_row[CARRIED] += carried

@@ -1,0 +1,140 @@
+"""The shortest-path tree of one origin at a time, and what failures do to the trips in it."""
+
+import numpy as np
+
+from neo4j_frp.analysis.criticality.demand import OriginTrips
+from neo4j_frp.analysis.criticality.kernels.impact import add_impacts, new_loads
+from neo4j_frp.graph import Graph
+from neo4j_frp.graph.failures import edges_at
+from neo4j_frp.kernels.closures import Closures, reclose
+from neo4j_frp.kernels.csr import Csr, Floats, Ids
+from neo4j_frp.kernels.jit import checked_once
+from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_rooted
+
+_add_impacts = checked_once(add_impacts)
+_grow_rooted = checked_once(grow_rooted)
+_reclose = checked_once(reclose)
+
+_NO_EDGES = np.empty(0, np.uint32)
+
+
+class OriginTree:
+    """One thread's working memory: a tree, and a private copy of the weights in which to close edges.
+
+    Call `start` for each origin, and then the other methods.
+
+    Attributes:
+        graph: The graph that it was made for.
+        nodes_fail: Whether a failure is a node, or else an edge. Whoever borrows the tree sets it.
+        origin: The node at the root.
+        targets: The targets of the origin's trips that have a route when nothing fails.
+        volumes: The volumes of those trips.
+        unreachable_volume: The total volume of the origin's other trips.
+    """
+
+    origin: int
+    targets: Ids
+    volumes: Floats
+    unreachable_volume: float
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.nodes_fail = False
+        forward = graph.arcs.forward
+        backward = graph.arcs.backward
+        self._out = _with_own_weights(forward)
+        self._into = _with_own_weights(backward)
+        self._closures = Closures(
+            forward=forward,
+            backward=backward,
+            tail=graph.tail,
+            head=graph.head,
+            forward_weight=self._out.weight,
+            backward_weight=self._into.weight,
+        )
+        self._closed_edges = _NO_EDGES
+        self._tree = new_rooted(graph.node_count, len(forward.head), floats=True)
+        self._reached_count = 0  # the nodes in the tree
+        self._loads = new_loads(graph.node_count)
+
+    def start(self, trips: OriginTrips) -> None:
+        """Grow an origin's tree, with nothing failed, and keep the trips that it reaches."""
+        self.origin = trips.origin
+        self._grow(_NO_EDGES)
+        has_route = self._tree.dist[trips.targets] < np.inf
+        self.targets = trips.targets[has_route]
+        self.volumes = trips.volumes[has_route]
+        self.unreachable_volume = trips.volumes[~has_route].sum()
+        self._intact_distances = self._tree.dist[self.targets]
+
+    def regrow_without(self, failed: Ids) -> Floats:
+        """Grow the tree again without these edges (or nodes).
+
+        Returns:
+            For each of `targets`, what the failures add to its distance; infinity if they cut it off.
+        """
+        if self.nodes_fail and len(failed) > 0:
+            self._grow(edges_at(self.graph, failed))
+        else:
+            self._grow(failed)
+        if self.nodes_fail and self.origin in failed:
+            self._reached_count = 0
+            return np.full(len(self.targets), np.inf)  # even a trip from the origin to itself is lost
+        delays: Floats = (self._tree.dist[self.targets] - self._intact_distances).clip(0)
+        return delays
+
+    def add_single_impacts(self, impact: Floats, earlier_delays: Floats | None = None) -> None:
+        """Add to each edge's (or node's) row what its failure does to the trips, in the tree as last grown.
+
+        After `regrow_without`, pass its result as `earlier_delays`.
+        """
+        if self._reached_count == 0:
+            return
+        if earlier_delays is None:
+            earlier_delays = np.zeros(len(self.targets))
+        _add_impacts(
+            self._out,
+            self._into,
+            self._tree,
+            self._reached_count,
+            self.targets,
+            self.volumes,
+            earlier_delays,
+            self.nodes_fail,
+            self._loads,
+            impact,
+        )
+
+    def edges_in_use(self) -> Floats:
+        """For each edge, 1 if it is on the tree's path to one of `targets`, and else 0."""
+        tree = self._tree
+        nodes = tree.order[1 : self._reached_count]  # without the root, which no edge leads to
+        # In preorder, a node's subtree is the positions from its `pre` up to its `end`.
+        target_positions = np.sort(tree.pre[self.targets])
+        targets_before_subtree = target_positions.searchsorted(tree.pre[nodes])
+        targets_before_its_end = target_positions.searchsorted(tree.end[nodes])
+        nodes_in_use = nodes[targets_before_subtree < targets_before_its_end]
+
+        in_use = np.zeros(self.graph.edge_count)
+        in_use[self._out.edge[tree.via[nodes_in_use]]] = 1
+        return in_use
+
+    def _grow(self, closed_edges: Ids) -> None:
+        """Grow the origin's tree without these edges, and without those that leave other zones."""
+        if len(self.graph.zone_nodes) > 0:
+            closed_edges = np.concatenate((closed_edges, self.graph.barred_edges(self.origin)))
+        _reclose(self._closures, self._closed_edges, closed_edges)
+        self._closed_edges = closed_edges
+        self._reached_count, _ = _grow_rooted(self._out, self._tree, self.origin)
+
+
+def _with_own_weights(csr: Csr) -> Links:
+    """The same arcs with a copy of their weights. Any shortest-path tree will do, so no ties are broken."""
+    return Links(
+        first_out=csr.first_out,
+        tail=csr.tail,
+        head=csr.head,
+        edge=csr.edge,
+        weight=csr.weight.copy(),
+        tie_break=np.empty(0, np.int64),
+    )

@@ -1,0 +1,175 @@
+"""One call of `criticality` as blocks of origins, and the sums of a block.
+
+Blocks depend on nothing but the problem, so threads or Dask's workers can solve them in any order. For
+Dask, a `Problem` must pickle.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from neo4j_frp.analysis.criticality.demand import Demand
+from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.origin_tree import OriginTree
+from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT, Sums
+from neo4j_frp.graph import Graph
+from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.workers import raise_if_cancelled
+
+# A block should take a fraction of a second. Work is counted in edges and not timed, because the blocks
+# must be the same on every machine: they fix the order of float sums, and checkpoints count them.
+_EDGES_PER_BLOCK = 400_000
+_OVERHEAD_PER_ORIGIN = 1000  # in edges
+
+
+@dataclass
+class Problem:
+    """A graph, a demand, and the *candidates* that may fail: every edge, every node, or some groups."""
+
+    graph: Graph
+    demand: Demand
+    nodes_fail: bool
+    groups: list[Ids] | None  # group -> its edges
+    pairs_fail: bool  # whether two candidates may fail at once; never with groups
+
+    @property
+    def candidate_count(self) -> int:
+        if self.groups is not None:
+            return len(self.groups)
+        if self.nodes_fail:
+            return self.graph.node_count
+        return self.graph.edge_count
+
+    @property
+    def block_count(self) -> int:
+        return math.ceil(len(self.demand.origins) / self._origins_per_block)
+
+    def zero_sums(self) -> Sums:
+        return Sums.zero(self.candidate_count, with_peak=self._needs_correction)
+
+    def solve_block(self, block: int) -> Sums:
+        """The sums of one block's origins."""
+        first = block * self._origins_per_block
+        end = min(first + self._origins_per_block, len(self.demand.origins))
+        impact, unreachable, joint, peak = self.zero_sums()
+        with self.borrowed_tree() as tree:
+            for position in range(first, end):
+                tree.start(self.demand.trips_from(position))
+                unreachable[0] += tree.unreachable_volume
+                if self.pairs_fail:
+                    own_impact = np.zeros_like(impact)
+                    tree.add_single_impacts(own_impact)
+                    impact += own_impact
+                    joint = joint + self._interactions(tree, own_impact)
+                elif self._needs_correction:
+                    own_impact = np.zeros_like(impact)
+                    self._add_impacts(tree, own_impact)
+                    impact += own_impact
+                    np.maximum(peak, own_impact, out=peak)
+                else:
+                    self._add_impacts(tree, impact)
+        return Sums(impact=impact, unreachable=unreachable, joint=joint, peak=peak)
+
+    def corrected(self, sums: Sums) -> Sums:
+        """The sums of all blocks, where in a sample the origin that a failure hurts most counts only once.
+
+        Each sampled origin stands for many nodes. But its own dead end cuts off that origin alone, and
+        scaled up it would outrank every bridge. So only the other origins stand for the other nodes.
+        """
+        if not self._needs_correction:
+            return sums
+        node_count = self.graph.node_count
+        origin_count = len(self.demand.origins)
+        of_other_origins = (sums.impact - sums.peak).clip(0)
+        of_other_nodes = of_other_origins * ((node_count - 1) / (origin_count - 1))
+        trip_volume = node_count / origin_count  # the scale that the demand has applied already
+        return sums._replace(impact=(sums.peak + of_other_nodes) / trip_volume)
+
+    @contextmanager
+    def borrowed_tree(self) -> Iterator[OriginTree]:
+        """Working memory from the graph's pool. After an error its state is unknown, so it is dropped."""
+        tree = self.graph.scratch.borrow(OriginTree, self.graph)
+        if tree.graph is not self.graph:  # graphs that differ only in weights share their pool
+            tree = OriginTree(self.graph)
+        tree.nodes_fail = self.nodes_fail
+        yield tree
+        self.graph.scratch.give_back(OriginTree, tree)
+
+    def groups_in_use(self, tree: OriginTree) -> list[int]:
+        """The groups with an edge that one of this origin's trips uses. No other can hurt the origin."""
+        groups: list[int] = np.flatnonzero(self._group_membership @ tree.edges_in_use()).tolist()
+        return groups
+
+    @property
+    def _needs_correction(self) -> bool:
+        """Whether `corrected` changes the sums, and so needs their `peak`."""
+        if self.pairs_fail or not self.demand.is_all_pairs:
+            return False
+        return 1 < len(self.demand.origins) < self.graph.node_count
+
+    @property
+    def _origins_per_block(self) -> int:
+        if self.pairs_fail or self.groups:  # each origin then takes many trees
+            return 1
+        return 1 + _EDGES_PER_BLOCK // (self.graph.edge_count + _OVERHEAD_PER_ORIGIN)
+
+    @cached_property
+    def _group_membership(self) -> csr_array:
+        """A matrix with a 1 at [group, edge] for each edge of each group."""
+        groups = self.groups or []
+        first_member = np.cumsum([0, *map(len, groups)])
+        edges = np.concatenate([np.empty(0, np.uint32), *groups])
+        shape = (len(groups), self.graph.edge_count)
+        return csr_array((np.ones(len(edges)), edges, first_member), shape)
+
+    def _add_impacts(self, tree: OriginTree, impact: Floats) -> None:
+        """Add what each candidate's failure does to this origin's trips."""
+        if self.groups is None:
+            tree.add_single_impacts(impact)
+            return
+        for group in self.groups_in_use(tree):
+            raise_if_cancelled()
+            delays = tree.regrow_without(self.groups[group])
+            is_lost = delays == np.inf
+            is_delayed = (delays > 0) & ~is_lost
+            delayed_volumes = tree.volumes[is_delayed]
+            impact[group, LOST] += tree.volumes[is_lost].sum()
+            impact[group, EXTRA] += delayed_volumes @ delays[is_delayed]
+            impact[group, DELAYED] += delayed_volumes.sum()
+
+    def _interactions(self, tree: OriginTree, impact_alone: Floats) -> coo_array:
+        """This origin's part of `Sums.joint`, given the impacts of its single failures.
+
+        Two failures matter to an origin only if its trips use one of them. So we fail each candidate in
+        use, grow the tree again, and find every second failure's impact in the new tree. Where that differs
+        from its impact alone, the two interact.
+        """
+        in_use = impact_alone[:, CARRIED] > 0
+        # If both are in use, the pair is met twice, once with each as the first. Each time counts half.
+        share = np.where(in_use, 0.5, 1.0)[:, np.newaxis]
+        impact_as_second = np.empty_like(impact_alone)
+        rows = [np.empty(0, np.int64)]
+        columns = [np.empty(0, np.int64)]
+        values = [np.empty(0)]
+        for first in np.flatnonzero(in_use).tolist():
+            raise_if_cancelled()
+            delays = tree.regrow_without(np.array([first], np.uint32))
+            impact_as_second.fill(0)
+            tree.add_single_impacts(impact_as_second, earlier_delays=delays)
+
+            interaction = (impact_as_second - impact_alone)[:, :PAIR_COLUMN_COUNT] * share
+            interaction[first] = 0  # a candidate makes no pair with itself
+            joint_row = interaction.ravel()
+            (nonzero,) = joint_row.nonzero()
+            rows.append(np.full(len(nonzero), first))
+            columns.append(nonzero)
+            values.append(joint_row[nonzero])
+
+        coordinates = (np.concatenate(rows), np.concatenate(columns))
+        shape = (self.candidate_count, PAIR_COLUMN_COUNT * self.candidate_count)
+        return coo_array((np.concatenate(values), coordinates), shape)

@@ -1,0 +1,204 @@
+"""The result of `criticality`: its rows, and the trips that a failure hurts."""
+
+import heapq
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.criticality.origin_tree import OriginTree
+from neo4j_frp.analysis.criticality.problem import Problem
+from neo4j_frp.analysis.criticality.sums import Sums
+from neo4j_frp.analysis.criticality.worst import worst_first, worst_sets
+from neo4j_frp.caller import stop_if_abandoned
+from neo4j_frp.environment import collector_paused
+from neo4j_frp.graph import Key
+from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
+from neo4j_frp.kernels.csr import Ids
+
+_DEFAULT_WORST_SETS = 10
+
+
+class Impact(NamedTuple):
+    """What one failure, or one set of failures, does to the demand: a row of `Criticality.rows`.
+
+    Attributes:
+        failed: What fails: positions of edges, or keys of nodes. In a live oracle's result, relationships
+            go by element id.
+        lost_demand: The volume of the trips that have no route left.
+        extra_cost: Over the trips that still have a route, the sum of each one's volume times the distance
+            that its detour adds.
+        delayed_demand: The volume of the trips whose route gets longer. It is `None` with `faults=2`.
+        group: The name of the group that fails, or `None` if no groups were given.
+    """
+
+    failed: tuple[int | str, ...]
+    lost_demand: float
+    extra_cost: float
+    delayed_demand: float | None
+    group: str | None = None
+
+
+class Trip(NamedTuple):
+    """A trip that a failure hurts: a row of `Criticality.hit`.
+
+    Attributes:
+        source: The key of the node where the trip starts.
+        target: The key of the node where it ends.
+        volume: Its volume in the demand. If origins were sampled, it is scaled up to stand for the others.
+        delta: What the failure adds to its distance; `math.inf` if no route is left.
+    """
+
+    source: Key
+    target: Key
+    volume: float
+    delta: float
+
+
+class Criticality:
+    """How much each failure hurts a demand. `criticality` makes it.
+
+    Attributes:
+        fail: What fails: `"edges"` or `"nodes"`. Groups are of edges.
+        faults: 1 if the rows are single failures or groups; 2 if they are the worst sets of one or two.
+        demand: The demand that was assumed, in words.
+        unreachable_demand: The volume that has no route even when nothing fails. It is in no row.
+    """
+
+    def __init__(
+        self, problem: Problem, sums: Sums, group_names: list[str] | None, options: CriticalityOptions
+    ) -> None:
+        self.fail: Literal["edges", "nodes"] = options.fail
+        self.faults: int = options.faults
+        self.demand: str = problem.demand.description
+        self.unreachable_demand: float = float(sums.unreachable[0])
+        self._sweep = problem
+        self._sums = sums
+        self._names = group_names
+        self._top = options.top
+
+    @collector_paused()
+    def rows(self) -> list[Impact]:
+        """List the failures, worst first: by lost demand, and then by extra cost.
+
+        Returns:
+            One row for each edge, node or group, up to `top` rows. With `faults=2`, the `top` (by default
+            10) worst sets of one or two that do any harm. There a pair counts only if it is worse than each
+            of its members, and totals are rounded to 40 bits of the largest single failure's.
+
+        Cost:
+            No search. Each call sorts the failures; with `faults=2`, also the pairs that interact.
+        """
+        if self.faults == 2:
+            return self._worst_sets()
+
+        order = worst_first(self._sums.impact)[: self._top]
+        candidates = order.tolist()
+        costs = self._sums.impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
+        groups = self._sweep.groups
+        if groups is not None and self._names is not None:
+            return [
+                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._names[group])
+                for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
+            ]
+        return [
+            Impact((name,), lost, extra, delayed)
+            for name, (lost, extra, delayed) in zip(self._named(candidates), costs, strict=True)
+        ]
+
+    def hit(self, failed: Iterable[EdgeName | Key], count: int = 100) -> list[Trip]:
+        """List the trips that are hurt most when these edges (or nodes) fail together.
+
+        Args:
+            failed: Any number of failures, such as a row's `failed`. An edge is a position, or a
+                (source, target) pair, which names all edges from the one to the other. With
+                `fail="nodes"`, give keys of nodes.
+            count: The most trips to return.
+
+        Returns:
+            First the trips that are cut off, by volume; then the delayed ones, by volume times `delta`.
+            Trips that are not hurt are left out.
+
+        Raises:
+            NotFoundError: If the graph has no such edge or node.
+            InputError: If `failed` is not a list, or `count` is not an integer of 0 or more.
+
+        Cost:
+            Two shortest-path trees for each origin of the demand, on one core.
+
+        Examples:
+            >>> from neo4j_frp import Graph, criticality
+            >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
+            >>> criticality(graph, [("A", "C", 10)]).hit([0])
+            [Trip(source='A', target='C', volume=10.0, delta=3.0)]
+        """
+        count = CriticalityOptions(top=count).top or 0  # a count is checked as `top` is
+        failed_numbers = self._numbered(failed)
+        problem = self._sweep
+        worst: list[_HurtTrip] = []
+        with problem.borrowed_tree() as tree:
+            for position in range(len(problem.demand.origins)):
+                stop_if_abandoned()
+                tree.start(problem.demand.trips_from(position))
+                worst = heapq.nsmallest(count, worst + _most_hurt(tree, failed_numbers, count))
+
+        trips = []
+        for trip in worst:
+            source, target = problem.graph.keys.of([trip.origin, trip.target])
+            trips.append(Trip(source, target, volume=trip.volume, delta=trip.delay))
+        return trips
+
+    def __repr__(self) -> str:
+        kind = "groups" if self._names else self.fail
+        return f"<criticality of {self._sweep.candidate_count:,} {kind}: {self.demand}>"
+
+    def _worst_sets(self) -> list[Impact]:
+        count = _DEFAULT_WORST_SETS if self._top is None else self._top
+        return [
+            Impact(self._named(members), lost, extra, delayed_demand=None)
+            for lost, extra, members in worst_sets(self._sums, count)
+        ]
+
+    def _named(self, numbers: Iterable[int]) -> tuple[Key, ...]:
+        """These edges or nodes as the user names them: edges by position, and nodes by key."""
+        if self.fail == "edges":
+            return tuple(numbers)
+        return tuple(self._sweep.graph.keys.of(list(numbers)))
+
+    def _numbered(self, names: Iterable[Any]) -> Ids:
+        """The numbers of the edges or nodes that the user has named."""
+        if self.fail == "edges":
+            return np.array(edge_numbers(self._sweep.graph, names), np.uint32)
+        return np.array(node_numbers(self._sweep.graph, names), np.uint32)
+
+
+class _HurtTrip(NamedTuple):
+    """The fields are in such an order that the trip that is hurt most sorts first."""
+
+    has_route: bool
+    minus_harm: float  # the harm is the volume if the trip is cut off, and else volume times delay
+    origin: int
+    target: int
+    volume: float
+    delay: float
+
+
+def _most_hurt(tree: OriginTree, failed: Ids, count: int) -> list[_HurtTrip]:
+    """Up to `count` of one origin's trips: those that these failures hurt most."""
+    delays = tree.regrow_without(failed)
+    has_route = delays < np.inf
+    minus_harm = -tree.volumes * np.where(has_route, delays, 1)
+    hurt_count = int(np.count_nonzero(delays))
+    chosen = np.lexsort((minus_harm, has_route))[: min(count, hurt_count)]  # the last key decides first
+    rows = zip(
+        has_route[chosen].tolist(),
+        minus_harm[chosen].tolist(),
+        [tree.origin] * len(chosen),
+        tree.targets[chosen].tolist(),
+        tree.volumes[chosen].tolist(),
+        delays[chosen].tolist(),
+        strict=True,
+    )
+    return list(map(_HurtTrip._make, rows))
