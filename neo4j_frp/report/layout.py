@@ -1,80 +1,151 @@
-"""Where to draw each node."""
+"""Where to draw each node: at its coordinates, or else in a layout that is computed from the edges.
+
+The layout tries to make the distance between two nodes on the page match the number of edges between
+them, their *hops*.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Final
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Graph, Key
-from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.kernels.csr import Flags, Floats
 
-_PIVOTS = 24
-_REFINE_UP_TO = 600  # nodes
+# The columns of an array of points.
+_X: Final = 0
+_Y: Final = 1
+
+_LARGEST_DEGREES = (180, 90)  # of longitude and latitude
+_MOST_HOPS_FROM_COORDINATES = 50
+_PIVOT_COUNT = 24
+_REFINE_UP_TO = 600  # nodes; each round of refining takes time and memory for every pair
+_REFINING_ROUNDS = 150
 
 
 def positions(graph: Graph, coordinates: Mapping[Key, tuple[float, float]] | None) -> Floats:
-    """Within the unit square, north up. A node without coordinates goes between its neighbours."""
-    n = graph.node_count
-    ends = np.r_[graph.tail, graph.head], np.r_[graph.head, graph.tail]
-    links = coo_array((np.ones(len(ends[0])), ends), (n, n)).tocsr().sign()
-    points = _placed(graph, coordinates, links) if coordinates else _laid_out(links)
-    points = points - points.min(axis=0, initial=np.inf)
-    scaled: Floats = points / (points.max(initial=0) or 1)
-    return scaled
+    """A point (x, y) for each node, within the unit square, with north up."""
+    adjacency = _adjacency(graph)
+    points = _from_coordinates(graph, coordinates, adjacency) if coordinates else _laid_out(adjacency)
+    shifted: Floats = points - points.min(axis=0, initial=np.inf)
+    extent = shifted.max(initial=0)
+    if extent > 0:
+        shifted /= extent
+    return shifted
 
 
-def _placed(graph: Graph, coordinates: Mapping[Key, tuple[float, float]], links: Any) -> Floats:
+def _adjacency(graph: Graph) -> csr_array:
+    """A symmetric matrix with a 1 for each two nodes that an edge joins, either way."""
+    rows = np.concatenate([graph.tail, graph.head])
+    columns = np.concatenate([graph.head, graph.tail])
+    edge_counts = coo_array((np.ones(len(rows)), (rows, columns)), (graph.node_count, graph.node_count))
+    return edge_counts.tocsr().sign()
+
+
+def _from_coordinates(
+    graph: Graph, coordinates: Mapping[Key, tuple[float, float]], adjacency: csr_array
+) -> Floats:
     points = np.full((graph.node_count, 2), np.nan)
     try:
         points[graph.keys.nodes(list(coordinates))] = np.array(list(coordinates.values()), np.float64)
-    except InputError:
+    except InputError:  # an unknown key, which is a ValueError too
         raise
     except (ValueError, TypeError):
         raise InputError(
             "Coordinates must map keys to two numbers each. Give (x, y) or (lon, lat)."
         ) from None
-    known = np.isfinite(points).all(axis=1)
-    if not known.any():
-        return _laid_out(links)
-    points[~known] = 0
-    if (abs(points) <= (180, 90)).all():  # degrees, which are narrower towards the poles
-        points[:, 0] *= np.cos(np.radians(points[known, 1].mean()))
-    for _ in range(50):
-        neighbours = links @ known
-        if not (new := ~known & (neighbours > 0)).any():
-            break
-        points[new], known = (links @ points)[new] / neighbours[new, None], known | new
-    points[~known] = points[known].min(axis=0)
+    is_placed = np.isfinite(points).all(axis=1)
+    if not is_placed.any():
+        return _laid_out(adjacency)
+    points[~is_placed] = 0
+
+    looks_like_degrees = (abs(points) <= _LARGEST_DEGREES).all()
+    if looks_like_degrees:  # a degree of longitude gets narrower towards the poles
+        mean_latitude = points[is_placed, _Y].mean()
+        points[:, _X] *= np.cos(np.radians(mean_latitude))
+    _place_the_rest(points, is_placed, adjacency)
     return points
 
 
-def _laid_out(links: Any) -> Floats:
-    """Pivot MDS (Brandes and Pich, 2006) on hop counts, then for a small graph stress majorization."""
-    n = links.shape[0]
-    if n < 3:
-        return np.arange(2.0 * n).reshape(n, 2)
-    parts = connected_components(links)[1]
-    rows, nearest = [], np.where(parts == np.bincount(parts).argmax(), np.inf, -1)
-    for _ in range(min(n, _PIVOTS)):
-        rows.append(dijkstra(links, indices=int(nearest.argmax())))
-        nearest = np.minimum(nearest, rows[-1])
-    squares = _bounded(np.array(rows).T) ** 2
+def _place_the_rest(points: Floats, is_placed: Flags, adjacency: csr_array) -> None:
+    """Put each node without coordinates at the mean of its placed neighbours, one hop further each round.
+
+    Those nodes must be at (0, 0), so that they add nothing to a mean. Any that are left go in a corner.
+    """
+    for _ in range(_MOST_HOPS_FROM_COORDINATES):
+        placed_neighbours = adjacency @ is_placed
+        is_next = ~is_placed & (placed_neighbours > 0)
+        if not is_next.any():
+            break
+        sum_of_neighbours = adjacency @ points
+        points[is_next] = sum_of_neighbours[is_next] / placed_neighbours[is_next, np.newaxis]
+        is_placed = is_placed | is_next
+    points[~is_placed] = points[is_placed].min(axis=0)
+
+
+def _laid_out(adjacency: csr_array) -> Floats:
+    node_count = adjacency.shape[0]
+    if node_count < 3:
+        return np.arange(2.0 * node_count).reshape(node_count, 2)
+    points = _pivot_mds(adjacency)
+    # Nodes with the same hops to every pivot would hide each other, so all are moved a little.
+    extent = np.ptp(points) or 1
+    points += np.random.default_rng(0).normal(0, 1e-4 * extent, (node_count, 2))
+    if node_count <= _REFINE_UP_TO:
+        points = _refined(points, adjacency)
+    return points
+
+
+def _pivot_mds(adjacency: csr_array) -> Floats:
+    """Pivot multidimensional scaling (Brandes and Pich, 2006).
+
+    Each node is described by its squared hops to a few nodes, the *pivots*. The two directions in which
+    these descriptions vary most become the axes.
+    """
+    squares = _finite(_hops_to_pivots(adjacency)) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
-    left, sizes, _ = np.linalg.svd(squares, full_matrices=False)
-    points = left[:, :2] * np.sqrt(sizes[:2])
-    points += np.random.default_rng(0).normal(0, 1e-4 * (np.ptp(points) or 1), (n, 2))  # parts twins
-    if n <= _REFINE_UP_TO:
-        hops = _bounded(dijkstra(links))
-        pull = 1 / np.where(hops > 0, hops, np.inf) ** 2
-        for _ in range(150):
-            push = pull * hops / np.linalg.norm(points[:, None] - points, axis=2).clip(1e-9)
-            points = ((pull - push) @ points + push.sum(axis=1)[:, None] * points) / pull.sum(axis=1)[:, None]
-    return np.asarray(points)
+    directions, singular_values, _ = np.linalg.svd(squares, full_matrices=False)
+    points: Floats = directions[:, :2] * np.sqrt(singular_values[:2])
+    return points
 
 
-def _bounded(hops: Floats) -> Floats:
-    return hops.clip(max=hops.max(initial=0, where=hops < np.inf) + 1)
+def _hops_to_pivots(adjacency: csr_array) -> Floats:
+    """[node, pivot] -> hops. Each pivot is the node of the largest component farthest from earlier pivots."""
+    _, component = connected_components(adjacency)
+    largest_component = np.bincount(component).argmax()
+    hops_to_nearest_pivot = np.where(component == largest_component, np.inf, -1)
+    hops_by_pivot = []
+    for _ in range(min(adjacency.shape[0], _PIVOT_COUNT)):
+        pivot = int(hops_to_nearest_pivot.argmax())
+        hops = dijkstra(adjacency, indices=pivot)
+        hops_by_pivot.append(hops)
+        hops_to_nearest_pivot = np.minimum(hops_to_nearest_pivot, hops)
+    return np.array(hops_by_pivot).T
+
+
+def _refined(points: Floats, adjacency: csr_array) -> Floats:
+    """Stress majorization.
+
+    In each round, every other node proposes a spot for a node: in the direction where it lies now, but as
+    far away as their hops say. The node moves to the mean of these, in which near nodes weigh more.
+    """
+    hops = _finite(dijkstra(adjacency))
+    weight = 1 / np.where(hops > 0, hops, np.inf) ** 2  # 0 for a node and itself
+    total_weight = weight.sum(axis=1)[:, np.newaxis]
+    for _ in range(_REFINING_ROUNDS):
+        distance_on_page = np.linalg.norm(points[:, np.newaxis] - points, axis=2).clip(1e-9)
+        stretch = weight * hops / distance_on_page
+        # For each node i, the sum over j of weight * points[j] + stretch * (points[i] - points[j]).
+        proposals = (weight - stretch) @ points + stretch.sum(axis=1)[:, np.newaxis] * points
+        points = proposals / total_weight
+    return points
+
+
+def _finite(hops: Floats) -> Floats:
+    """Count nodes that nothing joins as one hop further apart than any others."""
+    most_hops = hops.max(initial=0, where=hops < np.inf)
+    return hops.clip(max=most_hops + 1)

@@ -1,6 +1,7 @@
-"""The page, in a real Chromium that may fetch nothing."""
+"""The page, in a real Chromium that may fetch nothing; and the layout of its nodes."""
 
 import shutil
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -12,58 +13,86 @@ from neo4j_frp.report.layout import positions
 
 HOSTILE = "</script><img src=x onerror=alert(1)> $data"
 QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+DETOUR_GREEN = [10, 154, 99, 255]  # red, green, blue and opacity
+
+
+@contextmanager
+def in_browser(file):
+    """The open page. Any other request is blocked; that, an error, a dialog or a message fails the test."""
+    trouble = []
+
+    def allow_only_the_file(route):
+        if route.request.url == file.as_uri():
+            route.continue_()
+        else:
+            trouble.append(route.request.url)
+            route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page = browser.new_page()
+        page.route("**/*", allow_only_the_file)
+        for event in ("pageerror", "dialog", "console"):
+            page.on(event, lambda details: trouble.append(details))
+        page.goto(file.as_uri())
+        yield page
+    assert not trouble
+
+
+def place_of(page, node):
+    """The node's x and y on the map, in pixels."""
+    return page.evaluate("(node) => [nodeX(node), nodeY(node)]", node)
+
+
+def click_between(page, node, other_node):
+    """Click halfway between two nodes, and return what the page then says."""
+    x, y = np.mean([place_of(page, node), place_of(page, other_node)], axis=0).tolist()
+    page.click("#marks", position={"x": x, "y": y})
+    return page.inner_text("#detail")
+
+
+def colour_of_marks(page, x, y):
+    return page.evaluate(f"[...marksCanvas.getContext('2d').getImageData({x}, {y}, 1, 1).data]")
+
+
+def first_row(page):
+    return page.locator("tbody tr").first.inner_text().split("\t")
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
 def test_clicking_sorting_and_names_as_text(tmp_path):
     graph = frp.Graph.from_edges(["A", HOSTILE, "A", "C"], [HOSTILE, "C", "C", "D"], [1, 2, 5, 1])
+    a, hostile, c, d = graph.keys.nodes(["A", HOSTILE, "C", "D"]).tolist()
     places = {"A": (0, 0), HOSTILE: (500, 400), "C": (1000, 0), "D": (1000, 600)}
-    file, trouble = tmp_path / "report.html", []
+    file = tmp_path / "report.html"
     frp.write_report(file, frp.criticality(graph), route=("A", "D"), coordinates=places, title=HOSTILE)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET).new_page()
-        page.route(
-            "**/*",
-            lambda way: (
-                way.continue_() if way.request.url == file.as_uri() else (trouble.append(way), way.abort())
-            ),
-        )
-        for event in ("pageerror", "dialog", "console"):
-            page.on(event, lambda each: trouble.append(each))
-        page.goto(file.as_uri())
 
-        def click_between(a, b):
-            x, y = page.evaluate("(ends) => [x, y].map((at) => (at(ends[0]) + at(ends[1])) / 2)", [a, b])
-            page.click("#marks", position={"x": x, "y": y})
-            return page.inner_text("#detail")
+    with in_browser(file) as page:
+        assert page.inner_text("h1") == HOSTILE
+        assert page.locator("img").count() == 0
 
-        assert (page.inner_text("h1"), page.locator("img").count()) == (HOSTILE, 0)
-        assert f"If A → {HOSTILE} fails:\nThe detour from A to D costs 6 (+2)." in click_between(0, 1)
-        x, y = page.evaluate("[(x(1) + x(2)) / 2, y(1)]")
-        assert page.evaluate(f"[...marks.getContext('2d').getImageData({x}, {y}, 1, 1).data]") == [
-            10,
-            154,
-            99,
-            255,
-        ]
-        assert "No route is left" in click_between(2, 3)
-        assert page.locator("tbody tr").first.inner_text().split("\t") == ["C", "D", "3", "0", "0"]
+        detail = click_between(page, a, hostile)
+        assert f"If A → {HOSTILE} fails:\nThe detour from A to D costs 6 (+2)." in detail
+        on_detour = np.mean([place_of(page, a), place_of(page, c)], axis=0).tolist()
+        assert colour_of_marks(page, *on_detour) == DETOUR_GREEN
+        assert "No route is left" in click_between(page, c, d)
+
+        assert first_row(page) == ["C", "D", "3", "0", "0"]
         page.click("th[data-by=extra]")
-        assert page.locator("tbody tr").first.inner_text().split("\t") == ["A", HOSTILE, "1", "2", "4"]
+        assert first_row(page) == ["A", HOSTILE, "1", "2", "4"]
         page.fill("#filter", "IMG")
         assert page.inner_text("#count") == "2 of 2 links"
-    assert not trouble
 
 
 @pytest.mark.parametrize("side", [8, 30])
 def test_a_layout_keeps_neighbours_near(side):
     town = grid(side)
     points = positions(town, None)
-    assert np.linalg.norm(points[town.tail] - points[town.head], axis=1).max() < 2.5 / side
+    edge_lengths = np.linalg.norm(points[town.tail] - points[town.head], axis=1)
+    assert edge_lengths.max() < 2.5 / side
 
 
-@pytest.mark.parametrize(("count", "coordinates"), [(1, None), (9, None), (9, {0: (8.5, 50)})])
-def test_lone_nodes_and_missing_coordinates_get_a_place(count, coordinates):
-    assert np.isfinite(
-        positions(frp.Graph.from_edges([0], [count // 2], nodes=range(count)), coordinates)
-    ).all()
+@pytest.mark.parametrize(("node_count", "coordinates"), [(1, None), (9, None), (9, {0: (8.5, 50)})])
+def test_lone_nodes_and_missing_coordinates_get_a_place(node_count, coordinates):
+    graph = frp.Graph.from_edges([0], [node_count // 2], nodes=range(node_count))
+    assert np.isfinite(positions(graph, coordinates)).all()

@@ -1,0 +1,52 @@
+// The report's data, as page.py packed it. Nodes and edges go by number.
+// This file, map.js, table.js and page.js are joined into one script, in that order.
+"use strict";
+
+function byId(id) {
+  return document.getElementById(id);
+}
+
+/** Turn Base64 text back into a typed array. */
+function unpack(text, ArrayType) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < characters.length; i++) {
+    bytes[i] = characters.charCodeAt(i);
+  }
+  return new ArrayType(bytes.buffer);
+}
+
+const NO_EDGE = -1;
+
+const data = JSON.parse(byId("data").textContent);
+const names = data.names; // node -> its name, which must only ever be shown as text
+const points = unpack(data.points, Float32Array); // x and y of each node in turn, in the unit square
+const tail = unpack(data.tail, Uint32Array); // edge -> node it leaves
+const head = unpack(data.head, Uint32Array); // edge -> node it enters
+const lost = unpack(data.lost, Float32Array); // edge -> demand that its failure cuts off
+const delayed = unpack(data.delayed, Float32Array); // edge -> demand that its failure delays
+const extra = unpack(data.extra, Float32Array); // edge -> extra cost of its failure
+const edgeCount = tail.length;
+
+// Null unless a route was asked for. Its distance is null if nothing joins its two ends.
+const route = data.route;
+const routeEdges = route ? route.edges : [];
+
+// Edge of the route -> { delta, edges } of the way round it, or null if there is none.
+const detours = new Map(routeEdges.map((edge, place) => [edge, route.detours[place]]));
+
+/** The edges off the route that the way round this edge takes. Other edges than the route's have none. */
+function detourEdges(edge) {
+  const detour = detours.get(edge);
+  return detour ? detour.edges : [];
+}
+
+function pointX(node) {
+  return points[2 * node];
+}
+
+function pointY(node) {
+  return points[2 * node + 1];
+}
+
+const formatNumber = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 }).format;
