@@ -1,4 +1,8 @@
-"""Fetch a server: the runtime dependencies of `org.neo4j:neo4j` are all of it, but for Browser."""
+"""Fetch jars from a Maven repository, and cache them.
+
+An artifact's *coordinates* are "group:name:version". A whole server is the artifact `org.neo4j:neo4j` with
+its runtime dependencies, and Browser.
+"""
 
 import logging
 import os
@@ -17,18 +21,25 @@ log = logging.getLogger(__name__)
 
 BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
 
+_DOWNLOADS_AT_ONCE = 4
+
 
 def server_jars(version: str) -> Path:
-    return fetched(version, [f"org.neo4j:neo4j:{version}", BROWSER], f"Neo4j {version} (about 150 MB, once)")
+    """The folder with the jars of this version of Neo4j."""
+    coordinates = [f"org.neo4j:neo4j:{version}", BROWSER]
+    return cached_jars(version, coordinates, description=f"Neo4j {version} (about 150 MB, once)")
 
 
-def fetched(name: str, coordinates: list[str], what: str) -> Path:
-    """Return the folder of these artifacts' jars, fetching it the first time. It is whole or absent."""
+def cached_jars(name: str, coordinates: list[str], *, description: str) -> Path:
+    """The cache's folder of that name, with these artifacts' jars. They are fetched the first time.
+
+    The folder is renamed into place, so it is either whole or absent.
+    """
     folder = jar_cache() / name
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(folder.parent / f"{name}.lock"):
         if not folder.is_dir():
-            log.info("Fetching %s", what)
+            log.info("Fetching %s", description)
             with tempfile.TemporaryDirectory(dir=folder.parent) as work:
                 _fetch(coordinates, Path(work))
                 Path(work, "lib").rename(folder)
@@ -36,11 +47,15 @@ def fetched(name: str, coordinates: list[str], what: str) -> Path:
 
 
 def _fetch(coordinates: list[str], work: Path) -> None:
-    """Fill `work/lib`. Maven goes first because it knows the user's mirrors and proxies."""
+    """Fill `work/lib` with the jars of these artifacts and of their runtime dependencies.
+
+    Unless a repository is named, an installed Maven goes first, because it knows the user's mirrors and
+    proxies. Otherwise jgo, a Maven client in Python, does the work.
+    """
     repository = os.environ.get("FRP_MAVEN_REPOSITORY")
-    maven = None if repository else shutil.which("mvn")
+    maven = shutil.which("mvn")
     try:
-        if maven:
+        if maven and not repository:
             _fetch_with_maven(maven, coordinates, work)
         else:
             _fetch_with_jgo(repository, coordinates, work)
@@ -52,17 +67,30 @@ def _fetch(coordinates: list[str], work: Path) -> None:
 
 
 def _fetch_with_maven(maven: str, coordinates: list[str], work: Path) -> None:
-    element = "<groupId>{}</groupId><artifactId>{}</artifactId><version>{}</version>".format
-    wanted = "".join(f"<dependency>{element(*each.split(':'))}</dependency>" for each in coordinates)
+    """Write a project that depends on the artifacts, and have Maven copy its dependencies."""
+    dependencies = "".join(f"<dependency>{_as_xml(artifact)}</dependency>" for artifact in coordinates)
     (work / "pom.xml").write_text(
-        f"<project><modelVersion>4.0.0</modelVersion>{element('frp', 'sandbox', '1')}"
-        f"<dependencies>{wanted}</dependencies></project>"
+        f"<project><modelVersion>4.0.0</modelVersion>{_as_xml('frp:sandbox:1')}"
+        f"<dependencies>{dependencies}</dependencies></project>"
     )
     goal = ["dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=lib"]
     run = subprocess.run([maven, "--batch-mode", "--quiet", *goal], cwd=work, capture_output=True, text=True)
-    if run.returncode:
-        lines = (run.stdout + run.stderr).splitlines() or ["no output"]
-        raise RuntimeError(f"mvn said {next((line for line in lines if 'ERROR' in line), lines[-1])}")
+    if run.returncode != 0:
+        raise RuntimeError(f"mvn said {_first_error(run.stdout + run.stderr)}")
+
+
+def _as_xml(artifact: str) -> str:
+    group, name, version = artifact.split(":")
+    return f"<groupId>{group}</groupId><artifactId>{name}</artifactId><version>{version}</version>"
+
+
+def _first_error(output: str) -> str:
+    """The first line of Maven's output that names an error, or else its last line."""
+    lines = output.splitlines()
+    for line in lines:
+        if "ERROR" in line:
+            return line
+    return lines[-1] if lines else "no output"
 
 
 def _fetch_with_jgo(repository: str | None, coordinates: list[str], work: Path) -> None:
@@ -70,16 +98,20 @@ def _fetch_with_jgo(repository: str | None, coordinates: list[str], work: Path) 
     from jgo.parse import Coordinate
 
     # jgo downloads in place, so an interrupted run would leave half a jar in a shared repository.
+    # It gets one of its own.
     context = MavenContext(
         repo_cache=work / "repository",
         remote_repos={"mirror": repository.rstrip("/")} if repository else None,
         timeout=60,
     )
     # "!" resolves as Maven does, without promoting the POM's own dependency management.
-    wanted = [context.create_dependency(Coordinate.parse(f"{each}!")) for each in coordinates]
+    wanted = [context.create_dependency(Coordinate.parse(f"{artifact}!")) for artifact in coordinates]
     direct, transitive = context.resolver.resolve(wanted)
-    runtime = [*direct, *(each for each in transitive if each.scope in ("compile", "runtime"))]
-    (work / "lib").mkdir()
-    with ThreadPoolExecutor(4) as pool:
-        for jar in pool.map(lambda each: each.artifact.resolve(), runtime):
-            jar.rename(work / "lib" / jar.name)
+    needed = list(direct)
+    needed += [dependency for dependency in transitive if dependency.scope in ("compile", "runtime")]
+
+    lib = work / "lib"
+    lib.mkdir()
+    with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
+        for jar in pool.map(lambda dependency: dependency.artifact.resolve(), needed):
+            jar.rename(lib / jar.name)

@@ -1,47 +1,46 @@
-"""Processes that outlive the one that starts them, and their ports."""
+"""Start, find and end processes that outlive the one that starts them, and choose their ports."""
 
 import socket
 import subprocess
 import time
-from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
+_ANY_PORT = 0
+_SECONDS_BETWEEN_CHECKS = 0.05
+
 
 def spawn(
-    command: list[str], folder: Path, log: str, variables: Mapping[str, str] | None = None
+    command: list[str], *, folder: Path, log_file: Path, environment: Mapping[str, str] | None = None
 ) -> psutil.Popen:
-    with (folder / "logs" / log).open("w") as output:
-        streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
-        return psutil.Popen(command, cwd=folder, env=variables, start_new_session=True, **streams)  # type: ignore[arg-type]
+    """Start a command in a folder, out of reach of the terminal's Ctrl-C. Its output replaces the log."""
+    with log_file.open("w") as output:
+        return psutil.Popen(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
 
 
-def find(pid: int | None, mark: Path) -> psutil.Process | None:
-    """Process ids are recycled, so its command line must have this path."""
-    if pid is not None:
-        with suppress(psutil.Error):
-            process = psutil.Process(pid)
-            if str(mark) in process.cmdline():
-                return process
+def find_process(pid: int | None, *, with_argument: Path) -> psutil.Process | None:
+    """The process with this id, if that path is on its command line. Ids are reused, so they prove little."""
+    if pid is None:
+        return None
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if str(with_argument) in process.cmdline():
+            return process
     return None
 
 
-def free_ports(*preferred: int) -> list[int]:
-    """Keep each port if it is still free, so that addresses survive a restart; else take any."""
-    ports = []
-    with ExitStack() as held:
-        for port in preferred:
-            try:
-                listener = socket.create_server(("127.0.0.1", port))
-            except OSError:
-                listener = socket.create_server(("127.0.0.1", 0))
-            ports.append(held.enter_context(listener).getsockname()[1])
-    return ports
-
-
-def alive(process: psutil.Process) -> bool:
+def is_alive(process: psutil.Process) -> bool:
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -53,8 +52,33 @@ def end(process: psutil.Process, patience: float) -> None:
     with suppress(psutil.NoSuchProcess, psutil.TimeoutExpired):
         process.terminate()
         deadline = time.monotonic() + patience
-        while alive(process):
+        while is_alive(process):
             if time.monotonic() > deadline:
                 process.kill()
-            time.sleep(0.05)
+            time.sleep(_SECONDS_BETWEEN_CHECKS)
         process.wait(timeout=1)  # reaps it, if it is our child
+
+
+@contextmanager
+def killed_on_error(process: psutil.Process) -> Iterator[None]:
+    """End the process at once if the block fails or is interrupted."""
+    try:
+        yield
+    except BaseException:
+        end(process, patience=0)
+        raise
+
+
+def free_ports(*preferred: int) -> list[int]:
+    """Keep each port if it is still free, so that addresses survive a restart; else, or for 0, take any."""
+    ports = []
+    with ExitStack() as listeners:  # all stay open until the end, so that no port is chosen twice
+        for wanted_port in preferred:
+            try:
+                listener = socket.create_server(("127.0.0.1", wanted_port))
+            except OSError:
+                listener = socket.create_server(("127.0.0.1", _ANY_PORT))
+            listeners.enter_context(listener)
+            _, port = listener.getsockname()
+            ports.append(port)
+    return ports

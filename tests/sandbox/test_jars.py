@@ -11,14 +11,18 @@ import neo4j_frp as frp
 from neo4j_frp.sandbox import jars
 
 
-def publish(repository, coordinates, **scopes):
+def as_xml(group, name, version):
+    return f"<groupId>{group}</groupId><artifactId>{name}</artifactId><version>{version}</version>"
+
+
+def publish(repository, coordinates, **scope_by_dependency):
+    """Add an artifact, whose jar holds only its name. Its dependencies are in the group `org.example`."""
     group, name, version = coordinates.split(":")
-    element = "<groupId>{}</groupId><artifactId>{}</artifactId><version>{}</version>".format
-    needs = "".join(
-        f"<dependency>{element('org.example', other, 1)}<scope>{scope}</scope></dependency>"
-        for other, scope in scopes.items()
+    dependencies = "".join(
+        f"<dependency>{as_xml('org.example', dependency, 1)}<scope>{scope}</scope></dependency>"
+        for dependency, scope in scope_by_dependency.items()
     )
-    pom = f"<project>{element(group, name, version)}<dependencies>{needs}</dependencies></project>"
+    pom = f"<project>{as_xml(group, name, version)}<dependencies>{dependencies}</dependencies></project>"
     folder = repository.joinpath(*group.split("."), name, version)
     folder.mkdir(parents=True)
     for suffix, content in [("pom", pom), ("jar", name)]:

@@ -1,3 +1,5 @@
+"""`frp plugin`: installing into an archive or a package of Neo4j, and copying the scripts."""
+
 import os
 import stat
 import zipfile
@@ -10,6 +12,7 @@ from neo4j_frp.sandbox.release import LTS
 from tests.conftest import kill
 
 TOKEN = b"dbms.frp.service.token="
+JAVA_17 = 61  # as bytes 6 and 7 of a class file give it
 
 
 @pytest.fixture(autouse=True)
@@ -19,6 +22,7 @@ def no_conf_variable(monkeypatch):
 
 @pytest.fixture
 def home(tmp_path):
+    """An unpacked archive, whose neo4j.conf is not UTF-8 and lacks its last newline."""
     (tmp_path / "conf").mkdir()
     (tmp_path / "conf" / "neo4j.conf").write_bytes(b"# caf\xe9\nserver.memory.heap.max_size=1g")
     (tmp_path / "lib").symlink_to(jars.server_jars(LTS))
@@ -31,16 +35,16 @@ def test_install_needs_no_jdk_and_keeps_the_configuration(frp_command, home, mon
     monkeypatch.setattr("neo4j_frp.sandbox.plugin.jar_cache", lambda: tmp_path_factory.getbasetemp())
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("JAVA_HOME", raising=False)
-    conf = (home / "conf" / "neo4j.conf").read_bytes()
+    conf = home / "conf" / "neo4j.conf"
+    after_first_install = conf.read_bytes()
     shown = frp_command("plugin", "install", home, "--url", "http://127.0.0.1:1")
 
-    assert conf.startswith(b"# caf\xe9\nserver.memory.heap.max_size=1g\ndbms.frp.service.token=")
-    assert (
-        home / "conf" / "neo4j.conf"
-    ).read_bytes() == conf + b"\ndbms.frp.service.url=http://127.0.0.1:1\n"
-    assert conf.split(b"=")[-1].strip().decode() not in shown
+    assert after_first_install.startswith(b"# caf\xe9\nserver.memory.heap.max_size=1g\n" + TOKEN)
+    assert conf.read_bytes() == after_first_install + b"\ndbms.frp.service.url=http://127.0.0.1:1\n"
+    token = after_first_install.split(b"=")[-1].strip().decode()
+    assert token not in shown
     with zipfile.ZipFile(home / "plugins" / "neo4j-frp.jar") as jar:
-        assert jar.read("frp/Lookups.class")[6:8] == (61).to_bytes(2)  # Java 17
+        assert int.from_bytes(jar.read("frp/Lookups.class")[6:8]) == JAVA_17
 
 
 def mode(file):
@@ -69,8 +73,10 @@ def test_a_package_is_found_from_any_of_its_folders(frp_command, package, given)
         shown = frp_command("plugin", "install", package / given)
     finally:
         os.umask(umask)
-    conf, jar = package / "etc/neo4j/neo4j.conf", package / "var/lib/neo4j/plugins/neo4j-frp.jar"
-    assert (mode(conf), mode(jar), conf.read_bytes().count(TOKEN)) == (0o640, 0o644, 1)
+    conf = package / "etc/neo4j/neo4j.conf"
+    assert mode(conf) == 0o640
+    assert conf.read_bytes().count(TOKEN) == 1
+    assert mode(package / "var/lib/neo4j/plugins/neo4j-frp.jar") == 0o644
     assert f"--token-file {conf}" in shown
     assert not (package / "usr/share/neo4j/plugins").exists()
 
@@ -81,7 +87,9 @@ def test_the_servers_account_can_still_read_its_settings(frp_command, package):
     os.chown(package / "var/lib/neo4j/data", 7474, 7475)
     frp_command("plugin", "install", package / "var/lib/neo4j")
     conf = package / "etc/neo4j/neo4j.conf"
-    assert (conf.stat().st_uid, conf.stat().st_gid, mode(conf)) == (0, 7475, 0o640)
+    assert conf.stat().st_uid == 0
+    assert conf.stat().st_gid == 7475
+    assert mode(conf) == 0o640
 
 
 @pytest.mark.neo4j
@@ -92,13 +100,13 @@ def test_settings_elsewhere_and_in_other_spellings(frp_command, home, monkeypatc
     conf.write_bytes(settings + b"dbms.frp.service.token 0123456789abcdef\r\n")
     before = conf.read_bytes()
     frp_command("plugin", "install", home, "--conf", conf)
-    assert (conf.read_bytes(), mode(conf) & 0o7) == (before, 0)
+    assert conf.read_bytes() == before
+    assert mode(conf) & stat.S_IRWXO == 0
+
     (home / "my/jars/neo4j-frp.jar").unlink()
     monkeypatch.setenv("NEO4J_CONF", str(conf.parent))
     frp_command("plugin", "install", home)
-    assert [file.relative_to(home).as_posix() for file in home.rglob("neo4j-frp.jar")] == [
-        "my/jars/neo4j-frp.jar"
-    ]
+    assert list(home.rglob("neo4j-frp.jar")) == [home / "my/jars/neo4j-frp.jar"]
 
 
 @pytest.mark.neo4j
@@ -116,10 +124,8 @@ def test_a_failed_install_changes_nothing(frp_command, home, obstacle, url, mess
     (home / obstacle).touch()
     before = (home / "conf/neo4j.conf").read_bytes()
     assert message in frp_command("plugin", "install", home, "--url", url, fails=True)
-    assert ((home / "conf/neo4j.conf").read_bytes(), (home / "plugins/neo4j-frp.jar").exists()) == (
-        before,
-        False,
-    )
+    assert (home / "conf/neo4j.conf").read_bytes() == before
+    assert not (home / "plugins/neo4j-frp.jar").exists()
 
 
 def test_an_old_server_is_refused(frp_command, tmp_path):
@@ -131,14 +137,15 @@ def test_an_old_server_is_refused(frp_command, tmp_path):
 @pytest.mark.neo4j
 def test_a_strict_server_starts_with_what_was_installed(frp_command, home, monkeypatch):
     """The settings end in a backslash, which would swallow the next line."""
-    sandbox, configure = Sandbox(home), Sandbox._configure
-    (home / "sandbox.lock").touch()
+    sandbox = Sandbox(home)
+    configure = Sandbox._configure
+    (home / "sandbox.lock").touch()  # or the folder would be refused, for holding other files
 
     def configure_and_install(self, state):
         configure(self, state)
         lines = self._conf.read_text().splitlines()
-        unknown = ("dbms.frp.", "server.config.strict", "server.fleet", "dbms.fleet", "#")
-        kept = [line for line in lines if not line.startswith(unknown)]
+        dropped = ("dbms.frp.", "server.config.strict", "server.fleet", "dbms.fleet", "#")
+        kept = [line for line in lines if not line.startswith(dropped)]
         self._conf.write_text("\n".join([*kept, "db.transaction.timeout=1m\\"]))
         frp_command("plugin", "install", home, "--url", "http://127.0.0.1:1")
 
@@ -152,7 +159,7 @@ def test_a_strict_server_starts_with_what_was_installed(frp_command, home, monke
             strict = driver.execute_query(
                 "SHOW SETTINGS 'server.config.strict_validation.enabled' YIELD value"
             )
-            assert strict.records[0][0] == "true"
+            assert strict.records[0]["value"] == "true"
     finally:
         kill(sandbox)
 
