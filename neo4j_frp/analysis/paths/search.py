@@ -144,7 +144,7 @@ class PathSearch:
             lower_bound,
         )
         usable_count = np.count_nonzero(lower_bound < np.inf)
-        places_left = iter(np.argsort(lower_bound)[:usable_count])
+        places_left = iter(lower_bound.argsort()[:usable_count])
         return _Bounds(path, nodes, prefix_slack, lower_bound, places_left)
 
     def _enqueue_next_place(self, bounds: _Bounds) -> None:
@@ -178,11 +178,11 @@ class PathSearch:
         """An undirected edge may be walked either way. Xor with both its ends turns one into the other."""
         steps = np.empty(len(edges) + 1, np.uint32)
         steps[0] = self._source
-        steps[1:] = self._graph.tail[edges] ^ self._graph.head[edges]
+        steps[1:] = self._graph.tail.take(edges) ^ self._graph.head.take(edges)
         return np.bitwise_xor.accumulate(steps)
 
     def _cost_of(self, edges: Ids) -> float:
         """The user's weights, added from the first to the last. `sum` would add them in another order."""
         if len(edges) == 0:
             return 0.0
-        return float(self._graph.weight[edges].cumsum()[-1]) + 0.0  # turns -0.0 into 0.0
+        return float(self._graph.weight.take(edges).cumsum()[-1]) + 0.0  # turns -0.0 into 0.0
