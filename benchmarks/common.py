@@ -1,4 +1,4 @@
-"""The networks, the scipy peer and the stopwatch that the benchmarks share."""
+"""What the benchmarks share: networks, queries, scipy to compare with, and ways to measure and to report."""
 
 import argparse
 import multiprocessing
@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import neo4j_frp as frp
+from neo4j_frp.graph import Key
 
 T = TypeVar("T")
 
@@ -38,6 +40,14 @@ def arguments(
     plot: bool = False,
     **counts: int,
 ) -> argparse.Namespace:
+    """Parse a benchmark's command line.
+
+    Args:
+        description: For `--help`.
+        networks: Those to measure if the command names none.
+        plot: Whether there is a `--plot FILE`.
+        counts: Further integer options, with their defaults: `pairs=100` adds `--pairs`.
+    """
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("networks", nargs="*", default=list(networks), help="known names, or graph files")
     for name, default in counts.items():
@@ -47,8 +57,11 @@ def arguments(
     return parser.parse_args()
 
 
+# Networks
+
+
 def network(name: str, side: int = 300) -> frp.Graph:
-    """A known network or any graph file. Without the data folder, a grid stands in and says so."""
+    """One of `FILES` or any graph file, as a directed graph. For a missing one, a grid stands in."""
     path = DATA / FILES[name] if name in FILES else Path(name)
     if name in FILES and not path.exists():
         print(f"{path} is missing: measuring a random {side} x {side} grid as {name}.", file=sys.stderr)
@@ -56,91 +69,127 @@ def network(name: str, side: int = 300) -> frp.Graph:
     graph = frp.read_graph(path)
     if graph.directed:
         return graph
-    a, b = (np.array(graph.keys.of(end)) for end in (graph.tail, graph.head))
-    if name == "usa-ne":  # roads without weights get random ones
-        return two_way(a, b, np.random.default_rng(0).integers(1, 1000, len(a)))
-    return two_way(a, b, graph.plain_weights())
+    sources = np.array(graph.keys.of(graph.tail))
+    targets = np.array(graph.keys.of(graph.head))
+    if name == "usa-ne":  # its roads have no weights
+        return two_way(sources, targets, _random_weights(graph.edge_count))
+    return two_way(sources, targets, graph.plain_weights())
 
 
-def two_way(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> frp.Graph:
-    return frp.Graph.from_edges(np.r_[a, b], np.r_[b, a], np.r_[weights, weights])
+def two_way(sources: ArrayLike, targets: ArrayLike, weights: ArrayLike) -> frp.Graph:
+    """A directed graph with these edges, and after them each of them in reverse."""
+    return frp.Graph.from_edges(
+        np.concatenate([sources, targets]),
+        np.concatenate([targets, sources]),
+        np.concatenate([weights, weights]),
+    )
 
 
 def lattice(rows: int, columns: int) -> frp.Graph:
-    """Undirected, and without weights."""
-    ids = np.arange(rows * columns).reshape(rows, columns)
-    a = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
-    b = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
-    return frp.Graph.from_edges(a, b, directed=False)
+    """An undirected grid without weights. Its nodes are numbered from 0, row by row."""
+    nodes = np.arange(rows * columns).reshape(rows, columns)
+    left, right = nodes[:, :-1].ravel(), nodes[:, 1:].ravel()
+    above, below = nodes[:-1].ravel(), nodes[1:].ravel()
+    return frp.Graph.from_edges(np.concatenate([left, above]), np.concatenate([right, below]), directed=False)
 
 
 def grid(side: int) -> frp.Graph:
-    plain = lattice(side, side)
-    return two_way(plain.tail, plain.head, np.random.default_rng(0).integers(1, 1000, plain.edge_count))
+    """A square grid of two-way roads with random weights, the same in every run."""
+    unweighted = lattice(side, side)
+    return two_way(unweighted.tail, unweighted.head, _random_weights(unweighted.edge_count))
 
 
 def dense(n: int) -> frp.Graph:
-    """A complete graph whose edges cost about the square of their span, so that routes take short steps."""
-    a, b = (each.ravel() for each in np.indices((n, n)))
-    return frp.Graph.from_edges(a, b, 10 * (a - b) ** 2 + np.random.default_rng(0).integers(10, size=n * n))
+    """A complete graph on 0 to n - 1. Edge (i, j) costs about (i - j) squared, so routes take short steps."""
+    sources = np.repeat(np.arange(n), n)
+    targets = np.tile(np.arange(n), n)
+    noise = np.random.default_rng(0).integers(10, size=n * n)
+    return frp.Graph.from_edges(sources, targets, 10 * (sources - targets) ** 2 + noise)
 
 
 def misleading(hops: int, crowd: int) -> frp.Graph:
-    """The worst case of the two trees, from 0 to `hops`: a route whose links have dearer twins, and a clique.
+    """The worst case of the `trees` table engine, for the route from 0 to `hops`.
 
-    The clique hangs from the route's far end, but its way on leads back to the middle.
+    Each edge of the route has a dearer parallel one. A clique of `crowd` nodes is cheap to enter from the
+    route's far end, but its only way out leads back to the route's middle.
     """
-    route, clique = np.arange(hops), hops + 1 + np.arange(crowd)
-    a, b = (each.ravel() for each in np.meshgrid(clique, clique))
+    route = np.arange(hops)
+    clique = hops + 1 + np.arange(crowd)
+    middle = hops // 2
+    inside_clique = np.random.default_rng(0).integers(1, 100, crowd * crowd)
     parts = [
-        (route, route + 1, 0),
-        (route, route + 1, 1000 + route),
-        (hops - 1, clique, 1),
-        (hops // 2, clique, 10),
-        (clique, hops // 2, 1),
-        (a, b, np.random.default_rng(0).integers(1, 100, len(a))),
+        _edges(sources=route, targets=route + 1, weights=0),
+        _edges(sources=route, targets=route + 1, weights=1000 + route),
+        _edges(sources=hops - 1, targets=clique, weights=1),
+        _edges(sources=middle, targets=clique, weights=10),
+        _edges(sources=clique, targets=middle, weights=1),
+        _edges(sources=np.tile(clique, crowd), targets=np.repeat(clique, crowd), weights=inside_clique),
     ]
-    return frp.Graph.from_edges(*np.hstack([np.broadcast_arrays(*part) for part in parts]))
+    sources, targets, weights = np.hstack(parts)
+    return frp.Graph.from_edges(sources, targets, weights)
 
 
-def timed(function: Callable[..., T], *args: object, **kwargs: object) -> tuple[float, T]:
-    start = time.perf_counter()
-    result = function(*args, **kwargs)
-    return time.perf_counter() - start, result
+def _edges(sources: ArrayLike, targets: ArrayLike, weights: ArrayLike) -> np.ndarray:
+    """The three as rows of one array. A single number stands for all edges."""
+    return np.array(np.broadcast_arrays(sources, targets, weights))
 
 
-def peak_bytes() -> int:
-    """This process's own peak. On Linux `ru_maxrss` would include its parent's."""
-    if sys.platform == "linux":
-        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def _random_weights(count: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(1, 1000, count)
 
 
-def in_new_process(function: Callable[..., T], *args: object) -> T:
-    """So that the memory measured is this work's alone."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(function, args)
+# Queries
+
+
+def connected_pairs(graph: frp.Graph, count: int) -> list[tuple[Key, Key]]:
+    """Uniform random pairs that have a route, the same in every run."""
+    oracle = frp.build_oracle(graph, "search")
+    rng = np.random.default_rng(1)
+    pairs: list[tuple[Key, Key]] = []
+    while len(pairs) < count:
+        source, target = graph.keys.of(rng.integers(graph.node_count, size=2))
+        if source != target and oracle.distance(source, target) < np.inf:
+            pairs.append((source, target))
+    return pairs
+
+
+def route_failures(oracle: frp.Oracle, pairs: list[tuple[Key, Key]], count: int) -> list[tuple]:
+    """For each pair, the arguments of `Oracle.distance` with so many of its route's edges failed."""
+    rng = random.Random(count)
+    queries = []
+    for source, target in pairs:
+        edges = oracle.route(source, target).edges
+        failed = rng.sample(edges, min(count, len(edges)))
+        queries.append((source, target, failed))
+    return queries
 
 
 class Scipy:
-    """The peer and the referee, for directed graphs. Parallel edges stay separate entries of its matrix."""
+    """scipy's Dijkstra on a directed graph, to compare speed with and to check answers against."""
 
     def __init__(self, graph: frp.Graph) -> None:
         self.graph = graph
-        order = np.argsort(graph.tail, kind="stable")
-        first = np.searchsorted(graph.tail[order], np.arange(graph.node_count + 1)).astype(np.int32)
-        shape = (graph.node_count, graph.node_count)
-        self.matrix = csr_array((graph.weight[order], graph.head[order].astype(np.int32), first), shape)
-        self._entry = np.argsort(order)
+        # The matrix is put together by hand, so that parallel edges stay separate entries.
+        edge_of_entry = np.argsort(graph.tail, kind="stable")
+        row_starts = np.searchsorted(graph.tail[edge_of_entry], np.arange(graph.node_count + 1))
+        columns = graph.head[edge_of_entry]
+        self.matrix = csr_array(
+            (graph.weight[edge_of_entry], columns.astype(np.int32), row_starts.astype(np.int32)),
+            shape=(graph.node_count, graph.node_count),
+        )
+        self._entry_of_edge = np.argsort(edge_of_entry)
 
-    def tree(self, source: int | str) -> np.ndarray:
+    def tree(self, source: Key) -> np.ndarray:
+        """The distances from a node to all nodes, in the order of `graph.nodes`."""
         return dijkstra(self.matrix, indices=self.graph.keys.node(source))
 
     def distance(
-        self, source: int | str, target: int | str, edges: Iterable[int] = (), nodes: Iterable[int | str] = ()
+        self, source: Key, target: Key, edges: Iterable[int] = (), nodes: Iterable[Key] = ()
     ) -> float:
-        leaving = np.isin(self.graph.tail, [self.graph.keys.node(key) for key in nodes])
-        entries = self._entry[[*edges, *np.flatnonzero(leaving)]]
+        """The distance with those edges closed, and all edges out of those nodes."""
+        failed_nodes = [self.graph.keys.node(key) for key in nodes]
+        edges_out = np.flatnonzero(np.isin(self.graph.tail, failed_nodes))
+        entries = self._entry_of_edge[[*edges, *edges_out]]
         weights = self.matrix.data[entries]
         self.matrix.data[entries] = np.inf
         distance = float(self.tree(source)[self.graph.keys.node(target)])
@@ -148,35 +197,45 @@ class Scipy:
         return distance
 
 
-def connected_pairs(graph: frp.Graph, count: int) -> list[tuple[int | str, int | str]]:
-    """Uniform random pairs that have a route, the same in every run."""
-    oracle, rng = frp.build_oracle(graph, "search"), np.random.default_rng(1)
-    pairs: list[tuple[int | str, int | str]] = []
-    while len(pairs) < count:
-        s, t = graph.keys.of(rng.integers(graph.node_count, size=2))
-        if s != t and oracle.distance(s, t) < np.inf:
-            pairs.append((s, t))
-    return pairs
+# Measuring
 
 
-def route_failures(oracle: frp.Oracle, pairs: list, count: int) -> list[tuple]:
-    """Each pair as a query, with so many of its route's edges failed."""
-    rng = random.Random(count)
-    routes = [oracle.route(s, t).edges for s, t in pairs]
-    return [
-        (*pair, rng.sample(edges, min(count, len(edges)))) for pair, edges in zip(pairs, routes, strict=True)
-    ]
+def timed(function: Callable[..., T], *args: object, **kwargs: object) -> tuple[float, T]:
+    """Call a function. Return the seconds that it took, and its result."""
+    start = time.perf_counter()
+    result = function(*args, **kwargs)
+    return time.perf_counter() - start, result
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held. On Linux, `ru_maxrss` would include its parent's."""
+    if sys.platform == "linux":
+        _, _, after_label = Path("/proc/self/status").read_text().partition("VmHWM:")
+        kibibytes = int(after_label.split()[0])
+        return 1024 * kibibytes
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def in_new_process(function: Callable[..., T], *args: object) -> T:
+    """Call a function in a process of its own, so that the memory measured is this work's alone."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, args)
+
+
+# Reporting
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
-    for row in [header, ["---"] * len(header), *rows]:
+    """Print a Markdown table."""
+    rule = ["---"] * len(header)
+    for row in [header, rule, *rows]:
         print("|", " | ".join(map(str, row)), "|", flush=True)
     print()
 
 
 @contextmanager
 def figure(file: Path, panels: int) -> Iterator[Any]:
-    """Axes side by side, saved after the block."""
+    """Yield so many matplotlib axes, side by side, and save them to the file after the block."""
     from matplotlib.figure import Figure
 
     picture = Figure(figsize=(8, 3.6), layout="constrained")

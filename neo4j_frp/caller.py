@@ -1,6 +1,11 @@
 """Whom a thread works for, so that long work can stop once nobody waits for it.
 
-The service names a caller for each request. Without one, as in a user's program, nothing is ever stopped.
+This is the package's one way to cancel work. Whoever waits for a result makes a `Caller` and runs the work
+inside `working_for`. The work calls `stop_if_abandoned` now and then, which raises `Abandoned` once that
+caller has left or has run out of time.
+
+The service makes a caller for each request, and `workers.py` makes one for the threads of each job. Without
+a caller, as in a user's program, nothing is ever stopped.
 """
 
 import math
@@ -12,7 +17,7 @@ from contextvars import ContextVar
 
 from neo4j_frp.errors import InputError
 
-CHECK_EVERY = 0.2  # seconds, for those who wait on something else
+CHECK_EVERY = 0.2  # seconds between two looks at the caller, for a thread that waits on something else
 
 
 class Abandoned(Exception):
@@ -20,30 +25,62 @@ class Abandoned(Exception):
 
 
 class Caller:
+    """Someone who waits for a result, for at most so many seconds.
+
+    Attributes:
+        arrived: When the wait began, by `time.monotonic`.
+        has_left: Whether `leave` was called.
+    """
+
     def __init__(self, seconds: float = math.inf) -> None:
-        """It waits at most so many seconds."""
         self.arrived = time.monotonic()
+        self.has_left = False
         self._deadline = self.arrived + seconds
-        self._left = False
 
     @property
     def seconds_left(self) -> float:
+        """How much longer it will wait. Negative once its time is up."""
         return self._deadline - time.monotonic()
 
     @property
     def gone(self) -> bool:
-        return self._left or self.seconds_left <= 0
+        """Whether work for it should stop."""
+        return self.has_left or self.seconds_left <= 0
 
     def leave(self) -> None:
-        self._left = True
+        """Stop waiting. Any thread may call this."""
+        self.has_left = True
 
 
 _current: ContextVar[Caller | None] = ContextVar("caller", default=None)
 
 
+class NestedCaller(Caller):
+    """A thread that hands a part of its work to other threads, and waits for them.
+
+    It is gone when it leaves, and also when the caller for whom it works itself is gone.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._outer = _current.get()
+
+    @property
+    def seconds_left(self) -> float:
+        if self._outer is None:
+            return math.inf
+        return self._outer.seconds_left
+
+    @property
+    def gone(self) -> bool:
+        if self.has_left:
+            return True
+        return self._outer is not None and self._outer.gone
+
+
 @contextmanager
 def working_for(caller: Caller | None) -> Iterator[None]:
-    """With `None`, the block runs to its end whoever leaves."""
+    """Run the block for this caller. With `None`, the block runs to its end whoever leaves."""
     token = _current.set(caller)
     try:
         yield
@@ -52,19 +89,25 @@ def working_for(caller: Caller | None) -> Iterator[None]:
 
 
 def stop_if_abandoned() -> None:
-    """For long work to call several times a second."""
+    """Raise `Abandoned` if the caller is gone. Long work calls this several times a second."""
     caller = _current.get()
     if caller is not None and caller.gone:
         raise Abandoned
 
 
 def seconds_left() -> float:
+    """How much longer the caller will wait; infinite without a caller."""
     caller = _current.get()
-    return math.inf if caller is None else caller.seconds_left
+    if caller is None:
+        return math.inf
+    return caller.seconds_left
 
 
 def refuse_unless_in_time(seconds: float, *, fix: str) -> None:
-    """Before work that is estimated to take so long."""
+    """Raise `InputError` if work that is estimated to take so long would outlast the caller.
+
+    `fix` tells the user how to ask for less. It starts a sentence, and has no full stop.
+    """
     left = max(seconds_left(), 0)
     if seconds > left:
         raise InputError(
@@ -75,7 +118,7 @@ def refuse_unless_in_time(seconds: float, *, fix: str) -> None:
 
 @contextmanager
 def holding(lock: "threading.Lock | threading.RLock") -> Iterator[None]:
-    """As `with lock:`, but the wait for it ends when the caller leaves."""
+    """Act as `with lock:`, but raise `Abandoned` if the caller leaves during the wait for the lock."""
     while not lock.acquire(timeout=CHECK_EVERY):
         stop_if_abandoned()
     try:

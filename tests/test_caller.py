@@ -1,4 +1,4 @@
-"""Each kind of long work stops when its caller leaves, and a sweep that cannot end in time is refused."""
+"""Each kind of long work stops when its caller leaves, and a study that cannot end in time is refused."""
 
 import itertools
 import re
@@ -45,7 +45,7 @@ def test_finding_who_is_hit_stops():
 
 
 @pytest.mark.parametrize("kind", ["singles", "pairs", "groups"])
-def test_a_sweep_of_hours_is_refused(kind):
+def test_a_study_of_hours_is_refused(kind):
     graph = grid(300 if kind == "singles" else 70)
     options = {
         "singles": {"sample": graph.node_count},
@@ -54,14 +54,15 @@ def test_a_sweep_of_hours_is_refused(kind):
     }
     with (
         pytest.raises(frp.InputError, match=r"would take about .* fewer origins") as caught,
-        working_for(Caller(60)),
+        working_for(Caller(seconds=60)),
     ):
         frp.criticality(graph, **options[kind])
-    assert int(re.search("about ([0-9,]+) s", str(caught.value))[1].replace(",", "")) >= 60
+    estimate = re.search("about (?P<seconds>[0-9,]+) s", str(caught.value))
+    assert int(estimate["seconds"].replace(",", "")) >= 60
 
 
 def test_an_estimate_leaves_the_result_as_it_was():
     graph = grid(15)
-    with working_for(Caller(300)):  # less than the worst case, so it is estimated
+    with working_for(Caller(seconds=300)):  # less than the worst case, so it is estimated
         estimated = frp.criticality(graph, faults=2, sample=60).rows()
     assert estimated == frp.criticality(graph, faults=2, sample=60).rows()

@@ -6,7 +6,9 @@ from neo4j_frp.environment import collector_paused, free_memory, memory_size
 
 def test_the_collector_is_on_again_after_two_threads_overlap(monkeypatch):
     """The second thread finds the collector off, and goes on only after the first has turned it on."""
-    looked, first_is_done, is_enabled = threading.Event(), threading.Event(), gc.isenabled
+    looked = threading.Event()
+    first_is_done = threading.Event()
+    is_enabled = gc.isenabled
 
     def slow_look():
         enabled = is_enabled()
@@ -14,7 +16,11 @@ def test_the_collector_is_on_again_after_two_threads_overlap(monkeypatch):
         first_is_done.wait(10)
         return enabled
 
-    second = threading.Thread(target=collector_paused()(lambda: None))
+    def pause_briefly():
+        with collector_paused():
+            pass
+
+    second = threading.Thread(target=pause_briefly)
     try:
         with collector_paused():
             assert not is_enabled()

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import NamedTuple
 
 import pytest
 
@@ -9,6 +10,20 @@ import neo4j_frp as frp
 from benchmarks.common import FILES, Scipy, connected_pairs, grid, network
 from neo4j_frp.database.write.importer import import_graph
 from tests.data import published
+
+STORED_ROWS = """MATCH (a)-[r:ROAD]->(b) WHERE r.frpIndex IS NOT NULL
+RETURN a.id, b.id, r.length, r.frpDistance, r.frpDelta, r.frpDetour ORDER BY r.frpIndex"""
+
+
+class StoredRow(NamedTuple):
+    """A relationship of the route, and what happens if it fails."""
+
+    start: int
+    end: int
+    length: int
+    distance: float | None
+    delta: float | None
+    detour: list[int] | None
 
 
 def real(name):
@@ -19,38 +34,43 @@ def real(name):
 def test_bremen(fail):
     graph = real("bremen")
     scipy = Scipy(graph)
-    for s, t in connected_pairs(graph, 4):
-        rows = frp.replacement_paths(graph, s, t, fail=fail).rows()
-        assert [row.distance for row in rows] == [scipy.distance(s, t, **{fail: row.failed}) for row in rows]
+    for source, target in connected_pairs(graph, 4):
+        rows = frp.replacement_paths(graph, source, target, fail=fail).rows()
+        expected = [scipy.distance(source, target, **{fail: row.failed}) for row in rows]
+        assert [row.distance for row in rows] == expected
 
 
 @pytest.mark.last
 @pytest.mark.timeout(1200)
 @pytest.mark.parametrize("name", ["grid", "new-york"])
 def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
-    graph = grid(80) if name == "grid" else real(name)
-    s, t = (0, graph.node_count - 1) if name == "grid" else connected_pairs(graph, 1)[0]
-    scipy = Scipy(graph)
+    if name == "grid":
+        graph = grid(80)
+        source, target = 0, graph.node_count - 1
+    else:
+        graph = real(name)
+        source, target = connected_pairs(graph, 1)[0]
     import_graph(db._server, graph, label="Junction", key="id", type="ROAD", weight="length")
-    db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length")).write_replacement_paths(
-        s, t
-    )
+    roads = db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length"))
+    roads.write_replacement_paths(source, target)
+    rows = [StoredRow(*values) for values in cypher(STORED_ROWS)]
 
-    rows = cypher(
-        """MATCH (a)-[r:ROAD]->(b) WHERE r.frpIndex IS NOT NULL
-        RETURN a.id, b.id, r.length, r.frpDistance, r.frpDelta, r.frpDetour ORDER BY r.frpIndex"""
-    )
-    best = scipy.distance(s, t)
-    assert (len(rows) > 20, sum(row[2] for row in rows)) == (True, best)
-    assert [s, *(row[1] for row in rows)] == [*(row[0] for row in rows), t]
+    scipy = Scipy(graph)
+    best = scipy.distance(source, target)
+    assert len(rows) > 20
+    assert sum(row.length for row in rows) == best
+    assert [source, *(row.end for row in rows)] == [*(row.start for row in rows), target]
+
     ends = zip(graph.keys.of(graph.tail), graph.keys.of(graph.head), strict=True)
-    edge = {pair: i for i, pair in enumerate(ends)}
-    for a, b, _, distance, delta, detour in rows:
-        expected = scipy.distance(s, t, [edge[a, b]])
+    edge_between = {pair: edge for edge, pair in enumerate(ends)}
+    for row in rows:
+        failed = edge_between[row.start, row.end]
+        expected = scipy.distance(source, target, [failed])
         if expected == math.inf:
-            assert distance is delta is detour is None
+            assert (row.distance, row.delta, row.detour) == (None, None, None)
             continue
-        assert (distance, delta, detour[0], detour[-1]) == (expected, expected - best, s, t)
-        hops = [edge[pair] for pair in itertools.pairwise(detour)]
-        assert graph.weight[hops].sum() == expected
-        assert edge[a, b] not in hops
+        assert (row.distance, row.delta) == (expected, expected - best)
+        assert (row.detour[0], row.detour[-1]) == (source, target)
+        detour_edges = [edge_between[pair] for pair in itertools.pairwise(row.detour)]
+        assert graph.weight[detour_edges].sum() == expected
+        assert failed not in detour_edges

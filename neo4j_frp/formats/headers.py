@@ -1,80 +1,116 @@
-"""Tell what a column holds from its name, in any case and punctuation."""
+"""Find columns in a table's header by name, in any case and punctuation.
+
+The headers of `neo4j-admin import` are understood too. There a name may have a type after it, as in
+`length:int`, or a *role*, as in `code:ID(Airport)` or `:START_ID`. The word in brackets is an *id space*.
+"""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-# Best first.
-_ENDS = [
-    ("source", "target"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("start", "end"),
-    ("origin", "destination"),
-    ("source", "destination"),
-    ("src", "dest"),
-    ("origin", "dest"),
-    ("tail", "head"),
-    ("init", "term"),
-    ("u", "v"),
-    *((stem + "1", stem + "2") for stem in ("node", "station", "city", "vertex", "id")),
-    ("nodea", "nodeb"),
-    ("anode", "bnode"),
-]
-_END_SUFFIXES = ("", "id", "node", "nodeid", "station", "stop", "stopid", "city")
-_NEO4J_TYPE = re.compile(r":(?:int|long|short|byte|float|double|string|point)\s*(?:\{.*)?$", re.IGNORECASE)
-_NEO4J_ROLE = re.compile(
-    r":(id|start_id|end_id|label|type|ignore)\s*(?:\(([^)]*)\))?\s*(?:\{.*)?$", re.IGNORECASE
+from neo4j_frp.formats.column_names import END_SUFFIXES, ENDS
+
+_LONGEST_NAME = 200  # a longer cell is no column's name
+
+_ADMIN_OPTIONS = r"(?:\{.*)?"  # such as {crs:WGS-84}
+_ADMIN_TYPE = re.compile(
+    rf":(?:int|long|short|byte|float|double|string|point)\s*{_ADMIN_OPTIONS}$", re.IGNORECASE
 )
-_UNIT = re.compile(r"(?<=\w)\s*(?:\([^(]*\)|\[[^[]*\])$")
-_LONGEST = 200  # a longer cell is no column's name
+_ADMIN_ROLE = re.compile(
+    rf":(?P<role>id|start_id|end_id|label|type|ignore)\s*(?:\((?P<id_space>[^)]*)\))?\s*{_ADMIN_OPTIONS}$",
+    re.IGNORECASE,
+)
+_UNIT_IN_BRACKETS = re.compile(r"(?<=\w)\s*(?:\([^(]*\)|\[[^[]*\])$")  # round or square, after a name
+_PUNCTUATION = re.compile(r"[\W_]+")
 
-WEIGHTS = ("weight", "cost", "length", "distance", "dist", "time", "duration", "w")
+
+def admin_role(cell: str) -> str | None:
+    """The role that a header's cell gives its column, in lower case, such as `start_id`."""
+    found = _ADMIN_ROLE.search(cell[:_LONGEST_NAME])
+    return found["role"].lower() if found else None
 
 
-def role(cell: str) -> tuple[str, str | None]:
-    """What a `neo4j-admin` header makes of a column, such as `start_id`, and its id space."""
-    found = _NEO4J_ROLE.search(cell[:_LONGEST])
-    return (found[1].lower(), found[2]) if found else ("", None)
+def id_space(cell: str) -> str | None:
+    """The id space that a header's cell names, such as `Airport` in `:START_ID(Airport)`."""
+    found = _ADMIN_ROLE.search(cell[:_LONGEST_NAME])
+    return found["id_space"] if found else None
 
 
 def untyped(cell: str) -> str:
-    return _NEO4J_TYPE.sub("", cell[:_LONGEST].strip())
+    """A header's cell without any `neo4j-admin` type: `length:int` is `length`."""
+    return _ADMIN_TYPE.sub("", cell[:_LONGEST_NAME].strip())
 
 
-def plain(cell: str) -> str:
-    """`Length (m)` and `length:INT` are both `length`, and `code:ID(Airport)` is `id`."""
-    return re.sub(r"[\W_]+", "", role(cell)[0] or _UNIT.sub("", untyped(cell)).casefold())
+def normalized(cell: str) -> str:
+    """A header's cell without its case, punctuation, unit and type. If it has a role, only that.
+
+    >>> normalized("Length (m)"), normalized("length:INT"), normalized("code:ID(Airport)")
+    ('length', 'length', 'id')
+    """
+    role = admin_role(cell)
+    if role is not None:
+        return _PUNCTUATION.sub("", role)
+    without_unit = _UNIT_IN_BRACKETS.sub("", untyped(cell))
+    return _letters_and_digits(without_unit)
 
 
-def matches(header: Sequence[str], name: str) -> list[int]:
-    """The columns with that very name or, if none, with it spelt another way."""
-    exact = [i for i, cell in enumerate(header) if cell.strip() == name]
-    wanted = re.sub(r"[\W_]+", "", name.casefold())
-    return exact or [
-        i
-        for i, cell in enumerate(header)
-        if wanted and wanted in (plain(cell), re.sub(r"[\W_]+", "", cell.casefold()))
+def columns_named(header: Sequence[str], name: str) -> list[int]:
+    """The columns with exactly that name or, if there are none, with it spelt another way."""
+    exact = [column for column, cell in enumerate(header) if cell.strip() == name]
+    if exact:
+        return exact
+    wanted = _letters_and_digits(name)
+    if not wanted:
+        return []
+    # The name may be given without the column's unit or type, or with it.
+    return [
+        column
+        for column, cell in enumerate(header)
+        if normalized(cell) == wanted or _letters_and_digits(cell) == wanted
     ]
 
 
-def first(header: Sequence[str], names: Iterable[str]) -> str | None:
-    """The first of these names that a column has."""
-    present = set(map(plain, header))
-    return next((name for name in names if name in present), None)
+def first_present(header: Sequence[str], names: Iterable[str]) -> str | None:
+    """The first of these normalized names that a column has."""
+    present = {normalized(cell) for cell in header}
+    for name in names:
+        if name in present:
+            return name
+    return None
 
 
-def end_names(
+def find_end_names(
     header: Sequence[str], source: str | None = None, target: str | None = None
 ) -> tuple[str, str] | None:
-    """Names for the source and target columns, if the header has both."""
-    if not all(matches(header, name) for name in (source, target) if name):
-        return None
-    present = {source, target, *map(plain, header)}
-    if {role(cell)[0] for cell in header} >= {"start_id", "end_id"}:
+    """The names of the source and target columns, if the header has both.
+
+    `source` and `target` are the names that the user gave. For an end without one, a usual name is found.
+    """
+    for given in (source, target):
+        if given and not columns_named(header, given):
+            return None
+
+    roles = {admin_role(cell) for cell in header}
+    if "start_id" in roles and "end_id" in roles:
         return source or "startid", target or "endid"
-    for one, other in _ENDS:
-        for suffix in _END_SUFFIXES:
-            names = source or one + suffix, target or other + suffix
-            if present.issuperset(names) and plain(names[0]) != plain(names[1]):
-                return names
-    return (source, target) if source and target and source != target else None
+
+    present = {source, target} | {normalized(cell) for cell in header}
+    for usual_source, usual_target in _usual_end_names():
+        source_name = source or usual_source
+        target_name = target or usual_target
+        are_present = source_name in present and target_name in present
+        if are_present and normalized(source_name) != normalized(target_name):
+            return source_name, target_name
+
+    if source and target and source != target:  # two columns that only an exact name tells apart
+        return source, target
+    return None
+
+
+def _usual_end_names() -> Iterator[tuple[str, str]]:
+    for source, target in ENDS:
+        for suffix in END_SUFFIXES:
+            yield source + suffix, target + suffix
+
+
+def _letters_and_digits(text: str) -> str:
+    return _PUNCTUATION.sub("", text.casefold())

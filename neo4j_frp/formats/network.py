@@ -1,7 +1,6 @@
-"""What each format's reader is asked for, and what it returns."""
+"""What each format's reader is given and returns, and how that becomes a `Graph`."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -9,86 +8,108 @@ import numpy as np
 
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.values import alike
-from neo4j_frp.graph import Graph
-from neo4j_frp.graph.columns import Column
+from neo4j_frp.formats.values import keys_of_one_type
+from neo4j_frp.graph import Graph, Key
+from neo4j_frp.graph.columns import Column, EdgeColumns, NodeColumns
 from neo4j_frp.graph.details import Details
-from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.kernels.csr import Ids
 
 log = logging.getLogger(__name__)
 
 _MOST_ISOLATED_NODES = 10_000_000  # so that one short line cannot claim all memory
 
 
-class Wanted(NamedTuple):
+class ReadOptions(NamedTuple):
+    """The arguments of `read_graph` that a format's reader needs. `None` leaves the choice to the reader."""
+
     source: str | None = None
     target: str | None = None
     weight: str | Literal[False] | None = None
     sheet: str | None = None
 
 
-class Nodes(NamedTuple):
-    """Keys are an array of integers or a list of text, here and in `Network`."""
-
-    keys: Column
-    points: Floats | None = None
-    names: Sequence[str] | None = None
-
-
 @dataclass
 class Network:
-    sources: Column
-    targets: Column
-    weights: Column | None
+    """A graph as its files give it. Each column of keys is an array of integers or a list of text.
+
+    Attributes:
+        edges: The edges, in the file's order.
+        directed: What the file says; true if it does not say.
+        node_lists: The file's own list of nodes, if it has one, and then that of a second file. Where both
+            give a node's name or coordinates, the later wins.
+        zones: The keys of the nodes that no route passes through.
+    """
+
+    edges: EdgeColumns
     directed: bool = True
-    edge_names: Sequence[str] | None = None
-    nodes: list[Nodes] = field(default_factory=list)
+    node_lists: list[NodeColumns] = field(default_factory=list)
     zones: Column = field(default_factory=list)
 
-    def graph(self, directed: bool | None) -> Graph:
-        sources, targets, zones, *listed = alike(
-            self.sources, self.targets, self.zones, *(each.keys for each in self.nodes)
+    def to_graph(self) -> Graph:
+        """Make the graph. Its keys are integers only if those of the edges and of every list are."""
+        sources, targets, zones, *listed_keys = keys_of_one_type(
+            [self.edges.sources, self.edges.targets, self.zones, *(each.keys for each in self.node_lists)]
         )
-        integers = isinstance(sources, np.ndarray) and bool(listed)
         graph = Graph.from_edges(
             sources,
             targets,
-            self.weights,
-            self.directed if directed is None else directed,
-            nodes=np.concatenate(listed) if integers else [key for keys in listed for key in keys],
+            self.edges.weights,
+            directed=self.directed,
+            nodes=_concatenate(listed_keys),
             zones=zones,
         )
-        graph.details = Details(edge_names=self.edge_names if any(self.edge_names or ()) else None)
-        unlisted = np.full(graph.node_count, bool(listed))
-        for keys, (_, points, names) in zip(listed, self.nodes, strict=True):
-            nodes = graph.keys.nodes(keys)
-            graph.details, unlisted[nodes] = (
-                graph.details.with_nodes(graph.node_count, nodes, points, names),
-                False,
-            )
-        for key in graph.keys.of(np.flatnonzero(unlisted)[:1]):
-            log.warning(
-                "Edges name %d nodes that the list of nodes lacks, such as %s.",
-                unlisted.sum(),
-                short_repr(key),
-            )
+        listed_nodes = [graph.keys.nodes(keys) for keys in listed_keys]
+        details = Details().with_edge_names(self.edges.names)
+        for nodes, node_list in zip(listed_nodes, self.node_lists, strict=True):
+            details = details.with_points(graph.node_count, nodes, node_list.points)
+            details = details.with_names(graph.node_count, nodes, node_list.names)
+        graph.details = details
+        if listed_nodes:
+            _warn_of_unlisted_nodes(graph, listed_nodes)
         return graph
 
 
-def numbered_nodes(name: str, count: int, edges: int) -> Nodes:
-    """1 to `count`, as a file's header claims."""
-    if count > 2 * edges + _MOST_ISOLATED_NODES:
-        raise InputError(f"{name} claims {count} nodes for only {edges} edges. Correct its header.")
-    return Nodes(np.arange(1, count + 1))
-
-
-def check_count(name: str, what: str, found: int, promised: int | None) -> None:
-    if promised not in (None, found):
+def numbered_nodes(file: File, *, node_count: int, edge_count: int) -> NodeColumns:
+    """The nodes from 1 to the count that a file's header claims, unless that is far too many."""
+    if node_count > 2 * edge_count + _MOST_ISOLATED_NODES:
         raise InputError(
-            f"{name} has {found} {what}, but its header says {promised}. If the file is not cut short, "
-            "correct the header."
+            f"{file.name} claims {node_count} nodes for only {edge_count} edges. Correct its header."
+        )
+    return NodeColumns(keys=np.arange(1, node_count + 1))
+
+
+def check_count(file: File, things: str, *, found: int, promised: int | None) -> None:
+    """Refuse a file that has more or fewer things than its header promises. It may be cut short."""
+    if promised is not None and found != promised:
+        raise InputError(
+            f"{file.name} has {found} {things}, but its header says {promised}. If the file is not cut "
+            "short, correct the header."
         )
 
 
-def only_nodes(file: File) -> InputError:
+def only_nodes_error(file: File) -> InputError:
+    """The error for a list of nodes that was passed in place of the edges."""
     return InputError(f"{file.name} lists nodes, not edges. Pass it with the nodes option, beside the edges.")
+
+
+def _concatenate(columns: list[Column]) -> Column:
+    if columns and all(isinstance(column, np.ndarray) for column in columns):
+        return np.concatenate(columns)
+    joined: list[Key] = []
+    for column in columns:
+        joined.extend(column)
+    return joined
+
+
+def _warn_of_unlisted_nodes(graph: Graph, listed_nodes: list[Ids]) -> None:
+    is_listed = np.zeros(graph.node_count, np.bool_)
+    for nodes in listed_nodes:
+        is_listed[nodes] = True
+    unlisted = np.flatnonzero(~is_listed)
+    if len(unlisted) > 0:
+        (example,) = graph.keys.of(unlisted[:1])
+        log.warning(
+            "Edges name %d nodes that the list of nodes lacks, such as %s.",
+            len(unlisted),
+            short_repr(example),
+        )

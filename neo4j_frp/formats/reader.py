@@ -1,47 +1,23 @@
-"""Tell a file's format, and hand it to its reader."""
+"""`read_graph`: check the options, hand the file to its format's reader, and make the graph."""
 
 import logging
-import re
-from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from neo4j_frp.errors import InputError, short_repr
-from neo4j_frp.formats.dimacs import read_dimacs, read_places
-from neo4j_frp.formats.edge_list import read_edge_list, read_node_list
-from neo4j_frp.formats.file import PACKED_ENDINGS, AnyPath, File, ending
-from neo4j_frp.formats.markup import read_gml, read_graphml
-from neo4j_frp.formats.network import Network, Nodes, Wanted, only_nodes
-from neo4j_frp.formats.osm import is_pbf, read_osm
-from neo4j_frp.formats.repetita import read_repetita
-from neo4j_frp.formats.tntp import read_tntp, read_tntp_nodes
+from neo4j_frp.formats.file import AnyPath, File, ending_of
+from neo4j_frp.formats.known_formats import (
+    FORMATS,
+    Format,
+    format_of,
+    is_named_as_node_file,
+    node_file_beside,
+    read_nodes,
+)
+from neo4j_frp.formats.network import Network, ReadOptions, only_nodes_error
 from neo4j_frp.graph import Graph
 
 log = logging.getLogger(__name__)
-
-
-class _Format(NamedTuple):
-    name: str
-    read: Callable[[File, Wanted], Network]
-    endings: tuple[str, ...]
-    mark: str  # a line near the top
-
-
-_TABLE = _Format("edge list", read_edge_list, (".csv", ".tsv", ".xlsx"), "")
-_OSM = _Format("OpenStreetMap", read_osm, (".osm", ".pbf"), r"<osm[\s>]")
-_MARKED = (
-    _OSM,
-    _Format("GraphML", read_graphml, (".graphml",), r"<(\w+:)?graphml[\s>]"),
-    _Format("GML", read_gml, (".gml",), r"^[ \t]*graph\s*\["),
-    _Format("TNTP", read_tntp, (".tntp",), r"^[ \t]*<(NUMBER OF|END OF META)"),
-    _Format("REPETITA", read_repetita, (".graph",), r"^(NODES|DEMANDS) \d+[ \t]*$"),
-    _Format("DIMACS", read_dimacs, (".gr", ".dimacs"), r"^(p \w+ \d+ \d+|a \d+ \d+ -?[\d.]+)[ \t]*$"),
-)
-_NODE_FILES = {".gr": ".co", "_net.tntp": "_node.tntp"}
-
-
-def is_graph_file_name(path: Path) -> bool:
-    return ending(path) in (".txt", *(each for format in (_TABLE, *_MARKED) for each in format.endings))
 
 
 def read_graph(
@@ -55,61 +31,89 @@ def read_graph(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Graph:
-    """Read a CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML or OpenStreetMap file, packed or not.
+    """Read a graph from a file. Edge i of the graph is the file's i-th.
 
-    `source`, `target` and `weight` name columns, where the header does not make them plain, and `sheet` a
-    workbook's. `weight=False` counts each edge as 1. `directed` is by default what the file says, or else
-    true. `nodes` is a file that lists nodes, with any coordinates and names. Edge i is the file's i-th.
+    The formats are CSV (also `neo4j-admin`'s), TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML and
+    OpenStreetMap. A file may be packed with gzip, bzip2, xz, zstd or zip. Its format is told by its content,
+    or else by its name. Nothing is kept of it but its keys, weights, zones, names and coordinates.
+
+    Keys are integers only if every one is written as a plain integer, so `007` keeps all of them as text.
+    The weight `inf` closes an edge.
+
+    Args:
+        path: The file of edges.
+        source: The column of a table with the nodes that the edges leave. By default it is found by its
+            name, such as `source`, `from` or `src`. Names match in any case and punctuation.
+        target: The column with the nodes that the edges enter, likewise.
+        weight: The column or attribute with the weights, or `False` to count each edge as 1. By default it is
+            the format's own weight, or the one column with a name such as `weight`, `cost` or `length`. If
+            no other column has numbers, each edge counts as 1.
+        directed: Whether an edge leads only from its source to its target. By default this is what the file
+            says, or else true.
+        nodes: A second file that lists nodes, with any coordinates and names. Its nodes join the graph even
+            without an edge. By default it is the `.co` file beside a DIMACS file, or the `_node.tntp` file
+            beside a TNTP file, if there is one.
+        sheet: The sheet of a workbook to read, where several hold edges.
+        encoding: The encoding of both files, such as `"cp1252"`. By default it is that of an XML declaration,
+            or else UTF-8; it is never guessed. A byte-order mark outranks it.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: A file cannot be read, is damaged or cut short, or has a cell that cannot be used; the
+            message gives the line. It is not clear which columns to use. An option does not suit the
+            format. A file, unpacked, is larger than 4 GB or a sixteenth of memory, or it unpacks to over 100
+            MB and 250 times its size. A table has over 1,000 columns.
+        FrpError: A workbook, an OpenStreetMap file or zstd needs the `formats` extra, which is not installed.
+
+    Cost:
+        Time about in proportion to the file's size. The whole file is held in memory, and parsing it takes up
+        to about 16 bytes for each of its bytes.
     """
-    wanted = Wanted(source, target, weight, sheet)
-    for name, value in wanted._asdict().items():
-        if not (value is None or isinstance(value, str) or (name == "weight" and value is False)):
-            raise InputError(f"Cannot use {name}={short_repr(value)}. Give a name, as text.")
+    options = ReadOptions(source=source, target=target, weight=weight, sheet=sheet)
+    _check_types(options)
     log.info("Reading %s", path)
-    network = _read(File(path, encoding), wanted)
-    if nodes := nodes or _node_file_beside(Path(path)):
-        network.nodes.append(read_nodes(File(nodes, encoding)))
-    return network.graph(directed)
+    network = _read_network(File(path, encoding), options)
+    node_path = nodes or node_file_beside(Path(path))
+    if node_path:
+        network.node_lists.append(read_nodes(File(node_path, encoding)))
+    if directed is not None:
+        network.directed = directed
+    return network.to_graph()
 
 
-def read_nodes(file: File) -> Nodes:
-    if not file.is_workbook and re.search(r"^v \d+ -?[\d.]+ ", file.text[:65536], re.MULTILINE):
-        return read_places(file)
-    return read_tntp_nodes(file) if ending(file.path) == ".tntp" else read_node_list(file)
+def is_graph_file_name(path: Path) -> bool:
+    """Whether a name ends as that of a graph's file does, packed or not."""
+    ending = ending_of(path)
+    return ending == ".txt" or any(ending in format.endings for format in FORMATS)
 
 
-def _read(file: File, wanted: Wanted) -> Network:
-    if ending(file.path) == ".co" or "_node.tntp" in file.path.name:
-        raise only_nodes(file)
-    format = _format_of(file)
-    if wanted.sheet and not file.is_workbook:
+def _check_types(options: ReadOptions) -> None:
+    for name, value in options._asdict().items():
+        if name == "weight" and value is False:
+            continue
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"Cannot use {name}={short_repr(value)}. Give a name, as text.")
+
+
+def _read_network(file: File, options: ReadOptions) -> Network:
+    if is_named_as_node_file(file):
+        raise only_nodes_error(file)
+    format = format_of(file)
+    _check_options_suit(file, format, options)
+    return format.read(file, options)
+
+
+def _check_options_suit(file: File, format: Format, options: ReadOptions) -> None:
+    if options.sheet and not file.is_workbook:
         raise InputError(f"{file.name} is no workbook. Leave out sheet.")
-    if format != _TABLE and (wanted.source or wanted.target):
+    if format.has_fixed_ends and (options.source or options.target):
         raise InputError(
             f"{file.name} is a {format.name} file, which names its own ends. Leave out source and target."
         )
-    if format == _OSM and wanted.weight and wanted.weight != "length":
+    if format.fixed_weight and options.weight and options.weight != format.fixed_weight:
         raise InputError(
-            f"The weight in {file.name} is the length, not {short_repr(wanted.weight)}. Leave out weight."
+            f"The weight in {file.name} is the {format.fixed_weight}, not {short_repr(options.weight)}. "
+            "Leave out weight."
         )
-    return format.read(file, wanted)
-
-
-def _format_of(file: File) -> _Format:
-    """By content, else by name. Only a table's name is enough, as its cells may hold anything."""
-    if is_pbf(file):
-        return _OSM
-    if file.is_workbook or ending(file.path) in _TABLE.endings:
-        return _TABLE
-    top = "" if ending(file.path) == ".pbf" else file.text[:65536]
-    marks = [(found.start(), each) for each in _MARKED if (found := re.search(each.mark, top, re.MULTILINE))]
-    named = next((each for each in _MARKED if ending(file.path) in each.endings), _TABLE)
-    return min(marks)[1] if marks else named
-
-
-def _node_file_beside(path: Path) -> Path | None:
-    """DIMACS and TNTP keep coordinates in a file of their own, under a set name."""
-    name = path.stem if path.suffix in PACKED_ENDINGS else path.name
-    names = [name.removesuffix(own) + other for own, other in _NODE_FILES.items() if name.endswith(own)]
-    paths = (path.with_name(name + packing) for name in names for packing in ("", *PACKED_ENDINGS))
-    return next(filter(Path.is_file, paths), None)

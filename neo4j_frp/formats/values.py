@@ -3,41 +3,70 @@
 import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from neo4j_frp.graph.columns import Column
 from neo4j_frp.graph.weights import EXACT
+from neo4j_frp.kernels.csr import Ints
 
-_INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
+# `++` and `*+` never give back what they have matched, so a long cell cannot make a pattern slow.
+_INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)  # bounded, as `int` refuses thousands of digits
 _DECIMAL = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)(e[+-]?\d++)?", re.ASCII | re.IGNORECASE)
-_SHORT_INTEGERS, _INTEGERS = (re.compile(f"(?:(?:0|-?[1-9][0-9]{{0,{more}}}+),)*+") for more in (17, 18))
+# Plain integers, each with a comma after it. With 18 digits one always fits in 64 bits, and with 19 it may.
+_LIST_OF_UP_TO_18_DIGITS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,17}+),)*+")
+_LIST_OF_UP_TO_19_DIGITS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,18}+),)*+")
 
 
 def parse_number(text: str) -> float | None:
-    """An `int` if written as one, else a `float`, else `None`. Stricter than `float()`: no NaN, no 1_000."""
+    """Return an `int` if the text is written as one, else a `float`, else `None`.
+
+    This is stricter than `float()`: it takes no NaN, no minus infinity, no 1_000, and no integer beyond 2^53.
+
+    >>> parse_number("7"), parse_number("7.0"), parse_number("inf"), parse_number("nan")
+    (7, 7.0, inf, None)
+    """
     if _INTEGER.fullmatch(text):
-        return whole if abs(whole := int(text)) <= EXACT else None
-    if _DECIMAL.fullmatch(text) and math.isfinite(value := float(text)):
-        return value
-    return math.inf if text.lower() in ("inf", "infinity") else None
-
-
-def plain_integers(cells: Sequence[str]) -> Column | None:
-    """The cells as 64-bit integers, if that gives each one's very text back: not for 007, +7 or 7.0."""
-    joined = ",".join([*cells, ""])
-    if joined.count(",") == len(cells):
-        if _SHORT_INTEGERS.fullmatch(joined):  # which cannot overflow
-            return np.fromstring(joined, np.int64, sep=",")
-        if _INTEGERS.fullmatch(joined):
-            with suppress(OverflowError):
-                return np.array(cells, np.int64)
+        integer = int(text)
+        return integer if abs(integer) <= EXACT else None
+    if _DECIMAL.fullmatch(text):
+        number = float(text)
+        return number if math.isfinite(number) else None
+    if text.lower() in ("inf", "infinity"):
+        return math.inf
     return None
 
 
-def alike(*columns: Column) -> list[Column]:
-    """Columns of keys, each all integers or all text, as integers only if all are."""
-    if all(isinstance(each, np.ndarray) or not each for each in columns):
+def plain_integers(cells: Sequence[str]) -> Ints | None:
+    """The cells as 64-bit integers, if each is written just as `str` would write it: not 007, +7 or 7.0.
+
+    The cells are joined, so that one pattern and one call of numpy do the work of a Python loop.
+    """
+    joined = ",".join([*cells, ""])
+    if joined.count(",") != len(cells):  # a cell holds a comma itself
+        return None
+    if _LIST_OF_UP_TO_18_DIGITS.fullmatch(joined):
+        return np.fromstring(joined, np.int64, sep=",")  # quick, but it would not notice an overflow
+    if not _LIST_OF_UP_TO_19_DIGITS.fullmatch(joined):
+        return None
+    try:
+        return np.array(cells, np.int64)
+    except OverflowError:
+        return None
+
+
+def keys_of_one_type(columns: Sequence[Column]) -> list[Column]:
+    """Make columns of keys agree in type, so that 7 in one and "7" in another are the same node.
+
+    Each is an array of integers or a list of text. If any holds text, all are returned as text.
+    """
+    has_text = any(isinstance(column, list) and len(column) > 0 for column in columns)
+    if not has_text:
         return list(columns)
-    return [list(map(str, each.tolist())) if isinstance(each, np.ndarray) else each for each in columns]
+    return [_as_text(column) for column in columns]
+
+
+def _as_text(column: Column) -> list[str]:
+    if isinstance(column, list):
+        return column
+    return list(map(str, column.tolist()))

@@ -1,4 +1,10 @@
-"""A graph as searches see it: all weights non-negative, shortest paths unchanged."""
+"""A graph as searches see it: arcs grouped by node, with no negative weight.
+
+Dijkstra's search cannot take negative weights. Where a graph has some, each node gets a *potential*
+(Johnson, 1977), and an edge from u to v gets the *reduced weight* `weight + potential[u] - potential[v]`.
+The potentials are chosen so that no reduced weight is negative. All paths between two nodes change by the
+same amount, so the shortest stay the shortest. Such potentials exist unless a cycle has a negative weight.
+"""
 
 from typing import NamedTuple
 
@@ -11,42 +17,72 @@ from neo4j_frp.kernels.potentials import find_prices
 
 
 class Arcs(NamedTuple):
-    forward: Csr
-    backward: Csr  # `forward` itself when undirected
-    price: Floats | None  # node -> what was added to its arcs out; None when no weight is negative
+    """A graph's arcs in both directions, with reduced weights."""
+
+    forward: Csr  # the arcs out of each node
+    backward: Csr  # the arcs into each node, turned round; `forward` itself when undirected
+    price: Floats | None  # node -> its potential; None when no weight is negative
 
     def raised(self, tail: Ids, head: Ids, weight: Floats) -> "Arcs":
-        """With edge weights no lower than those that were priced."""
-        reduced = weight if self.price is None else _reduced(tail, head, weight, self.price)
-        forward = reweighted(self.forward, reduced)
-        backward = forward if self.backward is self.forward else reweighted(self.backward, reduced)
+        """The same arcs under other edge weights, none lower than those that the potentials were found for.
+
+        The potentials then still hold, so they are not looked for again.
+        """
+        if self.price is not None:
+            weight = _reduced_weights(tail, head, weight, self.price)
+        forward = reweighted(self.forward, weight)
+        is_undirected = self.backward is self.forward
+        backward = forward if is_undirected else reweighted(self.backward, weight)
         return Arcs(forward, backward, self.price)
 
 
-def priced_arcs(keys: Keys, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool) -> Arcs:
-    """Raises `NegativeCycleError` if no price function exists."""
-    forward, price = build_csr(len(keys), tail, head, weight, both_ways=not directed), None
-    if (weight < 0).any():
-        if not directed:
-            edge = int(weight.argmin())
-            u, v = keys.of([tail[edge], head[edge]])
-            if u == v:
-                raise NegativeCycleError([u, u], [edge], float(weight[edge]))
-            raise NegativeCycleError([u, v, u], [edge, edge], 2 * float(weight[edge]))
-        price = _prices(keys, forward, integral=integral)
-        weight = _reduced(tail, head, weight, price)
+def build_arcs(keys: Keys, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool) -> Arcs:
+    """Group a graph's edges by node, and reduce their weights if any is negative.
+
+    Raises:
+        NegativeCycleError: The graph has a cycle of negative weight.
+    """
+    node_count = len(keys)
+    has_negative_weight = bool((weight < 0).any())
+    if not directed:
+        if has_negative_weight:
+            raise _negative_edge_error(keys, tail, head, weight)
+        both_ways = build_csr(node_count, tail, head, weight, both_ways=True)
+        return Arcs(both_ways, both_ways, None)
+
+    forward = build_csr(node_count, tail, head, weight, both_ways=False)
+    potentials = None
+    if has_negative_weight:
+        potentials = _potentials_of(keys, forward, integral=integral)
+        weight = _reduced_weights(tail, head, weight, potentials)
         forward = reweighted(forward, weight)
-    backward = build_csr(len(keys), head, tail, weight, both_ways=False) if directed else forward
-    return Arcs(forward, backward, price)
+    backward = build_csr(node_count, head, tail, weight, both_ways=False)
+    return Arcs(forward, backward, potentials)
 
 
-def _prices(keys: Keys, csr: Csr, *, integral: bool) -> Floats:
-    price, cycle = find_prices(csr, 0.0 if integral else float(np.finfo(np.float64).eps))
-    if len(cycle):
-        nodes = keys.of(np.append(csr.tail[cycle], csr.tail[cycle[0]]))
-        raise NegativeCycleError(nodes, csr.edge[cycle].tolist(), float(csr.weight[cycle].sum()))
-    return price
+def _negative_edge_error(keys: Keys, tail: Ids, head: Ids, weight: Floats) -> NegativeCycleError:
+    """In an undirected graph, a negative edge that is walked there and back is a negative cycle."""
+    edge = int(weight.argmin())
+    edge_weight = float(weight[edge])
+    source, target = keys.of([tail[edge], head[edge]])
+    if source == target:
+        return NegativeCycleError(cycle=[source, source], edges=[edge], weight=edge_weight)
+    return NegativeCycleError(cycle=[source, target, source], edges=[edge, edge], weight=2 * edge_weight)
 
 
-def _reduced(tail: Ids, head: Ids, weight: Floats, price: Floats) -> Floats:
-    return np.maximum(weight + (price[tail] - price[head]), 0.0)  # rounding may dip below
+def _potentials_of(keys: Keys, csr: Csr, *, integral: bool) -> Floats:
+    rounding_error = 0.0 if integral else float(np.finfo(np.float64).eps)
+    potentials, cycle_arcs = find_prices(csr, rounding_error)
+    if len(cycle_arcs) == 0:
+        return potentials
+    nodes = keys.of(csr.tail[cycle_arcs])
+    raise NegativeCycleError(
+        cycle=[*nodes, nodes[0]],
+        edges=csr.edge[cycle_arcs].tolist(),
+        weight=float(csr.weight[cycle_arcs].sum()),
+    )
+
+
+def _reduced_weights(tail: Ids, head: Ids, weight: Floats, potentials: Floats) -> Floats:
+    reduced = weight + (potentials[tail] - potentials[head])
+    return np.maximum(reduced, 0.0)  # rounding may leave one just below zero

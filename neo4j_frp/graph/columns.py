@@ -1,76 +1,114 @@
-"""Take the sequences that callers pass: lists, arrays, series, generators."""
+"""Columns: the plain form in which edges, nodes and queries arrive, from users, files and other libraries."""
 
 import struct
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from operator import length_hint
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.environment import memory_size
-from neo4j_frp.errors import InputError, in_bytes, short_repr
+from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.graph.limits import check_list_size
+from neo4j_frp.kernels.csr import Floats
 
-Column: TypeAlias = NDArray[Any] | list[Any]
+Column: TypeAlias = NDArray[Any] | list[Any]  # a flat array of numbers, or a list of anything
 
-_PART = 2**20
-_BYTES_AN_ITEM = 100  # with the arrays that are made of it
+_ITEMS_BETWEEN_CHECKS = 2**20
+_INTEGER_KINDS = "iu"  # as numpy's `dtype.kind` has them: signed and unsigned
+_NUMBER_KINDS = "iuf"  # those, and floats
+
+
+class EdgeColumns(NamedTuple):
+    """Item i of each column describes edge i."""
+
+    sources: Column
+    targets: Column
+    weights: Column | None  # None: each edge counts as 1
+    names: Sequence[str] | None = None
+
+
+class NodeColumns(NamedTuple):
+    """Item i of each column describes the node `keys[i]`."""
+
+    keys: Column
+    points: Floats | None = None  # x, y; NaN where unknown
+    names: Sequence[str] | None = None  # empty where unknown
 
 
 def as_column(values: Iterable[Any], name: str) -> Column:
     """Return an array of numbers, or a list whose items keep their types.
 
-    Left to itself numpy would turn [1, "a"] into text and [1, True] into numbers.
+    Left to itself, numpy would turn [1, "a"] into text and [1, True] into numbers.
+
+    Raises:
+        InputError: `values` is a single value, or too long for memory. The message calls it `name`.
     """
     if isinstance(values, list):
         return values
-    if hasattr(values, "__array__") and (array := np.asarray(values)).ndim:
-        return array if array.ndim == 1 and array.dtype.kind in "iuf" else list(array.tolist())
-    if not isinstance(values, str | bytes | Mapping):
-        try:
-            items = iter(values)
-        except TypeError:
-            pass
-        else:
-            return _listed(items, name)
-    raise InputError(f"{name} must be a list, not {short_repr(values)}. Put a single value in brackets.")
-
-
-def _listed(items: Iterator[Any], name: str) -> list[Any]:
-    """A range or a generator may promise more than memory holds."""
-    found: list[Any] = []
-    while True:
-        size = len(found)
-        found += islice(items, _PART)
-        if len(found) < size + _PART:
-            return found
-        try:
-            check_room(len(found) + length_hint(items), name)
-        except OverflowError:
-            check_room(sys.maxsize, name)
-
-
-def check_room(count: int, name: str) -> None:
-    if count > _PART and count * _BYTES_AN_ITEM > (memory := memory_size()):
-        raise InputError(f"{name} has too many items for {in_bytes(memory)} of memory. Pass fewer at a time.")
+    if hasattr(values, "__array__"):
+        array = np.asarray(values)
+        if array.ndim == 1 and array.dtype.kind in _NUMBER_KINDS:
+            return array
+        if array.ndim > 0:
+            return list(array.tolist())
+    if isinstance(values, str | bytes | Mapping):
+        raise _not_a_list(values, name)
+    try:
+        items = iter(values)
+    except TypeError:
+        raise _not_a_list(values, name) from None
+    return _collect(items, name)
 
 
 def integer_array(column: Column) -> NDArray[np.int64] | None:
-    """The column as 64-bit integers, if that is all it holds."""
+    """The column as 64-bit integers, or `None` if it holds anything else."""
     if isinstance(column, np.ndarray):
-        fits = not len(column) or (column.dtype.kind in "iu" and int(column.max()) < 2**63)
-        return column.astype(np.int64, copy=False) if fits else None
+        if len(column) > 0 and (column.dtype.kind not in _INTEGER_KINDS or int(column.max()) >= 2**63):
+            return None
+        return column.astype(np.int64, copy=False)
+
+    # `struct` checks and converts a whole list at C speed. Unlike numpy, it refuses floats and text.
     try:
-        numbers = np.frombuffer(struct.pack(f"{len(column)}q", *column), np.int64).copy()
+        packed = struct.pack(f"{len(column)}q", *column)
     except (struct.error, TypeError):
         return None
-    disguised = (
-        column[i] for i in np.flatnonzero(numbers.view(np.uint64) < 2).tolist()
-    )  # True would pass for 1
-    return numbers if all(map(is_integer, disguised)) else None
+    numbers = np.frombuffer(packed, np.int64).copy()
+
+    # It does take False and True for 0 and 1, so those items get a second look.
+    is_zero_or_one = numbers.view(np.uint64) < 2  # negative numbers are large when read as unsigned
+    for position in np.flatnonzero(is_zero_or_one).tolist():
+        if not is_integer(column[position]):
+            return None
+    return numbers
 
 
 def is_integer(value: object) -> bool:
+    """Whether this is an integer of Python's or numpy's. `True` and `False` are not."""
     return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def _not_a_list(value: object, name: str) -> InputError:
+    return InputError(f"{name} must be a list, not {short_repr(value)}. Put a single value in brackets.")
+
+
+def _collect(items: Iterator[Any], name: str) -> list[Any]:
+    """Make a list a part at a time, because a range or a generator may yield more than memory holds."""
+    collected = list(islice(items, _ITEMS_BETWEEN_CHECKS))
+    last_part_size = len(collected)
+    while last_part_size == _ITEMS_BETWEEN_CHECKS:
+        check_list_size(len(collected) + _items_left(items), name)
+        part = list(islice(items, _ITEMS_BETWEEN_CHECKS))
+        collected += part
+        last_part_size = len(part)
+    return collected
+
+
+def _items_left(items: Iterator[Any]) -> int:
+    """How many more items the iterator says it has; 0 if it does not say."""
+    try:
+        return length_hint(items)
+    except OverflowError:
+        return sys.maxsize

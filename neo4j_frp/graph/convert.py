@@ -1,148 +1,234 @@
-"""Graphs from and to NetworkX, scipy and pandas. `Graph` has a method for each function."""
+"""Turn the objects of NetworkX, scipy and pandas into plain columns, and plain columns into those objects.
+
+This module knows nothing of `Graph`. That class has a `from_` or `to_` method for each function here,
+which documents it for users, and which makes a graph of the columns or takes them from one.
+"""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest
-from neo4j_frp.graph.details import ZONE, Details
+from neo4j_frp.graph.columns import EdgeColumns, NodeColumns
+from neo4j_frp.graph.details import ZONE
+from neo4j_frp.graph.keys import Key
+from neo4j_frp.graph.limits import check_graph_size
+from neo4j_frp.kernels.csr import Floats, Ids, Ints
 
-if TYPE_CHECKING:
-    from neo4j_frp.graph.graph import Graph
+
+class GraphColumns(NamedTuple):
+    """All that a graph is made from."""
+
+    edges: EdgeColumns
+    nodes: NodeColumns  # it may leave out nodes that have an edge
+    zones: list[Key]
+    directed: bool
 
 
-def from_networkx(kind: type["Graph"], network: Any, weight: str | None) -> "Graph":
+# NetworkX
+
+
+def columns_of_networkx(network: Any, weight: str | None) -> GraphColumns:
+    """Take a NetworkX graph apart. `weight` is the attribute of its edges that holds their weights."""
     if not hasattr(network, "is_multigraph"):
         raise InputError(
             f"Expected a NetworkX graph, not {short_repr(network)}. Pass a Graph or MultiDiGraph."
         )
-    edges, nodes = list(network.edges(data=True)), dict(network.nodes(data=True))
-    weights = [data.get(weight) for _, _, data in edges]
-    if weight is None or all(each is None for each in weights):
-        if edges and weight not in (None, "weight"):
-            near = suggest(str(weight), map(str, edges[0][2])) or " Pass weight=None to count edges."
-            raise NotFoundError(f"No edge has the attribute {short_repr(weight)}.{near}")
-        weights = [1] * len(edges)
-    graph = kind.from_edges(
-        [u for u, _, _ in edges],
-        [v for _, v, _ in edges],
-        weights,
-        network.is_directed(),
-        nodes=list(nodes),
-        zones=[key for key, data in nodes.items() if data.get(ZONE) is True],
+    sources = []
+    targets = []
+    edge_attributes = []
+    for source, target, attributes in network.edges(data=True):
+        sources.append(source)
+        targets.append(target)
+        edge_attributes.append(attributes)
+    weights = _weights_in(edge_attributes, weight)
+    edges = EdgeColumns(sources, targets, weights, names=_names_in(edge_attributes))
+
+    node_attributes = dict(network.nodes(data=True))
+    points = [_point_in(attributes) for attributes in node_attributes.values()]
+    nodes = NodeColumns(
+        keys=list(node_attributes),
+        points=np.array(points).reshape(-1, 2),
+        names=_names_in(node_attributes.values()),
     )
-    edge_names = [str(data.get("name", "")) for _, _, data in edges]
-    graph.details = Details(edge_names=edge_names if any(edge_names) else None).with_nodes(
-        graph.node_count,
-        graph.keys.nodes(list(nodes)),
-        np.array(list(map(_point, nodes.values()))).reshape(-1, 2),
-        [str(data.get("name", "")) for data in nodes.values()],
-    )
-    return graph
+    zones = [key for key, attributes in node_attributes.items() if attributes.get(ZONE) is True]
+    return GraphColumns(edges, nodes, zones, directed=network.is_directed())
 
 
-def to_networkx(graph: "Graph") -> Any:
+def make_networkx(
+    edges: EdgeColumns,
+    *,
+    directed: bool,
+    nodes: list[Key],
+    coordinates: Mapping[Key, tuple[float, float]],
+    names: Mapping[Key, str],
+    zones: list[Key],
+) -> Any:
+    """Make a NetworkX multigraph in which each edge's key is its position in the columns."""
     with needs_extra("formats"):
         import networkx
-    network = networkx.MultiDiGraph() if graph.directed else networkx.MultiGraph()
-    network.add_nodes_from(graph.nodes)
-    network.add_nodes_from((key, {"x": x, "y": y}) for key, (x, y) in graph.coordinates.items())
-    network.add_nodes_from((key, {"name": name}) for key, name in graph.names.items())
-    network.add_nodes_from(graph.zones, **{ZONE: True})
-    names = graph.details.edge_names or [""] * graph.edge_count
-    edges = zip(
-        graph.keys.of(graph.tail), graph.keys.of(graph.head), graph.plain_weights(), names, strict=True
-    )
-    network.add_edges_from(
-        (u, v, edge, {"weight": weight} | ({"name": name} if name else {}))
-        for edge, (u, v, weight, name) in enumerate(edges)
-    )
+    network = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
+
+    network.add_nodes_from(nodes)
+    for key, (x, y) in coordinates.items():
+        network.add_node(key, x=x, y=y)
+    for key, name in names.items():
+        network.add_node(key, name=name)
+    for key in zones:
+        network.nodes[key][ZONE] = True
+
+    for edge, (source, target) in enumerate(zip(edges.sources, edges.targets, strict=True)):
+        attributes: dict[str, Any] = {}
+        if edges.weights is not None:
+            attributes["weight"] = edges.weights[edge]
+        if edges.names is not None and edges.names[edge]:
+            attributes["name"] = edges.names[edge]
+        network.add_edge(source, target, key=edge, **attributes)
     return network
 
 
-def from_scipy(kind: type["Graph"], matrix: Any, directed: bool) -> "Graph":
+def _weights_in(edge_attributes: list[dict[Any, Any]], name: str | None) -> list[Any] | None:
+    """Each edge's attribute of that name, or `None` if edges are to be counted."""
+    if name is None:
+        return None
+    weights = [attributes.get(name) for attributes in edge_attributes]
+    if any(weight is not None for weight in weights):
+        return weights
+    if name == "weight" or not edge_attributes:  # the default name need not be there
+        return None
+    hint = suggest(str(name), map(str, edge_attributes[0])) or " Pass weight=None to count edges."
+    raise NotFoundError(f"No edge has the attribute {short_repr(name)}.{hint}")
+
+
+def _names_in(all_attributes: Iterable[dict[str, Any]]) -> list[str]:
+    return [str(attributes.get("name", "")) for attributes in all_attributes]
+
+
+def _point_in(attributes: dict[str, Any]) -> tuple[float, float]:
+    """A node's `x` and `y` as OSMnx sets them, or else its `pos` as NetworkX does, or else NaN twice."""
+    x_and_y = [attributes.get("x"), attributes.get("y")]
+    for point in (x_and_y, attributes.get("pos")):
+        if isinstance(point, list | tuple | np.ndarray) and len(point) == 2:
+            x, y = point
+            if isinstance(x, Real) and isinstance(y, Real):
+                return float(x), float(y)
+    return math.nan, math.nan
+
+
+# scipy
+
+
+def columns_of_scipy(matrix: Any, directed: bool) -> GraphColumns:
+    """Take a square sparse matrix apart. Its row numbers become the keys."""
     if not scipy.sparse.issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"Expected a square sparse matrix, not {short_repr(matrix)}. Use scipy.sparse.csr_array."
         )
-    kind.check_size(matrix.shape[0], matrix.nnz)
+    node_count = matrix.shape[0]
+    check_graph_size(node_count, matrix.nnz)
     entries = scipy.sparse.coo_array(matrix, copy=True)
     entries.sum_duplicates()
-    rows, columns, weights = entries.row, entries.col, entries.data
-    weights = weights.astype(np.int64) if weights.dtype == np.bool_ else weights
+    weights = entries.data
+    if weights.dtype == np.bool_:
+        weights = weights.astype(np.int64)
+    if directed:
+        edges = EdgeColumns(entries.row, entries.col, weights)
+    else:
+        edges = _merge_mirrored_entries(entries.row, entries.col, weights)
+    return GraphColumns(edges, NodeColumns(np.arange(node_count)), zones=[], directed=directed)
+
+
+def make_scipy(
+    node_count: int, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool
+) -> Any:
+    """Make a CSR array with the cheapest open edge between each two nodes, which are given by number."""
+    is_open = weight < np.inf
+    rows = tail[is_open].astype(np.int32)
+    columns = head[is_open].astype(np.int32)
+    values = weight[is_open]
     if not directed:
-        rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
-        _, first, edge = np.unique(
-            rows.astype(np.int64) << 32 | columns, return_index=True, return_inverse=True
+        rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
+        values = np.concatenate([values, values])
+
+    # `np.unique` gives the first of equal items, which in this order is the cheapest.
+    by_weight = np.argsort(values, kind="stable")
+    _, first_of_each_pair = np.unique(_pair_numbers(rows, columns)[by_weight], return_index=True)
+    kept = by_weight[first_of_each_pair]
+    values = values[kept].astype(np.int64 if integral else np.float64)
+    return scipy.sparse.csr_array((values, (rows[kept], columns[kept])), shape=(node_count, node_count))
+
+
+def _merge_mirrored_entries(rows: NDArray[Any], columns: NDArray[Any], weights: NDArray[Any]) -> EdgeColumns:
+    """Make one undirected edge of the entries (i, j) and (j, i). If both are stored, they must be equal."""
+    lower = np.minimum(rows, columns)
+    higher = np.maximum(rows, columns)
+    _, first_entry_of_edge, edge_of_entry = np.unique(
+        _pair_numbers(lower, higher), return_index=True, return_inverse=True
+    )
+    edge_weights = weights[first_entry_of_edge]
+
+    # NaN differs from everything. It gets a better message where the weights are checked.
+    differs = (weights != edge_weights[edge_of_entry]) & ~np.isnan(weights)
+    if differs.any():
+        entry = differs.argmax()
+        raise InputError(
+            f"The two entries between {lower[entry]} and {higher[entry]} differ. Make the matrix symmetric "
+            "or triangular, or pass directed=True."
         )
-        for at in np.flatnonzero((weights != weights[first][edge]) & (weights == weights))[:1]:
-            raise InputError(
-                f"The two entries between {rows[at]} and {columns[at]} differ. Make the matrix symmetric or "
-                "triangular, or pass directed=True."
-            )
-        rows, columns, weights = rows[first], columns[first], weights[first]
-    return kind.from_edges(rows, columns, weights, directed, nodes=np.arange(matrix.shape[0]))
+    return EdgeColumns(lower[first_entry_of_edge], higher[first_entry_of_edge], edge_weights)
 
 
-def to_scipy(graph: "Graph") -> Any:
-    n, is_open = graph.node_count, graph.weight < np.inf
-    tail, head, weight = (
-        graph.tail[is_open].astype(np.int64),
-        graph.head[is_open].astype(np.int64),
-        graph.weight[is_open],
-    )
-    if not graph.directed:
-        tail, head, weight = np.r_[tail, head], np.r_[head, tail], np.r_[weight, weight]
-    by_weight = np.argsort(weight, kind="stable")
-    cheapest = by_weight[np.unique((tail << 32 | head)[by_weight], return_index=True)[1]]
-    ends = tail[cheapest].astype(np.int32), head[cheapest].astype(np.int32)
-    return scipy.sparse.csr_array(
-        (weight[cheapest].astype(np.int64 if graph.integral else float), ends), (n, n)
-    )
+def _pair_numbers(rows: NDArray[Any], columns: NDArray[Any]) -> Ints:
+    """One number for each (row, column), which sorts as the pair does."""
+    numbers: Ints = (rows.astype(np.int64) << 32) | columns
+    return numbers
 
 
-def from_pandas(
-    kind: type["Graph"], frame: Any, source: Hashable, target: Hashable, weight: Hashable, directed: bool
-) -> "Graph":
+# pandas
+
+
+def columns_of_pandas(
+    frame: Any, *, source: Hashable, target: Hashable, weight: Hashable, directed: bool
+) -> GraphColumns:
+    """Take the three columns of those names from a data frame that has a row for each edge."""
     if not hasattr(frame, "columns"):
         raise InputError(f"Expected a DataFrame, not {short_repr(frame)}. Pass one with a row for each edge.")
-    columns = list(frame.columns)
-    if weight == "weight" and len(columns) == 2:
-        weight = None
-
-    def column(name: Hashable) -> Any:
-        if name not in columns:
-            near = suggest(str(name), map(str, columns))
-            raise NotFoundError(f"The frame has no column {short_repr(name)}.{near}")
-        if columns.count(name) > 1:
-            raise InputError(f"The frame has several columns named {short_repr(name)}. Rename all but one.")
-        for row in frame.index[frame[name].isna()][:1]:  # one gap would turn all integers into floats
-            raise InputError(
-                f"Row {short_repr(row)} has nothing under {short_repr(name)}. Fill it in, or drop the row."
-            )
-        return frame[name]
-
-    weights = None if weight is None else column(weight)
-    return kind.from_edges(column(source), column(target), weights, directed)
+    has_only_ends = weight == "weight" and len(frame.columns) == 2
+    weights = None
+    if weight is not None and not has_only_ends:
+        weights = _full_column(frame, weight)
+    edges = EdgeColumns(_full_column(frame, source), _full_column(frame, target), weights)
+    return GraphColumns(edges, NodeColumns(keys=[]), zones=[], directed=directed)
 
 
-def to_pandas(graph: "Graph") -> Any:
+def make_pandas(edges: EdgeColumns) -> Any:
+    """Make a data frame with a row for each edge."""
     with needs_extra("formats"):
         import pandas
-    columns = {"source": graph.keys.of(graph.tail), "target": graph.keys.of(graph.head)}
-    names = {"name": graph.details.edge_names} if graph.details.edge_names else {}
-    return pandas.DataFrame(columns | {"weight": graph.plain_weights()} | names)
+    columns: dict[str, Any] = {"source": edges.sources, "target": edges.targets, "weight": edges.weights}
+    if edges.names:
+        columns["name"] = edges.names
+    return pandas.DataFrame(columns)
 
 
-def _point(data: dict[str, Any]) -> tuple[float, float]:
-    for pair in ([data.get("x"), data.get("y")], data.get("pos")):
-        if isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2:
-            x, y = pair
-            if isinstance(x, Real) and isinstance(y, Real):
-                return float(x), float(y)
-    return math.nan, math.nan
+def _full_column(frame: Any, name: Hashable) -> Any:
+    """The frame's one column of that name. It may have no gap: one would turn its integers into floats."""
+    names = list(frame.columns)
+    if name not in names:
+        hint = suggest(str(name), map(str, names))
+        raise NotFoundError(f"The frame has no column {short_repr(name)}.{hint}")
+    if names.count(name) > 1:
+        raise InputError(f"The frame has several columns named {short_repr(name)}. Rename all but one.")
+    rows_with_gaps = frame.index[frame[name].isna()]
+    if len(rows_with_gaps) > 0:
+        row = rows_with_gaps.tolist()[0]
+        raise InputError(
+            f"Row {short_repr(row)} has nothing under {short_repr(name)}. Fill it in, or drop the row."
+        )
+    return frame[name]

@@ -1,4 +1,8 @@
-"""Turn the callers' names for failed edges and nodes into the numbers that kernels take."""
+"""Turn the users' names for failed edges and nodes into the numbers that kernels take.
+
+A node is named by its key. An edge is named by its position, or by a pair of keys, which stands for every
+edge from the one node to the other. Every lookup passes through here, so the usual cases come first.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
@@ -8,38 +12,47 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr
-from neo4j_frp.graph.columns import Column, as_column, check_room, integer_array
+from neo4j_frp.graph.columns import Column, as_column, integer_array
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
+from neo4j_frp.graph.limits import check_list_size
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Ids, Ints
 
 Pair: TypeAlias = tuple[Key, Key]
 EdgeName: TypeAlias = int | Pair
 
-MOST_QUERIES = 100_000_000
+MOST_QUERIES = 100_000_000  # in a batch
 
 
 def is_pair(name: object) -> bool:
+    """Whether this has the shape of a `Pair`. Its two items are not looked at."""
     return isinstance(name, tuple | list) and len(name) == 2
 
 
 def edges_between(graph: Graph, source: Key, target: Key) -> list[int]:
     """Every edge from the one node to the other; either way round in an undirected graph."""
-    csr, u, v = graph.arcs.forward, graph.keys.node(source), graph.keys.node(target)
-    arcs = slice(csr.first_out[u], csr.first_out[u + 1])
-    edges: list[int] = csr.edge[arcs][csr.head[arcs] == v].tolist()
+    csr = graph.arcs.forward
+    tail = graph.keys.node(source)
+    head = graph.keys.node(target)
+    arcs_out = slice(csr.first_out[tail], csr.first_out[tail + 1])
+    enters_head = csr.head[arcs_out] == head
+    edges: list[int] = csr.edge[arcs_out][enters_head].tolist()
     return edges
 
 
 def edges_at(graph: Graph, nodes: Ids) -> Ids:
-    """Every edge into or out of one or more nodes."""
-    return np.concatenate(
-        [csr.edge[csr.first_out[v] : csr.first_out[v + 1]] for v in nodes.tolist() for csr in graph.arcs[:2]]
-    )
+    """Every edge into or out of one or more nodes, which are given by number. An edge may come twice."""
+    arcs = graph.arcs
+    edges = []
+    for node in nodes.tolist():
+        for csr in (arcs.forward, arcs.backward):
+            edges.append(csr.edge[csr.first_out[node] : csr.first_out[node + 1]])
+    return np.concatenate(edges)
 
 
 def no_edge_between(source: Key, target: Key) -> NotFoundError:
+    """The error for a pair that names no edge."""
     return NotFoundError(
         f"No edge leads from {short_repr(source)} to {short_repr(target)}. "
         "Check the two keys and their order."
@@ -47,22 +60,30 @@ def no_edge_between(source: Key, target: Key) -> NotFoundError:
 
 
 def edge_numbers(graph: Graph, names: Iterable[EdgeName] | None) -> list[int]:
-    edges: list[Any] = []
-    for name in () if names is None else as_column(names, "failed_edges"):
+    """The positions of the edges with these names. Raises `NotFoundError` if one names no edge."""
+    if names is None:
+        return []
+    edges: list[int] = []
+    for name in as_column(names, "failed_edges"):
         if type(name) is int and 0 <= name < graph.edge_count:
             edges.append(name)
         elif is_pair(name):
-            if not (between := edges_between(graph, *name)):
-                raise no_edge_between(*name)
+            source, target = name
+            between = edges_between(graph, source, target)
+            if not between:
+                raise no_edge_between(source, target)
             edges += between
-        else:
+        else:  # one of numpy's integers, or a mistake
             graph.check_edge(name)
             edges.append(int(name))
     return edges
 
 
 def node_numbers(graph: Graph, keys: Iterable[Key] | None) -> list[int]:
-    return [] if keys is None else [graph.keys.node(key) for key in as_column(keys, "failed_nodes")]
+    """The numbers of the nodes with these keys. Raises `NotFoundError` if one is unknown."""
+    if keys is None:
+        return []
+    return [graph.keys.node(key) for key in as_column(keys, "failed_nodes")]
 
 
 def read_batch(
@@ -72,59 +93,104 @@ def read_batch(
     failed_edges: Iterable[Iterable[EdgeName]] | None,
     failed_nodes: Iterable[Iterable[Key]] | None,
 ) -> Batch:
-    starts, ends = read_ends(sources, targets)
+    """Check and translate many queries, each with its own lists of failures.
 
-    def flatten(name: str, lists: Iterable[Any] | None) -> tuple[Ints, Ids]:
-        if lists is None:
-            return np.zeros(len(starts) + 1, np.int64), np.empty(0, np.uint32)
-        if not (isinstance(lists, np.ndarray) and lists.ndim == 2 and len(lists) == len(starts)):
-            lists = per_query(lists, name, len(starts))
-        first, names = _joined(lists, name)
-        if name == "failed_nodes":
-            return first, graph.keys.nodes(names)
-        edges = integer_array(names)
-        if edges is not None and ((edges >= 0) & (edges < graph.edge_count)).all():
-            return first, edges.astype(np.uint32)
-        first, names = _joined([edge_numbers(graph, each) for each in lists], name)  # pairs, or a mistake
-        return first, np.array(names, np.uint32)
-
+    A kernel may answer a query in less time than a Python loop takes for one step. So for integer keys and
+    edge positions, no Python code runs for each query or failure.
+    """
+    source_keys, target_keys = read_ends(sources, targets)
+    source_nodes = graph.keys.nodes(source_keys)
+    target_nodes = graph.keys.nodes(target_keys)
+    first_edge, edges = _read_failed_edges(graph, failed_edges, len(source_nodes))
+    first_node, nodes = _read_failed_nodes(graph, failed_nodes, len(source_nodes))
     return Batch(
-        graph.keys.nodes(starts),
-        graph.keys.nodes(ends),
-        *flatten("failed_edges", failed_edges),
-        *flatten("failed_nodes", failed_nodes),
+        sources=source_nodes,
+        targets=target_nodes,
+        first_edge=first_edge,
+        edges=edges,
+        first_node=first_node,
+        nodes=nodes,
     )
 
 
-def _joined(lists: Any, name: str) -> tuple[Ints, Column]:
-    """Where each list starts, and all their items. No Python code runs per item: a query may take less."""
-    if isinstance(lists, np.ndarray):
-        return np.arange(len(lists) + 1) * lists.shape[1], as_column(lists.ravel(), name)
-    try:
-        sizes = np.frombuffer(bytes(map(len, lists)), np.uint8)
-    except ValueError:  # one has 256 or more
-        sizes = np.array(list(map(len, lists)))
-    return np.append(0, sizes.cumsum(dtype=np.int64)), reduce(iadd, lists, [])
-
-
 def read_ends(sources: Iterable[Key], targets: Iterable[Key]) -> tuple[Column, Column]:
-    starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
-    if len(starts) > MOST_QUERIES:
-        raise InputError(f"A batch holds up to {MOST_QUERIES:,} queries, not {len(starts):,}. Split it.")
-    check_room(len(starts), "The batch")
-    if len(starts) != len(ends):
+    """Check that a batch has as many sources as targets, and not too many. Return both as columns."""
+    source_keys = as_column(sources, "sources")
+    target_keys = as_column(targets, "targets")
+    count = len(source_keys)
+    if count > MOST_QUERIES:
+        raise InputError(f"A batch holds up to {MOST_QUERIES:,} queries, not {count:,}. Split it.")
+    check_list_size(count, "The batch")
+    if len(target_keys) != count:
         raise InputError(
-            f"There are {len(starts)} sources and {len(ends)} targets. Give one of each a query."
+            f"There are {count} sources and {len(target_keys)} targets. Give one of each a query."
         )
-    return starts, ends
+    return source_keys, target_keys
 
 
 def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:
-    """Check that there is one list of failures for each of `count` queries."""
-    found = list(as_column(lists, name))
-    kinds = set(map(type, found)) - {list, tuple, set}
-    if len(found) != count or any(issubclass(kind, int | str | np.generic) for kind in kinds):
+    """Check that there is one list of failures for each of `count` queries, and return those lists.
+
+    Each that is returned is a list, a tuple or a set. `None` stands for no failures. Errors call the
+    argument `name`.
+    """
+    entries = list(as_column(lists, name))
+    unusual_types = set(map(type, entries)) - {list, tuple, set}
+    has_single_values = any(issubclass(each, int | str | np.generic) for each in unusual_types)
+    if len(entries) != count or has_single_values:
         raise InputError(
             f"{name} must hold one list for each of the {count} queries, such as [[3], [], [4, 9]]."
         )
-    return [[] if each is None else list(as_column(each, name)) for each in found] if kinds else found
+    if not unusual_types:
+        return entries
+    return [[] if entry is None else list(as_column(entry, name)) for entry in entries]
+
+
+def _read_failed_edges(graph: Graph, lists: Iterable[Any] | None, query_count: int) -> tuple[Ints, Ids]:
+    """Return where each query's failed edges start, and the positions of all of them."""
+    if lists is None:
+        return _no_failures(query_count)
+    lists = _checked_lists(lists, "failed_edges", query_count)
+    starts, names = _flatten(lists, "failed_edges")
+    edges = integer_array(names)
+    if edges is not None and ((edges >= 0) & (edges < graph.edge_count)).all():
+        return starts, edges.astype(np.uint32)
+
+    # There are pairs, each of which may stand for several edges, or there is a mistake to report.
+    translated = [edge_numbers(graph, each) for each in lists]
+    starts, positions = _flatten(translated, "failed_edges")
+    return starts, np.array(positions, np.uint32)
+
+
+def _read_failed_nodes(graph: Graph, lists: Iterable[Any] | None, query_count: int) -> tuple[Ints, Ids]:
+    """Return where each query's failed nodes start, and the numbers of all of them."""
+    if lists is None:
+        return _no_failures(query_count)
+    lists = _checked_lists(lists, "failed_nodes", query_count)
+    starts, keys = _flatten(lists, "failed_nodes")
+    return starts, graph.keys.nodes(keys)
+
+
+def _no_failures(query_count: int) -> tuple[Ints, Ids]:
+    return np.zeros(query_count + 1, np.int64), np.empty(0, np.uint32)
+
+
+def _checked_lists(lists: Iterable[Any], name: str, query_count: int) -> Iterable[Any]:
+    """Act as `per_query`, but leave an array with a row for each query as it is."""
+    if isinstance(lists, np.ndarray) and lists.ndim == 2 and len(lists) == query_count:
+        return lists
+    return per_query(lists, name, query_count)
+
+
+def _flatten(lists: Any, name: str) -> tuple[Ints, Column]:
+    """Join lists, or the rows of an array. Return where each starts and the last ends, and all items."""
+    if isinstance(lists, np.ndarray):
+        row_count, row_length = lists.shape
+        return np.arange(row_count + 1) * row_length, as_column(lists.ravel(), name)
+    try:
+        lengths = np.frombuffer(bytes(map(len, lists)), np.uint8)  # the fastest way from Python to numpy
+    except ValueError:  # a length of 256 or more is no byte
+        lengths = np.array(list(map(len, lists)))
+    starts = np.append(0, lengths.cumsum(dtype=np.int64))
+    items: list[Any] = reduce(iadd, lists, [])  # `items += each` for each list, without a Python loop
+    return starts, items

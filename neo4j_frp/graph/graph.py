@@ -9,28 +9,55 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from neo4j_frp.environment import memory_size
-from neo4j_frp.errors import InputError, NotFoundError, in_bytes, short_repr
-from neo4j_frp.graph import convert
-from neo4j_frp.graph.arcs import Arcs, priced_arcs
-from neo4j_frp.graph.columns import as_column, is_integer
+from neo4j_frp.errors import InputError, NotFoundError, short_repr
+from neo4j_frp.graph.arcs import Arcs, build_arcs
+from neo4j_frp.graph.columns import EdgeColumns, as_column, is_integer
+from neo4j_frp.graph.convert import (
+    GraphColumns,
+    columns_of_networkx,
+    columns_of_pandas,
+    columns_of_scipy,
+    make_networkx,
+    make_pandas,
+    make_scipy,
+)
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.graph.limits import check_graph_size
 from neo4j_frp.graph.route import Route
-from neo4j_frp.graph.weights import check_sums, read_weights
+from neo4j_frp.graph.weights import as_integers, check_sums, read_weights
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
 
-MAX_SIZE = 2**30  # kernels pack an arc and one more bit into 32 bits
-_BYTES_AN_EDGE = 100  # while a graph is made
 _NO_ZONES = np.empty(0, np.uint32)
 
 
 class Graph:
-    """Nodes with integer or text keys, and weighted edges known by their position in the input.
+    """A network in memory: nodes, and weighted edges between them.
 
-    Make one with `read_graph` or a `from_` method. Its public members are those that the manual
-    describes; the rest serve the engines.
+    Make one with `read_graph` or a `from_` method, and not with the constructor. A graph never changes, so
+    any number of threads, oracles and tables may share it. It can be pickled, but then loses its names
+    and coordinates.
+
+    - A node is known by its *key*: a 64-bit integer or text. `1` and `"1"` are different nodes.
+    - An edge is known by its position in the input, from 0. Parallel edges are distinct, and loops are
+      legal.
+    - A weight is an integer or a float. Zero and negative weights are legal, and infinity closes an edge.
+    - A *zone* is a node of a directed graph that may start or end a route, but that no route passes through.
+
+    The public members are those that the manual describes. The rest serve the engines. In the costs below,
+    n is the number of nodes and m the number of edges.
+
+    Attributes:
+        directed: Whether an edge leads only from its source to its target. An undirected edge can be
+            walked both ways, and fails both ways.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "B"], ["B", "C"], [4, 2.5])
+        >>> graph.nodes
+        ['A', 'B', 'C']
+        >>> graph.edge(1)
+        ('B', 'C', 2.5)
     """
 
     def __init__(
@@ -44,28 +71,21 @@ class Graph:
         integral: bool,
         zones: Ids = _NO_ZONES,
     ) -> None:
-        self.check_size(len(keys), len(tail))
-        if len(zones) and not directed:
+        # The arrays hold node numbers and checked weights. They are not copied, but made read-only.
+        check_graph_size(len(keys), len(tail))
+        if len(zones) > 0 and not directed:
             raise InputError("Only a directed graph can have zones. Give each direction its own edge.")
         self.keys = keys
         self.tail = frozen(tail)  # edge -> node it leaves
         self.head = frozen(head)  # edge -> node it enters
         self.weight = frozen(weight)  # edge -> the user's weight; infinite when closed
         self.directed = directed
-        self.integral = integral
+        self.integral = integral  # whether every finite weight was given as an integer
         self.zone_nodes = frozen(zones)  # ascending
         self.details = Details()
-        self.scratch = ScratchPool()
+        self.scratch = ScratchPool()  # working memory for searches on this graph
 
-    @staticmethod
-    def check_size(nodes: int, edges: int) -> None:
-        if max(nodes, edges) >= MAX_SIZE:
-            raise InputError("A graph holds fewer than 2^30 nodes and 2^30 edges. Use a part of this one.")
-        if (needed := _BYTES_AN_EDGE * max(nodes, edges)) > 10**8 and needed > (memory := memory_size()):
-            raise InputError(
-                f"This graph needs about {in_bytes(needed)}, and there are {in_bytes(memory)} of memory. Use "
-                "a part of it, or a larger machine."
-            )
+    # Making a graph
 
     @classmethod
     def from_edges(
@@ -78,44 +98,112 @@ class Graph:
         nodes: Iterable[Key] = (),
         zones: Iterable[Key] = (),
     ) -> "Graph":
-        """Edge i leads from `sources[i]` to `targets[i]` and weighs `weights[i]`, or 1 without weights.
+        """Make a graph in which edge i leads from `sources[i]` to `targets[i]` and weighs `weights[i]`.
 
-        Parallel edges, loops, zero and negative weights are legal; infinity closes an edge.
-        `nodes` adds keys that may have no edge. `zones` may start or end a route, but no route
-        passes through one.
+        Each sequence may be a list, a tuple, a numpy array, a pandas series or a generator. It is copied.
+        Parallel edges and loops are legal. A negative cycle is refused only when an oracle or a table is
+        built.
 
-        >>> Graph.from_edges(["A", "B"], ["B", "C"], [4, 2.5])
-        Graph(3 nodes, 2 directed edges)
+        Args:
+            sources: For each edge, the key of the node that it leaves.
+            targets: For each edge, the key of the node that it enters.
+            weights: For each edge, an integer or a float. Zero and negative weights are legal, and infinity
+                closes the edge. If all finite weights are integers, distances are exact. With `None`, each
+                edge weighs 1.
+            directed: With `False`, each edge can be walked both ways.
+            nodes: Further keys, for nodes that may have no edge.
+            zones: The keys of nodes that may start or end a route, but that no route passes through.
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: The sequences differ in length. A key is neither a 64-bit integer nor text. A weight
+                is missing, no number, NaN or minus infinity. The weights along a path could pass 2^53
+                (integers) or overflow (floats). An undirected graph has zones. There are 2^30 or more nodes
+                or edges, or too many for memory.
+            NotFoundError: A zone is not one of the nodes.
+
+        Cost:
+            O((n + m) log(n + m)) time, to sort the keys. About 100 bytes an edge while the graph is made.
+
+        Examples:
+            >>> Graph.from_edges(["A", "B"], ["B", "C"], [4, 2.5])
+            Graph(3 nodes, 2 directed edges)
         """
         if not isinstance(directed, bool | np.bool_):
             raise InputError(f"directed must be True or False, not {short_repr(directed)}.")
-        starts, ends = as_column(sources, "sources"), as_column(targets, "targets")
-        cls.check_size(len(more := as_column(nodes, "nodes")), len(starts))
-        costs = np.ones(len(starts), np.int64) if weights is None else as_column(weights, "weights")
-        if not len(starts) == len(ends) == len(costs):
+        source_keys = as_column(sources, "sources")
+        target_keys = as_column(targets, "targets")
+        further_keys = as_column(nodes, "nodes")
+        edge_count = len(source_keys)
+        check_graph_size(len(further_keys), edge_count)
+        given_weights = np.ones(edge_count, np.int64) if weights is None else as_column(weights, "weights")
+        if len(target_keys) != edge_count or len(given_weights) != edge_count:
             raise InputError(
-                f"There are {len(starts)} sources, {len(ends)} targets and {len(costs)} weights. "
-                "Give one of each per edge."
+                f"There are {edge_count} sources, {len(target_keys)} targets and {len(given_weights)} "
+                "weights. Give one of each per edge."
             )
-        keys, (tail, head, _) = Keys.number(starts, ends, more)
+        keys, (tail, head, _) = Keys.number(source_keys, target_keys, further_keys)
 
         def describe(edge: int) -> str:
-            return "Edge {} from {} to {}".format(edge, *map(short_repr, keys.of([tail[edge], head[edge]])))
+            source, target = keys.of([tail[edge], head[edge]])
+            return f"Edge {edge} from {short_repr(source)} to {short_repr(target)}"
 
-        weight, integral = read_weights(costs, describe, "Give it a number, or infinity to close it.")
+        fix = "Give it a number, or infinity to close it."
+        weight, integral = read_weights(given_weights, describe, fix)
         check_sums(weight, len(keys), integral=integral)
-        barred = np.unique(keys.nodes(as_column(zones, "zones")))
-        return cls(keys, tail, head, weight, directed=bool(directed), integral=integral, zones=barred)
+        zone_nodes = np.unique(keys.nodes(as_column(zones, "zones")))
+        return cls(keys, tail, head, weight, directed=bool(directed), integral=integral, zones=zone_nodes)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "Graph":
-        """Edges come in the order of `graph.edges`. If none has a `weight`, each counts as 1."""
-        return convert.from_networkx(cls, graph, weight)
+        """Make a graph from one of NetworkX's. Edges come in the order of `graph.edges`.
+
+        These attributes are kept too: a node's `x` and `y`, or else its `pos`, as its coordinates; the `name`
+        of a node or an edge; and `frpZone=True`, which makes a node a zone.
+
+        Args:
+            graph: A NetworkX `Graph`, `DiGraph`, `MultiGraph` or `MultiDiGraph`, whose nodes are integers or
+                text.
+            weight: The attribute of the edges that holds their weights. Each edge weighs 1 if this is
+                `None`, or if it is left as `"weight"` and no edge has that.
+
+        Returns:
+            The graph, which is directed if `graph` is.
+
+        Raises:
+            InputError: `graph` is not a NetworkX graph, only some of its edges have a weight, or
+                `from_edges` refuses its keys or weights.
+            NotFoundError: No edge has the attribute that `weight` names.
+
+        Cost:
+            That of `from_edges`, and a Python loop over the nodes and edges.
+        """
+        return cls._from_columns(columns_of_networkx(graph, weight))
 
     @classmethod
     def from_scipy(cls, matrix: Any, directed: bool = True) -> "Graph":
-        """Keys are row numbers. Each stored entry is an edge, zeros too; undirected, with its mirror."""
-        return convert.from_scipy(cls, matrix, directed)
+        """Make a graph from a sparse matrix. The entry in row i and column j is an edge from i to j.
+
+        Every stored entry is an edge, even a zero. Entries that are stored twice are added up, as scipy does.
+
+        Args:
+            matrix: A square scipy sparse array or matrix. Its entries are the weights.
+            directed: With `False`, an entry and its mirror image are one edge. The matrix may then be
+                symmetric or triangular.
+
+        Returns:
+            The graph, whose keys are the row numbers. Its edges are sorted by source and then by target.
+
+        Raises:
+            InputError: The matrix is not sparse or not square, an entry of an undirected graph differs from
+                its mirror image, or `from_edges` refuses the size or the weights.
+
+        Cost:
+            That of `from_edges`, and a sorted copy of the matrix.
+        """
+        return cls._from_columns(columns_of_scipy(matrix, directed))
 
     @classmethod
     def from_pandas(
@@ -126,58 +214,198 @@ class Graph:
         weight: Hashable = "weight",
         directed: bool = True,
     ) -> "Graph":
-        """Edge i is row i. With `weight=None`, or only two columns, each counts as 1."""
-        return convert.from_pandas(cls, frame, source, target, weight, directed)
+        """Make a graph from a data frame. Edge i is row i, whatever the frame's index.
+
+        Args:
+            frame: A pandas `DataFrame` with a row for each edge. Only the three columns below are read.
+            source: The column with the keys of the nodes that the edges leave.
+            target: The column with the keys of the nodes that the edges enter.
+            weight: The column with the weights. Each edge weighs 1 if this is `None`, or if it is left as
+                `"weight"` and the frame has only two columns.
+            directed: With `False`, each edge can be walked both ways.
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: `frame` is not a data frame, one of the columns is there twice or has a missing
+                value, or `from_edges` refuses the keys or weights.
+            NotFoundError: The frame lacks one of the columns.
+
+        Cost:
+            That of `from_edges`.
+        """
+        columns = columns_of_pandas(frame, source=source, target=target, weight=weight, directed=directed)
+        return cls._from_columns(columns)
+
+    # Converting a graph
 
     def to_networkx(self) -> Any:
-        """A multigraph in which each edge's key is its position here."""
-        return convert.to_networkx(self)
+        """Copy the graph into a NetworkX multigraph.
+
+        Returns:
+            A `MultiDiGraph`, or a `MultiGraph` if this graph is undirected. Each edge's key is its position
+                here, and it has a `weight` and any `name`. Nodes have any `x`, `y`, `name` and `frpZone`.
+
+        Raises:
+            FrpError: NetworkX is not installed. It comes with the `formats` extra.
+
+        Cost:
+            O(n + m) time and memory, in Python objects.
+        """
+        return make_networkx(
+            self._edge_columns(),
+            directed=self.directed,
+            nodes=self.nodes,
+            coordinates=self.coordinates,
+            names=self.names,
+            zones=self.zones,
+        )
 
     def to_scipy(self) -> Any:
-        """A CSR array in the order of `nodes`, with the cheapest open edge between each two."""
-        return convert.to_scipy(self)
+        """Copy the graph into a sparse matrix, as `scipy.sparse.csgraph` takes it.
+
+        Only the cheapest open edge from one node to another is kept. Zones, names and coordinates are lost.
+
+        Returns:
+            An n by n `csr_array`, with rows and columns in the order of `nodes`. A weight of zero is a stored
+                entry. The entries are integers if the weights are. It is symmetric if the graph is
+                undirected.
+
+        Cost:
+            O(n + m log m) time and O(n + m) memory.
+        """
+        return make_scipy(
+            self.node_count, self.tail, self.head, self.weight, directed=self.directed, integral=self.integral
+        )
 
     def to_pandas(self) -> Any:
-        """A row for each edge, with `source`, `target`, `weight` and, if edges have names, `name`."""
-        return convert.to_pandas(self)
+        """Copy the edges into a data frame. Zones, and nodes without an edge, are lost.
+
+        Returns:
+            A `DataFrame` whose row i is edge i, with the columns `source`, `target`, `weight` and, if edges
+                have names, `name`.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            O(m) time and memory.
+        """
+        return make_pandas(self._edge_columns())
+
+    # Looking at a graph
 
     @property
     def node_count(self) -> int:
+        """The number of nodes.
+
+        Returns:
+            The count, which includes nodes without an edge.
+
+        Cost:
+            Constant time.
+        """
         return len(self.keys)
 
     @property
     def edge_count(self) -> int:
+        """The number of edges.
+
+        Returns:
+            The count, which includes closed edges. An undirected edge counts once.
+
+        Cost:
+            Constant time.
+        """
         return len(self.tail)
 
     @property
     def nodes(self) -> list[Key]:
-        """All keys in ascending order, integers first."""
+        """The keys of all nodes.
+
+        Returns:
+            A new list in ascending order, with the integers before the texts.
+
+        Cost:
+            O(n) time and memory at each use.
+        """
         return self.keys.of(np.arange(self.node_count))
 
     @property
     def zones(self) -> list[Key]:
+        """The keys of the nodes that may start or end a route, but that no route passes through.
+
+        Returns:
+            A new list in the order of `nodes`. For most graphs it is empty.
+
+        Cost:
+            Time and memory in proportion to the number of zones, at each use.
+        """
         return self.keys.of(self.zone_nodes)
 
     @cached_property
     def coordinates(self) -> dict[Key, tuple[float, float]]:
-        """(x, y) or (longitude, latitude), for the nodes that came with them."""
-        points = [] if self.details.points is None else self.details.points.tolist()
-        return {key: (x, y) for key, (x, y) in zip(self.nodes, points, strict=False) if not math.isnan(x)}
+        """Where the nodes are, as far as the file or the NetworkX graph said.
+
+        Returns:
+            By key, `(x, y)` or `(longitude, latitude)`. Nodes that came without coordinates are left out.
+
+        Cost:
+            O(n) time and memory at the first use. The dictionary is then kept.
+        """
+        if self.details.points is None:
+            return {}
+        points = zip(self.nodes, self.details.points.tolist(), strict=True)
+        return {key: (x, y) for key, (x, y) in points if not math.isnan(x)}
 
     @cached_property
     def names(self) -> dict[Key, str]:
-        """For the nodes that came with one."""
-        return {key: name for key, name in zip(self.nodes, self.details.names or (), strict=False) if name}
+        """What the nodes are called, as far as the file or the NetworkX graph said.
+
+        Returns:
+            By key, the name. Nodes that came without one are left out.
+
+        Cost:
+            O(n) time and memory at the first use. The dictionary is then kept.
+        """
+        if self.details.names is None:
+            return {}
+        return {key: name for key, name in zip(self.nodes, self.details.names, strict=True) if name}
 
     def edge(self, position: int) -> tuple[Key, Key, float]:
-        """The source key, target key and weight of an edge."""
+        """Look up an edge, such as one of a route's `edges`.
+
+        Args:
+            position: The edge's position in the input, from 0 to `edge_count - 1`.
+
+        Returns:
+            The key of its source, the key of its target, and its weight as a float, which is infinite if the
+                edge is closed.
+
+        Raises:
+            NotFoundError: There is no edge at that position. Negative positions do not count from the end.
+
+        Cost:
+            Constant time.
+        """
         self.check_edge(position)
         source, target = self.keys.of([self.tail[position], self.head[position]])
         return source, target, float(self.weight[position])
 
     @cached_property
     def fingerprint(self) -> str:
-        """A 128-bit hash of the keys, the edges in order, their weights, the zones and `directed`."""
+        """A hash that tells whether two graphs are the same.
+
+        It covers the keys, the edges in order, their weights, the zones and `directed`. It does not cover
+        names or coordinates. It is not cryptographic.
+
+        Returns:
+            128 bits, as 32 hexadecimal digits.
+
+        Cost:
+            O(n + m) time at the first use. The result is then kept.
+        """
         digest = xxhash.xxh3_128(b"directed" if self.directed else b"undirected")
         for array in self.to_arrays().values():
             digest.update(len(array).to_bytes(8, "little"))
@@ -185,14 +413,23 @@ class Graph:
         return digest.hexdigest()
 
     def __repr__(self) -> str:
-        return (
-            f"Graph({self.node_count} nodes, {self.edge_count} {'' if self.directed else 'un'}directed edges)"
-        )
+        kind = "directed" if self.directed else "undirected"
+        return f"Graph({self.node_count} nodes, {self.edge_count} {kind} edges)"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Graph.from_arrays, directed=self.directed, integral=self.integral), (self.to_arrays(),)
+        """Pickle only the arrays, and none of what is cached."""
+        restore = partial(Graph.from_arrays, directed=self.directed, integral=self.integral)
+        return restore, (self.to_arrays(),)
+
+    # For the engines. From here on, a node is given by its number and not by its key.
+
+    @staticmethod
+    def check_size(nodes: int, edges: int) -> None:
+        """Raise `InputError` if a graph of so many nodes and edges would be too large."""
+        check_graph_size(nodes, edges)
 
     def check_edge(self, position: int) -> None:
+        """Raise `NotFoundError` unless this is the position of an edge."""
         if not (is_integer(position) and 0 <= position < self.edge_count):
             raise NotFoundError(
                 f"There is no edge {short_repr(position)}. Name an edge by its 0-based position among the "
@@ -201,17 +438,20 @@ class Graph:
 
     @cached_property
     def arcs(self) -> Arcs:
-        """Raises `NegativeCycleError` if no price function exists."""
-        return priced_arcs(
+        """The graph as searches see it. Raises `NegativeCycleError` if it has a negative cycle."""
+        return build_arcs(
             self.keys, self.tail, self.head, self.weight, directed=self.directed, integral=self.integral
         )
 
     def plain_weights(self) -> list[float]:
-        """As they were given: integers, if all were."""
+        """The weights as they were given: the finite ones are integers if all of them were."""
+        if self.integral:
+            return as_integers(self.weight)
         weights: list[float] = self.weight.tolist()
-        return [each if each == math.inf else int(each) for each in weights] if self.integral else weights
+        return weights
 
     def reweighted(self, weight: Floats) -> "Graph":
+        """The same nodes, edges and zones with any other weights, and without names or coordinates."""
         return Graph(
             self.keys,
             self.tail,
@@ -222,13 +462,24 @@ class Graph:
             zones=self.zone_nodes,
         )
 
+    def raised(self, weight: Floats) -> "Graph":
+        """Act as `reweighted`, for weights no lower than those that the potentials were found for.
+
+        That is quicker, as the two graphs share their sorted arcs, potentials and working memory.
+        """
+        graph = self.reweighted(weight)
+        graph.scratch = self.scratch
+        graph.arcs = self.arcs.raised(self.tail, self.head, weight)
+        return graph
+
     def barred_edges(self, source: int) -> Ids:
-        """Those that no route from this node may take: the edges out of other zones."""
-        return np.extract(self.tail[self._zone_exits] != source, self._zone_exits)
+        """The edges that no route from this node may take: those out of any zone but itself."""
+        edges = self._edges_out_of_zones
+        return np.extract(self.tail[edges] != source, edges)
 
     def leaving(self, source: int) -> "Graph":
-        """A graph without zones that has the same routes from this node."""
-        if not len(self.zone_nodes):
+        """A graph without zones that has the same routes from this node: its barred edges are closed."""
+        if len(self.zone_nodes) == 0:
             return self
         weight = self.weight.copy()
         weight[self.barred_edges(source)] = np.inf
@@ -236,57 +487,102 @@ class Graph:
         graph.zone_nodes = _NO_ZONES
         return graph
 
-    def raised(self, weight: Floats) -> "Graph":
-        """This graph with no weight lower than it was priced for. Its arcs, prices and scratch are shared."""
-        graph = self.reweighted(weight)
-        graph.scratch = self.scratch
-        graph.arcs = self.arcs.raised(self.tail, self.head, weight)
-        return graph
-
     def route_along(self, source: int, edges: Ids, distance: float) -> Route[int]:
-        """Name the path that follows these edges from a node, less any zero-weight loops in it."""
-        # An undirected edge may be walked either way; xor with both its ends gives the other one.
-        hops = np.concatenate(([np.uint32(source)], self.tail[edges] ^ self.head[edges]))
-        nodes, path = np.bitwise_xor.accumulate(hops).tolist(), edges.tolist()
+        """Make the `Route` that follows these edges from a node, less any zero-weight loops in it."""
+        # An undirected edge may be walked either way. From either of its ends, `end ^ tail ^ head` is the
+        # other one, so a running xor finds all nodes without a Python loop.
+        both_ends = self.tail[edges] ^ self.head[edges]
+        nodes = np.bitwise_xor.accumulate(np.concatenate(([np.uint32(source)], both_ends))).tolist()
+        path = edges.tolist()
         if len(set(nodes)) < len(nodes):
-            last_visit = {node: i for i, node in enumerate(nodes)}
-            kept = [last_visit[source]]
-            while kept[-1] < len(path):
-                kept.append(last_visit[nodes[kept[-1] + 1]])
-            nodes, path = [nodes[i] for i in kept], [path[i] for i in kept[:-1]]
+            nodes, path = _without_loops(nodes, path)
         return Route(distance, self.keys.of(nodes), path)
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
-        zones = {"zones": self.zone_nodes} if len(self.zone_nodes) else {}
-        return {**self.keys.to_arrays(), "tail": self.tail, "head": self.head, "weight": self.weight, **zones}
+        """The arrays that are saved, by their file names. The fingerprint depends on their order."""
+        arrays = {**self.keys.to_arrays(), "tail": self.tail, "head": self.head, "weight": self.weight}
+        if len(self.zone_nodes) > 0:
+            arrays["zones"] = self.zone_nodes
+        return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]], *, directed: bool, integral: bool) -> "Graph":
-        """The reverse of `to_arrays`. Raises `ValueError` for arrays that would lead a kernel astray."""
-        keys, tail, head, weight = Keys.from_arrays(arrays), arrays["tail"], arrays["head"], arrays["weight"]
-        if (
-            [array.dtype for array in (tail, head, weight)] != [np.dtype(t) for t in ("u4", "u4", "f8")]
-            or not tail.shape == head.shape == weight.shape == (len(tail),)
-            or (len(tail) and (max(tail.max(), head.max()) >= len(keys) or not weight.min() > -np.inf))
-        ):
+        """The reverse of `to_arrays`. Raises `ValueError` for arrays that a kernel could not safely read."""
+        keys = Keys.from_arrays(arrays)
+        tail = arrays["tail"]
+        head = arrays["head"]
+        weight = arrays["weight"]
+        zones = arrays.get("zones", _NO_ZONES)
+        if not _are_sound_edges(tail, head, weight, node_count=len(keys)):
             raise ValueError("its arrays do not form a graph")
-        return cls(
-            keys,
-            tail,
-            head,
-            weight,
-            directed=directed,
-            integral=integral,
-            zones=arrays.get("zones", _NO_ZONES),
+        return cls(keys, tail, head, weight, directed=directed, integral=integral, zones=zones)
+
+    @classmethod
+    def _from_columns(cls, columns: GraphColumns) -> "Graph":
+        edges = columns.edges
+        nodes = columns.nodes
+        graph = cls.from_edges(
+            edges.sources,
+            edges.targets,
+            edges.weights,
+            directed=columns.directed,
+            nodes=nodes.keys,
+            zones=columns.zones,
+        )
+        numbers = graph.keys.nodes(nodes.keys)
+        graph.details = (
+            Details()
+            .with_edge_names(edges.names)
+            .with_points(graph.node_count, numbers, nodes.points)
+            .with_names(graph.node_count, numbers, nodes.names)
+        )
+        return graph
+
+    def _edge_columns(self) -> EdgeColumns:
+        return EdgeColumns(
+            sources=self.keys.of(self.tail),
+            targets=self.keys.of(self.head),
+            weights=self.plain_weights(),
+            names=self.details.edge_names,
         )
 
     @cached_property
-    def _zone_exits(self) -> Ids:
+    def _edges_out_of_zones(self) -> Ids:
         return np.flatnonzero(np.isin(self.tail, self.zone_nodes)).astype(np.uint32)
 
 
 def check_graph(graph: object) -> None:
+    """Raise `InputError` unless this argument of a user's is a `Graph`."""
     if not isinstance(graph, Graph):
         raise InputError(
             f"Expected a Graph, not {short_repr(graph)}. Make one with Graph.from_edges or read_graph."
         )
+
+
+def _without_loops(nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:
+    """Cut the loops out of a walk, by leaving each node along the edge that follows its last visit."""
+    last_visit = {node: step for step, node in enumerate(nodes)}
+    kept_nodes = [nodes[0]]
+    kept_edges = []
+    step = last_visit[nodes[0]]
+    while step < len(edges):
+        next_node = nodes[step + 1]
+        kept_edges.append(edges[step])
+        kept_nodes.append(next_node)
+        step = last_visit[next_node]
+    return kept_nodes, kept_edges
+
+
+def _are_sound_edges(
+    tail: NDArray[Any], head: NDArray[Any], weight: NDArray[Any], *, node_count: int
+) -> bool:
+    """Whether saved arrays have the types, shapes and values that kernels rely on without checking."""
+    if tail.dtype != np.uint32 or head.dtype != np.uint32 or weight.dtype != np.float64:
+        return False
+    if not tail.shape == head.shape == weight.shape == (len(tail),):
+        return False
+    if len(tail) == 0:
+        return True
+    ends_are_nodes = max(tail.max(), head.max()) < node_count
+    weights_are_usable = weight.min() > -np.inf  # which is false for NaN too
+    return bool(ends_are_nodes and weights_are_usable)

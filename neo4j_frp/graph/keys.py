@@ -1,8 +1,8 @@
-"""The users' names for nodes, and the dense numbers that kernels use in their place."""
+"""The users' keys for nodes, and the numbers from 0 to n - 1 that kernels use in their place."""
 
 import json
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -15,52 +15,89 @@ from neo4j_frp.kernels.csr import Ids, Ints
 
 Key: TypeAlias = int | str
 
-_INT64 = range(-(2**63), 2**63)
+_INT64_VALUES = range(-(2**63), 2**63)
+_LONGEST_INT64 = len(str(-(2**63)))  # characters
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")  # as `str` writes one: not 007, +7 or 7.0
+_MOST_KEYS_TO_SUGGEST_FROM = 20_000  # looking for a similar one among more is slow
 
 
-def is_key(value: object) -> bool:
-    return isinstance(value, str) or (is_integer(value) and int(value) in _INT64)  # type: ignore[call-overload]
+def is_key(value: Any) -> bool:
+    """Whether this can be a node's key: text, or an integer that fits in 64 bits."""
+    if isinstance(value, str):
+        return True
+    return is_integer(value) and int(value) in _INT64_VALUES
 
 
 def key_named(text: str, keys: Container[Key]) -> Key:
-    """Commands and files have only text: it means the integer if the graph has that and not the text."""
-    if not re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
+    """The key that a piece of text stands for, where a command or a file cannot tell 7 from "7".
+
+    A plain integer means the integer, unless `keys` has it as text.
+
+    Raises:
+        InputError: `keys` has both the text and the integer.
+    """
+    if not _PLAIN_INTEGER.fullmatch(text):
         return text
-    if text in keys and int(text) in keys:
+    if text not in keys:
+        return int(text)
+    if int(text) in keys:
         raise InputError(
             f"{short_repr(text)} is the key of two nodes, as text and as an integer. Rename one."
         )
-    return text if text in keys else int(text)
+    return text
 
 
 class Keys:
-    """Nodes are numbered in the order of their keys, integers first, whatever the order of the input."""
+    """A graph's keys, and the translation between them and node numbers.
+
+    Nodes are numbered in the order of their keys, integers first, whatever the order of the input.
+
+    Args:
+        integers: The keys that are integers, ascending.
+        texts: The keys that are text, ascending.
+    """
 
     def __init__(self, integers: Ints, texts: list[str]) -> None:
         self._integers = integers
         self._texts = texts
-        # Keys such as 1..n, the usual kind, need no dictionary.
-        dense = len(integers) and int(integers[-1]) - int(integers[0]) == len(integers) - 1
-        self._range = range(int(integers[0]), int(integers[-1]) + 1) if dense else range(0)
+        # Integers without gaps, such as 1 to n, are the usual keys. A subtraction gives their numbers.
+        self._consecutive = _as_range(integers)
 
     @classmethod
     def number(cls, *columns: Column) -> tuple["Keys", list[Ids]]:
-        """Collect the distinct keys of some columns; return them, and each column as node numbers."""
-        arrays = [array for column in columns if (array := integer_array(column)) is not None]
-        if len(arrays) == len(columns):
-            integers, numbers = np.unique(np.concatenate(arrays), return_inverse=True)
-            ends = np.cumsum([len(array) for array in arrays[:-1]], dtype=np.int64)
-            return cls(integers, []), np.split(numbers.astype(np.uint32), ends)
+        """Collect the distinct keys of some columns. Return them, and each column as node numbers.
 
+        Raises:
+            InputError: An item cannot be a key.
+        """
+        arrays = []
+        for column in columns:
+            array = integer_array(column)
+            if array is None:
+                return cls._number_any_keys(columns)
+            arrays.append(array)
+        return cls._number_integers(arrays)
+
+    @classmethod
+    def _number_integers(cls, columns: Sequence[Ints]) -> tuple["Keys", list[Ids]]:
+        integers, nodes = np.unique(np.concatenate(columns), return_inverse=True)
+        column_ends = np.cumsum([len(column) for column in columns])
+        return cls(integers, []), np.split(nodes.astype(np.uint32), column_ends[:-1])
+
+    @classmethod
+    def _number_any_keys(cls, columns: Sequence[Column]) -> tuple["Keys", list[Ids]]:
         distinct: set[Key] = set()
         for column in columns:
-            if set(map(type, column)) != {str}:
+            is_all_text = set(map(type, column)) == {str}
+            if not is_all_text:
                 _check_keys(column)
             distinct.update(column)
-        texts = sorted(str(key) for key in distinct if isinstance(key, str))
-        keys = cls(np.array(sorted(key for key in distinct if not isinstance(key, str)), np.int64), texts)
-        number = keys._numbers.__getitem__
-        return keys, [np.fromiter(map(number, column), np.uint32, len(column)) for column in columns]
+        integers = sorted(key for key in distinct if not isinstance(key, str))
+        texts = sorted(str(key) for key in distinct if isinstance(key, str))  # `str` for numpy's strings
+        keys = cls(np.array(integers, np.int64), texts)
+
+        node_of = keys._node_by_key.__getitem__
+        return keys, [np.fromiter(map(node_of, column), np.uint32, len(column)) for column in columns]
 
     def __len__(self) -> int:
         return len(self._integers) + len(self._texts)
@@ -69,69 +106,107 @@ class Keys:
         return self._find(key) is not None
 
     def node(self, key: Key) -> int:
+        """The number of the node with this key. Raises `NotFoundError` if there is none."""
         node = self._find(key)
         if node is None:
             raise NotFoundError(f"No node has the key {short_repr(key)}.{self._hint(key)}")
         return node
 
     def nodes(self, keys: Column) -> Ids:
-        wanted = integer_array(keys)
-        if wanted is not None and self._range:
-            if ((wanted >= self._range[0]) & (wanted <= self._range[-1])).all():
-                return (wanted - self._range[0]).astype(np.uint32)
-        elif wanted is not None and len(self._integers):
-            found = np.searchsorted(self._integers, wanted)
-            if (self._integers.take(found, mode="clip") == wanted).all():
-                return found.astype(np.uint32)
+        """The numbers of the nodes with these keys. Raises `NotFoundError` for the first unknown one."""
+        integers = integer_array(keys)
+        if integers is not None:
+            nodes = self._find_integers(integers)
+            if nodes is not None:
+                return nodes
         return np.fromiter(map(self.node, keys), np.uint32, len(keys))
 
     def nodes_or_minus_one(self, other: "Keys") -> Ints:
-        """For each node of another graph, the node with the same key here."""
+        """For each node of another graph, the number of the node with the same key here, or -1."""
         if np.array_equal(self._integers, other._integers) and self._texts == other._texts:
             return np.arange(len(self))
-        return np.array([self._numbers.get(key, -1) for key in other._numbers], np.int64)
+        return np.array([self._node_by_key.get(key, -1) for key in other._node_by_key], np.int64)
 
     def of(self, nodes: NDArray[np.integer[Any]] | list[int]) -> list[Key]:
-        """The keys of these nodes."""
-        found: list[Key] = (self._objects if self._texts else self._integers)[nodes].tolist()
-        return found
+        """The keys of the nodes with these numbers."""
+        key_by_node = self._mixed_keys if self._texts else self._integers
+        keys: list[Key] = key_by_node[nodes].tolist()
+        return keys
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
+        """The keys as they are saved and fingerprinted. The texts are the bytes of one JSON list."""
         text = json.dumps(self._texts, separators=(",", ":")).encode()
         return {"integer_keys": self._integers, "text_keys": np.frombuffer(text, np.uint8)}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Keys":
+        """The reverse of `to_arrays`."""
         return cls(arrays["integer_keys"], json.loads(arrays["text_keys"].tobytes()))
 
     def _find(self, key: Any) -> int | None:
-        if type(key) is int or is_integer(key):
-            if self._range:
-                return int(key) - self._range.start if int(key) in self._range else None
-        elif not isinstance(key, str):
-            return None  # 1.0 and True would pass for 1 in a dictionary
-        return self._numbers.get(key)
+        """The number of the node with this key, if there is one."""
+        if type(key) is not int:
+            if isinstance(key, str):
+                return self._node_by_key.get(key)
+            if not is_integer(key):
+                return None  # in a dictionary, 1.0 and True would pass for 1
+            key = int(key)
+        if not self._consecutive:
+            return self._node_by_key.get(key)
+        if key in self._consecutive:
+            node: int = key - self._consecutive.start
+            return node
+        return None
+
+    def _find_integers(self, keys: Ints) -> Ids | None:
+        """The numbers of the nodes with these keys, found all at once; `None` if any key is unknown."""
+        if self._consecutive:
+            lowest = self._consecutive[0]
+            highest = self._consecutive[-1]
+            if ((keys >= lowest) & (keys <= highest)).all():
+                return (keys - lowest).astype(np.uint32)
+        elif len(self._integers) > 0:
+            nodes = np.searchsorted(self._integers, keys)
+            if (self._integers.take(nodes, mode="clip") == keys).all():
+                return nodes.astype(np.uint32)
+        return None
 
     def _hint(self, key: object) -> str:
+        """A sentence on what the user may have meant by an unknown key, with a space before it."""
         if not is_key(key):
             return " Keys are 64-bit integers or text."
-        twin = str(key)
-        if twin in self:
-            return f" There is the text {short_repr(twin)}: pass it as text."
-        if twin.removeprefix("-").isdecimal() and len(twin) < 21 and int(twin) in self:
-            return f" There is the integer {int(twin)}: pass it without quotes."
-        near = ""
-        if len(self._texts) <= 20_000 and not values_are_hidden():  # it is slow, and shows other keys
-            near = suggest(twin, self._texts)
-        return near or " Check the key, and that the node is part of the graph."
+        text = str(key)
+        if text in self:
+            return f" There is the text {short_repr(text)}: pass it as text."
+        spells_an_integer = text.removeprefix("-").isdecimal() and len(text) <= _LONGEST_INT64
+        if spells_an_integer and int(text) in self:
+            return f" There is the integer {int(text)}: pass it without quotes."
+        may_show_other_keys = not values_are_hidden()
+        if may_show_other_keys and len(self._texts) <= _MOST_KEYS_TO_SUGGEST_FROM:
+            suggestion = suggest(text, self._texts)
+            if suggestion:
+                return suggestion
+        return " Check the key, and that the node is part of the graph."
 
     @cached_property
-    def _objects(self) -> NDArray[np.object_]:
+    def _mixed_keys(self) -> NDArray[np.object_]:
+        """Node -> key, as Python objects, so that one array can hold both integers and text."""
         return np.array([*self._integers.tolist(), *self._texts], dtype=object)
 
     @cached_property
-    def _numbers(self) -> dict[Key, int]:
-        return {key: node for node, key in enumerate(self._objects.tolist())}
+    def _node_by_key(self) -> dict[Key, int]:
+        return {key: node for node, key in enumerate(self._mixed_keys.tolist())}
+
+
+def _as_range(integers: Ints) -> range:
+    """Distinct, ascending integers as a range. It is empty if they have gaps."""
+    if len(integers) == 0:
+        return range(0)
+    start = int(integers[0])
+    stop = int(integers[-1]) + 1
+    if stop - start != len(integers):
+        return range(0)
+    return range(start, stop)
 
 
 def _check_keys(column: Column) -> None:

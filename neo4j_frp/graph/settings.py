@@ -1,8 +1,8 @@
-"""The base of all settings that users pass."""
+"""Check the options that users pass, and report a mistake in them as a one-line `InputError`."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -14,7 +14,7 @@ Returned = TypeVar("Returned")
 
 
 class Settings(BaseModel):
-    """Immutable named values, whose mistakes are reported as one-line `InputError`s."""
+    """The base of all sets of options: immutable named values, which pydantic checks."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -22,18 +22,7 @@ class Settings(BaseModel):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            problem = error.errors()[0]
-            name = str(problem["loc"][0]) if problem["loc"] else None
-            if problem["type"] == "extra_forbidden":
-                message = (
-                    f"There is no option {short_repr(name)}.{suggest(str(name), type(self).model_fields)}"
-                )
-            else:
-                reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
-                message = (
-                    f"Cannot use {name}={short_repr(values.get(name))}. {reason}." if name else f"{reason}."
-                )
-            raise InputError(message) from None
+            raise _first_mistake(error, values, options=type(self).model_fields) from None
 
 
 def refuses_unknown_options(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
@@ -45,7 +34,23 @@ def refuses_unknown_options(function: Callable[Parameters, Returned]) -> Callabl
     def checked(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
         for name in keywords:
             if name not in parameters:
-                raise InputError(f"There is no option {short_repr(name)}.{suggest(name, options)}")
+                raise _unknown_option(name, options)
         return function(*arguments, **keywords)
 
     return checked
+
+
+def _first_mistake(error: ValidationError, values: Mapping[str, Any], options: Iterable[str]) -> InputError:
+    """Word the first of the problems that pydantic found in `values`."""
+    problem = error.errors()[0]
+    reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if not problem["loc"]:  # it is about several options together
+        return InputError(f"{reason}.")
+    name = str(problem["loc"][0])
+    if problem["type"] == "extra_forbidden":
+        return _unknown_option(name, options)
+    return InputError(f"Cannot use {name}={short_repr(values.get(name))}. {reason}.")
+
+
+def _unknown_option(name: str, options: Iterable[str]) -> InputError:
+    return InputError(f"There is no option {short_repr(name)}.{suggest(name, options)}")

@@ -78,21 +78,25 @@ TEXTS = {
 
 
 def workbook(**sheets):
-    """A cell is a value, or a value and its number format."""
-    book, file = openpyxl.Workbook(), io.BytesIO()
+    """The bytes of an xlsx file, from each sheet's rows. A cell is a value, or (value, number format)."""
+    book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
-        for i, row in enumerate(rows, 1):
-            for j, cell in enumerate(row, 1):
-                sheet.cell(i, j, cell[0] if isinstance(cell, tuple) else cell)
+        for row, cells in enumerate(rows, start=1):
+            for column, cell in enumerate(cells, start=1):
                 if isinstance(cell, tuple):
-                    sheet.cell(i, j).number_format = cell[1]
+                    value, number_format = cell
+                    sheet.cell(row, column, value).number_format = number_format
+                else:
+                    sheet.cell(row, column, cell)
+    file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
 def zipped(data):
+    """As a Mac zips one file in a folder."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("folder/file", data)
@@ -101,8 +105,26 @@ def zipped(data):
 
 
 def _as_workbook(text):
+    """With a title above the table, and an empty column to its left."""
     rows = [[None, *line.split(",")] for line in text.splitlines()]
     return workbook(data=[["A title"], [], *rows])
+
+
+def _with_header_in_capitals(text):
+    header, _, rows = text.partition("\n")
+    return f"{header.upper()}\n{rows}".encode()
+
+
+def _encoded_in(encoding):
+    return lambda text: text.encode(encoding)
+
+
+def _packed_with(pack):
+    return lambda text: pack(text.encode())
+
+
+def _replacing(old, new):
+    return lambda text: text.replace(old, new).encode()
 
 
 PACKERS = {
@@ -112,21 +134,21 @@ PACKERS = {
     "zstd": zstd.compress,
     "zip": zipped,
 }
-SAVINGS = {  # for any text
+# Ways to save any text, each as a function from the text to the bytes of its file.
+SAVINGS = {
     "clean": str.encode,
-    **{name: lambda text, name=name: text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")},
-    **{name: lambda text, pack=pack: pack(text.encode()) for name, pack in PACKERS.items()},
-    **{repr(end): lambda text, end=end: text.replace("\n", end).encode() for end in ("\r\n", "\r", " \n\n")},
+    **{encoding: _encoded_in(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-32")},
+    **{name: _packed_with(pack) for name, pack in PACKERS.items()},
+    **{repr(line_end): _replacing("\n", line_end) for line_end in ("\r\n", "\r", " \n\n")},
     "no last line end": lambda text: text.strip().encode(),
 }
-SPELLINGS = SAVINGS | {  # for a table
-    **{
-        repr(mark): lambda text, mark=mark: text.replace(",", mark).encode()
-        for mark in ("\t", "|", ", ", ";", " ")
-    },
-    "empty cells": lambda text: text.replace("\n", ",,\n,,\n").encode(),
+# Those, and the further ways to save a table that is given as CSV.
+SPELLINGS = {
+    **SAVINGS,
+    **{repr(separator): _replacing(",", separator) for separator in ("\t", "|", ", ", ";", " ")},
+    "empty cells": _replacing("\n", ",,\n,,\n"),
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
-    "capitals": lambda text: (text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2]).encode(),
+    "capitals": _with_header_in_capitals,
     "title": lambda text: f"Roads from Bonn to Trier, as of May\n\n{text}".encode(),
     "sep line": lambda text: f"sep=;\n{text.replace(',', ';')}".encode(),
     "xlsx": _as_workbook,

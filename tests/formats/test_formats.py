@@ -11,8 +11,8 @@ from tests.formats.samples import DIMACS, GML, GRAPHML, OSM, PACE, REPETITA, SAV
 def test_each_format_however_it_was_saved_or_named(read_whole, name):
     clean = read_whole(TEXTS[name], name)
     for save in SAVINGS.values():
-        for each in (name, "download"):
-            graph = read_whole(save(TEXTS[name]), each)
+        for saved_as in (name, "download"):
+            graph = read_whole(save(TEXTS[name]), saved_as)
             assert (graph.fingerprint, graph.names) == (clean.fingerprint, clean.names)
 
 
@@ -33,7 +33,7 @@ def test_tntp_zones_are_not_passed_through(read, read_whole):
     graph = read_whole(TNTP, "x.tntp")
     assert (graph.nodes, graph.zones, graph.edge(0)) == ([1, 2, 3, 4], [1, 2], (1, 2, 1.5))
     assert frp.build_oracle(graph).distances([1, 1, 2], [3, 2, 3]).tolist() == [9, 1.5, 0]
-    assert [edge[2] for edge in read(TNTP, "x.tntp", weight="toll paid")] == [7, 8, 9]
+    assert [weight for _, _, weight in read(TNTP, "x.tntp", weight="toll paid")] == [7, 8, 9]
 
 
 def test_repetita(read, read_whole):
@@ -47,6 +47,11 @@ def test_gml(read, read_whole):
     assert read(GML, "x.gml") == [(7, 3, 2.5), (3, 7, 10)]
     assert (graph.directed, graph.nodes) == (False, [3, 7, 9])
     assert (graph.names, graph.coordinates) == ({7: "Köln"}, {7: (1.5, -2)})
+
+
+@pytest.mark.parametrize("label", ["[", "&#91;"])
+def test_a_bracket_in_quotes_opens_no_gml_list(read_whole, label):
+    assert read_whole(GML.replace("K&#246;ln", label), "x.gml").names == {7: "["}
 
 
 def test_graphml_keeps_order_parallel_edges_and_its_declared_encoding(read, read_whole):

@@ -1,7 +1,11 @@
+import csv
 import datetime
+import io
 import math
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
 from neo4j_frp.formats import file
@@ -11,6 +15,18 @@ from tests.formats.samples import CLEAN, DIMACS, EDGES, PACKERS, SPELLINGS, work
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_the_same_edges_however_they_were_saved(read, spelling):
     assert read(SPELLINGS[spelling](CLEAN)) == EDGES
+
+
+# Keys that need quotes or not. The first and last letters keep them text, without spaces round them.
+KEYS = st.text('ab ,;|"\t\n', max_size=3).map(lambda middle: f"x{middle}x")
+WEIGHTS = st.integers(-1000, 1000) | st.floats(-1000, 1000) | st.just(math.inf)
+
+
+@given(edges=st.lists(st.tuples(KEYS, KEYS, WEIGHTS), min_size=1), separator=st.sampled_from(",;\t|"))
+def test_what_the_csv_module_writes(read, edges, separator):
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows([("source", "target", "weight"), *edges])
+    assert read(text.getvalue()) == edges
 
 
 @pytest.mark.parametrize(
@@ -128,14 +144,15 @@ def test_a_missing_file(tmp_path):
 
 
 def test_lines_are_counted_across_blocks(read, monkeypatch):
-    monkeypatch.setattr(file, "_BLOCK", 9)
-    rows = "".join(f"{i},{2**63 - 1},{i}\n" for i in range(20))
-    assert read(f'u,v,"w\n"\n{rows}"7",8,9\n{rows}') == [
-        *(edges := [(i, 2**63 - 1, i) for i in range(20)]),
-        (7, 8, 9),
-        *edges,
-    ]
-    assert read(f"u,v,w\n{rows}1,{2**63},1\n")[-1] == ("1", str(2**63), 1)
-    for content, name in ((f"u,v,w\n{rows}1,2,x\n", "x.csv"), ("a 1 2 3\n" * 21 + "a 1 2 x\n", "x.gr")):
-        with pytest.raises(frp.InputError, match="line 22"):
-            read(content, name)
+    monkeypatch.setattr(file, "_BLOCK_SIZE", 9)
+    largest_key = 2**63 - 1
+    rows = "".join(f"{i},{largest_key},{i}\n" for i in range(20))
+    edges = [(i, largest_key, i) for i in range(20)]
+    header_of_two_lines = 'u,v,"w\n"\n'
+    quoted_row = '"7",8,9\n'
+    assert read(header_of_two_lines + rows + quoted_row + rows) == [*edges, (7, 8, 9), *edges]
+    assert read(f"u,v,w\n{rows}1,{largest_key + 1},1\n")[-1] == ("1", str(largest_key + 1), 1)
+    with pytest.raises(frp.InputError, match="line 22"):
+        read(f"u,v,w\n{rows}1,2,x\n", "x.csv")
+    with pytest.raises(frp.InputError, match="line 22"):
+        read("a 1 2 3\n" * 21 + "a 1 2 x\n", "x.gr")

@@ -1,36 +1,55 @@
 import math
+from collections import Counter
 
 import networkx
 import numpy as np
 import pandas
 import pytest
 import scipy.sparse
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.sparse.csgraph import johnson
 
 import neo4j_frp as frp
-from tests.reference import KINDS, random_case
+from tests import strategies
+from tests.reference import KINDS
 
 
-def edges(graph):
-    found = map(graph.edge, range(graph.edge_count))
-    return sorted(repr(edge if graph.directed else (*sorted(edge[:2], key=repr), edge[2])) for edge in found)
+def edges_in_order(graph):
+    return [graph.edge(i) for i in range(graph.edge_count)]
+
+
+def edges_in_any_order(graph):
+    """The edges, counted. An undirected one is the same either way round."""
+    counts = Counter()
+    for source, target, weight in edges_in_order(graph):
+        ends = (source, target) if graph.directed else frozenset([source, target])
+        counts[ends, weight] += 1
+    return counts
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_there_and_back(kind):
-    for seed in range(6):
-        case, _ = random_case(kind, seed)
-        graph = case.graph()
-        back = frp.Graph.from_networkx(graph.to_networkx())
-        assert (back.nodes, edges(back), back.integral) == (graph.nodes, edges(graph), graph.integral)
-        back = frp.Graph.from_pandas(graph.to_pandas(), directed=graph.directed)
-        assert [back.edge(i) for i in range(back.edge_count)] == case.edges
+@settings(max_examples=15)
+@given(data=st.data())
+def test_there_and_back(kind, data):
+    case = data.draw(strategies.cases(kind))
+    graph = case.graph()
 
-        oracle = frp.build_oracle(frp.Graph.from_scipy(graph.to_scipy(), graph.directed), "search")
-        expected = [case.expect(case.distance(graph.nodes[0], t)) for t in graph.nodes]
-        assert [oracle.distance(0, t) for t in range(graph.node_count)] == expected
-        if kind != "negative floats":  # scipy takes their rounding for a negative cycle
-            assert johnson(graph.to_scipy(), indices=0).tolist() == expected
+    via_networkx = frp.Graph.from_networkx(graph.to_networkx())
+    assert via_networkx.nodes == graph.nodes
+    assert edges_in_any_order(via_networkx) == edges_in_any_order(graph)
+    assert via_networkx.integral == graph.integral
+
+    via_pandas = frp.Graph.from_pandas(graph.to_pandas(), directed=graph.directed)
+    assert edges_in_order(via_pandas) == case.edges
+
+    # A matrix has no keys: its node 0 is the first of `graph.nodes`.
+    via_scipy = frp.Graph.from_scipy(graph.to_scipy(), graph.directed)
+    oracle = frp.build_oracle(via_scipy, "search")
+    expected = [case.expect(case.distance(graph.nodes[0], target)) for target in graph.nodes]
+    assert [oracle.distance(0, target) for target in range(graph.node_count)] == expected
+    if kind != "negative floats":  # scipy takes their rounding for a negative cycle
+        assert johnson(graph.to_scipy(), indices=0).tolist() == expected
 
 
 def test_networkx_carries_places_names_and_zones():

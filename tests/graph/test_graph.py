@@ -1,15 +1,20 @@
 import itertools
 import math
 import pickle
+from collections import Counter
 from decimal import Decimal
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
-from tests.reference import Case, random_case
+from tests import strategies
+from tests.reference import Case
 
 from_edges = frp.Graph.from_edges
+KEYS = st.integers(0, 5) | st.integers(-(2**63), 2**63 - 1) | st.text(max_size=3)
 
 
 @pytest.mark.parametrize("wrap", [list, tuple, iter, np.array, lambda x: np.array(x, dtype=object)])
@@ -17,7 +22,8 @@ from_edges = frp.Graph.from_edges
 def test_any_sequence_of_keys(wrap, keys):
     graph = from_edges(wrap(keys[:2]), wrap(keys[1:]), wrap([1, 2]))
     route = frp.build_oracle(graph).route(keys[0], keys[2])
-    assert (graph.node_count, graph.edge_count, route) == (3, 2, (3, keys, [0, 1]))
+    assert (graph.node_count, graph.edge_count) == (3, 2)
+    assert route == frp.Route(distance=3, nodes=keys, edges=[0, 1])
     assert {type(key) for key in route.nodes} == {type(keys[0])}
     assert graph.edge(1) == (keys[1], keys[2], 2)
 
@@ -26,10 +32,33 @@ def test_keys_are_never_retyped_or_merged():
     assert frp.build_oracle(from_edges([1, "1"], ["1", "01"])).route(1, "01").nodes == [1, "1", "01"]
 
 
+@given(st.lists(st.tuples(KEYS, KEYS)))
+def test_any_keys_come_back_as_they_were_given(pairs):
+    sources = [source for source, _ in pairs]
+    targets = [target for _, target in pairs]
+    graph = from_edges(sources, targets)
+    assert [graph.edge(i) for i in range(len(pairs))] == [(source, target, 1) for source, target in pairs]
+
+    keys = {*sources, *targets}
+    integers = sorted(key for key in keys if isinstance(key, int))
+    texts = sorted(key for key in keys if isinstance(key, str))
+    assert graph.nodes == integers + texts
+    assert [graph.keys.node(key) for key in graph.nodes] == list(range(len(keys)))
+    assert graph.keys.nodes(integers).tolist() == list(range(len(integers)))
+
+
+def test_a_route_leaves_out_the_loops_of_its_walk():
+    graph = from_edges(list("ABACDC"), list("BACDCE"), [0, 0, 1, 0, 0, 1])
+    route = graph.route_along(graph.keys.node("A"), np.arange(6, dtype=np.uint32), 2)
+    assert route == frp.Route(distance=2, nodes=["A", "C", "E"], edges=[2, 5])
+
+
 def test_the_graph_does_not_share_the_callers_arrays():
-    sources, weights = np.array([0, 1], np.uint32), np.array([1.0, 2.0])
+    sources = np.array([0, 1], np.uint32)
+    weights = np.array([1.0, 2.0])
     graph = from_edges(sources, [1, 2], weights)
-    sources[0], weights[0] = 2, 9
+    sources[0] = 2
+    weights[0] = 9
     assert graph.edge(0) == (0, 1, 1)
 
 
@@ -86,26 +115,36 @@ def test_large_integers_stay_exact():
 
 
 def has_negative_cycle(case):
-    return any(case.distance(v, u) + w < 0 for u, v, w in case.edges)
+    return any(case.distance(target, source) + weight < 0 for source, target, weight in case.edges)
+
+
+def check_is_a_negative_cycle(error, case):
+    edges = [case.edges[edge] for edge in error.edges]
+    assert [(source, target) for source, target, _ in edges] == list(itertools.pairwise(error.cycle))
+    assert error.cycle[0] == error.cycle[-1]
+    assert sum(weight for _, _, weight in edges) == error.weight < 0
 
 
 def test_negative_cycles_are_found_exactly_when_there_is_one():
-    refused = 0
-    for seed in range(400):
-        case, rng = random_case("negative", seed)
-        u, v, w = case.edges.pop()
-        case.edges.append((u, v, w - rng.randint(0, 6)))
-        if not has_negative_cycle(case):
-            assert frp.build_oracle(case.graph()).distance(u, v) == case.distance(u, v)
-            continue
-        refused += 1
-        with pytest.raises(frp.NegativeCycleError) as caught:
-            frp.build_oracle(case.graph())
-        cycle, edges = caught.value.cycle, [case.edges[edge] for edge in caught.value.edges]
-        assert [edge[:2] for edge in edges] == list(itertools.pairwise(cycle))
-        assert cycle[0] == cycle[-1]
-        assert sum(edge[2] for edge in edges) == caught.value.weight < 0
-    assert 50 < refused < 350
+    outcomes = Counter()
+
+    @settings(max_examples=400)
+    @given(case=strategies.cases("negative"), discount=st.sampled_from(range(7)))
+    def check(case, discount):
+        source, target, weight = case.edges.pop()
+        case.edges.append((source, target, weight - discount))
+        if has_negative_cycle(case):
+            with pytest.raises(frp.NegativeCycleError) as caught:
+                frp.build_oracle(case.graph())
+            check_is_a_negative_cycle(caught.value, case)
+            outcomes["refused"] += 1
+        else:
+            assert frp.build_oracle(case.graph()).distance(source, target) == case.distance(source, target)
+            outcomes["built"] += 1
+
+    check()
+    assert outcomes["refused"] > 50
+    assert outcomes["built"] > 50
 
 
 def test_a_negative_undirected_edge_is_a_cycle():

@@ -1,0 +1,129 @@
+"""GML: pairs of a key and a value, where a value is a number, text in quotes, or a list of such pairs.
+
+graph [ directed 1
+  node [ id 7 label "Bonn" graphics [ x 7.1 y 50.7 ] ]
+  edge [ source 7 target 3 weight 2.5 ]
+]
+"""
+
+import html
+import re
+from collections.abc import Iterator
+
+from neo4j_frp.errors import short_repr
+from neo4j_frp.formats.file import File
+from neo4j_frp.formats.markup import (
+    EDGE_SOURCE,
+    EDGE_TARGET,
+    NODE_ID,
+    Item,
+    check_one_graph,
+    network_of_items,
+)
+from neo4j_frp.formats.network import Network, ReadOptions
+
+_TOKEN = re.compile(
+    r"""
+      "[^"]*+"?     # text in quotes, which a damaged file may not close
+    | \#.*          # a comment
+    | [\[\]]        # a bracket
+    | [^\s"\[\]]+   # a key or a number
+    """,
+    re.VERBOSE,
+)
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_ENTITY = re.compile(r"&#?\w{1,32};")  # such as &amp; or &#246;
+
+# The keys of the lists that a pair may stand in, from the outermost.
+_IN_GRAPH = ["graph"]
+_IN_NODE = ["graph", "node"]
+_IN_NODE_GRAPHICS = ["graph", "node", "graphics"]
+_IN_EDGE = ["graph", "edge"]
+
+_NODE_FIELDS = {"id": NODE_ID}
+_EDGE_FIELDS = {"source": EDGE_SOURCE, "target": EDGE_TARGET}
+
+
+def read_gml(file: File, options: ReadOptions) -> Network:
+    """A node's key is its `id`, and its `label` is its name. Without `directed 1` it is undirected."""
+    parser = _Parser(file)
+    parser.parse()
+    check_one_graph(file, parser.graph_count)
+    return network_of_items(file, options, nodes=parser.nodes, edges=parser.edges, directed=parser.directed)
+
+
+class _Parser:
+    """Collects a file's nodes and edges. Pairs in any other list are skipped."""
+
+    def __init__(self, file: File) -> None:
+        self.nodes: list[Item] = []
+        self.edges: list[Item] = []
+        self.directed = False
+        self.graph_count = 0
+        self._file = file
+        self._open_lists: list[str] = []  # their keys, from the outermost
+
+    def parse(self) -> None:
+        key = None  # of the pair whose value comes next
+        last_line = 1  # of a value or a bracket
+        for line, token in _tokens(self._file.text):
+            if key is None and _KEY.fullmatch(token):
+                key = token
+                continue
+            if key is None and token == "]":
+                self._close_list(line)
+            elif key is None or token == "]" or token.count('"') == 1:
+                problem = f"has {short_repr(token)} where GML has a key and its value."
+                raise self._file.error(line, f"{problem} Check quotes and brackets.")
+            elif token == "[":
+                self._open_list(key, line)
+            else:
+                self._take_pair(key, _unquoted(token))
+            key = None
+            last_line = line
+        if self._open_lists:
+            problem = "ends the file inside a list. It is cut short, or lacks a bracket."
+            raise self._file.error(last_line, problem)
+
+    def _open_list(self, key: str, line: int) -> None:
+        self._open_lists.append(key)
+        if self._open_lists == _IN_GRAPH:
+            self.graph_count += 1
+        elif self._open_lists == _IN_NODE:
+            self.nodes.append(Item(line, {}))
+        elif self._open_lists == _IN_EDGE:
+            self.edges.append(Item(line, {}))
+
+    def _close_list(self, line: int) -> None:
+        if not self._open_lists:
+            raise self._file.error(line, "closes a list that is not open. Remove the bracket.")
+        self._open_lists.pop()
+
+    def _take_pair(self, key: str, value: str) -> None:
+        if self._open_lists == _IN_EDGE:
+            self.edges[-1].attributes[_EDGE_FIELDS.get(key, key)] = value
+        elif self._open_lists == _IN_NODE:
+            self.nodes[-1].attributes[_NODE_FIELDS.get(key, key)] = value
+        elif self._open_lists == _IN_NODE_GRAPHICS and key in ("x", "y"):
+            self.nodes[-1].attributes.setdefault(key, value)  # the node's own x and y win
+        elif self._open_lists == _IN_GRAPH and key == "directed":
+            self.directed = value != "0"
+
+
+def _tokens(text: str) -> Iterator[tuple[int, str]]:
+    """Each token that is no comment, with the line that it starts on."""
+    line = 1
+    counted_up_to = 0
+    for match in _TOKEN.finditer(text):
+        start = match.start()
+        line += text.count("\n", counted_up_to, start)
+        counted_up_to = start
+        token = match.group()
+        if not token.startswith("#"):
+            yield line, token
+
+
+def _unquoted(token: str) -> str:
+    if not token.startswith('"'):
+        return token
+    return _ENTITY.sub(lambda entity: html.unescape(entity.group()), token[1:-1])
