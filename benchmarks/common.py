@@ -88,8 +88,10 @@ def two_way(sources: ArrayLike, targets: ArrayLike, weights: ArrayLike) -> frp.G
 def lattice(rows: int, columns: int) -> frp.Graph:
     """An undirected grid without weights. Its nodes are numbered from 0, row by row."""
     nodes = np.arange(rows * columns).reshape(rows, columns)
-    left, right = nodes[:, :-1].ravel(), nodes[:, 1:].ravel()
-    above, below = nodes[:-1].ravel(), nodes[1:].ravel()
+    left = nodes[:, :-1].ravel()
+    right = nodes[:, 1:].ravel()
+    above = nodes[:-1].ravel()
+    below = nodes[1:].ravel()
     return frp.Graph.from_edges(np.concatenate([left, above]), np.concatenate([right, below]), directed=False)
 
 

@@ -25,8 +25,8 @@ class LeavesSoon(Caller):
 JOBS = {
     "criticality": lambda: frp.criticality(grid(20)),
     "pairs from one origin": lambda: frp.criticality(grid(20), sample=1, faults=2),
-    "paths": lambda: frp.k_shortest_paths(grid(20), 0, 399, 1000),
-    "table": lambda: frp.replacement_paths(grid(20), 0, 399, 3),
+    "paths": lambda: frp.k_shortest_paths(grid(20), 0, 399, k=1000),
+    "table": lambda: frp.replacement_paths(grid(20), 0, 399, faults=3),
     "hierarchy": lambda: frp.build_oracle(grid(120), "hierarchy"),
     "batch": lambda: frp.build_oracle(grid(100), "search").distances([0] * 1000, [9999] * 1000),
 }

@@ -1,9 +1,11 @@
 """GML: pairs of a key and a value, where a value is a number, text in quotes, or a list of such pairs.
 
-graph [ directed 1
-  node [ id 7 label "Bonn" graphics [ x 7.1 y 50.7 ] ]
-  edge [ source 7 target 3 weight 2.5 ]
-]
+For example:
+
+    graph [ directed 1
+      node [ id 7 label "Bonn" graphics [ x 7.1 y 50.7 ] ]
+      edge [ source 7 target 3 weight 2.5 ]
+    ]
 """
 
 import html

@@ -1,10 +1,12 @@
 """GraphML: XML in which a `<key>` declares an attribute, and a `<data>` gives its value for one item.
 
-<key id="d0" for="edge" attr.name="length"><default>4</default></key>
-<graph edgedefault="directed">
-  <node id="A"/>
-  <edge source="A" target="B"><data key="d0">2.5</data></edge>
-</graph>
+For example:
+
+    <key id="d0" for="edge" attr.name="length"><default>4</default></key>
+    <graph edgedefault="directed">
+      <node id="A"/>
+      <edge source="A" target="B"><data key="d0">2.5</data></edge>
+    </graph>
 """
 
 from typing import TypeAlias
@@ -66,7 +68,8 @@ class _Parser:
 
     def parse(self) -> None:
         try:
-            self._expat.Parse(self._file.text.lstrip(), True)
+            is_whole_file = True  # expat takes no keywords
+            self._expat.Parse(self._file.text.lstrip(), is_whole_file)
         except expat.ExpatError as error:
             problem = f"is not sound XML ({expat.ErrorString(error.code)}). Save or fetch it again."
             raise self._file.error(error.lineno, problem) from None

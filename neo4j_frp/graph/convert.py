@@ -153,7 +153,10 @@ def make_scipy(
     columns = head[is_open].astype(np.int32)
     values = weight[is_open]
     if not directed:
-        rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
+        mirror_rows = columns
+        mirror_columns = rows
+        rows = np.concatenate([rows, mirror_rows])
+        columns = np.concatenate([columns, mirror_columns])
         values = np.concatenate([values, values])
 
     # `np.unique` gives the first of equal items, which in this order is the cheapest.

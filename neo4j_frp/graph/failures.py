@@ -136,13 +136,13 @@ def per_query(lists: Iterable[Any], name: str, count: int) -> Sequence[Any]:
     """
     entries = list(as_column(lists, name))
     unusual_types = set(map(type, entries)) - {list, tuple, set}
+    if len(entries) == count and not unusual_types:
+        return entries
     has_single_values = any(issubclass(each, int | str | np.generic) for each in unusual_types)
     if len(entries) != count or has_single_values:
         raise InputError(
             f"{name} must hold one list for each of the {count} queries, such as [[3], [], [4, 9]]."
         )
-    if not unusual_types:
-        return entries
     return [[] if entry is None else list(as_column(entry, name)) for entry in entries]
 
 

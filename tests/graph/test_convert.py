@@ -70,7 +70,10 @@ def test_networkx_carries_places_names_and_zones():
         ),
         (lambda: frp.Graph.from_networkx(networkx.grid_2d_graph(2, 2)), "neither a 64-bit integer nor text"),
         (lambda: frp.Graph.from_scipy(np.eye(2)), "square sparse matrix"),
-        (lambda: frp.Graph.from_scipy(scipy.sparse.csr_array([[0, 1], [2, 0]]), False), "0 and 1 differ"),
+        (
+            lambda: frp.Graph.from_scipy(scipy.sparse.csr_array([[0, 1], [2, 0]]), directed=False),
+            "0 and 1 differ",
+        ),
         (
             lambda: frp.Graph.from_pandas(pandas.DataFrame({"source": [1, math.nan], "target": 1})),
             "Row 1 has nothing",
