@@ -13,10 +13,17 @@ from neo4j_frp.errors import (
 )
 
 __all__ = [
+    "Criticality",
+    "Database",
     "DatabaseError",
     "FrpError",
     "Graph",
+    "Handle",
+    "Impact",
     "InputError",
+    "LiveCriticality",
+    "LiveOracle",
+    "LiveTable",
     "NegativeCycleError",
     "NotFoundError",
     "Oracle",
@@ -25,6 +32,7 @@ __all__ = [
     "Row",
     "StorageError",
     "Table",
+    "Trip",
     "build_oracle",
     "connect",
     "criticality",
@@ -43,14 +51,22 @@ __all__ = [
 
 if TYPE_CHECKING:
     from neo4j_frp.analysis import (
-        criticality,
         iter_shortest_paths,
         k_shortest_paths,
         replacement_rows,
         two_way_groups,
         vickrey_prices,
     )
-    from neo4j_frp.database import Projection, connect
+    from neo4j_frp.analysis.criticality.study import Criticality, Impact, Trip, criticality
+    from neo4j_frp.database import (
+        Database,
+        Handle,
+        LiveCriticality,
+        LiveOracle,
+        LiveTable,
+        Projection,
+        connect,
+    )
     from neo4j_frp.formats import read_demand, read_graph, read_groups
     from neo4j_frp.graph import Graph, Route
     from neo4j_frp.oracles import Oracle, build_oracle, load_oracle
@@ -58,15 +74,23 @@ if TYPE_CHECKING:
     from neo4j_frp.tables import Row, Table, replacement_paths
 else:
     # Imported on first use: Numba and the driver take most of a second, and `frp --help` needs neither.
-    _FLOORS = {
-        "database": ("Projection", "connect"),
+    _NAMES_BY_MODULE = {
         "analysis": (
-            "criticality",
             "iter_shortest_paths",
             "k_shortest_paths",
             "replacement_rows",
             "two_way_groups",
             "vickrey_prices",
+        ),
+        "analysis.criticality.study": ("Criticality", "Impact", "Trip", "criticality"),
+        "database": (
+            "Database",
+            "Handle",
+            "LiveCriticality",
+            "LiveOracle",
+            "LiveTable",
+            "Projection",
+            "connect",
         ),
         "formats": ("read_demand", "read_graph", "read_groups"),
         "report": ("write_report",),
@@ -76,9 +100,9 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        for floor, names in _FLOORS.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                globals()[name] = getattr(import_module(f"{__name__}.{floor}"), name)
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

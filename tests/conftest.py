@@ -17,7 +17,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.cli import run
-from neo4j_frp.database.bolt.cypher import DROP_CONSTRAINTS
+from neo4j_frp.database.bolt.catalog_queries import DROP_CONSTRAINTS
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.sandbox import Access, Sandbox
 from neo4j_frp.sandbox.processes import end

@@ -3,26 +3,19 @@
 import inspect
 import itertools
 import re
+from functools import partial
 from pathlib import Path
 
 import pytest
 import typer
 
 import neo4j_frp as frp
-from neo4j_frp.analysis.criticality.study import Criticality, CriticalityOptions, Impact, Trip
 from neo4j_frp.cli import app
-from neo4j_frp.database.analyses import LiveCriticality
-from neo4j_frp.database.catalog import Handle
-from neo4j_frp.database.database import Database
-from neo4j_frp.database.live import LiveOracle, LiveTable
 from neo4j_frp.environment import procedures
-from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.service import create_app
 
 HERE = Path(__file__).parent
 PINNED = dict(line.partition(": ")[::2] for line in (HERE / "public.txt").read_text().splitlines())
-RETURNED = [Criticality, Database, Handle, Impact, LiveCriticality, LiveOracle, LiveTable, Trip]
-OPTIONS = [CriticalityOptions, OracleOptions, TableOptions]
 
 
 def parameters(thing):
@@ -31,58 +24,112 @@ def parameters(thing):
         return [f"-{name}=" for name in thing.model_fields]
     if hasattr(thing, "_fields"):
         return list(thing._fields)
-    found = (
-        inspect.signature(thing).parameters.values() if inspect.isroutine(thing) and callable(thing) else ()
-    )
-    return [
-        "-" * (each.kind >= each.KEYWORD_ONLY)
-        + each.name
-        + "=" * (each.default is not each.empty or each.kind == each.VAR_KEYWORD)
-        for each in found
-        if each.name != "self"
-    ]
+    if not (inspect.isroutine(thing) and callable(thing)):
+        return []
+    found = []
+    for name, parameter in inspect.signature(thing).parameters.items():
+        if name == "self":
+            continue
+        if parameter.kind == parameter.KEYWORD_ONLY:
+            name = f"-{name}"
+        if parameter.default is not parameter.empty:
+            name += "="
+        found.append(name)
+    return found
 
 
 def commands(command, name):
-    flags = [flag for each in command.params for flag in each.opts if flag.startswith("-")]
-    places = [
-        each.name + "=" * (not each.required) for each in command.params if not each.opts[0].startswith("-")
-    ]
-    yield name, [*places, *(flag + "=" for flag in flags)]
-    for word, each in getattr(command, "commands", {}).items():
-        yield from commands(each, f"{name} {word}")
+    places = []
+    flags = []
+    for parameter in command.params:
+        if parameter.opts[0].startswith("-"):
+            flags += [f"{flag}=" for flag in parameter.opts]
+        else:
+            places.append(parameter.name if parameter.required else f"{parameter.name}=")
+    yield name, places + flags
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from commands(subcommand, f"{name} {word}")
+
+
+def routes():
+    """Each with the fields of its body."""
+    schema = create_app(connect=None, token="x" * 16).openapi()
+    for path, methods in schema["paths"].items():
+        for verb, method in methods.items():
+            fields = []
+            if "requestBody" in method:
+                model = method["requestBody"]["content"]["application/json"]["schema"]["$ref"].split("/")[-1]
+                body = schema["components"]["schemas"][model]
+                for name in body["properties"]:
+                    fields.append(f"-{name}" if name in body.get("required", ()) else f"-{name}=")
+            yield f"HTTP {verb} {path}", fields
+
+
+def calls():
+    java = "".join(file.read_text() for file in procedures().rglob("*.java"))
+    for name in re.findall(r'(?:Procedure|Function)\((?:name = )?"(frp\.(?!internal)[\w.]+)"', java):
+        yield f"CALL {name}", []
+
+
+def python_names():
+    for name in frp.__all__:
+        thing = getattr(frp, name)
+        yield name, thing
+        for member in dir(thing):
+            if f"{name}.{member}" in PINNED:
+                yield f"{name}.{member}", getattr(thing, member)
 
 
 def surface():
-    things = {name: getattr(frp, name) for name in frp.__all__} | {
-        each.__name__: each for each in RETURNED + OPTIONS
-    }
-    for name, thing in list(things.items()):
-        things |= {
-            f"{name}.{member}": getattr(thing, member, None) for member in dir(thing) if member[0] != "_"
-        }
-    found = {name: parameters(thing) for name, thing in things.items() if name in PINNED or "." not in name}
-    found |= dict(commands(typer.main.get_command(app), "frp"))
-    routes = (Path(frp.__file__).parent / "service" / "app.py").read_text()
-    java = "".join(each.read_text() for each in procedures().rglob("*.java"))
-    found |= {f"HTTP {verb} {path}": [] for verb, path in re.findall(r'\.(get|post)\(\s*"(/[^"]*)"', routes)}
-    return found | {
-        f"CALL {name}": []
-        for name in re.findall(r'(?:Procedure|Function)\((?:name = )?"(frp\.(?!internal)[\w.]+)"', java)
-    }
+    found = {name: parameters(thing) for name, thing in python_names()}
+    found.update(commands(typer.main.get_command(app), "frp"))
+    found.update(routes())
+    found.update(calls())
+    return found
 
 
 def test_nothing_is_lost_or_moved_and_nothing_new_is_required():
     today = surface()
     assert sorted(today) == sorted(PINNED)
     for name, pinned in PINNED.items():
-        then = [each for each in pinned.split() if each not in ("-options=", "-limits=")]
+        then = pinned.split()
         now = today[name]
         places = [each for each in then if each[0] != "-"]
         assert (name, now[: len(places)]) == (name, places)
         assert set(then) <= set(now), name
         assert all(each.endswith("=") for each in set(now) - set(then)), name
-    assert all(getattr(frp, name).__doc__ for name in frp.__all__)
+
+
+@pytest.mark.parametrize(("name", "thing"), list(python_names()), ids=[name for name, _ in python_names()])
+def test_each_public_name_tells_an_editor_its_arguments_result_and_cost(name, thing):
+    text = thing.__doc__ or ""
+    assert text.strip()
+    if not (inspect.isfunction(thing) or inspect.ismethod(thing)):
+        return
+    signature = inspect.signature(thing)
+    for parameter in signature.parameters.values():
+        assert parameter.kind != parameter.VAR_KEYWORD
+        if parameter.name != "self":
+            assert re.search(rf"^ +{parameter.name}: ", text, flags=re.MULTILINE), parameter.name
+    if signature.return_annotation not in (None, "None"):
+        assert "Returns:" in text or "Yields:" in text
+    assert "Cost:" in text
+
+
+def test_a_misspelt_option_is_an_input_error_that_suggests_the_right_one():
+    graph = frp.Graph.from_edges([1], [2])
+    for call in (
+        partial(frp.build_oracle, graph),
+        partial(frp.replacement_paths, graph, 1, 2),
+        partial(frp.criticality, graph),
+        partial(frp.Database.build, None, "roads", frp.Projection()),
+        partial(frp.LiveOracle.replacement_paths, None, 1, 2),
+        partial(frp.LiveOracle.write_replacement_paths, None, 1, 2),
+        partial(frp.LiveOracle.criticality, None),
+        partial(frp.LiveOracle.write_criticality, None),
+    ):
+        with pytest.raises(frp.InputError, match=r"no option 'sead'\. Did you mean 'seed'"):
+            call(sead=1)
 
 
 @pytest.mark.parametrize("engine", ["bernstein-karger", "gupta-singh", "weimann-yuster"])

@@ -1,15 +1,13 @@
 """`frp import`, `build`, `list` and `drop`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Context, Option
 
-from neo4j_frp.cli import options as o
+from neo4j_frp.cli import flags
 from neo4j_frp.cli.output import chosen_format, command, print_csv, print_json, print_table, say
-
-if TYPE_CHECKING:
-    from neo4j_frp.database.catalog import Handle
+from neo4j_frp.operations.printable import Rows
 
 Name = Annotated[str, Argument(help="The oracle's name.")]
 KeyProperty = Annotated[str, Option("--key", help="The node property that holds the key.")]
@@ -23,47 +21,41 @@ def import_file(
     label: Annotated[str, Option("--label", help="The nodes' label.")] = "Node",
     type: Annotated[str, Option("--type", help="The relationships' type.")] = "LINK",
     key: KeyProperty = "id",
-    source: o.SourceColumn = None,
-    target: o.TargetColumn = None,
+    source: flags.SourceColumn = None,
+    target: flags.TargetColumn = None,
     weight: Annotated[
         str | None, Option("--weight", help="The column of weights, and their property (else 'weight').")
     ] = None,
-    unweighted: o.Unweighted = False,
-    undirected: o.Undirected = False,
-    nodes: o.NodeFile = None,
-    sheet: o.SheetName = None,
-    encoding: o.Encoding = None,
-    as_json: o.AsJson = False,
-    uri: o.Uri = o.DEFAULT_URI,
-    username: o.Username = "neo4j",
-    password: o.Password = None,
-    database: o.DatabaseName = None,
+    unweighted: flags.Unweighted = False,
+    undirected: flags.Undirected = False,
+    nodes: flags.NodeFile = None,
+    sheet: flags.SheetName = None,
+    encoding: flags.Encoding = None,
+    as_json: flags.AsJson = False,
+    uri: flags.Uri = flags.DEFAULT_URI,
+    username: flags.Username = "neo4j",
+    password: flags.Password = None,
+    database: flags.DatabaseName = None,
 ) -> None:
     """Load a graph file into Neo4j. Loading it again adds nothing."""
     from neo4j_frp.database.write.importer import import_graph
     from neo4j_frp.formats.headers import untyped
 
-    graph = o.open_file(file, context.params)
+    graph = flags.read_file(file, context)
     names = {"label": label, "key": key, "type": type, "weight": untyped(weight or "weight")}
-    with o.open_database(uri, username, password, database) as db:
-        import_graph(db._server, graph, **names)
+    with flags.open_store(context) as store:
+        import_graph(store.server, graph, **names)
     if as_json:
-        print_json(
-            {
-                "nodeCount": graph.node_count,
-                "relationshipCount": graph.edge_count,
-                "directed": graph.directed,
-                **names,
-            }
-        )
-    else:
-        say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
-        flags = [f"--{flag}={value}" for flag, value in names.items()] + ["--undirected"] * (
-            not graph.directed
-        )
-        say("  " + command("build", "NAME", *flags))
-        if graph.directed and not graph.zones:
-            say("Add --undirected if each edge is a two-way link.")
+        counts = {"nodeCount": graph.node_count, "relationshipCount": graph.edge_count}
+        print_json({**counts, "directed": graph.directed, **names})
+        return
+    build_flags = [f"--{flag}={value}" for flag, value in names.items()]
+    if not graph.directed:
+        build_flags.append("--undirected")
+    say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
+    say("  " + command("build", "NAME", *build_flags))
+    if graph.directed and not graph.zones:
+        say("Add --undirected if each edge is a two-way link.")
 
 
 def build(
@@ -73,7 +65,7 @@ def build(
     type: Annotated[list[str] | None, Option("--type", help="A relationship type; repeat for more.")] = None,
     key: KeyProperty = "id",
     weight: Annotated[str | None, Option("--weight", help="The cost property. Without it each is 1.")] = None,
-    undirected: o.Undirected = False,
+    undirected: flags.Undirected = False,
     default_weight: Annotated[float | None, Option(help="Stands in for an unusable weight.")] = None,
     failed_property: Annotated[str, Option(help="Closes a node or relationship while true.")] = "failed",
     relationship_key: Annotated[str | None, Option(help="Tells parallel relationships apart.")] = None,
@@ -83,26 +75,27 @@ def build(
     engine: Annotated[
         str, Option(help="auto, search, hierarchy, bernstein-karger, gupta-singh or weimann-yuster.")
     ] = "auto",
-    memory_limit: o.MemoryLimit = None,
+    memory_limit: flags.MemoryLimit = None,
     faults: Annotated[int | None, Option(help="How many failures to expect in a lookup.")] = None,
     fail: Annotated[Literal["edges", "nodes"] | None, Option(help="What to expect to fail.")] = None,
     sources: Annotated[
         list[str] | None, Option(help="A key that lookups start from; repeat for more.")
     ] = None,
-    error_probability: o.ErrorProbability = None,
-    alpha: o.Alpha = None,
+    error_probability: flags.ErrorProbability = None,
+    alpha: flags.Alpha = None,
     variant: Annotated[str | None, Option(help="For weimann-yuster: distances or yuster-zwick.")] = None,
-    seed: o.Seed = None,
+    seed: flags.Seed = None,
     explain: Annotated[bool, Option("--explain", help="Say why the engine was chosen.")] = False,
-    as_json: o.AsJson = False,
-    uri: o.Uri = o.DEFAULT_URI,
-    username: o.Username = "neo4j",
-    password: o.Password = None,
-    database: o.DatabaseName = None,
+    as_json: flags.AsJson = False,
+    uri: flags.Uri = flags.DEFAULT_URI,
+    username: flags.Username = "neo4j",
+    password: flags.Password = None,
+    database: flags.DatabaseName = None,
 ) -> None:
     """Build an oracle from the database, replacing any of that name."""
     from neo4j_frp.database import Projection
     from neo4j_frp.graph.keys import key_named
+    from neo4j_frp.operations import build
     from neo4j_frp.oracles.options import OracleOptions
 
     if default_weight is not None and default_weight.is_integer():
@@ -118,56 +111,62 @@ def build(
         relationship_key=relationship_key,
         query=query,
     )
-    with o.open_database(uri, username, password, database) as db:
-        options = {each: context.params[each] for each in OracleOptions.model_fields} | {"sources": sources}
-        db._install(*db._prepare(name, projection, engine, options, key_named))
-        handle = next(handle for handle in db.oracles() if handle.name == name)
+    options = OracleOptions(
+        memory_limit=memory_limit,
+        faults=faults,
+        fail=fail,
+        sources=sources,
+        error_probability=error_probability,
+        alpha=alpha,
+        variant=variant,
+        seed=seed,
+    )
+    with flags.open_store(context) as store:
+        handle = build.run(store, build.BuildRequest(name, projection, engine, options), key_named=key_named)
     if as_json:
-        print_json(_as_row(handle))
-    else:
-        size = f"{handle.node_count:,} nodes and {handle.relationship_count:,} relationships"
-        say(f"Built {name} with the {handle.engine} engine: {size}.")
-        if explain:
-            say(handle.reason or "")
-        if not (weight or query):
-            say("No --weight was given, so distances count relationships.")
+        print_json(handle.model_dump(by_alias=True))
+        return
+    size = f"{handle.node_count:,} nodes and {handle.relationship_count:,} relationships"
+    say(f"Built {name} with the {handle.engine} engine: {size}.")
+    if explain:
+        say(handle.reason or "")
+    if not (weight or query):
+        say("No --weight was given, so distances count relationships.")
 
 
 def list_oracles(
-    as_json: o.AsJson = False,
-    as_csv: o.AsCsv = False,
-    uri: o.Uri = o.DEFAULT_URI,
-    username: o.Username = "neo4j",
-    password: o.Password = None,
-    database: o.DatabaseName = None,
+    context: Context,
+    as_json: flags.AsJson = False,
+    as_csv: flags.AsCsv = False,
+    uri: flags.Uri = flags.DEFAULT_URI,
+    username: flags.Username = "neo4j",
+    password: flags.Password = None,
+    database: flags.DatabaseName = None,
 ) -> None:
     """List the oracles in the database."""
-    format = chosen_format(as_json, as_csv)
-    with o.open_database(uri, username, password, database) as db:
-        rows = list(map(_as_row, db.oracles()))
+    format = chosen_format(as_json=as_json, as_csv=as_csv)
+    with flags.open_store(context) as store:
+        records = [handle.model_dump(by_alias=True) for handle in store.handles()]
     columns = ["name", "engine", "nodeCount", "relationshipCount", "builtAt"]
     if format == "json":
-        print_json(rows)
+        print_json(records)
     elif format == "csv":
-        print_csv([*columns, "fingerprint"], rows)
-    elif rows:
-        print_table(columns, rows)
+        print_csv(Rows([*columns, "fingerprint"], records))
+    elif records:
+        print_table(Rows(columns, records))
     else:
         say(f"No oracles yet. See: {command('build', '--help')}")
 
 
 def drop(
+    context: Context,
     name: Name,
-    uri: o.Uri = o.DEFAULT_URI,
-    username: o.Username = "neo4j",
-    password: o.Password = None,
-    database: o.DatabaseName = None,
+    uri: flags.Uri = flags.DEFAULT_URI,
+    username: flags.Username = "neo4j",
+    password: flags.Password = None,
+    database: flags.DatabaseName = None,
 ) -> None:
     """Remove an oracle and the tables it wrote. Your own data stays."""
-    with o.open_database(uri, username, password, database) as db:
-        db.drop(name)
+    with flags.open_store(context) as store:
+        store.drop(name)
     say(f"Dropped {name}.")
-
-
-def _as_row(handle: "Handle") -> dict[str, Any]:
-    return handle.model_dump(by_alias=True)

@@ -2,17 +2,18 @@
 
 from typing import TYPE_CHECKING, Any
 
-from neo4j_frp.cli import options as o
-from neo4j_frp.cli.output import number, print_table, say
-from neo4j_frp.cli.rows import bypass
+from neo4j_frp.cli import flags
+from neo4j_frp.cli.output import print_table, say
 from neo4j_frp.cli.sandbox import sandbox_command
 from neo4j_frp.environment import needs_extra
+from neo4j_frp.operations.printable import Rows, bypass, number
 
 if TYPE_CHECKING:
     from neo4j import Driver
 
 CREDIT = "germany50 is from SNDlib (Orlowski, Wessäly, Pióro, Tomaszewski), by way of TopoHub (Jurkiewicz)."
-SOURCE, TARGET = "Hamburg", "Muenchen"
+SOURCE = "Hamburg"
+TARGET = "Muenchen"
 
 LOAD = """
     FOREACH (city IN $nodes |
@@ -32,7 +33,7 @@ RETURN totalCost, [city IN nodes(path) | city.name] AS cities"""
 DRAW = "MATCH p = ()-[r:DEMO_FIBRE]->() WHERE r.frpIndex IS NOT NULL RETURN p"
 
 
-def demo(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None) -> None:
+def demo(folder: flags.SandboxFolder = None, version: flags.Neo4jVersion = None) -> None:
     """Start a local Neo4j, and show a table and a live lookup on a real network."""
     with needs_extra("demo"):
         import topohub
@@ -55,6 +56,13 @@ def demo(folder: o.SandboxFolder = None, version: o.Neo4jVersion = None) -> None
     say(f"  {sandbox_command('start', folder)}")
     say("Then draw the route, and click a link for its row of the table:")
     say(f"  {DRAW}")
+
+
+def _show_query(query: str) -> None:
+    say()
+    for line in query.splitlines():
+        say(f"   {line}")
+    say()
 
 
 def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
@@ -82,10 +90,10 @@ def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
     backbone.write_replacement_paths(SOURCE, TARGET)
     say()
     say("3. Wrote what each link's failure costs onto that link. Plain Cypher reads it back:")
-    print("", *(f"   {line}" for line in READ_TABLE.splitlines()), "", sep="\n")
+    _show_query(READ_TABLE)
     rows = cypher(READ_TABLE)
     shown = [row | {"detour": bypass(cities, row["detour"])} for row in rows]
-    print_table(["index", "link", "km", "extra", "detour"], shown)
+    print_table(Rows(["index", "link", "km", "extra", "detour"], shown))
 
     worst = max(rows, key=lambda row: row["extra"])["index"]
     a, b = cities[worst : worst + 2]
@@ -103,6 +111,6 @@ def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
         return
     say()
     say(f"6. From Cypher alone, what if all of {cities[2]} failed?")
-    print("", *(f"   {line}" for line in CALL.splitlines()), "", sep="\n")
+    _show_query(CALL)
     (found,) = cypher(CALL, source=SOURCE, target=TARGET, lost=cities[2])
     say(f"   {number(found['totalCost'])} km: {' > '.join(found['cities'])}")

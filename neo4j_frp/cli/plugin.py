@@ -3,49 +3,52 @@
 import os
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from neo4j_frp.cli import options as o
+from neo4j_frp.cli import flags
+from neo4j_frp.cli.help import CommandsUnderHeadings
 from neo4j_frp.cli.output import command, say
 from neo4j_frp.cli.progress import end_progress
 from neo4j_frp.environment import procedures
 from neo4j_frp.errors import InputError
 
-app = typer.Typer(help="CALL frp.* from Cypher, and scripts for Browser.", rich_markup_mode=None)
+_TOKEN_SETTING = re.compile(r"\s*dbms\.frp\.service\.token[=:\s]+(?P<token>\S*)\s*")
+
+app = typer.Typer(
+    cls=CommandsUnderHeadings,
+    help="Install the plugin for CALL frp.*, or copy the scripts for Browser.",
+    rich_markup_mode=None,
+)
 
 
 def serve(
+    context: Context,
     host: Annotated[
         str, Option(help="The address to listen on. Put TLS in front of any but loopback.")
     ] = "127.0.0.1",
-    port: Annotated[int, Option(min=1, max=65535)] = 8765,
+    port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8765,
     token_file: Annotated[
         Path | None, Option(help="Holds the token, alone or as in neo4j.conf. Or set FRP_SERVICE_TOKEN.")
     ] = None,
-    max_staleness: o.MaxStaleness = 0,
-    uri: o.Uri = o.DEFAULT_URI,
-    username: o.Username = "neo4j",
-    password: o.Password = None,
-    database: o.DatabaseName = None,
+    max_staleness: flags.MaxStaleness = 0,
+    uri: flags.Uri = flags.DEFAULT_URI,
+    username: flags.Username = "neo4j",
+    password: flags.Password = None,
+    database: flags.DatabaseName = None,
 ) -> None:
-    """Keep oracles warm, and answer the plugin and other programs over HTTP."""
+    """Keep oracles in memory, and answer the plugin and other programs over HTTP."""
     token = _read_token(token_file) if token_file else os.environ.get("FRP_SERVICE_TOKEN")
     if not token:
         raise InputError("The service needs a token. Set FRP_SERVICE_TOKEN, or pass --token-file.")
     end_progress()
     from neo4j_frp import service
 
-    service.serve(
-        lambda name: o.open_database(uri, username, password, name or database),
-        token,
-        host,
-        port,
-        max_staleness=max_staleness,
-    )
+    service.serve(partial(flags.connect, context), token, host, port, max_staleness=max_staleness)
 
 
 @app.command()
@@ -91,11 +94,13 @@ def scripts(folder: Annotated[Path, Argument(help="Where to put them.")]) -> Non
 
 
 def _read_token(file: Path) -> str:
+    """The last such setting in a neo4j.conf, or the only line of any other file."""
     try:
         lines = file.read_text(errors="replace").strip().splitlines()
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from error
     for line in reversed(lines):
-        if setting := re.fullmatch(r"\s*dbms\.frp\.service\.token[=:\s]+(\S*)\s*", line):
-            return setting[1]
+        setting = _TOKEN_SETTING.fullmatch(line)
+        if setting:
+            return setting["token"]
     return lines[0].strip() if len(lines) == 1 else ""

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from neo4j_frp.cli.output import printable
+from neo4j_frp.cli.output import escape_controls
 
 _PATIENCE = 1.0  # seconds of silence before the first line
 _INTERVAL = 5.0  # and between later ones
@@ -23,18 +23,21 @@ class _Progress(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            print(f"Warning: {printable(record.getMessage())}", file=sys.stderr)
+            print(f"Warning: {escape_controls(record.getMessage())}", file=sys.stderr)
         else:
             self._step = record.getMessage()
 
     def report(self) -> None:
-        start, shown, shown_at = time.monotonic(), "", 0.0
+        start = time.monotonic()
+        shown = ""
+        shown_at = 0.0
         while not self.done.wait(_PATIENCE):
             elapsed = time.monotonic() - start
             step = self._step.partition(":")[0]  # what follows the colon is a running count
             if step != shown or elapsed - shown_at >= _INTERVAL:
-                print(f"{printable(self._step)} ({elapsed:.0f} s)", file=sys.stderr, flush=True)
-                shown, shown_at = step, elapsed
+                print(f"{escape_controls(self._step)} ({elapsed:.0f} s)", file=sys.stderr, flush=True)
+                shown = step
+                shown_at = elapsed
 
 
 def end_progress() -> None:
@@ -46,8 +49,11 @@ def end_progress() -> None:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    ours, drivers = logging.getLogger("neo4j_frp"), logging.getLogger("neo4j")
-    handler, silence, level = _Progress(), logging.NullHandler(), ours.level
+    ours = logging.getLogger("neo4j_frp")
+    drivers = logging.getLogger("neo4j")
+    handler = _Progress()
+    silence = logging.NullHandler()
+    level_before = ours.level
     ours.setLevel(logging.INFO)
     ours.addHandler(handler)
     drivers.addHandler(silence)  # what the driver logs also reaches us as an exception
@@ -59,5 +65,5 @@ def progress() -> Iterator[None]:
         handler.done.set()
         reporter.join()
         ours.removeHandler(handler)
-        ours.setLevel(level)
+        ours.setLevel(level_before)
         drivers.removeHandler(silence)

@@ -6,22 +6,29 @@ from typing import Annotated
 
 import typer
 
-from neo4j_frp.cli import options as o
+from neo4j_frp.cli import flags
+from neo4j_frp.cli.help import CommandsUnderHeadings
 from neo4j_frp.cli.output import command, print_json, say
 
-app = typer.Typer(help="Run a local Neo4j, with Browser, without Docker or Java.", rich_markup_mode=None)
+app = typer.Typer(
+    cls=CommandsUnderHeadings,
+    help="Run a local Neo4j, with Browser, without Docker or Java.",
+    rich_markup_mode=None,
+)
 
 
 def sandbox_command(verb: str, folder: Path | None) -> str:
-    return command("sandbox", verb, *(["--dir", folder] if folder else []))
+    if folder is None:
+        return command("sandbox", verb)
+    return command("sandbox", verb, "--dir", folder)
 
 
 @app.command()
 def start(
-    folder: o.SandboxFolder = None,
-    version: o.Neo4jVersion = None,
+    folder: flags.SandboxFolder = None,
+    version: flags.Neo4jVersion = None,
     plugin: Annotated[bool, typer.Option(help="With the plugin and its service, for CALL frp.*.")] = True,
-    as_json: o.AsJson = False,
+    as_json: flags.AsJson = False,
 ) -> None:
     """Start it and leave it running; or, if it runs, show how to reach it."""
     from neo4j_frp.sandbox import Sandbox
@@ -42,13 +49,12 @@ def start(
 
 
 @app.command()
-def stop(folder: o.SandboxFolder = None) -> None:
+def stop(folder: flags.SandboxFolder = None) -> None:
     """End it, and keep its data."""
     from neo4j_frp.sandbox import Sandbox
 
     sandbox = Sandbox(folder)
-    say(
-        f"Stopped. The data stays in {sandbox.folder}."
-        if sandbox.stop()
-        else f"Nothing runs in {sandbox.folder}."
-    )
+    if sandbox.stop():
+        say(f"Stopped. The data stays in {sandbox.folder}.")
+    else:
+        say(f"Nothing runs in {sandbox.folder}.")

@@ -1,139 +1,159 @@
-"""The front of the adapter: connect, then build, open, list and drop oracles."""
+"""The way in: connect, and then build, open, list and drop oracles."""
 
 import logging
-import time
-from collections.abc import Callable
-from datetime import UTC, datetime
-from functools import cache, partial
-from typing import Any, Self
+from collections.abc import Iterable
+from functools import cache
+from typing import Literal, Self
 from urllib.parse import urlsplit
 
 import neo4j
 from neo4j.exceptions import DriverError
 
-from neo4j_frp.database import catalog
-from neo4j_frp.database.bolt.server import Atomically, Server
-from neo4j_frp.database.catalog import BuildSpec, Handle
-from neo4j_frp.database.live import LiveOracle, check_staleness
-from neo4j_frp.database.names import check_name
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.catalog import Handle
+from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.read import diagnosis
-from neo4j_frp.database.read.consistency import export_projection
-from neo4j_frp.database.read.snapshot import take_snapshot
-from neo4j_frp.database.sync import refresh
-from neo4j_frp.database.sync.oracle_sync import OracleSync, State
-from neo4j_frp.database.write.storing import remove_all, until_unchanged
-from neo4j_frp.errors import InputError, short_repr
-from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.database.store import OracleStore
+from neo4j_frp.errors import InputError
+from neo4j_frp.graph import Key
+from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.planner import check_engine
 
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 5
-_CLOSE_SECONDS = 3  # for an order in the making, so that short programs fill the cache too
 
 
 class Database:
-    """The oracles of one Neo4j database. Make one with `connect`."""
+    """The oracles of one Neo4j database. Get one from `connect`.
+
+    Any number of threads may share it. Use it in a `with` block, or call `close` when you are done.
+    """
 
     def __init__(self, server: Server, own_driver: neo4j.Driver | None) -> None:
         self._server = server
+        self._store = OracleStore(server)
         self._own_driver = own_driver
-        self._trackers: dict[str, OracleSync] = {}  # so that opening a name again costs no second export
 
-    def build(self, name: str, projection: Projection, engine: str = "auto", **options: Any) -> LiveOracle:
-        """Export a projection, build its oracle and store the handle, replacing any of that name.
-
-        Takes the options of `build_oracle`. Nothing is written unless the build succeeds.
-        """
-        return self._install(*self._prepare(name, projection, engine, options))
-
-    def _prepare(
+    @refuses_unknown_options
+    def build(
         self,
         name: str,
         projection: Projection,
-        engine: str,
-        options: dict[str, Any],
-        key_named: Callable[[Any, Keys], Key] = lambda key, keys: key,
-    ) -> tuple[Handle, State]:
-        """`key_named` tells what the caller means by each of its sources, once the keys are known."""
-        check_name(name)
-        if not isinstance(projection, Projection):
-            raise InputError(
-                f"Expected a Projection, not {short_repr(projection)}. Use Projection(label=..., ...)."
-            )
-        check_engine(engine)
-        settings = OracleOptions(**options)
+        engine: str = "auto",
+        *,
+        memory_limit: int | str | None = None,
+        faults: int | None = None,
+        fail: Literal["edges", "nodes"] | None = None,
+        sources: Iterable[Key] | None = None,
+        error_probability: float | None = None,
+        alpha: float | None = None,
+        variant: Literal["distances", "yuster-zwick"] | None = None,
+        seed: int | None = None,
+    ) -> LiveOracle:
+        """Read a projection, build its oracle, and store its handle in place of any of that name.
 
-        diagnosis.check_labels_and_types(self._server, projection)
-        began = time.monotonic()
-        reading, _, position = export_projection(self._server, projection)
-        diagnosis.check_properties(self._server, projection, reading)
-        snapshot = take_snapshot(reading, projection)
-        if settings.sources:
-            sources = [key_named(key, snapshot.graph.keys) for key in settings.sources]
-            snapshot.graph.keys.nodes(sources)
-            settings = settings.model_copy(update={"sources": tuple(sources)})
-        view = refresh.build(engine, settings, snapshot)
-        recipe = BuildSpec(projection, engine, settings, view.base.engine)
-        graph = view.snapshot.open_graph
-        handle = Handle(
-            name=name,
-            engine=view.base.engine,
-            format_version=catalog.FORMAT_VERSION,
-            fingerprint=graph.fingerprint,
-            node_count=graph.node_count,
-            relationship_count=graph.edge_count,
-            reason=view.base.reason,
-            built_at=datetime.now(UTC),
+        Nothing is written unless the build succeeds. The options are those of `build_oracle`. They say what
+        the oracle should be fast at, and never narrow what it answers.
+
+        Args:
+            name: The name by which any process, and Cypher, can ask the oracle.
+            projection: The part of the database to route over.
+            engine: `"auto"`, `"search"`, `"hierarchy"`, `"bernstein-karger"`, `"gupta-singh"` or
+                `"weimann-yuster"`.
+            memory_limit: The most memory that the index may take: bytes, or text such as `"2GB"`.
+            faults: How many failures to expect in a lookup.
+            fail: What to expect to fail.
+            sources: The keys of the nodes that lookups will start from.
+            error_probability: For `weimann-yuster`: the chance that an answer is wrong.
+            alpha: For `weimann-yuster`: towards 1 the index is smaller, and slower to ask.
+            variant: For `weimann-yuster`: how its matrices are computed.
+            seed: Fixes an engine's random choices.
+
+        Returns:
+            The oracle, ready for lookups.
+
+        Raises:
+            NotFoundError: If the database has no such label, type or property, or no such source.
+            InputError: If an option, a key or a weight cannot be used, or the engine does not suit the graph.
+            NegativeCycleError: If the open relationships have a cycle of negative weight.
+            DatabaseError: If Neo4j cannot be reached, or refuses to write the handle.
+
+        Cost:
+            Reading the projection once, or twice if commits overlap that, and then `build_oracle`.
+        """
+        options = OracleOptions(
+            memory_limit=memory_limit,
+            faults=faults,
+            fail=fail,
+            sources=sources,
+            error_probability=error_probability,
+            alpha=alpha,
+            variant=variant,
+            seed=seed,
         )
-        return handle, State(recipe, view, reading.digest, began, position=position)
-
-    def _install(self, handle: Handle, state: State, atomically: Atomically | None = None) -> LiveOracle:
-        """`atomically` stands for someone else's transaction, which may yet roll back."""
-        catalog.save_handle(self._server, handle, state.recipe, atomically)
-        tracker = self._tracker(handle.name)
-        if atomically:
-            tracker.offer(handle, state)
-        else:
-            tracker.adopt(state)
-        return LiveOracle(tracker)
+        built = self._store.build(name, projection, engine, options)
+        return LiveOracle(self._store.install(built))
 
     def oracle(self, name: str, *, max_staleness: float | None = None) -> LiveOracle:
-        """Open an oracle that any process built. Its first lookup reads the graph.
+        """Open an oracle that any process has built.
 
-        On a busy database, `max_staleness` lets lookups miss improvements of at most so many seconds ago.
-        A route is still read back, so it is open and correctly priced.
+        Args:
+            name: The name that it was built under.
+            max_staleness: For a busy database: lets distances and routes miss improvements of at most so many
+                seconds ago. A route is still read back, so it is open and its cost is right.
+
+        Returns:
+            The oracle.
+
+        Raises:
+            NotFoundError: If the database has no oracle of that name.
+            StorageError: If its handle is damaged, or comes from a later release.
+
+        Cost:
+            Reading the handle. The first lookup then reads the projection, and loads the index from this
+            machine's cache. Without a cached index, search answers while one is built in the background.
         """
-        max_staleness = check_staleness(max_staleness)
-        catalog.recipe_of(self._server, check_name(name))
-        return LiveOracle(self._tracker(name), max_staleness)
+        return LiveOracle(self._store.open(name, max_staleness))
 
     def oracles(self) -> list[Handle]:
-        """The handles in the database, by name."""
-        return catalog.handles(self._server)
+        """List the oracles in the database.
+
+        Returns:
+            Their handles, by name.
+
+        Raises:
+            DatabaseError: If Neo4j cannot be reached.
+
+        Cost:
+            Two round trips.
+        """
+        return self._store.handles()
 
     def drop(self, name: str) -> None:
-        """Remove an oracle's handle, its tables and this machine's cache of it."""
-        self._drop(name, None)
+        """Remove an oracle's handle, all that it has written, and this machine's cache of it.
 
-    def _drop(self, name: str, atomically: Atomically | None) -> None:
-        found = until_unchanged(partial(remove_all, self._server, check_name(name), atomically), atomically)
-        if atomically:  # `_tidy` frees the rest, once that is committed
-            self._tracker(name).cache.clear()
-        else:  # even without a handle, for the sake of a drop that was cut short
-            self._forget(self._tracker(name))
-            catalog.drop_unused_constraints(self._server)
-        if not found:
-            raise catalog.unknown_oracle(self._server, name)
+        Your own nodes, relationships and properties stay.
+
+        Args:
+            name: The name that it was built under.
+
+        Raises:
+            NotFoundError: If the database has no oracle of that name.
+            DatabaseError: If Neo4j cannot be reached, or refuses the write.
+
+        Cost:
+            Erasing its stored rows. A stored criticality takes a scan of the graph.
+        """
+        self._store.drop(name)
 
     def close(self) -> None:
-        """Close the driver, unless it was the caller's."""
-        while self._trackers:
-            _, tracker = self._trackers.popitem()
-            tracker.wait(_CLOSE_SECONDS)
-            tracker.stop()
+        """Stop the background work, and close the driver unless you passed it to `connect`.
+
+        Cost:
+            It waits up to 3 s for each background rebuild to be saved.
+        """
+        self._store.close()
         if self._own_driver:
             self._own_driver.close()
 
@@ -143,23 +163,10 @@ class Database:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _tidy(self) -> None:
-        """Catch up with the builds and drops that others have committed, or rolled back."""
-        trackers = list(self._trackers.values())
-        handles = {handle.name: handle for handle in self.oracles()} if trackers else {}
-        for tracker in trackers:
-            tracker.settle_offer(handles.get(tracker.name))
-            if tracker.name not in handles and not tracker.has_offer:
-                self._forget(tracker)
 
-    def _forget(self, tracker: OracleSync) -> None:
-        if self._trackers.get(tracker.name) is tracker:
-            self._trackers.pop(tracker.name, None)
-        tracker.release()
-
-    def _tracker(self, name: str) -> OracleSync:
-        tracker = OracleSync(self._server, check_name(name))
-        return self._trackers.setdefault(name, tracker)
+def store_of(database: Database) -> OracleStore:
+    """For the command and the service, which need more than the public face offers."""
+    return database._store
 
 
 def connect(
@@ -169,40 +176,56 @@ def connect(
     *,
     pause_writers: bool | None = None,
 ) -> Database:
-    """Connect by URI, or through a driver that stays the caller's. `database` defaults to the user's home.
+    """Connect to a Neo4j database.
 
-    `pause_writers` is accepted and does nothing: reading never makes a writer wait.
+    Args:
+        uri: An address such as `"bolt://localhost:7687"`, or your own driver, which stays yours to close.
+        auth: A `(username, password)` pair, or a `neo4j.Auth`. Leave it out with a driver.
+        database: The database's name. By default, the user's home database.
+        pause_writers: Accepted and ignored, with a warning. Reading never makes a writer wait.
+
+    Returns:
+        The database, in which to build and open oracles.
+
+    Raises:
+        InputError: If `uri` is no Neo4j address, or `auth` cannot be used.
+        DatabaseError: If the server cannot be reached, refuses the password, or has no such database.
+
+    Cost:
+        One round trip.
     """
     if pause_writers is not None:
         _say_that_writers_are_never_paused()
     if isinstance(uri, neo4j.Driver):
         if auth is not None:
             raise InputError("A driver brings its own credentials. Leave out auth.")
-        return Database(Server(uri, database), None)
+        return Database(Server(uri, database), own_driver=None)
 
-    if not (
-        auth is None or isinstance(auth, neo4j.Auth) or (isinstance(auth, tuple | list) and len(auth) == 2)
-    ):
+    driver = _open_driver(uri, auth)
+    try:
+        return Database(Server(driver, database, address=urlsplit(uri).netloc), own_driver=driver)
+    except BaseException:
+        driver.close()
+        raise
+
+
+def _open_driver(uri: str, auth: tuple[str, str] | neo4j.Auth | None) -> neo4j.Driver:
+    if isinstance(auth, tuple | list) and len(auth) == 2:
+        username, password = auth
+        auth = (username, password)
+    elif auth is not None and not isinstance(auth, neo4j.Auth):
         raise InputError("auth must be a (username, password) pair.")
     try:
         if not uri.startswith(("bolt", "neo4j")):  # Browser's address is the usual mistake
             raise ValueError(uri)
-        driver = neo4j.GraphDatabase.driver(
-            uri,
-            auth=tuple(auth) if isinstance(auth, list) else auth,
-            connection_timeout=_CONNECT_SECONDS,
-            telemetry_disabled=True,
+        return neo4j.GraphDatabase.driver(
+            uri, auth=auth, connection_timeout=_CONNECT_SECONDS, telemetry_disabled=True
         )
     except (DriverError, ValueError, TypeError, AttributeError):  # not chained: a URI may hold a password
         raise InputError(
             "That is no Neo4j URI. Write it like bolt://localhost:7687 or neo4j+s://host, and give the "
             "username and password apart from it."
         ) from None
-    try:
-        return Database(Server(driver, database, urlsplit(uri).netloc), driver)
-    except BaseException:
-        driver.close()
-        raise
 
 
 @cache  # so it is said once

@@ -1,92 +1,52 @@
-"""Oracles and tables that speak the database's names: keys for nodes, element ids for relationships."""
+"""The public face of an oracle in the database. The work is done in `network` and `frozen`."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+import os
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-import numpy as np
-
+from neo4j_frp import analysis
+from neo4j_frp.analysis.criticality.study import CriticalityOptions
 from neo4j_frp.database import catalog
-from neo4j_frp.database.analyses import Analyses
-from neo4j_frp.database.bolt.server import Atomically
-from neo4j_frp.database.read.feed import Position
-from neo4j_frp.database.sync.oracle_sync import OracleSync, State
-from neo4j_frp.database.sync.overlay import Overlay, RelationshipName
-from neo4j_frp.database.sync.read_back import Query, TooStale, checked_routes
-from neo4j_frp.database.write.storing import until_unchanged
-from neo4j_frp.database.write.table import check_request, check_rows, write_table
-from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
+from neo4j_frp.database.live_criticality import LiveCriticality
+from neo4j_frp.database.live_table import LiveTable
+from neo4j_frp.database.naming import RelationshipName
+from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.graph import Key, Route
-from neo4j_frp.graph.columns import as_column
-from neo4j_frp.graph.failures import per_query, read_ends
+from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.tables import Row, Table
-from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.planner import plan_table
 
 
-class LiveTable:
-    """A `Table` of the database as it was when the table was made."""
+class LiveOracle:
+    """An oracle that follows its database. Get one from `Database.build` or `Database.oracle`.
 
-    def __init__(self, view: Overlay, table: Table) -> None:
-        self.source, self.target, self.faults = table.source, table.target, table.faults
-        self.fail, self.engine, self.route = table.fail, table.engine, view.named(table.route)
-        self._view, self._table = view, table
+    Each answer reflects all that was committed before the call began, and avoids whatever is closed. Any
+    number of threads may share one oracle.
 
-    def distance(self, failed: Iterable[RelationshipName | Key] | None = None) -> float:
-        return self._table.distance(self._numbered(failed))
+    A node is named by its key. A relationship is named by its element id, by the driver's `Relationship`, or
+    by a `(source key, target key)` pair, which means every relationship from the one node to the other.
 
-    def detour(self, failed: Iterable[RelationshipName | Key] | None = None) -> Route[str] | None:
-        return self._view.named(self._table.detour(self._numbered(failed)))
+    Every call first catches up with the database. That takes one round trip if nothing was committed.
+    Otherwise it applies the plugin's change feed or, without that, reads the projection again. So each call
+    can also raise `DatabaseError` if Neo4j cannot be reached, `NotFoundError` if the oracle was dropped, and
+    `InputError` if a key or a weight in the database cannot be used.
 
-    def rows(self) -> list[Row]:
-        return self._named(self._table.rows())
-
-    def worst(self, count: int = 10) -> list[Row]:
-        return self._named(self._table.worst(count))
-
-    def cuts(self) -> list[Row]:
-        return self._named(self._table.cuts())
-
-    def __repr__(self) -> str:
-        return repr(self._table)
-
-    def _named(self, rows: list[Row]) -> list[Row]:
-        if self.fail == "nodes":
-            return rows
-        edges = list({edge for row in rows for edge in row.failed})
-        name = dict(zip(edges, self._view.element_ids(edges), strict=True))
-        return [Row(tuple(map(name.__getitem__, row.failed)), *row[1:]) for row in rows]
-
-    def _numbered(self, failed: Any) -> list[Any]:
-        return self._view.edges(failed) if self.fail == "edges" else self._view.nodes(failed)
-
-
-class LiveOracle(Analyses):
-    """An oracle behind a handle. Each lookup reflects all that was committed before it began.
-
-    A failed edge is a relationship, its element id, or a `(source key, target key)` pair, which names
-    every relationship from the one to the other. Any number of threads may share one.
+    Attributes:
+        name: The name that it was built under.
     """
 
-    def __init__(
-        self,
-        tracker: OracleSync,
-        max_staleness: float = 0,
-        seen: Position | None = None,
-        asked: float | None = None,
-    ) -> None:
-        """For one request to the service: lookups need reflect only the feed up to the position `seen`, or
-        the commits before the time `asked`."""
-        self._max_staleness, self._seen, self._asked = max_staleness, seen, asked
-        self.name = tracker.name
-        self._tracker = tracker
+    def __init__(self, network: LiveNetwork) -> None:
+        self.name: str = network.sync.name
+        self._network = network
 
     @property
     def engine(self) -> str:
-        """The handle's engine. Search stands in for it while a new order is being made."""
-        return catalog.recipe_of(self._tracker.server, self.name).chosen
+        """The engine that the handle names. Search stands in for it while it is built again.
+
+        Cost:
+            Reading the handle.
+        """
+        return catalog.read_spec(self._network.sync.server, self.name).chosen_engine
 
     def distance(
         self,
@@ -95,10 +55,24 @@ class LiveOracle(Analyses):
         failed_edges: Iterable[RelationshipName] | None = None,
         failed_nodes: Iterable[Key] | None = None,
     ) -> float:
-        """The length of the shortest open route that avoids the failures; `math.inf` when there is none."""
-        query = source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
-        view, routes = self._look([query])
-        return _distance(routes[0]) if routes else view.oracle.distance(*_query(view, *query))
+        """The length of the shortest open route that avoids some failures.
+
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            failed_edges: Any number of relationships to avoid.
+            failed_nodes: The keys of any number of nodes to avoid.
+
+        Returns:
+            The distance, or `math.inf` if the target is cut off.
+
+        Raises:
+            NotFoundError: If the projection has no such node or relationship.
+
+        Cost:
+            Catching up, and one query of the engine.
+        """
+        return self._network.distance(source, target, failed_edges, failed_nodes)
 
     def route(
         self,
@@ -107,11 +81,25 @@ class LiveOracle(Analyses):
         failed_edges: Iterable[RelationshipName] | None = None,
         failed_nodes: Iterable[Key] | None = None,
     ) -> Route[str] | None:
-        """A shortest open route that avoids the failures; `None` when there is none."""
-        view, route = self._route(
-            source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes")
-        )
-        return view.named(route)
+        """A shortest open route that avoids some failures.
+
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            failed_edges: Any number of relationships to avoid.
+            failed_nodes: The keys of any number of nodes to avoid.
+
+        Returns:
+            The route, whose edges are element ids, or `None` if the target is cut off.
+
+        Raises:
+            NotFoundError: If the projection has no such node or relationship.
+
+        Cost:
+            As `distance`, and a step for each relationship of the route.
+        """
+        frozen, route = self._network.route(source, target, failed_edges, failed_nodes)
+        return frozen.named_route(route)
 
     def distances(
         self,
@@ -120,28 +108,27 @@ class LiveOracle(Analyses):
         failed_edges: Iterable[Iterable[RelationshipName]] | None = None,
         failed_nodes: Iterable[Iterable[Key]] | None = None,
     ) -> Floats:
-        """Many queries, each with its own lists of failures, on all cores and on one state of the data."""
-        starts, ends = read_ends(sources, targets)
+        """Many distances at once, all on one state of the data.
 
-        def listed(lists: Iterable[Any] | None, name: str) -> list[list[Any]]:
-            if lists is None:
-                return [[]] * len(starts)
-            return [_listed(each, name) for each in per_query(lists, name, len(starts))]
+        Args:
+            sources: For each query, the key of the node to start from.
+            targets: For each query, the key of the node to reach.
+            failed_edges: For each query, its own list of relationships to avoid.
+            failed_nodes: For each query, its own list of nodes to avoid.
 
-        edges, nodes = listed(failed_edges, "failed_edges"), listed(failed_nodes, "failed_nodes")
-        view, routes = self._look(zip(starts, ends, edges, nodes, strict=True))
-        if routes:
-            return np.array(list(map(_distance, routes)))
-        keys = view.snapshot.graph.keys
-        closed = view.snapshot.node_closed[keys.nodes(starts)] | view.snapshot.node_closed[keys.nodes(ends)]
-        found = view.oracle.distances(
-            starts,
-            ends,
-            None if failed_edges is None else map(view.edges, edges),
-            None if failed_nodes is None else map(view.nodes, nodes),
-        )
-        return np.where(closed, np.inf, found)
+        Returns:
+            A NumPy array with a distance for each query, which is infinite if its target is cut off.
 
+        Raises:
+            InputError: If the lists differ in length.
+            NotFoundError: If the projection has no such node or relationship.
+
+        Cost:
+            Catching up once. The queries then run on all cores.
+        """
+        return self._network.distances(sources, targets, failed_edges, failed_nodes)
+
+    @refuses_unknown_options
     def replacement_paths(
         self,
         source: Key,
@@ -149,11 +136,49 @@ class LiveOracle(Analyses):
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
-        **options: Any,
+        *,
+        memory_limit: int | str | None = None,
+        interval_size: int | None = None,
+        error_probability: float | None = None,
+        alpha: float | None = None,
+        seed: int | None = None,
     ) -> LiveTable:
-        """The table for one pair, without writing it."""
-        return self._replacement_paths(source, target, faults, fail, engine, options)
+        """Find what each failure on the shortest route costs, and the way round it. Nothing is written.
 
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            faults: The most failures in a row.
+            fail: Whether relationships (`"edges"`) or nodes fail.
+            engine: `"auto"`, `"trees"`, `"cubic"`, `"interval"`, `"hierarchy"` or `"weimann-yuster"`.
+            memory_limit: The most memory that the engine may take: bytes, or text such as `"2GB"`.
+            interval_size: For `interval`: how many nodes of the route make an interval.
+            error_probability: For `weimann-yuster`: the chance that an answer is wrong.
+            alpha: For `weimann-yuster`: towards 1 its index is smaller, and slower to ask.
+            seed: Fixes an engine's random choices.
+
+        Returns:
+            The table. If the target is cut off already, its `route` is `None` and it has no rows.
+
+        Raises:
+            NotFoundError: If the projection has no such node.
+            InputError: If an option cannot be used, or the table would not fit in memory.
+
+        Cost:
+            Catching up, and then the function `replacement_paths`.
+        """
+        options = TableOptions(
+            memory_limit=memory_limit,
+            interval_size=interval_size,
+            error_probability=error_probability,
+            alpha=alpha,
+            seed=seed,
+        )
+        frozen = self._network.freeze()
+        table = frozen.table(source, target, faults=faults, fail=fail, engine=engine, options=options)
+        return LiveTable(frozen, table)
+
+    @refuses_unknown_options
     def write_replacement_paths(
         self,
         source: Key,
@@ -162,103 +187,218 @@ class LiveOracle(Analyses):
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
-        **options: Any,
+        *,
+        memory_limit: int | str | None = None,
+        interval_size: int | None = None,
+        error_probability: float | None = None,
+        alpha: float | None = None,
+        seed: int | None = None,
     ) -> LiveTable:
-        """Store the table on the route, in place of this oracle's last under `prefix`."""
-        return self._write(source, target, prefix, faults, fail, engine, options)
+        """As `replacement_paths`, and store the table as properties along the route.
 
-    def __repr__(self) -> str:
-        return f"<live oracle {self.name!r}>"
+        It replaces the table that this oracle last wrote under the same prefix. Your own properties are never
+        overwritten.
 
-    def _route(self, *query: Any) -> tuple[Overlay, Route[int] | None]:
-        view, routes = self._look([query])
-        return view, routes[0] if routes else view.oracle.route(*_query(view, *query))
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            prefix: The start of the properties' names, as in `frpDelta`.
+            faults: The most failures in a row: 1 or 2.
+            fail: Whether relationships (`"edges"`) or nodes fail.
+            engine: As for `replacement_paths`.
+            memory_limit: As for `replacement_paths`.
+            interval_size: As for `replacement_paths`.
+            error_probability: As for `replacement_paths`.
+            alpha: As for `replacement_paths`.
+            seed: As for `replacement_paths`.
 
-    def _replacement_paths(self, *request: Any) -> LiveTable:
-        view = self._view()
-        return LiveTable(view, _table(view, *request))
+        Returns:
+            The table that was stored.
 
-    def _write(
+        Raises:
+            NotFoundError: If the projection has no such node.
+            InputError: If the prefix would overwrite other properties, or the table is too large to store.
+            DatabaseError: If Neo4j refuses the write, or the route keeps changing before it is stored.
+
+        Cost:
+            As `replacement_paths`, and one transaction. A table too large for one is written in several.
+        """
+        options = TableOptions(
+            memory_limit=memory_limit,
+            interval_size=interval_size,
+            error_probability=error_probability,
+            alpha=alpha,
+            seed=seed,
+        )
+        frozen, table = self._network.write_table(
+            source, target, prefix=prefix, faults=faults, fail=fail, engine=engine, options=options
+        )
+        return LiveTable(frozen, table)
+
+    def k_shortest_paths(
         self,
         source: Key,
         target: Key,
-        prefix: str,
-        faults: int,
-        fail: Literal["edges", "nodes"],
-        engine: str,
-        options: dict[str, Any],
-        atomically: Atomically | None = None,
-    ) -> LiveTable:
-        def attempt() -> LiveTable:
-            state = self._state()
-            check_request(prefix, faults, fail, state.recipe.projection)
-            table = _table(state.view, source, target, faults, fail, engine, options, check_rows)
-            write_table(self._tracker.server, self.name, state, table, prefix, atomically)
-            return LiveTable(state.view, table)
+        k: int,
+        *,
+        max_cost: float | None = None,
+        time_limit: float | None = None,
+    ) -> list[Route[str]]:
+        """The shortest open routes that visit no node twice.
 
-        return until_unchanged(attempt, atomically)
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            k: How many routes to find at most.
+            max_cost: Leave out routes that cost more.
+            time_limit: Stop after so many seconds, with the routes found by then.
 
-    def _view(self) -> Overlay:
-        return self._state().view
+        Returns:
+            Up to k routes, cheapest first. Their edges are element ids.
 
-    def _state(self) -> State:
-        return self._checked(self._tracker.current(self._seen, self._asked))
+        Raises:
+            NotFoundError: If the projection has no such node.
+            InputError: If `k` or a limit cannot be used.
 
-    def _checked(self, state: State) -> State:
-        if self._seen and state.position and state.position.epoch != self._seen.epoch:
-            raise DatabaseError(
-                "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
-                "Check the service's NEO4J_URI, and dbms.frp.service.url."
-            )
-        return state
+        Cost:
+            Catching up, and then the function `k_shortest_paths`.
+        """
+        frozen = self._network.freeze()
+        routes = frozen.shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
+        return [Route(route.distance, route.nodes, frozen.edge_names(route.edges)) for route in routes]
 
-    def _look(self, queries: Iterable[tuple[Any, ...]]) -> tuple[Overlay, list[Route[int] | None] | None]:
-        """A current view; or one within `max_staleness`, and with it the routes, read back."""
-        if self._max_staleness:
-            state, current = self._tracker.recent(self._max_staleness, self._seen)
-            if current:
-                return self._checked(state).view, None
-            with suppress(NotFoundError, TooStale):  # a name may be newer than the view
-                numbered = [_query(state.view, *query) for query in queries]
-                return state.view, checked_routes(self._tracker.server, state, numbered)
-        return self._view(), None
+    def vickrey_prices(self, source: Key, target: Key) -> dict[str, float]:
+        """For each relationship of the shortest route, the most that it could cost and stay on that route.
 
+        `write_replacement_paths` stores these prices with its table.
 
-def check_staleness(seconds: object) -> float:
-    if seconds is None:
-        return 0
-    if isinstance(seconds, bool) or not (isinstance(seconds, int | float) and seconds >= 0):
-        raise InputError(f"max_staleness must be 0 or more seconds, not {short_repr(seconds)}.")
-    return seconds
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
 
+        Returns:
+            The prices by element id, in route order. One that has no way round it is `math.inf`.
 
-def _listed(failures: Iterable[Any] | None, name: str) -> list[Any]:
-    """Failures may be translated twice, and an iterator can be read only once."""
-    return [] if failures is None else list(as_column(failures, name))
+        Raises:
+            NotFoundError: If the projection has no such node.
 
+        Cost:
+            As `replacement_paths` for one failure.
+        """
+        frozen = self._network.freeze()
+        frozen.checked_nodes([source, target])
+        prices = analysis.vickrey_prices(frozen.oracle, source, target)
+        return dict(zip(frozen.edge_names(list(prices)), prices.values(), strict=True))
 
-def _distance(route: Route[int] | None) -> float:
-    return route.distance if route else np.inf
+    def groups(self, property: str) -> dict[str, list[str]]:
+        """Group the relationships by a property, such as the duct that they share.
 
+        Args:
+            property: The property's name. If it holds a list, the relationship is in a group for each item.
 
-def _query(view: Overlay, source: Key, target: Key, edges: list[RelationshipName], nodes: list[Key]) -> Query:
-    # A closed node's edges are closed already. This is for the route from it to itself.
-    closed = [end for end in (source, target) if view.is_closed(end)]
-    return source, target, view.edges(edges), view.nodes(nodes) + closed
+        Returns:
+            For each value, as text, the element ids of the relationships that have it.
 
+        Raises:
+            NotFoundError: If no relationship of the projection has that property.
 
-def _table(
-    view: Overlay,
-    source: Key,
-    target: Key,
-    faults: int,
-    fail: Literal["edges", "nodes"],
-    engine: str,
-    options: dict[str, Any],
-    check: CheckRows | None = None,
-) -> Table:
-    closed = view.is_closed(source) | view.is_closed(target)
-    table = plan_table(view.oracle, source, target, faults, fail, engine, TableOptions(**options), check)
-    return (
-        Table(view.oracle, table.source, table.target, faults, fail, table.engine, None) if closed else table
-    )
+        Cost:
+            Catching up, and a scan of the relationships of the projection's types.
+        """
+        return self._network.freeze().groups(property)
+
+    @refuses_unknown_options
+    def criticality(
+        self,
+        demand: Iterable[tuple[Key, Key, float]] | str | None = None,
+        *,
+        fail: Literal["edges", "nodes"] = "edges",
+        faults: int = 1,
+        groups: Mapping[str, Iterable[RelationshipName]] | str | None = None,
+        top: int | None = None,
+        sample: int | None = None,
+        seed: int | None = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> LiveCriticality:
+        """Find, for each failure, the demand that it cuts off and the extra cost to the rest.
+
+        Args:
+            demand: `(source, target, volume)` triples, or Cypher that returns those three columns. By
+                default, one unit between every two nodes, from a sample of origins if the graph is large.
+            fail: Whether relationships (`"edges"`) or nodes fail.
+            faults: With 2, find the `top` worst sets of one or two failures.
+            groups: Named sets of relationships that fail together, or the property that names them.
+            top: How many rows to keep at most.
+            sample: Without a demand: how many origins to estimate it from.
+            seed: Fixes the sample.
+            client: A Dask client, to spread the work over its cluster.
+            checkpoint: A file in which to keep progress, so that an interrupted run resumes.
+
+        Returns:
+            The result, whose `rows` are the failures, worst first.
+
+        Raises:
+            NotFoundError: If the projection has no such node, relationship or property.
+            InputError: If the demand or an option cannot be used.
+
+        Cost:
+            Catching up, and then the function `criticality`.
+        """
+        options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
+        frozen = self._network.freeze()
+        return frozen.criticality(demand, options, groups=groups, client=client, checkpoint=checkpoint)
+
+    @refuses_unknown_options
+    def write_criticality(
+        self,
+        demand: Iterable[tuple[Key, Key, float]] | str | None = None,
+        prefix: str = "frp",
+        *,
+        fail: Literal["edges", "nodes"] = "edges",
+        faults: int = 1,
+        groups: None = None,
+        top: int | None = None,
+        sample: int | None = None,
+        seed: int | None = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> LiveCriticality:
+        """As `criticality`, and store the impact on each relationship or node whose failure does harm.
+
+        It replaces the criticality that this oracle last wrote under the same prefix. Your own properties are
+        never overwritten.
+
+        Args:
+            demand: As for `criticality`.
+            prefix: The start of the properties' names, as in `frpLostDemand`.
+            fail: Whether relationships (`"edges"`) or nodes fail.
+            faults: Only 1: a set of failures has no place to be stored.
+            groups: Only `None`, for the same reason.
+            top: How many rows the result keeps. All impacts are stored regardless.
+            sample: As for `criticality`.
+            seed: As for `criticality`.
+            client: As for `criticality`.
+            checkpoint: As for `criticality`.
+
+        Returns:
+            The result that was stored.
+
+        Raises:
+            NotFoundError: If the projection has no node that the demand names.
+            InputError: If the demand or an option cannot be used, or the prefix would overwrite other
+                properties.
+            DatabaseError: If Neo4j refuses the write, or the graph keeps changing before it is stored.
+
+        Cost:
+            As `criticality`, a scan of the graph for the prefix, and one transaction. A result too large for
+            one is written in several.
+        """
+        options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
+        written = self._network.write_criticality(
+            demand, options, prefix=prefix, groups=groups, client=client, checkpoint=checkpoint
+        )
+        return written.result
+
+    def __repr__(self) -> str:
+        return f"<live oracle {self.name!r}>"

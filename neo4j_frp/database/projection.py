@@ -10,40 +10,51 @@ from neo4j_frp.graph.settings import Settings
 
 
 class Projection(Settings):
-    """The nodes and relationships to route over, chosen by label and type or by a query.
+    """The part of the database to route over, chosen by labels and types or by a query.
 
-    >>> roads = Projection(label="Junction", key="id", type=["ROAD", "FERRY"], weight="length")
+    All arguments are keywords, and can be read back as attributes. Making one does not touch the database.
+
+    Attributes:
+        label: Take the nodes with this label, or with any of several. By default, all nodes.
+        key: The node property that names a node. It must be a unique integer or text.
+        type: Take the relationships of this type, or of any of several, between those nodes. By default, all.
+        weight: The relationship property that holds the cost. Without one, each relationship costs 1.
+        directed: If false, each relationship can be travelled both ways.
+        default_weight: Stands in for a missing, NaN or non-numeric weight, which is otherwise refused.
+        failed_property: A node or relationship is closed while this property is `true`.
+        relationship_key: The property that tells parallel relationships of one type apart.
+        query: In place of `label`, `type` and `weight`: read-only Cypher that returns a `relationship`, its
+            end nodes as `source` and `target` in the direction of travel, and optionally a `weight`.
+        parameters: Values for the `$parameters` of `query`.
+
+    Raises:
+        InputError: If a name cannot be used, or the arguments contradict each other.
+
+    Examples:
+        >>> roads = Projection(label="Junction", key="id", type=["ROAD", "FERRY"], weight="length")
     """
 
     model_config = ConfigDict(ser_json_inf_nan="constants")
 
     label: str | tuple[str, ...] | None = None
-    """Nodes with any of these labels; without any, all nodes."""
     key: str = "id"
-    """The node property that names a node: a unique integer or text."""
     type: str | tuple[str, ...] | None = None
-    """Relationships of any of these types between those nodes; without any, of all types."""
     weight: str | None = None
-    """The relationship property that holds the cost; without one, each costs 1."""
     directed: bool = True
     default_weight: StrictInt | StrictFloat | None = None
-    """Stands in for a missing, NaN or non-numeric weight, which is otherwise refused."""
     failed_property: str = "failed"
-    """A node or relationship is closed while this property is `true`."""
     relationship_key: str | None = None
-    """The property that tells parallel relationships of one type apart."""
     query: str | None = None
-    """In place of label, type and weight: read-only Cypher that returns a `relationship`, its end
-    nodes as `source` and `target` in the direction of travel, and optionally a `weight`."""
     parameters: dict[str, JsonValue] = Field(default_factory=dict)
-    """Values for the `$parameters` of `query`."""
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """`label` as a tuple, which is empty for all nodes."""
         return _as_tuple(self.label)
 
     @property
     def types(self) -> tuple[str, ...]:
+        """`type` as a tuple, which is empty for all types."""
         return _as_tuple(self.type)
 
     @field_validator("label", "type", "key", "weight", "failed_property", "relationship_key")
@@ -72,4 +83,8 @@ class Projection(Settings):
 
 
 def _as_tuple(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else names or ()
+    if names is None:
+        return ()
+    if isinstance(names, str):
+        return (names,)
+    return names

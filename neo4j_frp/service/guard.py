@@ -19,28 +19,35 @@ _BUCKETS = (0.0005, 0.001, 0.002, 0.005, 0.02, 0.1, 0.5, 2, 10, 60)
 
 
 def problem(status: int, message: str) -> JSONResponse:
-    headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}.get(status)
+    """The response for an error."""
+    headers = {}
+    if status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    elif status == 429:
+        headers["Retry-After"] = "1"
     return JSONResponse({"error": message}, status, headers)
 
 
 class Guard:
     """Plain ASGI, as Starlette's convenient kind of middleware would double a lookup's time."""
 
-    def __init__(self, app: ASGIApp, token: str, registry: CollectorRegistry) -> None:
-        self._app, self._expected, self._in_flight = app, f"Bearer {token}".encode(), 0
+    def __init__(self, app: ASGIApp, token: str, metrics: CollectorRegistry) -> None:
+        self._app = app
+        self._authorization = f"Bearer {token}".encode()
+        self._in_flight = 0
         self._bytes_in_flight = 0
         self._seconds = Histogram(
-            "frp_request_seconds", "Time to answer", ["route", "status"], buckets=_BUCKETS, registry=registry
+            "frp_request_seconds", "Time to answer", ["route", "status"], buckets=_BUCKETS, registry=metrics
         )
-        Gauge(
-            "frp_requests_in_flight", "Being answered, or waiting their turn", registry=registry
-        ).set_function(lambda: self._in_flight)
+        in_flight = Gauge("frp_requests_in_flight", "Being answered, or waiting their turn", registry=metrics)
+        in_flight.set_function(lambda: self._in_flight)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["path"] in OPEN_PATHS:
             await self._app(scope, receive, send)
             return
-        start, status = time.perf_counter(), 500
+        start = time.perf_counter()
+        status = 500
 
         async def noting_status(message: Message) -> None:
             nonlocal status
@@ -57,9 +64,8 @@ class Guard:
                 with self._counted(size):
                     await self._app(scope, receive, noting_status)
         finally:
-            self._seconds.labels(getattr(scope.get("route"), "path", "other"), status).observe(
-                time.perf_counter() - start
-            )
+            route = getattr(scope.get("route"), "path", "other")
+            self._seconds.labels(route, status).observe(time.perf_counter() - start)
 
     @contextmanager
     def _counted(self, size: int) -> Iterator[None]:
@@ -72,7 +78,7 @@ class Guard:
             self._bytes_in_flight -= size
 
     def _refusal(self, path: str, headers: Headers, size: int) -> JSONResponse | None:
-        if not hmac.compare_digest(headers.get("authorization", "").encode("latin-1"), self._expected):
+        if not hmac.compare_digest(headers.get("authorization", "").encode("latin-1"), self._authorization):
             return problem(401, "The token is missing or wrong. Send it as 'Authorization: Bearer TOKEN'.")
         if "transfer-encoding" in headers:
             return problem(411, "The body's length is not stated. Send a Content-Length.")

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from neo4j_frp.errors import FrpError
 
-FRESH_SECONDS = 0.5
+FRESH_SECONDS = 0.5  # for which a probe's answer is used again
 PATIENCE = 3  # seconds
 
 
@@ -20,7 +20,8 @@ class Health:
         self._ended = -math.inf
 
     async def is_good(self) -> bool:
-        if self._probe is None or (self._probe.done() and time.monotonic() > self._ended + FRESH_SECONDS):
+        last_answer_is_old = time.monotonic() > self._ended + FRESH_SECONDS
+        if self._probe is None or (self._probe.done() and last_answer_is_old):
             self._probe = asyncio.get_running_loop().run_in_executor(self._thread, self._answers)
         probe = self._probe
         if not probe.done():

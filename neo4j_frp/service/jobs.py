@@ -15,14 +15,14 @@ from typing import Any, TypeAlias, TypeVar
 import neo4j
 
 from neo4j_frp.caller import Abandoned, Caller, working_for
-from neo4j_frp.database.bolt.server import DIALECT, Atomically, Run
+from neo4j_frp.database.bolt.server import DIALECT, InTransaction, Run
 from neo4j_frp.errors import FrpError, NotFoundError, hiding_values, short_repr
 from neo4j_frp.service import bodies
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Work: TypeAlias = Callable[[Atomically | None], Any]
+Work: TypeAlias = Callable[[InTransaction | None], Any]  # takes the caller's transaction, if the job relays
 
 MOST_RUNNING = 16
 _MOST_KEPT = 200
@@ -39,9 +39,11 @@ class Job:
     def __init__(self, work: Work, *, relay: bool, timeout: float, hide_values: bool) -> None:
         self.status = bodies.Job(id=secrets.token_hex(12), state="running")
         self.relays = relay
-        self._caller, self._hide_values = Caller(timeout), hide_values
-        self._changed, self._polled = threading.Condition(), threading.Event()
-        self._rows: list[dict[str, Any]] | None = None
+        self._caller = Caller(timeout)
+        self._hide_values = hide_values
+        self._changed = threading.Condition()
+        self._polled = threading.Event()
+        self._rows: list[dict[str, Any]] | None = None  # the caller's reply to the last statement
         threading.Thread(target=self._run, args=(work,), name="frp job", daemon=True).start()
 
     def next(self, reply: bodies.Next) -> bodies.Job:
@@ -69,7 +71,7 @@ class Job:
             if self.relays and not self._polled.wait(_FIRST_POLL_SECONDS):
                 raise Abandoned
             with working_for(self._caller), hiding_values(self._hide_values):
-                result = work(self._atomically if self.relays else None)
+                result = work(self._in_callers_transaction if self.relays else None)
             self._update(result=result, state="done")
         except Abandoned:
             self._fail("The job was stopped, as its caller left or timed out.")
@@ -82,7 +84,7 @@ class Job:
     def _fail(self, message: str) -> None:
         self._update(error=message, state="failed", statement=None)
 
-    def _atomically(self, work: Callable[[Run], T]) -> T:
+    def _in_callers_transaction(self, work: Callable[[Run], T]) -> T:
         return work(self._relay)
 
     def _relay(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
@@ -115,30 +117,40 @@ class Jobs:
         with self._lock:
             if self.running >= MOST_RUNNING:
                 raise Busy(f"{MOST_RUNNING} builds and writes are running already. Try again shortly.")
-            for id in [id for id, job in self._jobs.items() if job.status.state != "running"][:-_MOST_KEPT]:
+            ended = [id for id, job in self._jobs.items() if job.status.state != "running"]
+            for id in ended[:-_MOST_KEPT]:
                 del self._jobs[id]
             job = Job(work, relay=relay, timeout=timeout, hide_values=hide_values)
             self._jobs[job.status.id] = job
         return job.status
 
     def __getitem__(self, id: str) -> Job:
-        if job := self._jobs.get(id):
-            return job
-        raise NotFoundError(f"There is no job {short_repr(id)}. The service may have restarted: ask again.")
+        job = self._jobs.get(id)
+        if job is None:
+            raise NotFoundError(
+                f"There is no job {short_repr(id)}. The service may have restarted: ask again."
+            )
+        return job
 
 
 def _tagged(value: Any) -> Any:
-    """JSON has neither infinity nor times."""
+    """JSON has neither infinity nor times, so each travels as a map with one tag, as in `Json.java`."""
     if isinstance(value, dict):
         return {name: _tagged(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_tagged, value))
     if isinstance(value, float) and math.isinf(value):
         return {"$float": "Infinity" if value > 0 else "-Infinity"}
-    return {"$time": value.isoformat()} if isinstance(value, datetime) else value
+    if isinstance(value, datetime):
+        return {"$time": value.isoformat()}
+    return value
 
 
 def _untagged(value: Any) -> Any:
-    if isinstance(value, dict):
-        return float(value["$float"]) if "$float" in value else {k: _untagged(v) for k, v in value.items()}
-    return list(map(_untagged, value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return list(map(_untagged, value))
+    if not isinstance(value, dict):
+        return value
+    if "$float" in value:
+        return float(value["$float"])
+    return {name: _untagged(each) for name, each in value.items()}

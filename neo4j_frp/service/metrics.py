@@ -10,19 +10,21 @@ from neo4j_frp.service.registry import OracleRegistry
 
 
 class ServiceCollector(Collector):
-    def __init__(self, keeper: OracleRegistry, jobs: Jobs) -> None:
-        self._keeper, self._jobs = keeper, jobs
+    def __init__(self, registry: OracleRegistry, jobs: Jobs) -> None:
+        self._registry = registry
+        self._jobs = jobs
 
     def collect(self) -> Iterator[Metric]:
-        trackers, labels = self._keeper.warm_trackers(), ["database", "oracle"]
+        labels = ["database", "oracle"]
         on_search = GaugeMetricFamily(
             "frp_oracle_on_search", "1 while search stands in for the oracle's engine", labels=labels
         )
         failures = CounterMetricFamily("frp_rebuild_failures", "Failed background rebuilds", labels=labels)
-        for tracker in trackers:
-            on_search.add_metric([tracker.server.name, tracker.name], int(tracker.on_search))
-            failures.add_metric([tracker.server.name, tracker.name], tracker.failed_rebuilds)
+        syncs = self._registry.warm_syncs()
+        for sync in syncs:
+            on_search.add_metric([sync.server.name, sync.name], int(sync.on_search))
+            failures.add_metric([sync.server.name, sync.name], sync.failed_rebuilds)
         yield GaugeMetricFamily("frp_jobs_running", "Builds and writes", self._jobs.running)
-        yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(trackers))
+        yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(syncs))
         yield on_search
         yield failures

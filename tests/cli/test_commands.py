@@ -6,7 +6,9 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
+from neo4j_frp.cli import app
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from tests.database.town import ROADS, add_roads, dump, road, stored_rows
 from tests.formats.samples import TEXTS
@@ -28,7 +30,18 @@ def test_help_loads_neither_kernels_nor_driver():
     assert {"numba", "numpy", "neo4j"}.isdisjoint(run.stderr.split())
 
 
-def test_from_a_file_to_a_stored_table_and_back(frp_command, file, cypher, connection_variables):
+def test_help_says_what_an_oracle_is_and_lists_each_command_whole_under_a_heading(frp_command):
+    text = " ".join(frp_command("--help").split())
+    assert "An oracle is an index" in text
+    assert "Manage oracles in Neo4j: import" in text
+    assert "Commands:" not in text
+    for name, command in typer.main.get_command(app).commands.items():
+        assert f"{name} {command.help}" in text
+
+
+def test_from_a_file_to_a_stored_table_and_back(
+    no_constraints, frp_command, file, cypher, connection_variables
+):
     hint = frp_command("import", file, "--label", "My Junction", "--weight", "length").splitlines()[1]
     imported = dump(cypher)
     words = shlex.split(hint)
@@ -100,8 +113,11 @@ def test_each_engine_behind_a_handle(
     ]:
         cypher(edit)
         assert ring.distance(1, 3, [(2, 3)]) == distance
-        ring._tracker.wait()
-        assert (ring.distance(1, 3, [(2, 3)]), ring._view().base.engine) == (distance, engine)
+        ring._network.sync.wait()
+        assert (ring.distance(1, 3, [(2, 3)]), ring._network.freeze().overlay.base.engine) == (
+            distance,
+            engine,
+        )
     cypher("MATCH (n {id: 1}) DETACH DELETE n")  # one of the sources
     assert db.oracle("ring").distance(3, 0) == 4
 

@@ -12,7 +12,9 @@ import psutil
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.read import export
+from neo4j_frp.database import network
+from neo4j_frp.database.read import chunks, export
+from neo4j_frp.database.read.reading import ReadingBuilder
 from tests.database.town import PROJECTION, add_roads
 
 LENGTH, TOTAL = 12, 12_000
@@ -29,15 +31,28 @@ EITHER_PROJECTION = pytest.mark.parametrize("projection", [PROJECTION, QUERY], i
 
 def add_chain(cypher, monkeypatch):
     add_roads(cypher, [(i, i + 1, TOTAL // LENGTH) for i in range(LENGTH)])
-    monkeypatch.setattr(export, "CHUNK", 4)
+    monkeypatch.setattr(chunks, "CHUNK", 4)
     monkeypatch.setattr(export, "CHUNKS_A_SHARE", 1)
-    monkeypatch.setattr(export, "IN_FLIGHT", 0)  # or all of so short a chain is read at once
-    monkeypatch.setattr(export, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
+    monkeypatch.setattr(chunks, "IN_FLIGHT", 0)  # or all of so short a chain is read at once
+    monkeypatch.setattr(chunks, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
 
 
 def between_chunks(monkeypatch, action, of="relationships"):
-    original = getattr(export._Columns, f"add_{of}")
-    monkeypatch.setattr(export._Columns, f"add_{of}", lambda *args: (original(*args), action()))
+    original = getattr(ReadingBuilder, f"add_{of}")
+    monkeypatch.setattr(ReadingBuilder, f"add_{of}", lambda *args: (original(*args), action()))
+
+
+def once_before_storing(monkeypatch, action):
+    """Act between computing a result and storing it, in the first attempt only."""
+    actions = [action]
+    store = network.store
+
+    def act_and_store(*args):
+        if actions:
+            actions.pop()()
+        store(*args)
+
+    monkeypatch.setattr(network, "store", act_and_store)
 
 
 @contextmanager

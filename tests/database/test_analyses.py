@@ -3,7 +3,7 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import analyses
+from tests.database.busy import once_before_storing
 from tests.database.town import PROJECTION, dump, road
 
 TRIPS = [("A", "E", 2), ("X", "D", 1)]
@@ -54,10 +54,7 @@ def test_criticality_is_replaced_whole_and_dropped(no_constraints, db, ids, cyph
 
 
 def test_a_relationship_that_goes_meanwhile_starts_it_again(roads, cypher, monkeypatch):
-    edits, write = iter([f"{road('A', 'B')} DELETE r"]), analyses.write_impacts
-    monkeypatch.setattr(
-        analyses, "write_impacts", lambda *args: ([cypher(each) for each in edits], write(*args))[1]
-    )
+    once_before_storing(monkeypatch, lambda: cypher(f"{road('A', 'B')} DELETE r"))
     roads.write_criticality(TRIPS)
     assert [row[:2] for row in cypher(STORED)] == [["AX", 2], ["CD", 3], ["DE", 2], ["XC", 3]]
 

@@ -8,8 +8,8 @@ from neo4j.exceptions import Neo4jError, ServiceUnavailable, SessionExpired
 
 import neo4j_frp as frp
 from neo4j_frp.database.bolt import retries
-from neo4j_frp.database.bolt.cypher import CHANGES, DATABASE_INFO, SETTLED_CHANGES
 from neo4j_frp.database.bolt.server import DIALECT
+from neo4j_frp.database.bolt.server_queries import CHANGES, DATABASE_INFO, SETTLED_CHANGES
 from tests.database.town import PROJECTION, road
 
 NO_DATA = {DIALECT + query for query in (CHANGES, SETTLED_CHANGES, DATABASE_INFO)}

@@ -67,7 +67,7 @@ def test_each_value_was_committed_and_none_is_older_than_the_call(
     for _ in range(3):
         readings.clear()
         before = len(commits) - 1
-        weights = set(roads._view().snapshot.graph.weight.tolist())
+        weights = set(roads._network.freeze().overlay.snapshot.graph.weight.tolist())
         assert len(weights) > 1  # it is torn
         assert weights <= set(commits[before:])
         assert len(readings) == 2

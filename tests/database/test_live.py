@@ -50,7 +50,7 @@ def test_each_change_is_seen_and_costs_what_it_must(
     assert roads.distance("A", "E") == 7
     cypher(edit)
     assert (roads.distance("A", "E"), len(refitted), builds) == (distance, refits, [])
-    assert roads._view().oracle.engine == engine
+    assert roads._network.freeze().overlay.oracle.engine == engine
 
 
 @pytest.mark.parametrize("cause", ["new node", "lost cache"])
@@ -63,14 +63,18 @@ def test_a_lookup_never_waits_for_an_order(db, ids, cypher, driver, monkeypatch,
         roads = frp.connect(driver).oracle("roads")
     else:
         add_roads(cypher, [("E", "F", 1)])
-    assert (roads.distance("A", "E"), roads._view().oracle.engine, roads.engine) == (7, "search", "hierarchy")
+    assert (roads.distance("A", "E"), roads._network.freeze().overlay.oracle.engine, roads.engine) == (
+        7,
+        "search",
+        "hierarchy",
+    )
 
     add_roads(cypher, [("A", "G", 1), ("G", "E", 1)])  # so the order in the making is out of date
     assert roads.distance("A", "E") == 2
     released.set()
-    roads._tracker.wait()
-    assert (roads.distance("A", "E"), roads._view().oracle.engine) == (2, "hierarchy")
-    assert frp.connect(driver).oracle("roads")._view().oracle.engine == "hierarchy"
+    roads._network.sync.wait()
+    assert (roads.distance("A", "E"), roads._network.freeze().overlay.oracle.engine) == (2, "hierarchy")
+    assert frp.connect(driver).oracle("roads")._network.freeze().overlay.oracle.engine == "hierarchy"
 
 
 def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch, caplog):
@@ -79,7 +83,7 @@ def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch
     for key in "FG":
         add_roads(cypher, [("E", key, 1)])
         assert roads.distance("A", key) == 8
-        roads._tracker.wait()
+        roads._network.sync.wait()
     assert caplog.text.count("answers by search") == 1
 
 
@@ -91,9 +95,9 @@ def test_a_failed_rebuild_warns_and_backs_off_until_it_succeeds(
 
     def look_up(*, pause_is_over):
         if pause_is_over:
-            roads._tracker._rebuild._not_before = 0
+            roads._network.sync._rebuild._not_before = 0
         assert roads.distance("A", "F") == 8
-        roads._tracker.wait()
+        roads._network.sync.wait()
 
     with monkeypatch.context() as patch:
         if cause == "a crash":
@@ -104,9 +108,9 @@ def test_a_failed_rebuild_warns_and_backs_off_until_it_succeeds(
         for over in (False, False, True, False, True):
             look_up(pause_is_over=over)
     assert re.findall(f"{said}.* tried again in ([0-9]+) s", caplog.text) == ["10", "20", "40"]
-    assert (roads._tracker.failed_rebuilds, roads._tracker.on_search) == (3, True)
+    assert (roads._network.sync.failed_rebuilds, roads._network.sync.on_search) == (3, True)
     look_up(pause_is_over=True)
-    assert roads._view().oracle.engine == "hierarchy"
+    assert roads._network.freeze().overlay.oracle.engine == "hierarchy"
 
 
 def test_a_graph_that_outgrows_each_order_is_not_ordered_without_end(db, ids, cypher, monkeypatch, caplog):
@@ -119,7 +123,7 @@ def test_a_graph_that_outgrows_each_order_is_not_ordered_without_end(db, ids, cy
 
     monkeypatch.setattr(shape, "contraction_order", lambda *args: (grow(), order(*args))[1])
     grow()
-    roads._tracker.wait()
+    roads._network.sync.wait()
     assert (next(keys), caplog.text.count("changes faster than")) == ("I", 1)
 
 

@@ -3,7 +3,8 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.read import export
+from neo4j_frp.database.read import chunks, export
+from neo4j_frp.database.read.reading import ReadingBuilder
 from tests.database.town import PROJECTION, ROADS, add_roads, dump, road
 from tests.reference import random_case
 
@@ -64,13 +65,13 @@ def test_small_chunks_give_the_same_graph(db, cypher, monkeypatch, count_calls, 
         )
     add_roads(cypher, case.edges)
     db.build("whole", projection)
-    monkeypatch.setattr(export, "CHUNK", 12)
+    monkeypatch.setattr(chunks, "CHUNK", 12)
     monkeypatch.setattr(export, "CHUNKS_A_SHARE", 1)
-    chunks = count_calls("add_relationships", export._Columns)
+    added = count_calls("add_relationships", ReadingBuilder)
     db.build("chunked", projection)
     assert len({handle.fingerprint for handle in db.oracles()}) == 1
-    assert len(chunks) > 2
-    assert max(len(chunk["ids"]) for _, chunk in chunks) < len(case.edges) / 2
+    assert len(added) > 2
+    assert max(len(chunk["ids"]) for _, chunk in added) < len(case.edges) / 2
 
 
 def test_the_fingerprint_follows_content_and_not_order(db, roads, cypher):

@@ -3,10 +3,9 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.bolt.cypher import open_relationships
+from neo4j_frp.database.bolt.export_queries import open_relationships
 from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.sync import oracle_sync as tracker
-from neo4j_frp.database.sync import read_back
+from neo4j_frp.database.sync import oracle_sync, read_back
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
@@ -24,14 +23,14 @@ def stale(db, ids):
 
 
 def age(oracle, seconds):
-    oracle._tracker._state.began -= seconds
+    oracle._network.sync._replica.as_of -= seconds
 
 
 @pytest.mark.parametrize("projection", [PROJECTION, QUERY])
 def test_nothing_that_got_worse_is_excused(db, ids, cypher, count_calls, projection):
     db.build("roads", projection, "hierarchy")
     stale = db.oracle("roads", max_staleness=3600)
-    readings = count_calls("_catch_up", tracker.OracleSync)
+    readings = count_calls("_export", oracle_sync.OracleSync)
     for edit, distance in [
         (f"{road('C', 'D')} SET r.length = 1.5", 7.5),
         (f"{road('D', 'E')} SET r.length = 1", 5.5),  # an improvement on the route is priced
@@ -69,7 +68,7 @@ def test_the_view_is_renewed_before_anyone_must_wait(stale, cypher):
     cypher(SHORTCUT)
     age(stale, 1900)
     assert stale.distance("A", "E") == 7
-    stale._tracker.wait()
+    stale._network.sync.wait()
     assert stale.distance("A", "E") == 4
 
 

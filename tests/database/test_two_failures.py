@@ -6,7 +6,6 @@ import math
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.write import storing
 from neo4j_frp.database.write import table as write_back
 from neo4j_frp.tables import several
 from tests.database.town import PROJECTION, add_roads, dump, road
@@ -90,7 +89,7 @@ def test_the_worst_pairs_and_the_cuts(db, ids, cypher):
 def test_the_lists_leave_with_their_table_and_spare_the_users_properties(
     no_constraints, db, ids, cypher, monkeypatch
 ):
-    monkeypatch.setattr(storing, "BYTES_A_STEP", 4)
+    monkeypatch.setattr("neo4j_frp.database.write.rows.BYTES_A_BATCH", 4)
     cypher(f"{road('A', 'B')} SET r.mySecondIds = 'mine'")
     before, roads = dump(cypher), db.build("roads", PROJECTION)
     with pytest.raises(frp.InputError, match="your own property 'mySecondIds'"):

@@ -5,8 +5,8 @@ from unittest.mock import ANY
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database import live
 from neo4j_frp.database.bolt import server
+from tests.database.busy import once_before_storing
 from tests.database.town import PROJECTION, ROADS, add_roads, dump, road, stored_rows
 
 A_TO_E = [  # the two ways round B -> C tie
@@ -137,8 +137,7 @@ def test_drop_finds_rows_after_ids_or_keys_changed(db, roads, cypher, upheaval, 
     ],
 )
 def test_a_route_that_changes_before_the_write_is_found_again(roads, cypher, monkeypatch, edit, first_row):
-    edits, write = iter([edit]), live.write_table
-    monkeypatch.setattr(live, "write_table", lambda *args: ([cypher(each) for each in edits], write(*args)))
+    once_before_storing(monkeypatch, lambda: cypher(edit))
     roads.write_replacement_paths("A", "E")
     assert stored_rows(cypher)[0][:2] == first_row
 
@@ -170,16 +169,22 @@ def test_write_back_plans_seek_and_never_scan(db, cypher, driver, monkeypatch, f
     sent, runner = [], server._runner
 
     def recording(transaction):
-        return lambda query, **values: (sent.append((query, values)), runner(transaction)(query, **values))[1]
+        def run(query, **values):
+            sent.append((query, values))
+            return runner(transaction)(query, **values)
+
+        return run
 
     monkeypatch.setattr(server, "_runner", recording)
     roads.write_replacement_paths("A", "E", fail=fail)
 
     def operators(plan):
-        return [
-            *[plan["operatorType"]] * ("FrpDraft" not in plan["args"].get("Details", "")),  # as a rule none
-            *(name for child in plan.get("children", []) for name in operators(child)),
-        ]
+        names = []
+        if "FrpDraft" not in plan["args"].get("Details", ""):  # as a rule there is no draft to scan
+            names.append(plan["operatorType"])
+        for child in plan.get("children", []):
+            names += operators(child)
+        return names
 
     assert any("IN $keys" in query for query, _ in sent)
     for query, values in sent:

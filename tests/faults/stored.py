@@ -1,7 +1,6 @@
 """What a reader finds, and ways to make a small write take steps or die."""
 
 from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.write import storing
 
 
 def table_of(cypher, oracle="roads"):
@@ -37,12 +36,19 @@ def traces(cypher):
 
 
 def take_steps(patch):
-    patch.setattr(storing, "BYTES_A_STEP", 2500)
-    patch.setattr(Server, "transaction_room", lambda _: 0)
+    patch.setattr("neo4j_frp.database.write.rows.BYTES_A_BATCH", 2500)
+    patch.setattr(Server, "transaction_memory", lambda _: 0)
 
 
 def before_each_commit(patch, act):
     atomically = Server.atomically
-    patch.setattr(
-        Server, "atomically", lambda self, work: atomically(self, lambda run: (work(run), act())[0])
-    )
+
+    def atomically_with_act(server, work):
+        def work_and_act(run):
+            result = work(run)
+            act()
+            return result
+
+        return atomically(server, work_and_act)
+
+    patch.setattr(Server, "atomically", atomically_with_act)

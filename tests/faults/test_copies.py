@@ -49,7 +49,7 @@ def test_format_1_opens_answers_and_is_replaced_and_dropped(db, cypher, recycled
     assert [(h.name, h.format_version) for h in handles] == [("by query", 1), ("roads", 1)]
     roads = db.oracle("roads")
     assert (roads.distance("A", "E", [("B", "C")]), db.oracle("by query").distance("E", "A")) == (10, 14)
-    assert roads._view().snapshot.open_graph.fingerprint == handles[1].fingerprint
+    assert roads._network.freeze().overlay.snapshot.open_graph.fingerprint == handles[1].fingerprint
 
     names = {"oracle": "roads", "prefix": "frp", "link": ["C", "D"], "otherLink": ["B", "D"]}
     assert cypher(SCRIPTS["two-failures"], **names)[0][0] is True

@@ -3,8 +3,9 @@
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.bolt.server import OutOfRoom, Server
+from neo4j_frp.database.bolt.server import Server, TransactionTooLarge
 from neo4j_frp.database.write import storing
+from neo4j_frp.operations import write_table
 from tests.database.test_scripts import SCRIPTS
 from tests.database.town import PROJECTION, add_roads, dump, road
 from tests.faults.stored import before_each_commit, table_of, take_steps, traces
@@ -22,15 +23,16 @@ def test_a_table_of_400_mb_is_written_replaced_and_dropped(db, cypher, monkeypat
     roads = db.build("roads", PROJECTION, "search")
     roads.write_replacement_paths(keys[0], keys[9])
     with monkeypatch.context() as patch:
-        patch.setattr(Server, "transaction_room", lambda _: 10**12)
-        with pytest.raises(OutOfRoom):
-            roads._write(keys[0], keys[-1], "frp", 1, "edges", "auto", {}, db._server.atomically)
+        patch.setattr(Server, "transaction_memory", lambda _: 10**12)
+        request = write_table.WriteTableRequest(source=keys[0], target=keys[-1])
+        with pytest.raises(TransactionTooLarge):
+            write_table.run(roads._network.writing_in(db._server.atomically), request)
 
     roads.write_replacement_paths(keys[0], keys[-1])
     assert cypher(SUMMARY) == [[LINKS, [[2, LINKS + 1, True]]]]
     assert set(traces(cypher).values()) == {1, LINKS}
     with pytest.raises(frp.DatabaseError, match="write in steps"):  # as from `CALL frp.drop`
-        db._drop("roads", db._server.atomically)
+        db._store.drop("roads", db._server.atomically)
     roads.write_replacement_paths(keys[0], keys[-1], "frpNodes", fail="nodes")
     db.drop("roads")
     assert traces(cypher) == {}
@@ -43,7 +45,7 @@ def test_a_step_that_runs_out_of_memory_is_halved(roads, cypher, monkeypatch):
     def one_row_at_most(run):
         def guarded(query, **parameters):
             if len(parameters.get("rows", ())) > 1:
-                raise OutOfRoom("No room.")
+                raise TransactionTooLarge("No room.")
             return run(query, **parameters)
 
         return guarded

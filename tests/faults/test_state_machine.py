@@ -1,120 +1,212 @@
-"""Edits, closures, lookups, write-backs and restarts in a seeded order, held to the reference."""
+"""Edits, closures, lookups, writes, restarts and crashes in an order that Hypothesis draws."""
 
 import math
-import random
 import shutil
+from collections import Counter
 
 import pytest
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 import neo4j_frp as frp
 from neo4j_frp.database.bolt import retries
+from neo4j_frp.database.sync.states import State
 from tests.database.town import PROJECTION, add_roads
 from tests.faults.stored import table_of, take_steps, traces
 from tests.reference import Case
 
 LINK = "MATCH ()-[r]->() WHERE elementId(r) = $id"
+FIRST_NODES = 7
+FEWEST_LINKS = 12
+
+# The lists of nodes and links change, so a rule draws a number and takes it modulo their length.
+PICKS = st.sampled_from(range(60))
+WEIGHTS = st.sampled_from(range(10))
+ENGINES = st.sampled_from(["hierarchy", "search"])
 
 
-class Machine:
-    def __init__(self, access, cypher, cache, seed):
-        self.access, self.cypher, self.cache, self.rng = access, cypher, cache, random.Random(seed)
-        self.nodes, self.links, self.closed, self.db = list(range(7)), {}, set(), None
-        add_roads(cypher, [], self.nodes)
-        for _ in range(20):
-            self.add_link()
-        self.restart_client()
-        self.build()
+class Machine(RuleBasedStateMachine):
+    """It keeps a model of the graph, and holds each answer to the reference on that."""
+
+    def __init__(self, frail, access, cypher, cache_folder, steps_taken):
+        super().__init__()
+        self.frail = frail
+        self.access = access
+        self.cypher = cypher
+        self.cache_folder = cache_folder
+        self.steps_taken = steps_taken
+        self.nodes = list(range(FIRST_NODES))
+        self.links = {}  # element id -> source, target, weight
+        self.closed = set()  # element ids and keys
+        self.db = self.connect()
+
+    def connect(self):
+        return frp.connect(self.access.uri, (self.access.username, self.access.password))
+
+    def node(self, pick):
+        return self.nodes[pick % len(self.nodes)]
+
+    def link(self, pick):
+        return list(self.links)[pick % len(self.links)]
 
     def case(self):
-        shut = self.closed.intersection
-        edges = [(u, v, math.inf if shut((id, u, v)) else w) for id, (u, v, w) in self.links.items()]
+        edges = []
+        for id, (source, target, weight) in self.links.items():
+            is_open = self.closed.isdisjoint((id, source, target))
+            edges.append((source, target, weight if is_open else math.inf))
         return Case(self.nodes, edges)
 
-    def some_link(self):
-        return self.rng.choice(list(self.links))
+    def positions(self, ids):
+        return [list(self.links).index(id) for id in ids]
 
-    def add_link(self):
-        link = (*self.rng.choices(self.nodes, k=2), self.rng.randint(0, 6))
+    def pair(self, source_pick, target_pick):
+        source = self.node(source_pick)
+        others = [node for node in self.nodes if node != source]
+        return source, others[target_pick % len(others)]
+
+    def check_route(self, source, target, failed_links=(), failed_nodes=()):
+        oracle = self.db.oracle("roads")
+        route = oracle.route(source, target, failed_links, failed_nodes)
+        if route is not None:
+            route = route._replace(edges=self.positions(route.edges))
+        self.case().check_route(route, source, target, self.positions(failed_links), failed_nodes)
+        assert oracle._network.sync.state in (State.IN_STEP, State.ON_SEARCH)
+        self.steps_taken["route checked"] += 1
+        self.steps_taken["route found"] += int(route is not None)
+
+    @initialize(links=st.lists(st.tuples(PICKS, PICKS, WEIGHTS), min_size=13, max_size=13), engine=ENGINES)
+    def start(self, links, engine):
+        """A ring, so that routes exist, and links across it."""
+        self.cypher("MATCH (n) DETACH DELETE n")
+        edges = [(node, self.node(node + 1), 3) for node in self.nodes]
+        edges += [(self.node(source), self.node(target), weight) for source, target, weight in links]
+        self.links = dict(zip(add_roads(self.cypher, edges, self.nodes), edges, strict=True))
+        self.db.build("roads", PROJECTION, engine)
+
+    def teardown(self):
+        self.db.close()
+
+    # Each change is drawn with a pair to ask about at once, or with none, so that changes also pile up.
+    THEN_ASK = st.none() | st.tuples(PICKS, PICKS)
+
+    def took(self, step, then_ask=None):
+        self.steps_taken[step] += 1
+        if then_ask is not None:
+            self.check_route(*self.pair(*then_ask))
+
+    @rule(source=PICKS, target=PICKS, weight=WEIGHTS, then_ask=THEN_ASK)
+    def add_link(self, source, target, weight, then_ask):
+        link = (self.node(source), self.node(target), weight)
         (id,) = add_roads(self.cypher, [link])
         self.links[id] = link
-        self.closed.discard(id)
+        self.closed.discard(id)  # Neo4j may have used a deleted link's id again
+        self.took("add_link", then_ask)
 
-    def delete_link(self):
-        if len(self.links) > 12:
-            self.cypher(f"{LINK} DELETE r", id=(id := self.some_link()))
+    @rule(pick=PICKS, then_ask=THEN_ASK)
+    def delete_link(self, pick, then_ask):
+        if len(self.links) > FEWEST_LINKS:
+            id = self.link(pick)
+            self.cypher(f"{LINK} DELETE r", id=id)
             del self.links[id]
+            self.took("delete_link", then_ask)
 
-    def add_node(self):
-        self.nodes.append(len(self.nodes))
-        add_roads(self.cypher, [], self.nodes[-1:])
+    @rule(then_ask=THEN_ASK)
+    def add_node(self, then_ask):
+        key = len(self.nodes)
+        self.nodes.append(key)
+        add_roads(self.cypher, [], [key])
+        self.took("add_node", then_ask)
 
-    def reprice(self):
-        id, weight = self.some_link(), self.rng.randint(0, 9)
+    @rule(pick=PICKS, weight=WEIGHTS, then_ask=THEN_ASK)
+    def reprice(self, pick, weight, then_ask):
+        id = self.link(pick)
         self.cypher(f"{LINK} SET r.length = $weight", id=id, weight=weight)
-        self.links[id] = (*self.links[id][:2], weight)
+        source, target, _ = self.links[id]
+        self.links[id] = (source, target, weight)
+        self.took("reprice", then_ask)
 
-    def close_or_reopen(self):
-        id = self.rng.choice(
-            [self.some_link(), self.some_link(), self.rng.choice(self.nodes), *self.closed & {*self.nodes}]
-        )
+    @rule(pick=PICKS, then_ask=THEN_ASK)
+    def close_or_reopen_link(self, pick, then_ask):
+        id = self.link(pick)
         self.closed ^= {id}
-        match = LINK if isinstance(id, str) else "MATCH (r:Junction {id: $id})"
-        self.cypher(f"{match} SET r.failed = $failed", id=id, failed=id in self.closed)
+        self.cypher(f"{LINK} SET r.failed = $failed", id=id, failed=id in self.closed)
+        self.took("close_or_reopen_link", then_ask)
 
-    def look_up(self):
-        (s, t), ids = self.rng.sample(self.nodes, 2), list(self.links)
-        edges, nodes = (
-            self.rng.sample(ids, self.rng.randint(0, 2)),
-            self.rng.sample(self.nodes, self.rng.randint(0, 1)),
+    @rule(pick=PICKS, then_ask=THEN_ASK)
+    def close_or_reopen_node(self, pick, then_ask):
+        """A closed node is reopened first, or soon no route would be left."""
+        closed_nodes = [node for node in self.nodes if node in self.closed]
+        key = closed_nodes[0] if closed_nodes else self.node(pick)
+        self.closed ^= {key}
+        self.cypher(
+            "MATCH (n:Junction {id: $key}) SET n.failed = $failed", key=key, failed=key in self.closed
         )
-        route = self.db.oracle("roads").route(s, t, edges, nodes)
-        numbered = route and route._replace(edges=list(map(ids.index, route.edges)))
-        self.case().check_route(numbered, s, t, list(map(ids.index, edges)), nodes)
+        self.took("close_or_reopen_node", then_ask)
 
-    def write(self):
-        (s, t), case = self.rng.sample(self.nodes, 2), self.case()
+    @rule(source=PICKS, target=PICKS, links=st.lists(PICKS, max_size=2), nodes=st.lists(PICKS, max_size=1))
+    def look_up(self, source, target, links, nodes):
+        self.check_route(*self.pair(source, target), list(map(self.link, links)), list(map(self.node, nodes)))
+        self.took("look_up")
+
+    @rule(source=PICKS, target=PICKS, faults=st.sampled_from([1, 2]), in_steps=st.booleans())
+    def write(self, source, target, faults, in_steps):
+        source, target = self.pair(source, target)
         with pytest.MonkeyPatch.context() as patch:
-            if self.rng.random() < 0.3:
+            if in_steps:
                 take_steps(patch)
-            route = self.db.oracle("roads").write_replacement_paths(s, t, faults=self.rng.randint(1, 2)).route
-        ((stops, rows),) = table_of(self.cypher)
-        edges = list(map(list(self.links).index, route.edges)) if route else []
-        case.check_route(route and frp.Route(route.distance, stops, edges), s, t)
-        assert [(*row[:2], row[4] if row[3] else math.inf) for row in rows] == [
-            (*case.edges[edge][:2], case.distance(s, t, [edge])) for edge in edges
-        ]
+            route = self.db.oracle("roads").write_replacement_paths(source, target, faults=faults).route
 
-    def build(self):
-        self.db.build("roads", PROJECTION, self.rng.choice(["search", "hierarchy", "hierarchy"]))
+        case = self.case()
+        ((stored_nodes, rows),) = table_of(self.cypher)
+        edges = []
+        if route is not None:
+            edges = self.positions(route.edges)
+            route = frp.Route(route.distance, stored_nodes, edges)
+        case.check_route(route, source, target)
+        assert len(rows) == len(edges)
+        for edge, (start, end, _, reachable, distance, _) in zip(edges, rows, strict=True):
+            assert (start, end) == case.edges[edge][:2]
+            assert (distance if reachable else math.inf) == case.distance(source, target, [edge])
+        self.took("write")
 
-    def drop_and_build(self):
-        self.db.drop("roads")
-        assert traces(self.cypher) == {}
-        self.build()
+    @rule(engine=ENGINES, drop_first=st.booleans(), then_ask=THEN_ASK)
+    def build(self, engine, drop_first, then_ask):
+        if drop_first:
+            self.db.drop("roads")
+            assert traces(self.cypher) == {}
+        self.db.build("roads", PROJECTION, engine)
+        self.took("build", then_ask)
 
-    def restart_client(self):
-        if self.db:
-            self.db.close()
-        if self.rng.random() < 0.5:
-            shutil.rmtree(self.cache, ignore_errors=True)
-        self.db = frp.connect(self.access.uri, (self.access.username, self.access.password))
+    @rule(lose_cache=st.booleans(), then_ask=THEN_ASK)
+    def restart_client(self, lose_cache, then_ask):
+        self.db.close()
+        if lose_cache:
+            shutil.rmtree(self.cache_folder, ignore_errors=True)
+        self.db = self.connect()
+        self.took("restart_client", then_ask)
 
-    def run(self, steps):
-        often = [self.look_up] * 5 + [self.write, self.reprice, self.close_or_reopen, self.add_link] * 2
-        seldom = [self.add_node, self.build, self.drop_and_build, self.restart_client, self.restart_client]
-        for step in self.rng.choices([*often, self.delete_link] * 3 + seldom, k=steps):
-            step()
+    @rule(then_ask=st.tuples(PICKS, PICKS))
+    def crash_server(self, then_ask):
+        """A restart takes long, so only the third of all these steps is a real one."""
+        if self.steps_taken["crash_server"] == 2:
+            self.frail.kill()
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setattr(retries, "PATIENCE", 1)
+                with pytest.raises(frp.DatabaseError, match="Cannot reach"):
+                    self.check_route(*self.pair(*then_ask))
+            self.frail.start()
+        self.took("crash_server", then_ask)
 
 
-def test_a_long_random_history(frail, access, cypher, cache_folder, monkeypatch):
-    machine = Machine(access, cypher, cache_folder, seed=9)
-    machine.run(150)
-    frail.kill()
-    monkeypatch.setattr(retries, "PATIENCE", 1)
-    with pytest.raises(frp.DatabaseError, match="Cannot reach"):
-        machine.look_up()
-    monkeypatch.setattr(retries, "PATIENCE", 45)
-    frail.start()
-    machine.run(100)
-    machine.drop_and_build()
-    machine.db.close()
+def test_random_histories_match_the_reference(frail, access, cypher, cache_folder):
+    steps_taken = Counter()
+    run_state_machine_as_test(
+        lambda: Machine(frail, access, cypher, cache_folder, steps_taken),
+        # Shrinking would replay the history hundreds of times on a real server.
+        settings=settings(max_examples=14, stateful_step_count=40, phases=[Phase.generate]),
+    )
+    print(steps_taken)
+    rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
+    assert min(steps_taken[name] for name in rules) >= 3, steps_taken
+    assert steps_taken["route found"] >= 100, steps_taken

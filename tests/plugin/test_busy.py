@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.read import consistency, export
+from neo4j_frp.database.read import chunks, consistency, export
 from neo4j_frp.database.read.feed import read_feed, read_settled_feed
 from neo4j_frp.database.read.snapshot import take_snapshot
 from tests.database import busy
@@ -39,7 +39,7 @@ def test_the_feed_makes_one_torn_reading_exact(db, cypher, monkeypatch, count_ca
         count_calls("read_projection", consistency),
     )
     with monkeypatch.context() as patch:
-        patch.setattr(export, "CHUNK", 8)
+        patch.setattr(chunks, "CHUNK", 8)
         for chunks_of in ("nodes", "relationships"):
             between_chunks(
                 patch, lambda: cypher(rng.choice(EDITS), i=rng.randrange(12), n=next(serials)), of=chunks_of
@@ -116,6 +116,6 @@ def test_a_commit_that_began_before_the_feed_did_is_not_lost(chain, db, driver, 
     eventually(lambda: read_feed(db._server, None).position is None)
     with a_commit_under_way(driver, cypher):
         roads = db.build("chain", PROJECTION)
-        assert (roads.distance(0, LENGTH), roads._state().position) == (TOTAL, None)
+        assert (roads.distance(0, LENGTH), roads._network.freeze().replica.position) == (TOTAL, None)
     assert roads.distance(0, LENGTH) == 1
     eventually(lambda: read_feed(db._server, None).position)

@@ -12,8 +12,9 @@ from neo4j.exceptions import Neo4jError, TransientError
 
 from benchmarks.common import grid
 from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.write.importer import import_graph
-from neo4j_frp.service import turns, work
+from neo4j_frp.service import queues
 from tests.database.town import road
 from tests.plugin.conftest import metric
 from tests.plugin.test_calls import BUILD, DISTANCE, WRITE
@@ -135,11 +136,15 @@ def test_a_burst_of_writes_waits_too(ids, driver, cypher):
 
 
 def test_a_slow_route_holds_up_no_other_and_those_who_leave_its_queue_cost_nothing(roads, local, monkeypatch):
-    released, started, table = threading.Event(), [], work.table
-    monkeypatch.setattr(turns, "AT_ONCE_IN_A_QUEUE", 1)
-    monkeypatch.setattr(
-        work, "table", lambda *args: started.append(1) or (released.wait(60) and table(*args))
-    )
+    released, started, table = threading.Event(), [], FrozenOracle.table
+    monkeypatch.setattr(queues, "AT_ONCE_IN_A_QUEUE", 1)
+
+    def held_table(*args, **keywords):
+        started.append(1)
+        released.wait(60)
+        return table(*args, **keywords)
+
+    monkeypatch.setattr(FrozenOracle, "table", held_table)
     with ThreadPoolExecutor(2) as pool:
         held = [pool.submit(local.post, "/table", json=A_TO_E) for _ in range(2)]
         eventually(lambda: metric(local, "frp_requests_in_flight") == 3)

@@ -199,6 +199,13 @@ def test_concurrent_writes_leave_one_whole_table(built, cypher):
         (f"{ENDS} MATCH (h:FrpOracle) RETURN frp.distance('roads', a, h)", "not in the projection"),
         ("CALL frp.route('roads', {source: 'A'})", "no config key 'source'. Did you mean 'sourceNode'"),
         ("CALL frp.route('roads', {sourceNode: 'A'})", "sourceNode must be a node"),
+        ("CALL frp.route('roads', {})", "sourceNode must be a node, not null"),
+        (
+            "CALL frp.route('roads', null)",
+            r"config is null.*\[failed, maxStaleness, sourceNode, targetNode\]",
+        ),
+        ("CALL frp.criticality.write('roads', {top: 1})", "Known: demand, fail, prefix, sample, seed."),
+        ("CALL frp.criticality.stream('roads', {database: 'other'})", "no config key 'database'"),
         (WRITE.replace("faults: 2", "faults: 'two'"), "Cannot use 'faults'"),
         (WRITE.replace("faults: 2", "prefix: ''"), "as a prefix"),
         ("CALL frp.build('other', {wieght: 'length'})", "Did you mean 'weight'"),

@@ -7,9 +7,9 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.read import changes
 from neo4j_frp.database.read.feed import read_feed
-from neo4j_frp.database.sync import oracle_sync as tracker
+from neo4j_frp.database.sync import oracle_sync
+from neo4j_frp.oracles.options import OracleOptions
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import random_case
 
@@ -37,21 +37,28 @@ def test_random_commits_give_what_a_fresh_export_gives(db, driver, cypher, count
     add_roads(cypher, case.edges, case.nodes)
     cypher("MATCH ()-[r]->() SET r.serial = id(r)")
     projection = PROJECTION.model_copy(update={"default_weight": 7, "relationship_key": "serial"})
-    live, exports = db.build("roads", projection, engine), count_calls("_catch_up", tracker.OracleSync)
-    patches, applied = count_calls("patched", changes.Edits), count_calls("applied", changes.Edits)
+    live, exports = db.build("roads", projection, engine), count_calls("_export", oracle_sync.OracleSync)
+    patches, applied = count_calls("patched_snapshot"), count_calls("edited_reading")
     for step in range(45):
         for commit in range(rng.choice([1, 1, 3])):
             edit = rng.choice(EDITS[:5] if step < 15 else EDITS)
             cypher(edit, i=rng.randrange(12), n=1000 + 3 * step + commit)
-        fresh = frp.connect(driver)._prepare("fresh", projection, "search", {})[1].view
-        view, keys = live._view(), fresh.oracle.graph.keys.of(range(fresh.oracle.graph.node_count))
+        fresh = (
+            frp.connect(driver)._store.build("fresh", projection, "search", OracleOptions()).replica.overlay
+        )
+        overlay, keys = (
+            live._network.freeze().overlay,
+            fresh.oracle.graph.keys.of(range(fresh.oracle.graph.node_count)),
+        )
         for name in ("tail", "head", "weight"):
-            assert getattr(view.snapshot.graph, name).tolist() == getattr(fresh.snapshot.graph, name).tolist()
-        assert set(view.snapshot.element_ids[view.snapshot.closed]) == set(
+            assert (
+                getattr(overlay.snapshot.graph, name).tolist() == getattr(fresh.snapshot.graph, name).tolist()
+            )
+        assert set(overlay.snapshot.element_ids[overlay.snapshot.closed]) == set(
             fresh.snapshot.element_ids[fresh.snapshot.closed]
         )
         pairs = [rng.choices(keys, k=30) for _ in range(2)]
-        assert view.oracle.distances(*pairs).tolist() == fresh.oracle.distances(*pairs).tolist()
+        assert overlay.oracle.distances(*pairs).tolist() == fresh.oracle.distances(*pairs).tolist()
     assert not exports
     assert len(patches) - 8 > len(applied) > 8
 
@@ -72,17 +79,17 @@ def test_only_what_the_feed_cannot_tell_is_exported(db, ids, cypher, count_calls
         "MATCH (a {id: 'A'}), (e {id: 'E'}) "
         "CREATE (a)-[:ROAD {length: 0}]->(:Outside {id: 0})-[:ROAD {length: 0}]->(e)"
     )
-    roads, exports = db.build("roads", PROJECTION), count_calls("_catch_up", tracker.OracleSync)
+    roads, exports = db.build("roads", PROJECTION), count_calls("_export", oracle_sync.OracleSync)
     cypher(edit)
     assert (roads.distance("A", "E"), bool(exports)) == (distance, exported)
 
 
 def test_a_write_that_does_not_concern_it_costs_one_round_trip(roads, cypher, count_calls):
     roads.write_replacement_paths("A", "E")
-    view = roads._view()
+    overlay = roads._network.freeze().overlay
     cypher("MATCH (a {id: 'A'})-[r]->() SET a.colour = 'red', r.lanes = 2 CREATE (a)-[:ROAD]->(:Shop)")
     sessions = count_calls("_session", Server)
-    assert (roads._view(), len(sessions)) == (view, 1)
+    assert (roads._network.freeze().overlay, len(sessions)) == (overlay, 1)
 
 
 def test_a_rollback_is_not_heard(roads, driver):
@@ -94,14 +101,14 @@ def test_a_rollback_is_not_heard(roads, driver):
 
 
 def test_racing_commits_are_published_in_their_true_order(db, roads, cypher):
-    start = read_feed(db._server, None)[0]
+    start = read_feed(db._server, None).position
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(cypher, [f"{road('D', 'E')} SET r.length = r.length + 1"] * 300))
-    assert [change[3] for change in read_feed(db._server, start)[1]] == list(range(4, 304))
+    assert [change[3] for change in read_feed(db._server, start).changes] == list(range(4, 304))
     assert roads.distance("A", "E") == 307
 
 
-def test_a_reader_who_falls_behind_the_ring_exports_again(roads, cypher):
+def test_a_reader_who_falls_behind_the_feeds_buffer_exports_again(roads, cypher):
     cypher(f"{road('D', 'E')} SET r.failed = true")
     for i in range(12):
         cypher("MERGE (n:Log) SET n += $values", values={f"p{k}": i for k in range(100)})

@@ -4,8 +4,10 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.sync import refresh
-from neo4j_frp.service import guard, jobs, work
+from neo4j_frp.operations import operation
+from neo4j_frp.service import guard, jobs
 from tests.database.town import stored_rows
 
 A_TO_E = {"oracle": "roads", "source": "A", "target": "E"}
@@ -75,7 +77,7 @@ def test_only_health_and_the_docs_need_no_token(http):
 
 def test_builds_never_block_lookups_and_work_in_flight_is_limited(roads, local, monkeypatch):
     assert local.post("/distance", json=A_TO_E).json()["distance"] == 7
-    released, build, table = threading.Event(), refresh.build, work.table
+    released, build, table = threading.Event(), refresh.build, FrozenOracle.table
     monkeypatch.setattr(refresh, "build", lambda *args: released.wait(60) and build(*args))
     monkeypatch.setattr(jobs, "MOST_RUNNING", 1)
     started = local.post("/build", json={"oracle": "roads", "config": {"label": "Junction"}})
@@ -83,8 +85,10 @@ def test_builds_never_block_lookups_and_work_in_flight_is_limited(roads, local, 
     assert local.post("/drop", json={"oracle": "roads"}).status_code == 429
 
     monkeypatch.setattr(guard, "MOST_IN_FLIGHT", 1)
-    monkeypatch.setattr(work, "table", lambda *args: released.wait(60) and table(*args))
-    monkeypatch.setattr(work, "MOST_ROWS", 3)
+    monkeypatch.setattr(
+        FrozenOracle, "table", lambda *args, **more: released.wait(60) and table(*args, **more)
+    )
+    monkeypatch.setattr(operation, "MOST_ROWS", 3)
     with ThreadPoolExecutor(1) as pool:
         held = pool.submit(local.post, "/table", json=A_TO_E | {"faults": 2})
         while "frp_requests_in_flight 2" not in local.get("/metrics").text:

@@ -9,8 +9,7 @@ import pytest
 from neo4j.exceptions import Neo4jError
 
 from neo4j_frp.database.read.feed import read_feed
-from neo4j_frp.database.sync import oracle_sync as tracker
-from neo4j_frp.database.sync import refresh
+from neo4j_frp.database.sync import oracle_sync, refresh
 from neo4j_frp.oracles.hierarchy import shape
 from tests.database.busy import EITHER_PROJECTION, QUERY
 from tests.database.town import PROJECTION, add_roads, road
@@ -74,7 +73,7 @@ def test_a_build_is_kept_if_it_commits_and_freed_if_it_rolls_back(
     build = {"oracle": "roads", "config": {"label": "Junction", "weight": "length"}}
     with driver.session() as session:
         with session.begin_transaction() as transaction, monkeypatch.context() as patch:
-            patch.setattr(tracker, "OFFER_SECONDS", 0)
+            patch.setattr(oracle_sync, "PENDING_SECONDS", 0)
             relay(local, transaction, "/build", build)
             transaction.rollback()
         eventually(lambda: not oracles_in_memory())

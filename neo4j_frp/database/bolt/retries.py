@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # A cluster takes up to 23 s to notice that its leader is gone, and 6 s to elect another.
 PATIENCE = 45.0  # seconds
+_FIRST_PAUSE = 0.01
 _LONGEST_PAUSE = 1.0
 
 _DELETED_MEANWHILE = "Neo.ClientError.Statement.EntityNotFound"
@@ -26,12 +27,13 @@ def retrying(work: Callable[[], T], *, patient: bool = True, writes: bool = Fals
 
     Even without patience it gets a second attempt, as a pooled connection may predate a restart.
     """
-    give_up_at, pause = None, 0.01
+    give_up_at = None
+    pause = _FIRST_PAUSE
     while True:
         try:
             return work()
         except (Neo4jError, DriverError) as error:
-            if not _may_pass(error, writes=writes):
+            if not _is_temporary(error, writes=writes):
                 raise
             if give_up_at is None:
                 give_up_at = time.monotonic() + (PATIENCE if patient else 0)
@@ -44,7 +46,7 @@ def retrying(work: Callable[[], T], *, patient: bool = True, writes: bool = Fals
         pause = min(2 * pause, _LONGEST_PAUSE)
 
 
-def _may_pass(error: Neo4jError | DriverError, *, writes: bool) -> bool:
+def _is_temporary(error: Neo4jError | DriverError, *, writes: bool) -> bool:
     if isinstance(error, DriverError):
         return error.is_retryable()
     if "OutOfMemory" in error.code:

@@ -9,21 +9,28 @@ import neo4j
 from neo4j.exceptions import AuthError, DriverError, Forbidden, Neo4jError, ServiceUnavailable, SessionExpired
 from pydantic import ByteSize, TypeAdapter
 
-from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt import server_queries
 from neo4j_frp.database.bolt.retries import retrying
 from neo4j_frp.errors import DatabaseError, FrpError, short_repr, suggest, values_are_hidden
 
 T = TypeVar("T")
-Run: TypeAlias = Callable[..., list[neo4j.Record]]  # (query, **parameters) inside one transaction
-Atomically: TypeAlias = Callable[[Callable[[Run], Any]], Any]  # does some work in one transaction
+# Runs a query, given its text and its parameters as keywords, inside one transaction.
+Run: TypeAlias = Callable[..., list[neo4j.Record]]
+# Does some work inside one transaction: it calls the work with that transaction's `Run`.
+InTransaction: TypeAlias = Callable[[Callable[[Run], Any]], Any]
 Bookmark: TypeAlias = frozenset[str]
 
 DIALECT = "CYPHER 5 "  # pinned, whichever version the server defaults to
-_ROOM_IF_UNKNOWN = 90_000_000  # as on a heap of 256 MB
+_MEMORY_IF_UNKNOWN = 90_000_000  # bytes for a transaction, as on a heap of 256 MB
 
 
-class OutOfRoom(DatabaseError):
-    """Too much for one transaction."""
+class TransactionTooLarge(DatabaseError):
+    """The work needs more memory than the server gives one transaction."""
+
+
+def single_value(records: list[neo4j.Record]) -> Any:
+    """The result of a query that returns one record of one column."""
+    return records[0][0]
 
 
 class Server:
@@ -33,10 +40,12 @@ class Server:
         self._driver = driver
         self._where = f"Neo4j at {address}" if address else "Neo4j"
         self._seen: Bookmark = frozenset()  # reads wait until their server has reached all of these
-        self._seeing = threading.Lock()
+        self._seen_lock = threading.Lock()
         self.database = database  # as the user gave it: it may be an alias, or `None` for their home
         # Without patience, so that a wrong address is reported at once.
-        self.id, self.name = self._retrying(lambda: self._run(cypher.DATABASE_INFO, {}), patient=False)[0]
+        (info,) = self._retrying(lambda: self._run(server_queries.DATABASE_INFO, {}), patient=False)
+        self.id: str = info["id"]
+        self.name: str = info["name"]
 
     def bookmark(self) -> Bookmark:
         """A token that stays equal until someone commits; one round trip. Empty if the server gives none.
@@ -47,36 +56,36 @@ class Server:
         def ask() -> Bookmark:
             with self._session(neo4j.WRITE_ACCESS) as session:
                 before = self._seen
-                session.run(DIALECT + cypher.PING).consume()
+                session.run(DIALECT + server_queries.PING).consume()
                 return self._note_bookmark(session, replacing=before)
 
         return self._retrying(ask)
 
     def read(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         """Run a query with no right to write, on data no older than the last bookmark."""
-        return self._retrying(lambda: self._run(query, parameters, self._seen))
+        return self._retrying(lambda: self._run(query, parameters, after=self._seen))
 
     def read_latest(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
         """As `read`, on data no older than this call. In a cluster, a member may lag behind the leader."""
         self.bookmark()
         return self.read(query, **parameters)
 
-    def read_as_it_is(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
-        """As `read`, without a bookmark, for what is no data of the graph."""
+    def read_without_bookmark(self, query: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """As `read`, but it waits for no commit. It is for the feed, which is no data of the graph."""
         return self._retrying(lambda: self._run(query, parameters))
 
     def read_tagged(self, tag: str, query: str, parameters: dict[str, Any]) -> list[neo4j.Record]:
         """As `read`, in a transaction that `end_reads` can find."""
-        return self._retrying(lambda: self._run(query, parameters, self._seen, tag=tag))
+        return self._retrying(lambda: self._run(query, parameters, after=self._seen, tag=tag))
 
     def end_reads(self, tag: str) -> None:
         """Stop our own reads with that tag, if they can be reached. Otherwise they run to their end."""
         with suppress(Neo4jError, DriverError):
-            self._run(cypher.END_TAGGED, {"tag": tag})
+            self._run(server_queries.END_TAGGED, {"tag": tag})
 
     def ping(self) -> None:
         """Raise `DatabaseError` unless the database answers now."""
-        self._retrying(lambda: self._run(cypher.PING, {}), patient=False)
+        self._retrying(lambda: self._run(server_queries.PING, {}), patient=False)
 
     def explain(self, query: str, /, **parameters: Any) -> tuple[list[str], neo4j.ResultSummary]:
         """Plan a query without running it; return its columns and the plan's summary."""
@@ -96,21 +105,21 @@ class Server:
 
         def attempt() -> T:
             with self._session(neo4j.WRITE_ACCESS) as session, session.begin_transaction() as transaction:
-                result, before = work(_runner(transaction)), self._seen
+                result = work(_runner(transaction))
+                before = self._seen
                 transaction.commit()
                 self._note_bookmark(session, replacing=before)
                 return result
 
         return self._retrying(attempt, writes=True)
 
-    def transaction_room(self) -> int:
-        """The bytes that one transaction may take: half of what all may."""
+    def transaction_memory(self) -> int:
+        """The bytes that one of our transactions may take: half of the server's lowest limit."""
         with suppress(DatabaseError, ValueError):
-            limits = [
-                TypeAdapter(ByteSize).validate_python(value) for (value,) in self.read(cypher.MEMORY_LIMITS)
-            ]
-            return int(min(filter(None, limits))) // 2
-        return _ROOM_IF_UNKNOWN
+            settings = self.read(server_queries.MEMORY_LIMITS)
+            limits = [TypeAdapter(ByteSize).validate_python(setting["value"]) for setting in settings]
+            return int(min(limit for limit in limits if limit > 0)) // 2  # 0 stands for no limit
+        return _MEMORY_IF_UNKNOWN
 
     @contextmanager
     def holding_locks(self, work: Callable[[Run], object], timeout: float) -> Iterator[Callable[[], bool]]:
@@ -124,22 +133,22 @@ class Server:
             work(_runner(transaction))
             return transaction
 
-        def held() -> bool:
+        def still_held() -> bool:
             with suppress(Neo4jError, DriverError):
-                return bool(_runner(transaction)(cypher.PING))
+                return bool(_runner(transaction)(server_queries.PING))
             return False
 
         with self._session(neo4j.WRITE_ACCESS) as session:
             transaction = self._retrying(lock, writes=True)
             try:
                 self.bookmark()  # later reads must see what the last holder of the locks wrote
-                yield held
+                yield still_held
             finally:
                 with suppress(Neo4jError, DriverError):
                     transaction.close()
 
     def _run(
-        self, query: str, parameters: dict[str, Any], after: Bookmark = frozenset(), tag: str | None = None
+        self, query: str, parameters: dict[str, Any], *, after: Bookmark = frozenset(), tag: str | None = None
     ) -> list[neo4j.Record]:
         request = neo4j.Query(DIALECT + query, metadata={"frpExport": tag} if tag else None)
         with self._session(neo4j.READ_ACCESS, neo4j.Bookmarks.from_raw_values(after)) as session:
@@ -148,7 +157,7 @@ class Server:
     def _note_bookmark(self, session: neo4j.Session, *, replacing: Bookmark) -> Bookmark:
         """Bookmarks cannot be ordered, so one that another thread has noted meanwhile is kept beside it."""
         bookmark = session.last_bookmarks().raw_values
-        with self._seeing:
+        with self._seen_lock:
             self._seen = (self._seen - replacing) | bookmark
         return bookmark
 
@@ -168,32 +177,41 @@ class Server:
             raise self._explained(error) from error
 
     def _explained(self, error: Neo4jError | DriverError) -> FrpError:
-        code = error.code if isinstance(error, Neo4jError) else ""
-        said = str((isinstance(error, Neo4jError) and error.message) or error).partition("\n")[0].rstrip(".:")
+        code = ""
+        reason = str(error)
+        if isinstance(error, Neo4jError):
+            code = error.code
+            reason = error.message or reason
+        reason = reason.partition("\n")[0].rstrip(".:")
+
         if isinstance(error, ServiceUnavailable | SessionExpired):
-            message = f"Cannot reach {self._where} ({said}). Start the server, or check the URI."
+            message = f"Cannot reach {self._where} ({reason}). Start the server, or check the URI."
         elif isinstance(error, AuthError) or code.endswith("AuthenticationRateLimit"):
             message = f"{self._where} refused the username or password. Check both."
         elif code.endswith("DatabaseNotFound"):
             near = suggest(str(self.database), self._database_names()) or " Check its name."
             message = f"{self._where} has no database {short_repr(self.database)}.{near}"
         elif isinstance(error, Forbidden):
-            message = f"{self._where} does not allow this: {said}. Use an account that has the right."
+            message = f"{self._where} does not allow this: {reason}. Use an account that has the right."
         elif "OutOfMemory" in code:
-            return OutOfRoom(f"{self._where} ran out of memory: {said}. Give its transactions more heap.")
+            message = f"{self._where} ran out of memory: {reason}. Give its transactions more heap."
+            return TransactionTooLarge(message)
         elif isinstance(error, DriverError):
-            message = f"Cannot use the connection to {self._where}: {said}. Connect again."
+            message = f"Cannot use the connection to {self._where}: {reason}. Connect again."
         elif values_are_hidden():  # a query's error may quote what it has read
             message = f"{self._where} refused a request ({code}). Run the query yourself to see why."
         else:
-            message = f"{self._where} refused a request: {said} ({code})."
+            message = f"{self._where} refused a request: {reason} ({code})."
         return DatabaseError(message)
 
     def _database_names(self) -> list[str]:
         with suppress(Neo4jError, DriverError), self._driver.session(database="system") as session:
-            return session.run(cypher.DATABASE_NAMES).value()
+            return session.run(server_queries.DATABASE_NAMES).value()
         return []
 
 
 def _runner(transaction: neo4j.Transaction) -> Run:
-    return lambda query, /, **parameters: list(transaction.run(DIALECT + query, parameters))
+    def run(query: str, /, **parameters: Any) -> list[neo4j.Record]:
+        return list(transaction.run(DIALECT + query, parameters))
+
+    return run

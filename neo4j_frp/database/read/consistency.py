@@ -11,11 +11,12 @@ from typing import NamedTuple
 from neo4j_frp.database.bolt.server import Bookmark, Server
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.changes import Edits
+from neo4j_frp.database.read.editing import edited_reading
 from neo4j_frp.database.read.export import read_projection
 from neo4j_frp.database.read.feed import Position, read_settled_feed
+from neo4j_frp.database.read.id_index import IdIndex
 from neo4j_frp.database.read.mending import mended
 from neo4j_frp.database.read.reading import Reading
-from neo4j_frp.database.read.snapshot import Finder
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +44,7 @@ def export_projection(server: Server, projection: Projection, known_digest: str 
 def _read_once(server: Server, projection: Projection) -> tuple[Export, bool]:
     """An export, and whether it is known to show one moment between two commits."""
     bookmark = server.bookmark()
-    start, _ = read_settled_feed(server, since=None)
+    start = read_settled_feed(server, since=None).position
     reading = read_projection(server, projection)
     export = Export(reading, bookmark, start)
     if start is None:
@@ -52,9 +53,9 @@ def _read_once(server: Server, projection: Projection) -> tuple[Export, bool]:
     end, changes = read_settled_feed(server, since=start)
     if changes is None:
         return export, False
-    edits = Edits(Finder(reading.node_ids, reading.element_ids), projection, changes)
+    edits = Edits(IdIndex(reading.node_ids, reading.element_ids), projection, changes)
     if edits.needs_export:
         return export, False
-    if edits:
-        reading = edits.applied(reading)
+    if edits.touch_graph:
+        reading = edited_reading(reading, edits)
     return Export(reading, bookmark, end), True

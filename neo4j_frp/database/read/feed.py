@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from neo4j.exceptions import Forbidden, Neo4jError
 
-from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt import server_queries
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.errors import DatabaseError
 
@@ -15,7 +15,7 @@ class Position(NamedTuple):
     """A moment between two commits."""
 
     epoch: str  # one run of one database
-    changes: int
+    changes: int  # how many that run had published
 
     def reaches(self, other: "Position") -> bool:
         return self.epoch == other.epoch and self.changes >= other.changes
@@ -31,20 +31,23 @@ _NO_FEED = Page(None, None)
 
 def read_feed(server: Server, since: Position | None, wait: float = 0) -> Page:
     """If nothing is new, wait up to so many seconds for a commit."""
-    return _read(server, cypher.CHANGES, since, wait=int(1000 * wait)) or _NO_FEED
+    page = _read(server, server_queries.CHANGES, since, wait=int(1000 * wait))
+    return _NO_FEED if page is None else page
 
 
 def read_settled_feed(server: Server, since: Position | None) -> Page:
     """For an export: with the commits that are under way too, of which it may have seen a part."""
-    # A plugin from an earlier release lacks the first procedure.
-    return _read(server, cypher.SETTLED_CHANGES, since) or read_feed(server, since)
+    page = _read(server, server_queries.SETTLED_CHANGES, since)
+    if page is None:  # a plugin from an earlier release lacks that procedure
+        return read_feed(server, since)
+    return page
 
 
 def _read(server: Server, query: str, since: Position | None, **parameters: Any) -> Page | None:
     """`None` if the server has no such procedure."""
-    epoch, count = since or ("", 0)
+    start = since or Position(epoch="", changes=0)
     try:
-        rows = server.read_as_it_is(query, epoch=epoch, position=count, **parameters)
+        rows = server.read_without_bookmark(query, epoch=start.epoch, position=start.changes, **parameters)
     except DatabaseError as error:
         cause = error.__cause__
         if isinstance(cause, Forbidden):
@@ -54,5 +57,5 @@ def _read(server: Server, query: str, since: Position | None, **parameters: Any)
         raise
     if not rows:
         return _NO_FEED
-    epoch, count, changes = rows[0]
-    return Page(Position(epoch, count), changes)
+    (row,) = rows
+    return Page(Position(row["epoch"], row["position"]), row["changes"])

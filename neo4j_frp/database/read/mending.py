@@ -13,22 +13,26 @@ import numpy as np
 
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.read import export
+from neo4j_frp.database.read import chunks, export
 from neo4j_frp.database.read.reading import MISSING, Reading
 from neo4j_frp.graph.keys import is_key
 
-_ROUNDS = 5  # a flaw that outlasts them is in the data
+_MOST_ROUNDS = 5  # a flaw that outlasts them is in the data
 
 
 def mended(server: Server, projection: Projection, reading: Reading, *, earlier: Reading) -> Reading:
+    """The reading without such flaws. `earlier` is one that ended before it began."""
     # A relationship's ends are sure if they had the same keys before and after it was read. A query's nodes
     # are read after its relationships, and a label's before them.
-    other = earlier if projection.query is not None else export.read_nodes(server, projection)
-    keys, other_keys = _keys_by_id(reading), _keys_by_id(other)
+    if projection.query is None:
+        other_keys = _keys_by_id(export.read_nodes(server, projection))
+    else:
+        other_keys = _keys_by_id(earlier)
+    keys = _keys_by_id(reading)
     doubtful = {id for id in keys.keys() | other_keys.keys() if keys.get(id) != other_keys.get(id)}
     lasting_gaps = _gaps(earlier)
 
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         doubtful |= {node for node, _ in _gaps(reading) - lasting_gaps}
         doubtful |= _repeats(reading, projection)
         if projection.query is not None:
@@ -37,7 +41,7 @@ def mended(server: Server, projection: Projection, reading: Reading, *, earlier:
             break
         before = reading
         reading = _read_again(server, projection, reading, doubtful)
-        if len(doubtful) > export.CHUNK:  # too many to be chance, and too dear to ask about again
+        if len(doubtful) > chunks.CHUNK:  # too many to be chance, and too costly to ask about again
             break
         doubtful = set()
         if projection.query is not None:  # a node that is new to us came with only some of its rows
@@ -53,7 +57,7 @@ def _read_again(server: Server, projection: Projection, reading: Reading, doubtf
     fresh = export.read_around(server, projection, ids=ids, keys=list(filter(is_key, keys)))
 
     fresh_rows = set(fresh.element_ids.tolist())
-    old_rows = np.fromiter(map(fresh_rows.__contains__, reading.element_ids.tolist()), np.bool_)
+    old_rows = np.array([id in fresh_rows for id in reading.element_ids.tolist()], np.bool_)
     old_rows |= np.isin(reading.sources, ids) | np.isin(reading.targets, ids)
     old_nodes = in_doubt | np.isin(reading.node_ids, fresh.node_ids)
     return reading.only(nodes=~old_nodes, rows=~old_rows).plus(fresh)

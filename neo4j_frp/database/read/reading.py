@@ -1,13 +1,18 @@
 """A projection's columns as the server sent them, not yet checked."""
 
+import logging
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
+import neo4j
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from neo4j_frp.kernels.csr import Flags, Ints
+
+log = logging.getLogger(__name__)
 
 MISSING: dict[str, Any] = {}  # how a null travels
 
@@ -57,3 +62,75 @@ class Reading:
             closed=np.append(self.closed, other.closed),
             relationship_keys=self.relationship_keys + other.relationship_keys,
         )
+
+
+class ReadingBuilder:
+    """Packs each chunk into arrays as it arrives, so that few Python objects are alive at once."""
+
+    def __init__(self) -> None:
+        # Each column of arrays starts with an empty one, so that it can be joined even without a chunk.
+        self._node_ids = [np.empty(0, np.int64)]
+        self._node_keys: list[Any] = []
+        self._node_closed = [np.empty(0, np.bool_)]
+        self._zones = [np.empty(0, np.int64)]
+        self._degrees = [np.empty(0, np.int64)]
+        self._sources = [np.empty(0, np.int64)]
+        self._targets = [np.empty(0, np.int64)]
+        self._element_ids = [np.empty(0, "S1")]
+        self._weights: list[Any] = []
+        self._closed = [np.empty(0, np.bool_)]
+        self._relationship_keys: list[Any] = []
+        self._digest = xxhash.xxh3_128()
+
+    def add_nodes(self, chunk: neo4j.Record) -> None:
+        ids = np.array(chunk["ids"], np.int64)
+        self._add_array(self._node_ids, ids)
+        self._add_values(self._node_keys, chunk["keys"])
+        self._add_array(self._node_closed, np.isin(ids, chunk["closed"]))
+        self._add_array(self._zones, np.array(chunk["zones"], np.int64))
+        self._degrees.append(np.array(chunk["degrees"], np.int64))  # not part of the reading or its digest
+
+    def add_relationships(self, chunk: neo4j.Record) -> None:
+        ids = chunk["ids"]
+        closed_ids = set(chunk["closed"])
+        self._add_array(self._sources, np.array(chunk["sources"], np.int64))
+        self._add_array(self._targets, np.array(chunk["targets"], np.int64))
+        self._add_array(self._element_ids, np.array(ids, np.bytes_))
+        self._add_values(self._weights, chunk["weights"])
+        self._add_array(self._closed, np.fromiter(map(closed_ids.__contains__, ids), np.bool_, len(ids)))
+        self._add_values(self._relationship_keys, chunk["keys"])
+        log.info("Reading the graph: %s relationships", f"{len(self._weights):,}")
+
+    def node_ids(self) -> Ints:
+        return np.concatenate(self._node_ids)
+
+    def degrees(self) -> Ints:
+        """For each node so far, how many relationships of the projection's types leave it."""
+        return np.concatenate(self._degrees)
+
+    def end_node_ids(self) -> Ints:
+        """The ids of the nodes at which the relationships so far start or end, each once."""
+        return np.unique(np.concatenate(self._sources + self._targets))
+
+    def reading(self) -> Reading:
+        return Reading(
+            node_ids=self.node_ids(),
+            node_keys=self._node_keys,
+            node_closed=np.concatenate(self._node_closed),
+            zones=np.concatenate(self._zones),
+            sources=np.concatenate(self._sources),
+            targets=np.concatenate(self._targets),
+            element_ids=np.concatenate(self._element_ids),
+            weights=self._weights,
+            closed=np.concatenate(self._closed),
+            relationship_keys=self._relationship_keys,
+            digest=self._digest.hexdigest(),
+        )
+
+    def _add_array(self, column: list[NDArray[Any]], array: NDArray[Any]) -> None:
+        column.append(array)
+        self._digest.update(array.data)
+
+    def _add_values(self, column: list[Any], values: list[Any]) -> None:
+        column.extend(values)
+        self._digest.update(repr(values).encode())

@@ -12,7 +12,8 @@ from neo4j_frp.errors import FrpError
 
 log = logging.getLogger(__name__)
 
-FIRST_PAUSE, LONGEST_PAUSE = 10.0, 3600.0  # seconds
+FIRST_PAUSE = 10.0  # seconds
+LONGEST_PAUSE = 3600.0
 
 
 class Background:
@@ -21,11 +22,13 @@ class Background:
     def __init__(self, work: Callable[[], object], *, if_it_fails: str) -> None:
         """`if_it_fails` begins the warning."""
         self.failures = 0  # ever
-        self._work, self._warning = work, if_it_fails
+        self._work = work
+        self._warning = if_it_fails
         self._thread: threading.Thread | None = None
         self._caller = Caller()
         self._starting = threading.Lock()
-        self._pause, self._not_before = FIRST_PAUSE, -math.inf
+        self._pause = FIRST_PAUSE
+        self._not_before = -math.inf
 
     def start(self) -> None:
         """Do nothing if it runs already, or has failed too recently."""
@@ -44,9 +47,10 @@ class Background:
             self._thread.join(seconds)
 
     def stop(self) -> None:
-        """End it soon, and forget the pause that it has earned."""
+        """End it soon, and forget the pause after its last failure."""
         self._caller.leave()
-        self._pause, self._not_before = FIRST_PAUSE, -math.inf
+        self._pause = FIRST_PAUSE
+        self._not_before = -math.inf
 
     def _run(self, caller: Caller) -> None:
         try:

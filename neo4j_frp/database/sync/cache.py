@@ -19,9 +19,8 @@ MAPPED_ABOVE = 10**9  # bytes
 class Cache:
     def __init__(self, database_id: str, name: str) -> None:
         # Hashed, so that no name is ever a path.
-        self._folder = (
-            oracle_cache() / hashlib.sha256(json.dumps([database_id, name]).encode()).hexdigest()[:32]
-        )
+        digest = hashlib.sha256(json.dumps([database_id, name]).encode()).hexdigest()
+        self._folder = oracle_cache() / digest[:32]
 
     def load(self) -> Oracle | None:
         try:

@@ -1,10 +1,20 @@
-"""Ways to get an oracle for a snapshot, cheapest first."""
+"""Get an oracle for a new snapshot, in the cheapest way that is right.
+
+1. Patch the weights of the overlay in use, if only some rows got dearer or closed.
+2. Lay the snapshot over the oracle in use, if nothing is new or cheaper than when that was built.
+3. Give that oracle new weights, if its engine can take them.
+4. Do 2 or 3 with the oracle in the cache.
+5. Let search stand in. `OracleSync` then builds the engine again in the background.
+"""
 
 import threading
 from collections.abc import Callable
 
 from neo4j_frp.database.catalog import BuildSpec
-from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.database.read.changes import Edits
+from neo4j_frp.database.read.editing import edited_reading, patched_snapshot
+from neo4j_frp.database.read.snapshot import Snapshot, take_snapshot
+from neo4j_frp.database.sync.cache import Cache
 from neo4j_frp.database.sync.overlay import Overlay
 from neo4j_frp.errors import InputError, NegativeCycleError
 from neo4j_frp.graph import Graph
@@ -17,29 +27,65 @@ from neo4j_frp.oracles.planner import planned
 BUILDING = threading.Lock()
 
 
+def after_edits(in_use: Overlay, edits: Edits, spec: BuildSpec, cache: Cache) -> Overlay:
+    """The overlay after some changes from the feed."""
+    patch = patched_snapshot(in_use.snapshot, edits)
+    if patch is None:
+        snapshot = take_snapshot(edited_reading(in_use.snapshot.as_reading(), edits), spec.projection)
+    else:
+        snapshot = patch.snapshot
+        overlay = in_use.patched(snapshot, patch.changed_rows)
+        if overlay is not None:
+            return overlay
+    return cheapest_overlay(snapshot, spec, cache, in_use=in_use)
+
+
+def cheapest_overlay(snapshot: Snapshot, spec: BuildSpec, cache: Cache, *, in_use: Overlay | None) -> Overlay:
+    """Steps 2 to 5."""
+    if in_use is not None:
+        overlay = reuse(in_use.base, snapshot)
+        if overlay is not None:
+            return overlay
+
+    # Any oracle that fits the snapshot is right, whoever built it and when.
+    cached = cache.load()
+    if cached is not None and cached.engine == spec.chosen_engine and cached._options == spec.options:
+        overlay = reuse(cached, snapshot)
+        if overlay is not None:
+            return overlay
+
+    overlay = build("search", spec.options, snapshot)
+    if spec.chosen_engine == "search":
+        cache.save(overlay.base)
+    return overlay
+
+
 def reuse(base: Oracle, snapshot: Snapshot) -> Overlay | None:
-    """Lay the snapshot over the oracle, or else give that new weights. `None` if it needs a new order."""
-    if bool(len(base.graph.zone_nodes)) != bool(len(snapshot.graph.zone_nodes)):
+    """Lay the snapshot over the oracle, or else give that new weights. `None` if it must be built again."""
+    had_zones = len(base.graph.zone_nodes) > 0
+    has_zones = len(snapshot.graph.zone_nodes) > 0
+    if had_zones != has_zones:
         return None
-    return Overlay.over(base, snapshot) or _view_by(base._refitted, snapshot)
+    return Overlay.over(base, snapshot) or _overlay_on_new_oracle(base._refitted, snapshot)
 
 
 def build(engine: str, options: OracleOptions, snapshot: Snapshot, only: str | None = None) -> Overlay:
-    view = _view_by(lambda graph: planned(graph, engine, options, only), snapshot)
-    assert view is not None
-    return view
+    """Build from scratch. With `only`, the planner considers just that engine beside search."""
+    overlay = _overlay_on_new_oracle(lambda graph: planned(graph, engine, options, only), snapshot)
+    assert overlay is not None  # an oracle fits the snapshot that it was built from
+    return overlay
 
 
-def build_in_background(recipe: BuildSpec, snapshot: Snapshot) -> Oracle:
+def build_in_background(spec: BuildSpec, snapshot: Snapshot) -> Oracle:
     """The handle's own engine. Nobody has asked for it now, so it takes only memory that is free."""
     with within_free_memory():
-        base = build(recipe.engine, recipe.options, snapshot, only=recipe.chosen).base
-    if base.engine != recipe.chosen:
+        base = build(spec.requested_engine, spec.options, snapshot, only=spec.chosen_engine).base
+    if base.engine != spec.chosen_engine:
         raise InputError(base.reason)
     return base
 
 
-def _view_by(make: Callable[[Graph], Oracle | None], snapshot: Snapshot) -> Overlay | None:
+def _overlay_on_new_oracle(make: Callable[[Graph], Oracle | None], snapshot: Snapshot) -> Overlay | None:
     """Closures stay out of the oracle, so that reopening is free, unless one breaks a negative cycle."""
     try:
         base = make(snapshot.graph)
@@ -49,4 +95,6 @@ def _view_by(make: Callable[[Graph], Oracle | None], snapshot: Snapshot) -> Over
         except NegativeCycleError as error:
             relationships = [snapshot.element_ids[int(edge)].decode() for edge in error.edges]
             raise NegativeCycleError(error.cycle, relationships, error.weight) from None
-    return Overlay.over(base, snapshot) if base else None
+    if base is None:
+        return None
+    return Overlay.over(base, snapshot)

@@ -1,80 +1,109 @@
-"""Criticality as properties of relationships or nodes."""
+"""Criticality as properties of relationships or nodes. Those whose failure does no harm get none."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from neo4j_frp.analysis import Criticality
 from neo4j_frp.analysis.criticality.kernels.impact import EXTRA, LOST
-from neo4j_frp.database.bolt import cypher
-from neo4j_frp.database.bolt.server import Atomically, Run
+from neo4j_frp.database.bolt import catalog_queries, row_queries
+from neo4j_frp.database.bolt.server import Run, Server, single_value
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.sync.oracle_sync import OracleSync, State
-from neo4j_frp.database.write.records import ImpactRecord, Record, impact_names
-from neo4j_frp.database.write.storing import BYTES_A_ROW, Change, Changed, Result, store
-from neo4j_frp.database.write.table import node_element_ids, refuse_projected
+from neo4j_frp.database.sync.replica import Replica
+from neo4j_frp.database.write.records import CriticalityRecord, Record, criticality_property_names
+from neo4j_frp.database.write.rows import (
+    BYTES_A_ROW,
+    GraphChanged,
+    RowsToStore,
+    RowValues,
+    node_element_ids,
+    refuse_projected_names,
+)
 from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.graph import Key
 
 
-def check_impact_prefix(prefix: str, projection: Projection) -> None:
-    refuse_projected(prefix, impact_names(check_name(prefix, "prefix")), projection)
+def check_criticality_prefix(prefix: str, projection: Projection) -> None:
+    refuse_projected_names(prefix, criticality_property_names(check_name(prefix, "prefix")), projection)
 
 
-def write_impacts(
-    tracker: OracleSync, state: State, result: Criticality, prefix: str, atomically: Atomically | None
-) -> int:
-    """Return how many entities have an impact. The others get no property."""
-    impacts = _Impacts(tracker, state, result, prefix)
-    store(tracker.server, state.recipe, impacts, atomically)
-    return len(impacts.entities)
+class _Entity(NamedTuple):
+    element_id: str
+    end_keys: tuple[Key, ...]  # a relationship's two, or a node's own
+    lost_demand: float
+    extra_cost: float
 
 
-class _Impacts(Result):
-    def __init__(self, tracker: OracleSync, state: State, result: Criticality, prefix: str) -> None:
-        graph, impact = result._sweep.graph, result._sums.impact[:, [LOST, EXTRA]]
-        harmful, self._key = np.flatnonzero(impact.any(axis=1)), state.recipe.projection.key
-        if result.fail == "edges":
-            ids = [each.decode() for each in state.view.snapshot.element_ids[harmful].tolist()]
-            ends: list[Any] = [graph.tail[harmful], graph.head[harmful]]
-        else:
-            ids, ends = node_element_ids(tracker.server, state, harmful), [harmful]
-        self.entities = list(dict(zip(ids, zip(*map(graph.keys.of, ends), strict=True), strict=True)).items())
-        self._sums: defaultdict[str, Any] = defaultdict(float)  # a query may return a relationship twice
-        for id, costs in zip(ids, impact[harmful], strict=True):
-            self._sums[id] += costs
-        self.record = ImpactRecord(
-            oracle=tracker.name,
+class CriticalityRows(RowsToStore):
+    def __init__(
+        self, server: Server, replica: Replica, result: Criticality, *, oracle: str, prefix: str
+    ) -> None:
+        self._key = replica.spec.projection.key
+        self._entities = _harmful_entities(server, replica, result)
+        self.count = len(self._entities)
+        self.record = CriticalityRecord(
+            oracle=oracle,
             prefix=prefix,
             fail=result.fail,
-            fingerprint=graph.fingerprint,
-            heap_bytes=BYTES_A_ROW * len(self.entities),
+            fingerprint=replica.overlay.snapshot.open_graph.fingerprint,
+            heap_bytes=BYTES_A_ROW * self.count,
             demand=result.demand,
             unreachable_demand=result.unreachable_demand,
         )
 
-    def changes(self) -> Iterator[Change]:
-        return (
-            Change(row, self._sums[id].tolist(), BYTES_A_ROW) for row, (id, _) in enumerate(self.entities)
-        )
+    def rows(self) -> Iterator[RowValues]:
+        for number, entity in enumerate(self._entities):
+            yield RowValues(number, [entity.lost_demand, entity.extra_cost], BYTES_A_ROW)
 
     def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
-        rivals = run(cypher.RIVAL_IMPACTS, oracle=record.oracle, prefix=record.prefix)
-        owned = any((old.fail, old.names) == (record.fail, record.names) for old in ours)
-        if rivals or (not owned and run(cypher.any_with(record.fail, record.names))[0][0]):
-            whose = f"the oracle {short_repr(rivals[0][0])}'s" if rivals else "your own"
-            raise InputError(
-                f"The prefix {short_repr(record.prefix)} would overwrite {whose} "
-                f"{' or '.join(map(short_repr, record.names))}. Choose another prefix."
-            )
+        names = record.property_names
+        others = run(catalog_queries.OTHER_ORACLES_CRITICALITY, oracle=record.oracle, prefix=record.prefix)
+        already_ours = any(old.fail == record.fail and old.property_names == names for old in ours)
+        if others:
+            owner = f"the oracle {short_repr(others[0]['oracle'])}'s"
+        elif not already_ours and single_value(run(row_queries.any_with(record.fail, names))):
+            owner = "your own"
+        else:
+            return
+        raise InputError(
+            f"The prefix {short_repr(record.prefix)} would overwrite {owner} "
+            f"{' or '.join(map(short_repr, names))}. Choose another prefix."
+        )
 
-    def put(self, run: Run, record: Record, changes: Sequence[Change]) -> None:
-        names, entities = record.names, (self.entities[change.row] for change in changes)
-        rows = [
-            {"id": id, "ends": ends, "values": dict(zip(names, change.values, strict=True))}
-            for (id, ends), change in zip(entities, changes, strict=True)
-        ]
-        if run(cypher.set_if_same(record.fail), rows=rows, key=self._key)[0][0] != len(rows):
-            raise Changed
+    def put(self, run: Run, record: Record, rows: Sequence[RowValues]) -> None:
+        names = record.property_names
+        updates = []
+        for row in rows:
+            entity = self._entities[row.number]
+            values = dict(zip(names, row.values, strict=True))
+            updates.append({"id": entity.element_id, "ends": entity.end_keys, "values": values})
+        query = row_queries.set_properties_if_same_ends(record.fail)
+        if single_value(run(query, rows=updates, key=self._key)) != len(updates):
+            raise GraphChanged
+
+
+def _harmful_entities(server: Server, replica: Replica, result: Criticality) -> list[_Entity]:
+    snapshot = replica.overlay.snapshot
+    graph = snapshot.graph
+    impacts = result._sums.impact[:, [LOST, EXTRA]]
+    harmful = np.flatnonzero(impacts.any(axis=1))
+    end_keys: list[tuple[Key, ...]]
+    if result.fail == "edges":
+        element_ids = [id.decode() for id in snapshot.element_ids[harmful].tolist()]
+        sources = graph.keys.of(graph.tail[harmful])
+        targets = graph.keys.of(graph.head[harmful])
+        end_keys = list(zip(sources, targets, strict=True))
+    else:
+        element_ids = node_element_ids(server, snapshot, harmful)
+        end_keys = [(key,) for key in graph.keys.of(harmful)]
+
+    entities: dict[str, _Entity] = {}
+    for element_id, ends, (lost, extra) in zip(element_ids, end_keys, impacts[harmful].tolist(), strict=True):
+        other_direction = entities.get(element_id)  # a query may return a relationship twice
+        if other_direction is not None:
+            lost += other_direction.lost_demand
+            extra += other_direction.extra_cost
+        entities[element_id] = _Entity(element_id, ends, lost, extra)
+    return list(entities.values())

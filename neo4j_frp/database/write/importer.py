@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt import import_queries
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.names import check_label
+from neo4j_frp.database.read.snapshot import end_codes
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.details import ZONE
 
@@ -21,10 +22,12 @@ BATCH = 10_000  # rows a transaction
 
 def import_graph(server: Server, graph: Graph, *, label: str, key: str, type: str, weight: str) -> None:
     """Merge nodes by key and relationships by their ends. A second run adds only what is missing."""
-    merge_nodes = cypher.merge_nodes(check_label(label), key)
-    merge_relationships = cypher.merge_relationships(label, key, type, weight, directed=graph.directed)
-    if not server.read_latest(cypher.KEY_INDEXES, label=label, key=key):
-        server.write(cypher.unique_key(label, key))
+    merge_nodes = import_queries.merge_nodes(check_label(label), key)
+    merge_relationships = import_queries.merge_relationships(
+        label=label, key=key, type=type, weight=weight, directed=graph.directed
+    )
+    if not server.read_latest(import_queries.KEY_INDEXES, label=label, key=key):
+        server.write(import_queries.unique_key(label, key))
 
     def send(what: str, query: str, rows: Iterator[Any]) -> None:
         done = 0
@@ -33,33 +36,48 @@ def import_graph(server: Server, graph: Graph, *, label: str, key: str, type: st
             done += len(batch)
             log.info("Importing: %s %s", f"{done:,}", what)
 
-    send("nodes", merge_nodes, _nodes(graph, key))
-    send("linked pairs", merge_relationships, _parallel_groups(graph, weight))
+    send("nodes", merge_nodes, _node_rows(graph, key))
+    send("linked pairs", merge_relationships, _relationship_rows(graph, weight))
 
 
-def _nodes(graph: Graph, key_name: str) -> Iterator[list[Any]]:
-    """A name or a place never displaces the key."""
-    points, zones = graph.details.points if key_name != "location" else None, set(graph.zones)
-    in_degrees = points is not None and not (abs(points) > (180, 90)).any()
-    axes = ("longitude", "latitude") if in_degrees else ("x", "y")
+def _node_rows(graph: Graph, key_property: str) -> Iterator[list[Any]]:
+    """For each node: its key, its other properties, and its point. Nothing displaces the key."""
+    points = None if key_property == "location" else graph.details.points
+    axes = ("x", "y")
+    if points is not None and not (abs(points) > (180, 90)).any():
+        axes = ("longitude", "latitude")
+    zones = set(graph.zones)
+
     for node, key in enumerate(graph.nodes):
-        name = graph.names.get(key) if key_name != "name" else None
-        placed = points is not None and not math.isnan(points[node, 0])
-        yield [
-            key,
-            ({"name": name} if name else {}) | ({ZONE: True} if key in zones else {}),
-            dict(zip(axes, points[node].tolist(), strict=True)) if placed and points is not None else None,
-        ]
+        properties: dict[str, Any] = {}
+        name = graph.names.get(key)
+        if name and key_property != "name":
+            properties["name"] = name
+        if key in zones:
+            properties[ZONE] = True
+        point = None
+        if points is not None:
+            coordinates = points[node].tolist()
+            if not math.isnan(coordinates[0]):
+                point = dict(zip(axes, coordinates, strict=True))
+        yield [key, properties, point]
 
 
-def _parallel_groups(graph: Graph, weight: str) -> Iterator[list[Any]]:
-    low, high = graph.tail, graph.head
-    if not graph.directed:
-        low, high = np.minimum(low, high), np.maximum(low, high)
-    keys, weights, names = graph.nodes, graph.plain_weights(), graph.details.edge_names
-    order, pairs = np.lexsort((high, low)).tolist(), (low.astype(np.int64) << 32 | high).tolist()
-    for _, group in groupby(order, key=pairs.__getitem__):
+def _relationship_rows(graph: Graph, weight_property: str) -> Iterator[list[Any]]:
+    """For each linked pair: its two keys, and the properties of its edges, by ascending weight."""
+    if graph.directed:
+        pair_codes = end_codes(graph.tail, graph.head)
+    else:
+        pair_codes = end_codes(np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head))
+    edges_by_pair = np.argsort(pair_codes, kind="stable").tolist()
+    keys = graph.nodes
+    weights = graph.plain_weights()
+    names = graph.details.edge_names or [""] * graph.edge_count
+
+    for _, group in groupby(edges_by_pair, key=pair_codes.tolist().__getitem__):
         edges = list(group)
-        values = sorted((weights[edge], names[edge] if names else "") for edge in edges)
-        properties = [({"name": name} if name else {}) | {weight: cost} for cost, name in values]
-        yield [keys[graph.tail[edges[0]]], keys[graph.head[edges[0]]], properties]
+        all_properties = []
+        for weight, name in sorted((weights[edge], names[edge]) for edge in edges):
+            properties = {"name": name} if name else {}
+            all_properties.append(properties | {weight_property: weight})
+        yield [keys[graph.tail[edges[0]]], keys[graph.head[edges[0]]], all_properties]

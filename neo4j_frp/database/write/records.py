@@ -1,44 +1,53 @@
-"""The nodes that record what we stored on the user's graph, and finding those properties again."""
+"""The nodes that record what we stored on the user's graph, and finding those properties again.
+
+A *row* is our properties on one relationship or node. A *record* is the node that says whose rows lie under a
+prefix. A *draft* is a record, under the label `FrpDraft`, of rows that are being written or erased.
+"""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeVar
 
 import neo4j
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.alias_generators import to_camel
 
-from neo4j_frp.database.bolt import cypher
+from neo4j_frp.database.bolt import catalog_queries, row_queries
 from neo4j_frp.database.bolt.server import Run
-from neo4j_frp.database.catalog import FORMAT_VERSION, Moment, check_format
-from neo4j_frp.database.names import DRAFT
+from neo4j_frp.database.catalog import FORMAT_VERSION, Timestamp, check_format
+from neo4j_frp.database.names import DRAFT_LABEL
 from neo4j_frp.errors import StorageError, short_repr
 from neo4j_frp.graph import Key
 
-SUFFIXES = ("Index", "Reachable", "Distance", "Delta", "Price", "Detour")
 # No suffix ends in another, so two prefixes never share a name.
-SECOND_SUFFIXES = {
+TABLE_SUFFIXES = ("Index", "Reachable", "Distance", "Delta", "Price", "Detour")
+SECOND_FAILURE_SUFFIXES = {
     "edges": ("SecondDistances", "SecondIds", "SecondWeights", "SecondSources", "SecondTargets"),
     "nodes": ("SecondDistances", "SecondKeys"),
 }
+CRITICALITY_SUFFIXES = ("LostDemand", "ExtraCost")
 _IDS_A_QUERY = 10_000
 
 
-def property_names(prefix: str, faults: int, fail: str) -> list[str]:
-    return [prefix + suffix for suffix in SUFFIXES + (SECOND_SUFFIXES.get(fail, ()) if faults == 2 else ())]
+def table_property_names(prefix: str, faults: int, fail: str) -> list[str]:
+    suffixes = list(TABLE_SUFFIXES)
+    if faults == 2:
+        suffixes += SECOND_FAILURE_SUFFIXES.get(fail, ())
+    return [prefix + suffix for suffix in suffixes]
 
 
-def impact_names(prefix: str) -> list[str]:
-    return [f"{prefix}LostDemand", f"{prefix}ExtraCost"]
+def criticality_property_names(prefix: str) -> list[str]:
+    return [prefix + suffix for suffix in CRITICALITY_SUFFIXES]
 
 
 def in_chunks(ids: Sequence[Any]) -> Iterator[Sequence[Any]]:
-    return (ids[start : start + _IDS_A_QUERY] for start in range(0, len(ids), _IDS_A_QUERY))
+    for start in range(0, len(ids), _IDS_A_QUERY):
+        yield ids[start : start + _IDS_A_QUERY]
 
 
 class Record(BaseModel):
-    """Under the label `FrpDraft`, it tells of rows that are being written or erased."""
+    """Its fields are the node's properties, in camel case."""
 
     model_config = ConfigDict(alias_generator=to_camel, populate_by_name=True)
     LABEL: ClassVar[str]
@@ -50,33 +59,37 @@ class Record(BaseModel):
     fail: Literal["edges", "nodes"]
     fingerprint: str
     heap_bytes: int = 0  # about what one transaction needs to write or erase the rows
-    written_at: Moment = Field(default_factory=lambda: datetime.now(UTC))  # saved with the server's clock
+    written_at: Timestamp = Field(default_factory=lambda: datetime.now(UTC))  # saved with the server's clock
     draft: str | None = None  # a draft's own id
 
     @property
     @abstractmethod
-    def names(self) -> list[str]: ...
+    def property_names(self) -> list[str]:
+        """Those of a row."""
 
     @abstractmethod
     def find_rows(self, run: Run) -> list[str]:
-        """Their element ids today."""
+        """The element ids that the rows have today."""
 
-    def erase(self, run: Run, ids: Sequence[str] | None = None) -> None:
-        for part in in_chunks(self.find_rows(run) if ids is None else ids):
-            run(cypher.remove_properties(self.fail), ids=part, blank=dict.fromkeys(self.names))
+    def erase_rows(self, run: Run, ids: Sequence[str]) -> None:
+        for chunk in in_chunks(ids):
+            run(row_queries.remove_properties(self.fail), ids=chunk, blank=dict.fromkeys(self.property_names))
+
+    def erase_all_rows(self, run: Run) -> None:
+        self.erase_rows(run, self.find_rows(run))
 
     def save(self, run: Run) -> None:
         properties = self.model_dump(by_alias=True)
         if self.draft:
-            run(cypher.SAVE_DRAFT, record=properties | {"of": self.LABEL})
+            run(catalog_queries.SAVE_DRAFT, record=properties | {"of": self.LABEL})
         else:
-            run(cypher.save_record(self.LABEL), record=properties)
+            run(catalog_queries.save_record(self.LABEL), record=properties)
 
     def delete(self, run: Run) -> None:
         if self.draft:
-            run(cypher.DELETE_DRAFT, draft=self.draft)
+            run(catalog_queries.DELETE_DRAFT, draft=self.draft)
         else:
-            run(cypher.delete_record(self.LABEL), oracle=self.oracle, prefix=self.prefix)
+            run(catalog_queries.delete_record(self.LABEL), oracle=self.oracle, prefix=self.prefix)
 
 
 class TableRecord(Record):
@@ -90,53 +103,67 @@ class TableRecord(Record):
     distance: float | None = None
     # Enough to find the rows again, even after the oracle was rebuilt on another projection.
     route: list[Key]
-    element_ids: list[str]  # hints, one a row
+    element_ids: list[str]  # one a row; only hints, as a copy of the database has others
     labels: list[str]
     key: str
 
     @property
-    def places(self) -> range:
-        return range(self.fail == "nodes", len(self.route) - 1)
+    def property_names(self) -> list[str]:
+        return table_property_names(self.row_prefix or self.prefix, self.faults, self.fail)
 
     @property
-    def names(self) -> list[str]:
-        return property_names(self.row_prefix or self.prefix, self.faults, self.fail)
+    def indexes(self) -> range:
+        """Each row's place on the route. The route's first and last node cannot fail, and have no row."""
+        first = 1 if self.fail == "nodes" else 0
+        return range(first, len(self.route) - 1)
 
-    def ends(self, place: int) -> list[Key]:
-        return self.route[place : place + (2 if self.fail == "edges" else 1)]
+    def end_keys(self, index: int) -> list[Key]:
+        """The two ends of the route's relationship at that place, or its one node there."""
+        if self.fail == "edges":
+            return self.route[index : index + 2]
+        return self.route[index : index + 1]
 
     def find_rows(self, run: Run) -> list[str]:
-        """By hint where the entity still carries that row, else by keys."""
-        wanted, found = dict(zip(self.places, self.element_ids, strict=False)), []
+        """By the hint where that entity still carries the row, and otherwise by keys."""
+        hints_left = dict(zip(self.indexes, self.element_ids, strict=False))  # of the rows not found yet
+        found = []
         # Our hint for a deleted row may now name a row that a later table wrote.
-        later = (each for each in self.rivals(run) if each.written_at > self.written_at)
-        taken = {id for each in later for id in each.element_ids}
+        taken = set()
+        for other in self.tables_of_other_oracles(run):
+            if other.written_at > self.written_at:
+                taken.update(other.element_ids)
+        parameters = {"key": self.key, "names": self.property_names[:2], "others": []}
 
-        def collect(query: str, is_the_one: Callable[[int, neo4j.Record], bool], **parameters: Any) -> None:
-            for entity in run(query, key=self.key, names=self.names[:2], others=[], **parameters):
-                place, reachable = entity["values"]
-                marked = type(place) is int and place in wanted and type(reachable) is bool
-                if marked and entity["id"] not in taken and is_the_one(place, entity):
-                    found.append(entity["id"])
-                    del wanted[place]
+        def missing_index_on(entity: neo4j.Record) -> int | None:
+            index, reachable = entity["values"]
+            looks_like_a_row = type(index) is int and type(reachable) is bool
+            if looks_like_a_row and index in hints_left and entity["id"] not in taken:
+                return int(index)
+            return None
 
         for ids in in_chunks(self.element_ids):
-            collect(cypher.inspect(self.fail), lambda place, x: x["id"] == wanted[place], ids=ids)
-        for keys in in_chunks([self.route[place] for place in wanted]):
-            collect(
-                cypher.inspect_by_keys(self.fail, self.labels, self.key),
-                lambda place, x: self.ends(place) in (x["ends"], x["ends"][::-1]),
-                keys=keys,
-            )
+            for entity in run(row_queries.inspect(self.fail), ids=ids, **parameters):
+                index = missing_index_on(entity)
+                if index is not None and entity["id"] == hints_left[index]:
+                    found.append(entity["id"])
+                    del hints_left[index]
+
+        for keys in in_chunks([self.route[index] for index in hints_left]):
+            query = row_queries.inspect_by_keys(self.fail, self.labels, self.key)
+            for entity in run(query, keys=keys, **parameters):
+                index = missing_index_on(entity)
+                if index is not None and self.end_keys(index) in (entity["ends"], entity["ends"][::-1]):
+                    found.append(entity["id"])
+                    del hints_left[index]
         return found
 
-    def rivals(self, run: Run) -> list["TableRecord"]:
-        """Other oracles' tables under this prefix."""
-        found = run(cypher.RIVAL_TABLES, prefix=self.prefix, oracle=self.oracle)
-        return [_parse(TableRecord, properties) for (properties,) in found if properties]
+    def tables_of_other_oracles(self, run: Run) -> list["TableRecord"]:
+        """Those under the same prefix."""
+        found = run(catalog_queries.OTHER_ORACLES_TABLES, prefix=self.prefix, oracle=self.oracle)
+        return _parse_all(TableRecord, found)
 
 
-class ImpactRecord(Record):
+class CriticalityRecord(Record):
     """Its rows may lie anywhere, so they are found by a scan."""
 
     LABEL = "FrpCriticality"
@@ -145,40 +172,47 @@ class ImpactRecord(Record):
     unreachable_demand: float
 
     @property
-    def names(self) -> list[str]:
-        return impact_names(self.row_prefix or self.prefix)
+    def property_names(self) -> list[str]:
+        return criticality_property_names(self.row_prefix or self.prefix)
 
     def find_rows(self, run: Run) -> list[str]:
-        return [id for (id,) in run(cypher.all_with(self.fail, self.names))]
+        return [entity["id"] for entity in run(row_queries.all_with(self.fail, self.property_names))]
 
-    def erase(self, run: Run, ids: Sequence[str] | None = None) -> None:
-        if ids is None:
-            run(cypher.remove_everywhere(self.fail, self.names))
-        else:
-            super().erase(run, ids)
+    def erase_all_rows(self, run: Run) -> None:
+        run(row_queries.remove_everywhere(self.fail, self.property_names))
 
 
-def records_of(run: Run, oracle: str, like: Record | None = None) -> list[Record]:
-    """An oracle's records and drafts: all, or those of one kind and prefix."""
-    found: list[Record] = []
-    kinds: list[type[Record]] = [type(like)] if like else [TableRecord, ImpactRecord]
-    for kind in kinds:
-        query = cypher.records(kind.LABEL, one_prefix=like is not None)
-        found += [
-            _parse(kind, each) for (each,) in run(query, oracle=oracle, prefix=like and like.prefix) if each
-        ]
-    return found
+def all_records(run: Run, oracle: str) -> list[Record]:
+    """All of an oracle's records and drafts."""
+    tables = run(catalog_queries.records(TableRecord.LABEL, one_prefix=False), oracle=oracle)
+    criticalities = run(catalog_queries.records(CriticalityRecord.LABEL, one_prefix=False), oracle=oracle)
+    return [*_parse_all(TableRecord, tables), *_parse_all(CriticalityRecord, criticalities)]
 
 
-def _parse(kind: type[Any], properties: dict[str, Any]) -> Any:
-    label = DRAFT if properties.get("draft") else kind.LABEL
+def records_replaced_by(run: Run, record: Record) -> list[Record]:
+    """The stored records and drafts with the same oracle, kind and prefix."""
+    query = catalog_queries.records(record.LABEL, one_prefix=True)
+    return _parse_all(type(record), run(query, oracle=record.oracle, prefix=record.prefix))
+
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+def _parse_all(kind: type[AnyRecord], found: list[neo4j.Record]) -> list[AnyRecord]:
+    """A node that is deleted while it is read has no properties, and is left out."""
+    return [_parse(kind, each["record"]) for each in found if each["record"]]
+
+
+def _parse(kind: type[AnyRecord], properties: dict[str, Any]) -> AnyRecord:
+    label = DRAFT_LABEL if properties.get("draft") else kind.LABEL
     prefix = short_repr(properties.get("prefix"))
     what = f"The {label} node of {short_repr(properties['oracle'])} with prefix {prefix}"
     check_format(properties, what)
     try:
         return kind.model_validate(properties)
     except ValidationError as error:
+        lost_property = error.errors()[0]["loc"][0]
         raise StorageError(
-            f"{what} has lost its {error.errors()[0]['loc'][0]}, so its rows cannot be found. Delete that "
+            f"{what} has lost its {lost_property}, so its rows cannot be found. Delete that "
             "node and the properties under its prefix by hand."
         ) from None

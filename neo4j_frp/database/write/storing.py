@@ -1,76 +1,44 @@
 """Replace or remove stored results, under the handle's lock, so that a record always names whole rows.
 
-That takes one transaction if the server has the memory. If not, rows are written in steps beside the old
-ones, under a spare prefix; one small commit turns the record to them; and the same again brings them home.
-Merely touching a relationship loads its lists into the transaction, so no larger switch is possible.
+That takes one transaction if the server has the memory, and otherwise many: see `steps`. A caller's own
+transaction cannot be split, so there a result that is too large is refused.
 """
 
-import logging
-import secrets
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import TypeVar
 
-from neo4j_frp.database.bolt import cypher
-from neo4j_frp.database.bolt.server import Atomically, OutOfRoom, Run, Server
+from neo4j_frp.database.bolt import catalog_queries
+from neo4j_frp.database.bolt.server import InTransaction, Run, Server, TransactionTooLarge
 from neo4j_frp.database.catalog import BuildSpec
-from neo4j_frp.database.write.records import Record, records_of
-from neo4j_frp.errors import DatabaseError, FrpError, InputError, in_bytes
-
-log = logging.getLogger(__name__)
+from neo4j_frp.database.write import rows
+from neo4j_frp.database.write.records import Record, all_records, records_replaced_by
+from neo4j_frp.database.write.rows import GraphChanged, RowsToStore
+from neo4j_frp.database.write.steps import in_steps
+from neo4j_frp.errors import DatabaseError, InputError, in_bytes
 
 T = TypeVar("T")
 
-SPARE = "Spare"
-BYTES_A_ROW = 1000  # of the server's heap, without lists
-BYTES_A_STEP = 16_000_000  # and a message
 MOST_BYTES = 32 * 10**9
 _ATTEMPTS = 5
 
 
-class Changed(Exception):
-    """The graph or the handle is no longer what the result was computed from."""
-
-
-class Change(NamedTuple):
-    """One entity's new properties."""
-
-    row: int
-    values: list[Any]  # as the record's names
-    heap_bytes: int
-
-
-class Result(ABC):
-    """Rows to store under `record`, or under a copy of it with another `row_prefix`."""
-
-    record: Record
-
-    @abstractmethod
-    def changes(self) -> Iterable[Change]: ...
-
-    @abstractmethod
-    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
-        """Refuse to overwrite a property that belongs to none of our earlier records."""
-
-    @abstractmethod
-    def put(self, run: Run, record: Record, changes: Sequence[Change]) -> None:
-        """Raises `Changed` if an entity is not what it was."""
-
-
-def until_unchanged(attempt: Callable[[], T], atomically: Atomically | None) -> T:
+def until_unchanged(attempt: Callable[[], T], callers_transaction: InTransaction | None) -> T:
+    """Compute and store a result again while the graph changes under it."""
     for _ in range(_ATTEMPTS):
-        with suppress(Changed):
+        with suppress(GraphChanged):
             return attempt()
-    raise DatabaseError(
-        f"The graph changed {_ATTEMPTS} times before the result could be stored. "
-        f"{'Commit your own changes to it, or try' if atomically else 'Try'} again later."
-    )
+    fix = "Try again later."
+    if callers_transaction is not None:
+        fix = "Commit your own changes to it, or try again later."
+    raise DatabaseError(f"The graph changed {_ATTEMPTS} times before the result could be stored. {fix}")
 
 
-def store(server: Server, recipe: BuildSpec, result: Result, atomically: Atomically | None) -> None:
-    """`atomically` stands for someone else's transaction, which cannot be split."""
+def store(
+    server: Server, spec: BuildSpec, result: RowsToStore, callers_transaction: InTransaction | None
+) -> None:
+    """Put the result in place of the oracle's last one of that kind and prefix."""
     record = result.record
     if record.heap_bytes > MOST_BYTES:
         raise InputError(
@@ -78,170 +46,86 @@ def store(server: Server, recipe: BuildSpec, result: Result, atomically: Atomica
             "Ask for less, or keep it out of the database."
         )
 
-    def lock(run: Run) -> None:
-        handle = run(cypher.LOCK_HANDLE, name=record.oracle)
-        if not handle or BuildSpec.stored_in(handle[0][0]) != recipe:
-            raise Changed
+    def lock_handle(run: Run) -> None:
+        locked = run(catalog_queries.LOCK_HANDLE, name=record.oracle)
+        if not locked or BuildSpec.stored_in(locked[0]["handle"]) != spec:
+            raise GraphChanged
 
     def replace(run: Run) -> None:
-        lock(run)
-        _erase(server, run, records_of(run, record.oracle, record), successor=record)
-        result.check_free(run, record, [])
+        lock_handle(run)
+        old_records = records_replaced_by(run, record)
+        _check_memory(server, [*old_records, record])
+        for old in old_records:
+            old.erase_all_rows(run)
+            if old.draft:  # the node of a record stays, and is taken over by the new one
+                old.delete(run)
+        result.check_free(run, record, ours=[])
         record.save(run)  # first, so that another attempt in a caller's transaction finds what to erase
-        for changes in _batches(result.changes()):
-            result.put(run, record, changes)
+        for batch in result.batches():
+            result.put(run, record, batch)
 
-    if _at_once(server, replace, atomically):
+    if _try_in_one_transaction(server, replace, callers_transaction):
         return
-    with _in_steps(server, lock, record.oracle, record) as steps:
-        ours = records_of(server.read, record.oracle, record)
-        spare = record.model_copy(update={"row_prefix": record.prefix + SPARE})
-        stages = [spare] * any(old.row_prefix is None for old in ours) + [record]
-        for stage in stages:
-            result.check_free(server.read, stage, ours)
-        for stage in stages:
-            steps.write(result, stage)
+    find_records = partial(records_replaced_by, record=record)
+    with in_steps(server, lock_handle, find_records, new_bytes=record.heap_bytes) as steps:
+        steps.replace_with(result)
 
 
-def remove_all(server: Server, oracle: str, atomically: Atomically | None) -> bool:
-    """The handle goes last, so that an unfinished drop shows. Return whether there was anything."""
-    found = []
+def remove_all(server: Server, oracle: str, callers_transaction: InTransaction | None) -> bool:
+    """Remove an oracle's results and then its handle, so that an unfinished drop shows.
+
+    Return whether there was anything to remove.
+    """
+    found_anything = False
+
+    def lock_handle(run: Run) -> bool:
+        return bool(run(catalog_queries.LOCK_HANDLE, name=oracle))
 
     def remove(run: Run) -> None:
-        handle = run(cypher.LOCK_HANDLE, name=oracle)
-        records = records_of(run, oracle)
-        if records and not handle and run(cypher.LOCK_HANDLE, name=oracle):
-            raise Changed  # it was dropped and built again while we waited
-        found.append(bool(handle or records))
-        _erase(server, run, records)
-        if handle:
-            run(cypher.DELETE_HANDLE, name=oracle)
-
-    while not _at_once(server, remove, atomically):  # again, if someone has written meanwhile
-        with _in_steps(server, lambda run: run(cypher.LOCK_HANDLE, name=oracle), oracle, None) as steps:
-            steps.switch_to(None)
-    return any(found)
-
-
-def _erase(server: Server, run: Run, records: list[Record], successor: Record | None = None) -> None:
-    """A successor needs room too, and takes over the record's node."""
-    needed = sum(record.heap_bytes for record in [*records, successor] if record)
-    if needed > BYTES_A_STEP and needed > (room := server.transaction_room()):
-        raise OutOfRoom(
-            f"This needs about {in_bytes(needed)} in one transaction, and Neo4j can spare {in_bytes(room)}. "
-            "Use the frp command or Python, which write in steps, or give Neo4j more heap."
-        )
-    for record in records:
-        record.erase(run)
-        if record.draft or not successor:
+        nonlocal found_anything
+        has_handle = lock_handle(run)
+        records = all_records(run, oracle)
+        if records and not has_handle and lock_handle(run):
+            raise GraphChanged  # it was dropped and built again while we waited
+        if has_handle or records:
+            found_anything = True
+        _check_memory(server, records)
+        for record in records:
+            record.erase_all_rows(run)
             record.delete(run)
+        if has_handle:
+            run(catalog_queries.DELETE_HANDLE, name=oracle)
+
+    # After the steps only the handle is left, unless someone has written meanwhile.
+    while not _try_in_one_transaction(server, remove, callers_transaction):
+        with in_steps(server, lock_handle, partial(all_records, oracle=oracle), new_bytes=0) as steps:
+            steps.remove_records()
+    return found_anything
 
 
-def _at_once(server: Server, work: Callable[[Run], None], atomically: Atomically | None) -> bool:
-    if atomically:
-        atomically(work)
+def _check_memory(server: Server, records: list[Record]) -> None:
+    """Refuse to touch the rows of all these records in one transaction, if they would not fit."""
+    needed = sum(record.heap_bytes for record in records)
+    if needed <= rows.BYTES_A_BATCH:
+        return
+    available = server.transaction_memory()
+    if needed > available:
+        raise TransactionTooLarge(
+            f"This needs about {in_bytes(needed)} in one transaction, and Neo4j can spare "
+            f"{in_bytes(available)}. Use the frp command or Python, which write in steps, "
+            "or give Neo4j more heap."
+        )
+
+
+def _try_in_one_transaction(
+    server: Server, work: Callable[[Run], None], callers_transaction: InTransaction | None
+) -> bool:
+    """Return `False` if the work must be done in steps."""
+    if callers_transaction is not None:
+        callers_transaction(work)
         return True
-    with suppress(OutOfRoom):
+    try:
         server.atomically(work)
-        return True
-    return False
-
-
-def _batches(changes: Iterable[Change]) -> Iterator[list[Change]]:
-    batch, size = list[Change](), 0
-    for change in changes:
-        batch.append(change)
-        if (size := size + change.heap_bytes) >= BYTES_A_STEP:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
-
-
-@contextmanager
-def _in_steps(
-    server: Server, lock: Callable[[Run], object], oracle: str, like: Record | None
-) -> Iterator["_Steps"]:
-    """A transaction of its own holds the handle's lock, which so ends when this process does.
-
-    Neo4j cannot see a deadlock between that transaction and a step, hence the timeout.
-    """
-    size = sum(each.heap_bytes for each in [*records_of(server.read, oracle, like), *filter(None, [like])])
-    with server.holding_locks(lock, timeout=120 + size / 1e6) as held:
-        steps = _Steps(server, held, partial(records_of, oracle=oracle, like=like))
-        steps.sweep()
-        try:
-            yield steps
-        except (FrpError, Changed):
-            with suppress(FrpError, Changed):
-                steps.sweep()
-            raise
-
-
-class _Steps:
-    def __init__(
-        self, server: Server, held: Callable[[], bool], records: Callable[[Run], list[Record]]
-    ) -> None:
-        self._server, self._held, self._records = server, held, records
-
-    def write(self, result: Result, record: Record) -> None:
-        draft = _as_draft(record)
-        self._step(None, draft.save)
-        for changes in _batches(result.changes()):
-            log.info("Writing in steps: row %s", f"{changes[0].row:,}")
-            self._halving(draft, changes, lambda run, part: result.put(run, record, part))
-        self.switch_to(draft)
-
-    def switch_to(self, draft: Record | None) -> None:
-        """In one commit the records become drafts, and this draft the record."""
-
-        def switch(run: Run) -> None:
-            for old in self._records(run):
-                if not old.draft:
-                    _make_draft(run, old)
-            if draft:
-                draft.delete(run)
-                draft.model_copy(update={"draft": None}).save(run)
-
-        self._step(draft, switch)
-        self.sweep()
-
-    def sweep(self) -> None:
-        """Erase each draft's rows. It gets a new id first, which stops any earlier writer."""
-        for old in self._records(self._server.read):
-            if old.draft:
-                draft = self._step(old, partial(_make_draft, record=old))
-                ids = draft.find_rows(self._server.read)
-                count = 1 + BYTES_A_STEP * len(ids) // max(draft.heap_bytes, BYTES_A_ROW * len(ids), 1)
-                for start in range(0, len(ids), count):
-                    log.info("Erasing in steps: row %s", f"{start:,}")
-                    self._halving(draft, ids[start : start + count], draft.erase)
-                self._step(draft, draft.delete)
-
-    def _halving(self, draft: Record, items: Sequence[T], work: Callable[[Run, Sequence[T]], None]) -> None:
-        """Other tables' lists on the same entities take memory too, which no estimate knows."""
-        try:
-            self._step(draft, lambda run: work(run, items))
-        except OutOfRoom:
-            if len(items) == 1:
-                raise
-            for half in (items[: len(items) // 2], items[len(items) // 2 :]):
-                self._halving(draft, half, work)
-
-    def _step(self, draft: Record | None, work: Callable[[Run], T]) -> T:
-        def step(run: Run) -> T:
-            if not self._held() or (draft and not run(cypher.LOCK_DRAFT, draft=draft.draft)):
-                raise Changed
-            return work(run)
-
-        return self._server.atomically(step)
-
-
-def _as_draft(record: Record) -> Record:
-    return record.model_copy(update={"draft": secrets.token_hex(12)})
-
-
-def _make_draft(run: Run, record: Record) -> Record:
-    record.delete(run)
-    (draft := _as_draft(record)).save(run)
-    return draft
+    except TransactionTooLarge:
+        return False
+    return True

@@ -1,4 +1,8 @@
-"""A table as properties along its route."""
+"""A table as properties along its route.
+
+Each relationship (or inner node) of the route gets a row: what its failure costs, and the detour. With two
+faults, the failures on that detour are added to the row as parallel lists.
+"""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean
@@ -7,79 +11,75 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from neo4j_frp.database.bolt import cypher
-from neo4j_frp.database.bolt.server import Atomically, Run, Server
+from neo4j_frp.database.bolt import export_queries, row_queries
+from neo4j_frp.database.bolt.server import Run, Server
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.snapshot import effective_weight
-from neo4j_frp.database.sync.oracle_sync import State
-from neo4j_frp.database.write.records import Record, TableRecord, in_chunks, property_names
-from neo4j_frp.database.write.storing import BYTES_A_ROW, Change, Changed, Result, store
+from neo4j_frp.database.sync.replica import Replica
+from neo4j_frp.database.write.records import (
+    SECOND_FAILURE_SUFFIXES,
+    Record,
+    TableRecord,
+    in_chunks,
+    table_property_names,
+)
+from neo4j_frp.database.write.rows import (
+    BYTES_A_ROW,
+    GraphChanged,
+    RowsToStore,
+    RowValues,
+    node_element_ids,
+    refuse_projected_names,
+)
 from neo4j_frp.errors import InputError, in_bytes, short_repr
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.tables import Row, Table
 
 MOST_ROWS = 5_000_000
-_STORED_BYTES_A_ROW = 80  # of a second failure
-_SAMPLE = 8  # rows from which a table's size is estimated
+_STORED_BYTES_A_SECOND_FAILURE = 80
+_SAMPLED_ROWS = 8  # from which a table's size is estimated
 
 
-def check_rows(rows: float) -> None:
+def check_stored_rows(rows: float) -> None:
     if rows > MOST_ROWS:
+        size = in_bytes(rows * _STORED_BYTES_A_SECOND_FAILURE)
         raise InputError(
-            f"The table would store about {rows:,.0f} rows ({in_bytes(rows * _STORED_BYTES_A_ROW)}), and the "
-            f"limit is {MOST_ROWS:,}. Ask for less, or keep it out of the database."
+            f"The table would store about {rows:,.0f} rows ({size}), and the limit is {MOST_ROWS:,}. "
+            "Ask for less, or keep it out of the database."
         )
 
 
-def check_request(prefix: str, faults: int, fail: str, projection: Projection) -> None:
+def check_table_request(prefix: str, faults: int, fail: str, projection: Projection) -> None:
     if is_integer(faults) and faults > 2:
         raise InputError(
             f"Cannot store faults={faults}: stored rows hold up to two failures. Use faults=2, or keep the "
             "table out of the database."
         )
-    refuse_projected(prefix, property_names(check_name(prefix, "prefix"), faults, str(fail)), projection)
+    names = table_property_names(check_name(prefix, "prefix"), faults, str(fail))
+    refuse_projected_names(prefix, names, projection)
 
 
-def refuse_projected(prefix: str, names: list[str], projection: Projection) -> None:
-    used = {projection.key, projection.weight, projection.failed_property, projection.relationship_key}
-    for name in used.intersection(names):
-        raise InputError(
-            f"The prefix {short_repr(prefix)} would overwrite {short_repr(name)}, "
-            "which the projection reads. Choose another prefix."
-        )
-
-
-def write_table(
-    server: Server, oracle: str, state: State, table: Table, prefix: str, atomically: Atomically | None
-) -> None:
-    store(server, state.recipe, _TableRows(server, oracle, state, table, prefix), atomically)
-
-
-class _TableRows(Result):
-    """One change for each first failure. The rows that add a second one become parallel lists in it."""
-
+class TableRows(RowsToStore):
     record: TableRecord
 
-    def __init__(self, server: Server, oracle: str, state: State, table: Table, prefix: str) -> None:
-        self._projection, self._view, self._table = state.recipe.projection, state.view, table
-        rows, route = table.rows(), table.route
-        self._firsts = [row for row in rows if len(row.failed) == 1]
-        self._seconds: dict[Key, list[Row]] = {row.failed[0]: [] for row in self._firsts}
-        for row in rows:
-            if len(row.failed) == 2:
-                self._seconds[row.failed[0]].append(row)
-        named = list({row.failed[1] for row in rows if len(row.failed) == 2})
-        if table.fail == "edges":
-            identities, element_ids = (
-                self._identify(server, named),
-                self._view.element_ids(route.edges if route else []),
-            )
-        else:
-            nodes = self._view.snapshot.graph.keys.nodes(route.nodes[1:-1] if route else [])
-            identities, element_ids = [(key,) for key in named], node_element_ids(server, state, nodes)
-        self._identity = dict(zip(named, identities, strict=True))
+    def __init__(self, server: Server, replica: Replica, table: Table, *, oracle: str, prefix: str) -> None:
+        self._projection = replica.spec.projection
+        self._overlay = replica.overlay
+        self._table = table
+
+        self._first_failures: list[Row] = []
+        self._second_failures: dict[Key, list[Row]] = {}  # by the first failure
+        for row in table.rows():
+            if len(row.failed) == 1:
+                self._first_failures.append(row)
+                self._second_failures[row.failed[0]] = []
+            else:
+                self._second_failures[row.failed[0]].append(row)
+        self._stored_names = self._name_second_failures(server)
+
+        route = table.route
         self.record = TableRecord(
             oracle=oracle,
             prefix=prefix,
@@ -90,109 +90,165 @@ class _TableRows(Result):
             target=table.target,
             reachable=route is not None,
             distance=route.distance if route else None,
-            fingerprint=self._view.snapshot.open_graph.fingerprint,
+            fingerprint=self._overlay.snapshot.open_graph.fingerprint,
             route=_storable(route.nodes) if route else [],
-            element_ids=element_ids,
+            element_ids=self._element_ids_on_route(server),
             labels=list(self._projection.labels),
             key=self._projection.key,
         )
-        if count := len(self._firsts):
-            sample = {int((i + 0.5) * count / _SAMPLE) for i in range(_SAMPLE)}
-            self.record.heap_bytes = int(count * fmean(self._change(row).heap_bytes for row in sample))
+        self.record.heap_bytes = self._estimate_heap_bytes()
 
-    def changes(self) -> Iterator[Change]:
-        return map(self._change, range(len(self._firsts)))
+    def rows(self) -> Iterator[RowValues]:
+        return map(self._row_values, range(len(self._first_failures)))
 
     def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
-        owned = [(set(old.find_rows(run)), set(old.names)) for old in ours if old.fail == record.fail]
+        our_names: dict[str, set[str]] = {}  # element id -> the properties that our earlier records put there
+        for old in ours:
+            if old.fail == record.fail:
+                for element_id in old.find_rows(run):
+                    our_names.setdefault(element_id, set()).update(old.property_names)
+        query = row_queries.inspect(record.fail)
         for ids in in_chunks(self.record.element_ids):
-            for entity in run(
-                cypher.inspect(record.fail), ids=ids, key=self.record.key, names=[], others=record.names
-            ):
-                self._refuse_taken(
-                    run, entity, set().union(*(names for rows, names in owned if entity["id"] in rows))
-                )
+            for entity in run(query, ids=ids, key=self.record.key, names=[], others=record.property_names):
+                self._refuse_if_taken(run, entity, our_names=our_names.get(entity["id"], set()))
 
-    def put(self, run: Run, record: Record, changes: Sequence[Change]) -> None:
-        """Lock what will be written to. Ids are recycled, so see that each is what it was, and is free."""
-        ids, names = [self.record.element_ids[change.row] for change in changes], record.names
-        read = [self._projection.weight or "", self._projection.relationship_key or ""]
+    def put(self, run: Run, record: Record, rows: Sequence[RowValues]) -> None:
+        """Lock what will be written to. Neo4j reuses ids, so see that each is what it was, and is free."""
+        names = record.property_names
+        ids = [self.record.element_ids[row.number] for row in rows]
         found = run(
-            cypher.inspect(record.fail, lock=True), ids=ids, key=self.record.key, names=read, others=names
+            row_queries.inspect(record.fail, lock=True),
+            ids=ids,
+            key=self.record.key,
+            names=[self._projection.weight or "", self._projection.relationship_key or ""],
+            others=names,
         )
         entities = {entity["id"]: entity for entity in found}
-        for id, change in zip(ids, changes, strict=True):
-            if id not in entities or not self._is_the_same(entities[id], change.row):
-                raise Changed
-            self._refuse_taken(run, entities[id], set())
-        values = (dict(zip(names, change.values, strict=False)) for change in changes)
-        rows = [{"id": id, "values": each} for id, each in zip(ids, values, strict=True)]
-        run(cypher.set_properties(record.fail), rows=rows)
+        updates = []
+        for element_id, row in zip(ids, rows, strict=True):
+            if element_id not in entities or not self._is_unchanged(entities[element_id], row.number):
+                raise GraphChanged
+            self._refuse_if_taken(run, entities[element_id], our_names=set())
+            # A row that cuts the target off has only the first two values.
+            updates.append({"id": element_id, "values": dict(zip(names, row.values, strict=False))})
+        run(row_queries.set_properties(record.fail), rows=updates)
 
-    def _change(self, index: int) -> Change:
-        row, table = self._firsts[index], self._table
-        cells: list[Any] = [self.record.places[index], row.reachable]
-        lists = []
-        if detour := table.detour(row.failed):
-            own_weight = self._view.oracle.graph.edge(int(row.failed[0]))[2] if table.fail == "edges" else 0.0
-            cells += [row.distance, row.delta, own_weight + row.delta]
-            pairs = [
-                (pair.distance, *self._identity[pair.failed[1]]) for pair in self._seconds[row.failed[0]]
-            ]
-            width = len(self.record.names) - len(cells) - 1
-            lists = [_storable(detour.nodes), *(_storable([pair[i] for pair in pairs]) for i in range(width))]
-        size = sum(
-            len(each) * (80 + 3 * len(each[0]) if isinstance(each[0], str) else 32) for each in lists if each
-        )
-        return Change(index, cells + lists, 2 * BYTES_A_ROW + size)
+    def _element_ids_on_route(self, server: Server) -> list[str]:
+        route = self._table.route
+        if route is None:
+            return []
+        if self._table.fail == "edges":
+            return self._overlay.element_ids(route.edges)
+        snapshot = self._overlay.snapshot
+        return node_element_ids(server, snapshot, snapshot.graph.keys.nodes(route.nodes[1:-1]))
 
-    def _is_the_same(self, entity: neo4j.Record, index: int) -> bool:
-        projection, view = self._projection, self._view
-        _, ends, kinds, (weight, key), _ = entity
+    def _name_second_failures(self, server: Server) -> dict[Any, tuple[Any, ...]]:
+        """What is stored to name each: a node's key, or a relationship's id, weight and two end keys."""
+        failures = list({row.failed[1] for rows in self._second_failures.values() for row in rows})
         if self._table.fail == "nodes":
-            labelled = not projection.labels or not set(kinds).isdisjoint(projection.labels)
-            return bool(labelled and ends == self.record.ends(self.record.places[index]))
-        edge, keys = int(self._firsts[index].failed[0]), view.snapshot.relationship_keys
-        *then, old_weight = view.oracle.graph.edge(edge)
-        return bool(
-            (ends == then or (projection.query is not None and ends[::-1] == then))
-            and (not projection.types or kinds[0] in projection.types)
-            and (not projection.weight or effective_weight(weight, projection) == old_weight)
-            and (not keys or keys[view.row_of_edge[edge]] == [kinds[0], key])
+            return {key: (key,) for key in failures}
+
+        graph = self._overlay.oracle.graph
+        edges = np.array(failures, np.int64)
+        element_ids = self._overlay.element_ids(edges)
+        start_keys: dict[str, Key] = {}
+        if self._projection.query is not None and element_ids:  # it may travel a relationship backwards
+            found = server.read(export_queries.START_KEYS, ids=element_ids, key=self._projection.key)
+            start_keys = {record["id"]: record["key"] for record in found}
+
+        weights = graph.weight[edges].tolist()
+        sources = graph.keys.of(graph.tail[edges])
+        targets = graph.keys.of(graph.head[edges])
+        names = {}
+        for i, element_id in enumerate(element_ids):
+            start, end = sources[i], targets[i]
+            if start_keys.get(element_id) == end:
+                start, end = end, start
+            names[failures[i]] = (element_id, weights[i], start, end)
+        return names
+
+    def _estimate_heap_bytes(self) -> int:
+        count = len(self._first_failures)
+        if count == 0:
+            return 0
+        evenly_spread = {int((i + 0.5) * count / _SAMPLED_ROWS) for i in range(_SAMPLED_ROWS)}
+        return int(count * fmean(self._row_values(number).heap_bytes for number in evenly_spread))
+
+    def _row_values(self, number: int) -> RowValues:
+        """In the order of `TABLE_SUFFIXES`, and then of `SECOND_FAILURE_SUFFIXES`."""
+        row = self._first_failures[number]
+        values: list[Any] = [self.record.indexes[number], row.reachable]
+        lists = []
+        detour = self._table.detour(row.failed)
+        if detour is not None:
+            price = row.delta
+            if self._table.fail == "edges":
+                price += float(self._overlay.oracle.graph.weight[int(row.failed[0])])
+            values += [row.distance, row.delta, price]
+            lists.append(_storable(detour.nodes))
+            if self._table.faults == 2:
+                lists += self._second_failure_lists(row)
+        heap_bytes = 2 * BYTES_A_ROW + sum(map(_heap_bytes_of_list, lists))
+        return RowValues(number, values + lists, heap_bytes)
+
+    def _second_failure_lists(self, first: Row) -> list[list[Any]]:
+        entries = [
+            (row.distance, *self._stored_names[row.failed[1]])
+            for row in self._second_failures[first.failed[0]]
+        ]
+        list_count = len(SECOND_FAILURE_SUFFIXES[self._table.fail])
+        return [_storable([entry[column] for entry in entries]) for column in range(list_count)]
+
+    def _is_unchanged(self, entity: neo4j.Record, number: int) -> bool:
+        if self._table.fail == "nodes":
+            return self._is_same_node(entity, number)
+        return self._is_same_relationship(entity, number)
+
+    def _is_same_node(self, entity: neo4j.Record, number: int) -> bool:
+        labels = self._projection.labels
+        if labels and set(entity["kinds"]).isdisjoint(labels):
+            return False
+        return bool(entity["ends"] == self.record.end_keys(self.record.indexes[number]))
+
+    def _is_same_relationship(self, entity: neo4j.Record, number: int) -> bool:
+        projection = self._projection
+        (type,) = entity["kinds"]
+        weight, relationship_key = entity["values"]
+        edge = int(self._first_failures[number].failed[0])
+        source, target, old_weight = self._overlay.oracle.graph.edge(edge)
+
+        travelled_backwards = projection.query is not None and entity["ends"] == [target, source]
+        if entity["ends"] != [source, target] and not travelled_backwards:
+            return False
+        if projection.types and type not in projection.types:
+            return False
+        if projection.weight and effective_weight(weight, projection) != old_weight:
+            return False
+        old_keys = self._overlay.snapshot.relationship_keys
+        return not old_keys or old_keys[self._overlay.row_of_edge[edge]] == [type, relationship_key]
+
+    def _refuse_if_taken(self, run: Run, entity: neo4j.Record, *, our_names: set[str]) -> None:
+        taken = [name for name in entity["present"] if name not in our_names]
+        if not taken:
+            return
+        owner = "your own"
+        for other in self.record.tables_of_other_oracles(run):
+            if entity["id"] in other.element_ids:
+                owner = f"the oracle {short_repr(other.oracle)}'s"
+                break
+        ends = " to ".join(map(short_repr, entity["ends"]))
+        where = f"the node {ends}" if self._table.fail == "nodes" else f"the relationship from {ends}"
+        raise InputError(
+            f"The prefix {short_repr(self.record.prefix)} would overwrite {owner} property "
+            f"{short_repr(taken[0])} on {where}. Choose another prefix."
         )
 
-    def _refuse_taken(self, run: Run, entity: neo4j.Record, ours: set[str]) -> None:
-        for name in (name for name in entity["present"] if name not in ours):
-            owners = [other.oracle for other in self.record.rivals(run) if entity["id"] in other.element_ids]
-            whose = f"the oracle {short_repr(owners[0])}'s" if owners else "your own"
-            where = "the node {}" if self._table.fail == "nodes" else "the relationship from {} to {}"
-            raise InputError(
-                f"The prefix {short_repr(self.record.prefix)} would overwrite {whose} property "
-                f"{short_repr(name)} on {where.format(*map(short_repr, entity['ends']))}. "
-                "Choose another prefix."
-            )
 
-    def _identify(self, server: Server, edges: list[Any]) -> list[tuple[Any, ...]]:
-        """Each relationship's element id, its weight, and the keys of its start and end nodes."""
-        graph, at = self._view.oracle.graph, np.array(edges, np.int64)
-        ids = self._view.element_ids(at)
-        ends = list(zip(graph.keys.of(graph.tail[at]), graph.keys.of(graph.head[at]), strict=True))
-        if self._projection.query is not None and ids:  # it may travel a relationship backwards
-            starts = dict(map(tuple, server.read(cypher.START_KEYS, ids=ids, key=self._projection.key)))
-            ends = [
-                pair[::-1] if starts.get(id) == pair[1] else pair for id, pair in zip(ids, ends, strict=True)
-            ]
-        return [
-            (id, weight, *pair) for id, weight, pair in zip(ids, graph.weight[at].tolist(), ends, strict=True)
-        ]
-
-
-def node_element_ids(server: Server, state: State, nodes: Any) -> list[str]:
-    parts = in_chunks(state.view.snapshot.node_ids[nodes].tolist())
-    found = [id for ids in parts for id in server.read(cypher.NODE_ELEMENT_IDS, ids=ids)[0][0]]
-    if len(found) < len(nodes):
-        raise Changed
-    return found
+def _heap_bytes_of_list(values: list[Any]) -> int:
+    """About what the server needs to hold it in a transaction."""
+    if values and isinstance(values[0], str):
+        return len(values) * (80 + 3 * len(values[0]))
+    return len(values) * 32
 
 
 def _storable(values: list[Any]) -> list[Any]:

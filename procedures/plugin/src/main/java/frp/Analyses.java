@@ -3,7 +3,6 @@ package frp;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
@@ -20,9 +19,21 @@ import org.neo4j.procedure.TerminationGuard;
 
 /** Alternatives, prices and criticality. */
 public class Analyses {
-  public record PathRow(long index, double totalCost, List<Long> nodeIds, List<Double> costs, Path path) {}
+  public record PathRow(long index, double totalCost, List<Long> nodeIds, List<Double> costs, Path path) {
+    static PathRow of(long index, Lookups.RouteRow route) {
+      return new PathRow(index, route.totalCost(), route.nodeIds(), route.costs(), route.path());
+    }
+  }
 
-  public record PriceRow(long index, Relationship relationship, double weight, Double price, boolean monopoly) {}
+  public record PriceRow(long index, Relationship relationship, double weight, Double price, boolean monopoly) {
+    static PriceRow of(Handle handle, long index, JsonNode row) {
+      Relationship relationship = handle.relationship(row.get("edge"));
+      double weight = row.get("weight").asDouble();
+      Double price = Json.numberOrNull(row.get("price"));
+      boolean monopoly = row.get("monopoly").asBoolean();
+      return new PriceRow(index, relationship, weight, price, monopoly);
+    }
+  }
 
   public record ImpactRow(
       List<Object> failed,
@@ -31,7 +42,22 @@ public class Analyses {
       double extraCost,
       Double delayedDemand,
       List<Map<String, Object>> hit,
-      double unreachableDemand) {}
+      double unreachableDemand) {
+    static ImpactRow of(Handle handle, JsonNode row, double unreachableDemand) {
+      List<Object> failed;
+      if (row.hasNonNull("nodeIds")) {
+        failed = Json.items(row.get("nodeIds")).<Object>map(handle::node).toList();
+      } else {
+        failed = List.copyOf(handle.relationships(row.get("failed")));
+      }
+      String group = row.get("group").textValue();
+      double lostDemand = row.get("lostDemand").asDouble();
+      double extraCost = row.get("extraCost").asDouble();
+      Double delayedDemand = Json.numberOrNull(row.get("delayedDemand"));
+      List<Map<String, Object>> hit = Json.items(row.get("hit")).map(Json::toMap).toList();
+      return new ImpactRow(failed, group, lostDemand, extraCost, delayedDemand, hit, unreachableDemand);
+    }
+  }
 
   public record WrittenRow(String prefix, long rowsWritten, String demand, double unreachableDemand) {}
 
@@ -42,66 +68,42 @@ public class Analyses {
   @Procedure(name = "frp.kShortestPaths.stream", mode = Mode.READ)
   @Description("Up to k loopless routes from sourceNode to targetNode, cheapest first.")
   public Stream<PathRow> paths(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Oracle oracle = new Oracle(transaction, name);
-    var body = Arguments.pair(oracle, config, Set.of("k", "maxCost", "timeLimit"));
-    JsonNode routes = service().ask("/paths", body, guard).get("routes");
+    Handle handle = new Handle(transaction, name);
+    JsonNode routes = service().ask("/paths", handle.request(config), guard).get("routes");
+    Node source = (Node) config.get("sourceNode");
     return IntStream.range(0, routes.size())
-        .mapToObj(
-            i -> {
-              var row = Lookups.RouteRow.of(oracle, (Node) config.get("sourceNode"), routes.get(i));
-              return new PathRow(i, row.totalCost(), row.nodeIds(), row.costs(), row.path());
-            });
+        .mapToObj(index -> PathRow.of(index, Lookups.RouteRow.of(handle, source, routes.get(index))));
   }
 
   @Procedure(name = "frp.prices.stream", mode = Mode.READ)
   @Description("The most that each relationship of the route could cost and stay on it; null for a monopoly.")
   public Stream<PriceRow> prices(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Oracle oracle = new Oracle(transaction, name);
-    JsonNode rows = service().ask("/prices", Arguments.pair(oracle, config, Set.of()), guard).get("prices");
-    return IntStream.range(0, rows.size())
-        .mapToObj(
-            i -> {
-              JsonNode row = rows.get(i);
-              Relationship link = oracle.relationship(row.get("edge"));
-              Double price = Json.number(row.get("price"));
-              return new PriceRow(i, link, row.get("weight").asDouble(), price, price == null);
-            });
+    Handle handle = new Handle(transaction, name);
+    JsonNode prices = service().ask("/prices", handle.request(config), guard).get("prices");
+    return IntStream.range(0, prices.size()).mapToObj(index -> PriceRow.of(handle, index, prices.get(index)));
   }
 
   @Procedure(name = "frp.criticality.stream", mode = Mode.READ)
   @Description("The demand that each failure cuts off and the extra cost to the rest, worst first.")
   public Stream<ImpactRow> criticality(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    Oracle oracle = new Oracle(transaction, name);
-    var body = Arguments.sweep(oracle, config, Set.of("faults", "top", "hit", "groupProperty"));
-    JsonNode result = service().ask("/criticality", body, guard);
-    return Json.items(result.get("rows"))
-        .map(
-            row ->
-                new ImpactRow(
-                    row.hasNonNull("nodeIds")
-                        ? Json.items(row.get("nodeIds")).<Object>map(oracle::node).toList()
-                        : List.copyOf(oracle.relationships(row.get("failed"))),
-                    row.get("group").textValue(),
-                    row.get("lostDemand").asDouble(),
-                    row.get("extraCost").asDouble(),
-                    Json.number(row.get("delayedDemand")),
-                    Json.items(row.get("hit")).map(Json::toMap).toList(),
-                    result.get("unreachableDemand").asDouble()));
+    Handle handle = new Handle(transaction, name);
+    JsonNode result = service().ask("/criticality", handle.request(config), guard);
+    double unreachableDemand = result.get("unreachableDemand").asDouble();
+    return Json.items(result.get("rows")).map(row -> ImpactRow.of(handle, row, unreachableDemand));
   }
 
   @Procedure(name = "frp.criticality.write", mode = Mode.WRITE, eager = true)
   @Description("Store each failure's lost demand and extra cost, as properties under `prefix`.")
   public Stream<WrittenRow> writeCriticality(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    var body = Arguments.sweep(new Oracle(transaction, name), config, Set.of("prefix"));
-    JsonNode result = service().write("/write-criticality", body, transaction, guard);
-    return Stream.of(
-        new WrittenRow(
-            result.get("prefix").asText(),
-            result.get("rows").asLong(),
-            result.get("demand").asText(),
-            result.get("unreachableDemand").asDouble()));
+    Handle handle = new Handle(transaction, name);
+    JsonNode result = service().write("/write-criticality", handle.request(config), transaction, guard);
+    String prefix = result.get("prefix").asText();
+    long rowsWritten = result.get("rows").asLong();
+    String demand = result.get("demand").asText();
+    double unreachableDemand = result.get("unreachableDemand").asDouble();
+    return Stream.of(new WrittenRow(prefix, rowsWritten, demand, unreachableDemand));
   }
 
   private Service service() {

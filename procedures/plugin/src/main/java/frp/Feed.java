@@ -7,8 +7,10 @@ import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 
 /**
- * One database's latest changes, in a ring. A position counts the changes ever published, and always lies
- * between two commits. An epoch names this run of the database.
+ * One database's latest changes, in a buffer that overwrites its oldest.
+ *
+ * <p>A position counts the changes ever published, and always lies between two commits. An epoch names this
+ * run of the database.
  */
 final class Feed {
   /** The changes are null if the reader has missed some, and must export again. */
@@ -16,10 +18,10 @@ final class Feed {
 
   final String epoch = UUID.randomUUID().toString();
   final int capacity;
-  private final List<List<Object>> ring = new ArrayList<>();
+  private final List<List<Object>> buffer = new ArrayList<>();
   private final TreeSet<Long> underWay = new TreeSet<>(); // the numbers of commits that have begun and not ended
   private long commitsBegun;
-  private long oldest;
+  private long oldest; // the first position from which no change is missing
   private long position;
 
   Feed(int capacity) {
@@ -32,7 +34,8 @@ final class Feed {
 
   /** A commit is about to change the store. Pass the number that it gets to publish or discard. */
   synchronized long begin() {
-    underWay.add(++commitsBegun);
+    commitsBegun++;
+    underWay.add(commitsBegun);
     return commitsBegun;
   }
 
@@ -41,21 +44,29 @@ final class Feed {
     notifyAll();
   }
 
-  /** Null stands for a commit that could not be recorded. */
-  synchronized void publish(long number, List<List<Object>> commit) {
+  /** The changes are null if the commit could not be recorded. */
+  synchronized void publish(long number, List<List<Object>> changes) {
     underWay.remove(number);
-    for (List<Object> change : commit == null ? List.of(List.<Object>of()) : commit) {
-      if (ring.size() < capacity) {
-        ring.add(change);
-      } else {
-        ring.set((int) (position % capacity), change);
-      }
-      position++;
+    if (changes == null) {
+      append(List.of()); // moves the position on, so that every reader learns that it has missed something
+      oldest = position;
+    } else {
+      changes.forEach(this::append);
+      oldest = Math.max(oldest, position - capacity);
     }
-    oldest = commit == null ? position : Math.max(oldest, position - capacity);
     notifyAll();
   }
 
+  private void append(List<Object> change) {
+    if (buffer.size() < capacity) {
+      buffer.add(change);
+    } else {
+      buffer.set((int) (position % capacity), change);
+    }
+    position++;
+  }
+
+  /** Wait up to so long, if the reader is at the end. */
   synchronized void awaitChange(String readersEpoch, long from, long millis) throws InterruptedException {
     if (epoch.equals(readersEpoch) && from == position && millis > 0) {
       wait(millis);
@@ -85,7 +96,7 @@ final class Feed {
     }
     List<List<Object>> changes = new ArrayList<>((int) (position - from));
     for (long at = from; at < position; at++) {
-      changes.add(ring.get((int) (at % capacity)));
+      changes.add(buffer.get((int) (at % capacity)));
     }
     return new Page(epoch, position, changes);
   }

@@ -29,7 +29,7 @@ public class FeedCalls {
       throws InterruptedException {
     FeedSwitch feedSwitch = FeedExtension.of(database).feedSwitch();
     Feed feed = feedSwitch.feed();
-    if (feed == null && Oracle.anyIn(transaction)) {
+    if (feed == null && Handle.anyIn(transaction)) {
       feed = feedSwitch.turnOn();
     }
     if (feed == null) {

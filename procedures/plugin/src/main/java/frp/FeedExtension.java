@@ -44,7 +44,8 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
       public void start() {
         String name = dependencies.database().databaseName();
         Config config = dependencies.config();
-        int capacity = clustered(config) || name.equals("system") ? 0 : config.get(Settings.FEED_CAPACITY);
+        boolean canHaveFeed = !clustered(config) && !name.equals("system");
+        int capacity = canHaveFeed ? config.get(Settings.FEED_CAPACITY) : 0;
         var feedSwitch = new FeedSwitch(dependencies.databases(), dependencies.database(), capacity);
         RUNNING.put(name, new Parts(feedSwitch, new Service(config, name, feedSwitch)));
       }

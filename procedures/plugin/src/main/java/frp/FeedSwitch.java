@@ -90,16 +90,17 @@ final class FeedSwitch {
 
   private void run(Recorder recorder, CompletableFuture<Void> started) {
     try {
-      awaitUnheardCommits();
+      awaitEarlierCommits();
       synchronized (this) {
         if (listening == recorder) {
           feed = recorder.feed();
         }
       }
       started.complete(null);
-      boolean on = true;
-      while (on && !closed.await(1, TimeUnit.SECONDS)) {
-        on = !turnOffIfUnused();
+      while (!closed.await(1, TimeUnit.SECONDS)) {
+        if (turnOffIfUnused()) {
+          return;
+        }
       }
     } catch (RuntimeException | InterruptedException unavailable) {
       turnOff(); // the next call that needs the feed starts a new one
@@ -111,11 +112,11 @@ final class FeedSwitch {
    * A commit that began before the listener was registered may still change the store, and is never published. Its
    * transaction is one of those that are not plainly running, so the feed is whole once they have all ended.
    */
-  private void awaitUnheardCommits() throws InterruptedException {
-    Set<String> unheard = transactionsNotRunning();
+  private void awaitEarlierCommits() throws InterruptedException {
+    Set<String> earlier = transactionsNotRunning();
     long pauseMillis = 10;
-    while (!unheard.isEmpty() && !closed.await(pauseMillis, TimeUnit.MILLISECONDS)) {
-      unheard.retainAll(transactionsNotRunning());
+    while (!earlier.isEmpty() && !closed.await(pauseMillis, TimeUnit.MILLISECONDS)) {
+      earlier.retainAll(transactionsNotRunning());
       pauseMillis = Math.min(2 * pauseMillis, 1000);
     }
   }
@@ -127,9 +128,10 @@ final class FeedSwitch {
         rows -> new HashSet<>(rows.<String>columnAs("transactionId").stream().toList()));
   }
 
+  /** Returns whether it did. */
   private boolean turnOffIfUnused() {
     try (Transaction transaction = database.beginTx()) {
-      if (Oracle.anyIn(transaction)) {
+      if (Handle.anyIn(transaction)) {
         return false;
       }
     } catch (RuntimeException busy) { // say, no memory or no slot for a transaction: look again later

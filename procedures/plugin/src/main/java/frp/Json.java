@@ -22,20 +22,23 @@ final class Json {
 
   static byte[] write(Object value) {
     try {
-      return MAPPER.writeValueAsBytes(plain(value));
+      return MAPPER.writeValueAsBytes(writable(value));
     } catch (JsonProcessingException impossible) {
       throw new IllegalStateException(impossible);
     }
   }
 
+  /** Each row keeps the order of its columns. */
   static List<Map<String, Object>> fromRows(Result rows) {
     List<Map<String, Object>> all = new ArrayList<>();
-    rows.forEachRemaining(
-        row -> {
-          Map<String, Object> ordered = new LinkedHashMap<>();
-          rows.columns().forEach(column -> ordered.put(column, row.get(column)));
-          all.add(ordered);
-        });
+    while (rows.hasNext()) {
+      Map<String, Object> row = rows.next();
+      Map<String, Object> ordered = new LinkedHashMap<>();
+      for (String column : rows.columns()) {
+        ordered.put(column, row.get(column));
+      }
+      all.add(ordered);
+    }
     return all;
   }
 
@@ -43,8 +46,11 @@ final class Json {
     return StreamSupport.stream(array.spliterator(), false);
   }
 
-  static Double number(JsonNode value) {
-    return value.isNumber() ? (Double) value.asDouble() : null;
+  static Double numberOrNull(JsonNode value) {
+    if (!value.isNumber()) {
+      return null;
+    }
+    return value.asDouble();
   }
 
   static Map<String, Object> toMap(JsonNode object) {
@@ -68,11 +74,14 @@ final class Json {
       return node.longValue();
     } else if (node.isNumber()) {
       return node.doubleValue();
+    } else if (node.isBoolean()) {
+      return node.booleanValue();
     }
-    return node.isBoolean() ? (Object) node.booleanValue() : node.textValue();
+    return node.textValue(); // null for JSON's null
   }
 
-  private static Object plain(Object value) {
+  /** The value in terms that JSON has. Anything else becomes its text. */
+  private static Object writable(Object value) {
     if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
       return Map.of("$float", value.toString());
     } else if (value == null || value instanceof Number || value instanceof Boolean) {
@@ -81,12 +90,12 @@ final class Json {
       return time.toOffsetDateTime().toString();
     } else if (value instanceof Map<?, ?> map) {
       Map<Object, Object> copy = new LinkedHashMap<>();
-      map.forEach((name, each) -> copy.put(name, plain(each)));
+      map.forEach((name, each) -> copy.put(name, writable(each)));
       return copy;
     } else if (value instanceof List<?> list) {
-      return list.stream().map(Json::plain).toList();
+      return list.stream().map(Json::writable).toList();
     } else if (value.getClass().isArray()) {
-      return IntStream.range(0, Array.getLength(value)).mapToObj(i -> plain(Array.get(value, i))).toList();
+      return IntStream.range(0, Array.getLength(value)).mapToObj(i -> writable(Array.get(value, i))).toList();
     }
     return value.toString();
   }

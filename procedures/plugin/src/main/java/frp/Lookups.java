@@ -1,16 +1,14 @@
 package frp;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Path;
-import org.neo4j.graphdb.Relationship;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.Context;
 import org.neo4j.procedure.Description;
@@ -20,11 +18,11 @@ import org.neo4j.procedure.Procedure;
 import org.neo4j.procedure.TerminationGuard;
 import org.neo4j.procedure.UserFunction;
 
-/** The calls that change nothing. */
+/** Distances, routes and tables, and the list of oracles. */
 public class Lookups {
   public record RouteRow(double totalCost, List<Long> nodeIds, List<Double> costs, Path path) {
-    static RouteRow of(Oracle oracle, Node source, JsonNode route) {
-      Walk walk = Walk.from(source, oracle.relationships(route.get("edges")));
+    static RouteRow of(Handle handle, Node source, JsonNode route) {
+      Walk walk = Walk.from(source, handle.relationships(route.get("edges")));
       List<Long> nodeIds = walk.nodes().stream().map(Recorder::id).toList();
       List<Double> costs = Json.items(route.get("costs")).map(JsonNode::asDouble).toList();
       return new RouteRow(route.get("distance").asDouble(), nodeIds, costs, walk);
@@ -33,8 +31,6 @@ public class Lookups {
 
   public record TableRow(
       long index, List<Object> failed, boolean reachable, Double totalCost, Double delta, Path path) {}
-
-  private static final Set<String> ROUTE_KEYS = Set.of("sourceNode", "targetNode", "failed", "maxStaleness");
 
   @Context public GraphDatabaseService database;
   @Context public Transaction transaction;
@@ -47,75 +43,53 @@ public class Lookups {
       @Name("sourceNode") Node source,
       @Name("targetNode") Node target,
       @Name(value = "failed", defaultValue = "[]") List<Object> failed) {
-    Oracle oracle = new Oracle(transaction, name);
+    Handle handle = new Handle(transaction, name);
     if (source == null || target == null) {
-      return null; // as functions do
+      return null; // as Cypher's own functions do
     }
-    return Json.number(ask("/distance", oracle.about(source, target, failed)).get("distance"));
+    Map<String, Object> config = new HashMap<>();
+    config.put("sourceNode", source);
+    config.put("targetNode", target);
+    config.put("failed", failed);
+    JsonNode answer = ask("/distance", handle.request(config));
+    return Json.numberOrNull(answer.get("distance"));
   }
 
   @Procedure(name = "frp.route", mode = Mode.READ)
   @Description("The cheapest route from sourceNode to targetNode that avoids failed; no row when cut off.")
   public Stream<RouteRow> route(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Arguments.check(config, ROUTE_KEYS);
-    Oracle oracle = new Oracle(transaction, name);
-    Object source = config.get("sourceNode");
-    Map<String, Object> question = oracle.about(source, config.get("targetNode"), config.get("failed"));
-    if (config.get("maxStaleness") != null) {
-      question.put("maxStaleness", config.get("maxStaleness"));
+    Handle handle = new Handle(transaction, name);
+    JsonNode route = ask("/route", handle.request(config));
+    if (!route.get("reachable").asBoolean()) {
+      return Stream.empty();
     }
-    JsonNode route = ask("/route", question);
-    return route.get("reachable").asBoolean() ? Stream.of(RouteRow.of(oracle, (Node) source, route)) : Stream.empty();
+    return Stream.of(RouteRow.of(handle, (Node) config.get("sourceNode"), route));
   }
 
   @Procedure(name = "frp.replacementPaths.stream", mode = Mode.READ)
   @Description("What each set of up to `faults` failures on the route costs, and the way round it.")
   public Stream<TableRow> replacementPaths(
       @Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Oracle oracle = new Oracle(transaction, name);
-    JsonNode table = ask("/table", Arguments.table(oracle, config, Set.of()));
-    Node source = (Node) config.get("sourceNode");
-    List<Relationship> route = oracle.relationships(table.get("edges"));
-    // A failed node lies on the route or on an earlier row's detour.
-    Map<Object, Node> seen = new HashMap<>();
-    boolean nodesFail = table.get("fail").asText().equals("nodes");
-    if (nodesFail) {
-      Walk.from(source, route).nodes().forEach(node -> seen.put(oracle.keyOf(node, "a stop"), node));
-    }
+    Handle handle = new Handle(transaction, name);
+    JsonNode table = ask("/table", handle.request(config));
+    TableReader reader = new TableReader(handle, (Node) config.get("sourceNode"), table);
     return Json.items(table.get("rows"))
         .map(
             row -> {
               guard.check();
-              List<Object> failed = new ArrayList<>();
-              for (JsonNode each : row.get("failed")) {
-                failed.add(nodesFail ? seen.get(Json.toValue(each)) : oracle.relationship(each));
-              }
-              Walk path = row.hasNonNull("detour") ? detour(oracle, source, route, row.get("detour")) : null;
-              if (nodesFail && path != null && failed.size() < table.get("faults").asInt()) {
-                path.nodes().forEach(node -> seen.put(oracle.keyOf(node, "a stop"), node));
-              }
-              Double cost = Json.number(row.get("distance"));
-              Double delta = Json.number(row.get("delta"));
-              return new TableRow(row.get("index").asLong(), failed, path != null, cost, delta, path);
+              return reader.next(row);
             });
   }
 
   @Procedure(name = "frp.list", mode = Mode.READ)
   @Description("The oracles of this database, by name.")
   public Stream<HandleRow> list() {
-    return transaction.findNodes(Oracle.LABEL).stream()
+    return transaction.findNodes(Handle.LABEL).stream()
         .map(HandleRow::of)
-        .sorted((a, b) -> String.valueOf(a.name()).compareTo(String.valueOf(b.name())));
+        .sorted(Comparator.comparing(row -> String.valueOf(row.name())));
   }
 
-  private JsonNode ask(String path, Map<String, Object> question) {
-    return FeedExtension.of(database).service().ask(path, question, guard);
-  }
-
-  private static Walk detour(Oracle oracle, Node source, List<Relationship> route, JsonNode detour) {
-    List<Relationship> all = new ArrayList<>(route.subList(0, detour.get("leaves").asInt()));
-    all.addAll(oracle.relationships(detour.get("edges")));
-    all.addAll(route.subList(detour.get("rejoins").asInt(), route.size()));
-    return Walk.from(source, all);
+  private JsonNode ask(String path, Map<String, Object> request) {
+    return FeedExtension.of(database).service().ask(path, request, guard);
   }
 }

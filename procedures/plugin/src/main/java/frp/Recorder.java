@@ -9,6 +9,7 @@ import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Relationship;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.graphdb.event.LabelEntry;
+import org.neo4j.graphdb.event.PropertyEntry;
 import org.neo4j.graphdb.event.TransactionData;
 import org.neo4j.graphdb.event.TransactionEventListener;
 
@@ -17,11 +18,20 @@ import org.neo4j.graphdb.event.TransactionEventListener;
  * commit still holds its locks then, so changes to one entity are published in their true order, and its
  * client has not been answered yet.
  *
- * <p>A change is [kind, id, name, value]; neo4j_frp/database/changes.py lists the kinds.
+ * <p>A change is [kind, id, name, value]; neo4j_frp/database/read/changes.py reads them.
  */
 record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListener<Recorder.Commit> {
   private static final int LONGEST_TEXT = 256;
   private static final int MOST_CHANGES = 10_000;
+
+  private static final String NODE_CREATED = "+n";
+  private static final String NODE_DELETED = "-n";
+  private static final String LABEL_ADDED = "+label";
+  private static final String LABEL_REMOVED = "-label";
+  private static final String NODE_PROPERTY_SET = "n=";
+  private static final String RELATIONSHIP_CREATED = "+r";
+  private static final String RELATIONSHIP_DELETED = "-r";
+  private static final String RELATIONSHIP_PROPERTY_SET = "r=";
 
   /** The changes are null if they could not be recorded. */
   record Commit(long number, List<List<Object>> changes, boolean dropsAnOracle) {}
@@ -33,9 +43,11 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
     boolean dropsAnOracle = false;
     try {
       for (LabelEntry removed : data.removedLabels()) {
-        dropsAnOracle |= removed.label().name().equals(Oracle.LABEL.name());
+        if (removed.label().name().equals(Handle.LABEL.name())) {
+          dropsAnOracle = true;
+        }
       }
-      changes = new Notes(data, Math.min(feed.capacity, MOST_CHANGES)).all();
+      changes = new ChangeList(data, Math.min(feed.capacity, MOST_CHANGES)).collect();
     } catch (RuntimeException tooLargeOrUnreadable) {
       changes = null;
     }
@@ -66,64 +78,86 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
     return node.getId();
   }
 
-  private static final class Notes {
+  /** One commit's changes, in an order in which they can be replayed. */
+  private static final class ChangeList {
     private final List<List<Object>> changes = new ArrayList<>();
     private final TransactionData data;
     private final int most;
 
-    Notes(TransactionData data, int most) {
+    ChangeList(TransactionData data, int most) {
       this.data = data;
       this.most = most;
     }
 
-    List<List<Object>> all() {
-      data.deletedRelationships().forEach(r -> add("-r", r.getElementId(), null, null));
-      data.deletedNodes().forEach(n -> add("-n", id(n), null, null));
-      data.createdNodes().forEach(n -> add("+n", id(n), null, null));
-      data.removedLabels().forEach(e -> onNode("-label", e.node(), e.label().name(), null));
-      data.assignedLabels().forEach(e -> onNode("+label", e.node(), e.label().name(), null));
-      data.removedNodeProperties().forEach(e -> onNode("n=", e.entity(), e.key(), null));
-      data.assignedNodeProperties().forEach(e -> onNode("n=", e.entity(), e.key(), e.value()));
-      for (Relationship r : data.createdRelationships()) {
-        changes.add(List.of("+r", r.getElementId(), r.getType().name(), ends(r)));
-        checkSize();
+    List<List<Object>> collect() {
+      for (Relationship relationship : data.deletedRelationships()) {
+        add(RELATIONSHIP_DELETED, relationship.getElementId(), null, null);
       }
-      data.removedRelationshipProperties().forEach(e -> onRelationship(e.entity(), e.key(), null));
-      data.assignedRelationshipProperties().forEach(e -> onRelationship(e.entity(), e.key(), e.value()));
+      collectNodes();
+      collectRelationships();
       return changes;
     }
 
-    private static List<Long> ends(Relationship r) {
-      return List.of(id(r.getStartNode()), id(r.getEndNode()));
+    private void collectNodes() {
+      for (Node node : data.deletedNodes()) {
+        add(NODE_DELETED, id(node), null, null);
+      }
+      for (Node node : data.createdNodes()) {
+        add(NODE_CREATED, id(node), null, null);
+      }
+      for (LabelEntry entry : data.removedLabels()) {
+        addForNode(LABEL_REMOVED, entry.node(), entry.label().name(), null);
+      }
+      for (LabelEntry entry : data.assignedLabels()) {
+        addForNode(LABEL_ADDED, entry.node(), entry.label().name(), null);
+      }
+      for (PropertyEntry<Node> entry : data.removedNodeProperties()) {
+        addForNode(NODE_PROPERTY_SET, entry.entity(), entry.key(), null);
+      }
+      for (PropertyEntry<Node> entry : data.assignedNodeProperties()) {
+        addForNode(NODE_PROPERTY_SET, entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+      }
     }
 
-    private void onNode(String kind, Node node, String name, Object value) {
+    private void collectRelationships() {
+      for (Relationship relationship : data.createdRelationships()) {
+        List<Long> ends = List.of(id(relationship.getStartNode()), id(relationship.getEndNode()));
+        add(RELATIONSHIP_CREATED, relationship.getElementId(), relationship.getType().name(), ends);
+      }
+      for (PropertyEntry<Relationship> entry : data.removedRelationshipProperties()) {
+        addRelationshipProperty(entry.entity(), entry.key(), null);
+      }
+      for (PropertyEntry<Relationship> entry : data.assignedRelationshipProperties()) {
+        addRelationshipProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+      }
+    }
+
+    private void addForNode(String kind, Node node, String name, Object value) {
       if (!data.isDeleted(node)) {
         add(kind, id(node), name, value);
       }
     }
 
-    private void onRelationship(Relationship relationship, String name, Object value) {
+    private void addRelationshipProperty(Relationship relationship, String name, Object value) {
       if (!data.isDeleted(relationship)) {
-        add("r=", relationship.getElementId(), name, value);
+        add(RELATIONSHIP_PROPERTY_SET, relationship.getElementId(), name, value);
+      }
+    }
+
+    private void add(String kind, Object id, String name, Object value) {
+      changes.add(Arrays.asList(kind, id, name, value));
+      if (changes.size() > most) {
+        throw new IllegalStateException("too many changes");
       }
     }
 
     /** Only a short value can be a key, a weight or a flag. An empty map stands for any other. */
-    private void add(String kind, Object id, String name, Object value) {
-      boolean kept =
-          value == null
-              || value instanceof Number
-              || value instanceof Boolean
-              || value instanceof String text && text.length() <= LONGEST_TEXT;
-      changes.add(Arrays.asList(kind, id, name, kept ? value : Map.of()));
-      checkSize();
-    }
-
-    private void checkSize() {
-      if (changes.size() > most) {
-        throw new IllegalStateException("too many changes");
+    private static Object shortOrLeftOut(Object value) {
+      boolean isShortText = value instanceof String text && text.length() <= LONGEST_TEXT;
+      if (value == null || value instanceof Number || value instanceof Boolean || isShortText) {
+        return value;
       }
+      return Map.of();
     }
   }
 }

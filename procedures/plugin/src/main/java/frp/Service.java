@@ -26,6 +26,7 @@ import org.neo4j.string.SecureString;
 
 /** One database's way to `frp serve`. */
 final class Service {
+  /** A class of its own, so that the client and its thread are made only by the first call. */
   private static final class Shared {
     // Handing each answer to a pool would cost a tenth of a lookup.
     static final HttpClient CLIENT =
@@ -59,7 +60,7 @@ final class Service {
     if (feed != null) {
       body.put("feed", Map.of("epoch", feed.epoch, "position", feed.position()));
     }
-    return ifThereIsRoom(() -> post(path, body, guard, deadline));
+    return unlessTooManyWait(() -> post(path, body, guard, deadline));
   }
 
   /** Start a job, run each statement that it needs in the caller's transaction, and return its result. */
@@ -67,14 +68,18 @@ final class Service {
     var deadline = new Deadline(Settings.WRITE_TIMEOUT.name(), config.get(Settings.WRITE_TIMEOUT));
     Map<String, Object> body = new HashMap<>(request);
     body.putAll(Map.of("database", database, "relay", true));
-    return ifThereIsRoom(() -> relay(startJob(path, body, guard, deadline), transaction, guard, deadline));
+    return unlessTooManyWait(
+        () -> {
+          JsonNode job = startJob(path, body, guard, deadline);
+          return runStatementsOf(job, transaction, guard, deadline);
+        });
   }
 
   /**
    * A waiting call holds one of the server's Bolt threads. A quarter of them is left for other clients, and for the
    * service's own reads, without which no call would end.
    */
-  private JsonNode ifThereIsRoom(Supplier<JsonNode> call) {
+  private JsonNode unlessTooManyWait(Supplier<JsonNode> call) {
     int most = Math.max(1, config.get(BoltConnector.thread_pool_max_size) * 3 / 4);
     try {
       if (WAITING_CALLS.incrementAndGet() > most) {
@@ -96,12 +101,14 @@ final class Service {
         if (Instant.now().isAfter(giveUp)) {
           throw busy;
         }
-        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(ThreadLocalRandom.current().nextLong(100, 1000)));
+        long pauseMillis = ThreadLocalRandom.current().nextLong(100, 1000);
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(pauseMillis));
       }
     }
   }
 
-  private JsonNode relay(JsonNode job, Transaction transaction, TerminationGuard guard, Deadline deadline) {
+  /** Each reply to the service carries the last statement's rows, and each answer may carry the next statement. */
+  private JsonNode runStatementsOf(JsonNode job, Transaction transaction, TerminationGuard guard, Deadline deadline) {
     String next = "/jobs/" + job.path("id").asText() + "/next";
     try {
       while (job.path("state").asText().equals("running")) {
@@ -116,8 +123,8 @@ final class Service {
         job = post(next, reply, guard, deadline);
       }
     } catch (RuntimeException failure) {
-      var farewell = request(next, Map.of("abandon", true), Duration.ofMinutes(1));
-      Shared.CLIENT.sendAsync(farewell, HttpResponse.BodyHandlers.discarding());
+      var abandon = request(next, Map.of("abandon", true), Duration.ofMinutes(1));
+      Shared.CLIENT.sendAsync(abandon, HttpResponse.BodyHandlers.discarding());
       throw failure;
     }
     if (job.hasNonNull("error")) {
@@ -138,7 +145,7 @@ final class Service {
       if (response.statusCode() == 429) {
         throw new BusyException(answer.path("error").asText("The frp service is busy. Try again shortly."));
       }
-      if (response.statusCode() / 100 != 2) {
+      if (response.statusCode() < 200 || response.statusCode() > 299) {
         deadline.check();
         throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
       }

@@ -14,7 +14,8 @@ record Walk(List<Node> nodes, List<Relationship> relationships) implements Path 
   static Walk from(Node start, List<Relationship> relationships) {
     List<Node> nodes = new ArrayList<>(List.of(start));
     for (Relationship next : relationships) {
-      nodes.add(next.getOtherNode(nodes.get(nodes.size() - 1)));
+      Node last = nodes.get(nodes.size() - 1);
+      nodes.add(next.getOtherNode(last));
     }
     return new Walk(nodes, relationships);
   }
@@ -53,7 +54,8 @@ record Walk(List<Node> nodes, List<Relationship> relationships) implements Path 
   public Iterator<Entity> iterator() {
     List<Entity> all = new ArrayList<>(List.of(startNode()));
     for (int i = 0; i < length(); i++) {
-      all.addAll(List.of(relationships.get(i), nodes.get(i + 1)));
+      all.add(relationships.get(i));
+      all.add(nodes.get(i + 1));
     }
     return all.iterator();
   }

@@ -1,10 +1,10 @@
 package frp;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
@@ -33,30 +33,27 @@ public class Writes {
   @Description("Build an oracle from what is committed, replacing any of that name.")
   public Stream<HandleRow> build(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    Map<String, Object> settings = new HashMap<>(config == null ? Map.of() : config);
-    if (settings.get("sources") instanceof List<?> sources) {
-      String key = String.valueOf(settings.getOrDefault("key", "id"));
-      settings.put("sources", sources.stream().map(s -> s instanceof Node n ? n.getProperty(key, null) : s).toList());
-    }
-    write("/build", Map.of("oracle", named(name), "config", settings));
-    return Stream.of(HandleRow.of(Oracle.find(transaction, name)));
+    write("/build", Map.of("oracle", notNull(name), "config", withSourceKeys(config)));
+    return Stream.of(HandleRow.of(Handle.find(transaction, name)));
   }
 
   @Procedure(name = "frp.replacementPaths.write", mode = Mode.WRITE, eager = true)
   @Description("Store what each failure on the route costs, as properties under `prefix`.")
   public Stream<WrittenRow> replacementPaths(
       @Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    JsonNode table = write("/write", Arguments.table(new Oracle(transaction, name), config, Set.of("prefix")));
-    Double cost = Json.number(table.get("distance"));
+    JsonNode table = write("/write", new Handle(transaction, name).request(config));
     String prefix = table.get("prefix").asText();
-    return Stream.of(
-        new WrittenRow(prefix, cost != null, cost, table.get("rows").asLong(), table.get("engine").asText()));
+    boolean reachable = table.get("reachable").asBoolean();
+    Double totalCost = Json.numberOrNull(table.get("distance"));
+    long rowsWritten = table.get("rows").asLong();
+    String engine = table.get("engine").asText();
+    return Stream.of(new WrittenRow(prefix, reachable, totalCost, rowsWritten, engine));
   }
 
   @Procedure(name = "frp.drop", mode = Mode.WRITE, eager = true)
   @Description("Remove an oracle and the tables that it wrote.")
   public Stream<DroppedRow> drop(@Name("oracle") String name) {
-    write("/drop", Map.of("oracle", named(name)));
+    write("/drop", Map.of("oracle", notNull(name)));
     return Stream.of(new DroppedRow(name));
   }
 
@@ -64,7 +61,24 @@ public class Writes {
     return FeedExtension.of(database).service().write(path, request, transaction, guard);
   }
 
-  private static String named(String name) {
+  /** There is no handle yet to name the key property, so the config itself must. */
+  private static Map<String, Object> withSourceKeys(Map<String, Object> config) {
+    Map<String, Object> named = new HashMap<>();
+    if (config != null) {
+      named.putAll(config);
+    }
+    if (named.get("sources") instanceof List<?> sources) {
+      String keyProperty = String.valueOf(named.getOrDefault("key", "id"));
+      List<Object> keys = new ArrayList<>();
+      for (Object source : sources) {
+        keys.add(source instanceof Node node ? node.getProperty(keyProperty, null) : source);
+      }
+      named.put("sources", keys);
+    }
+    return named;
+  }
+
+  private static String notNull(String name) {
     if (name == null) {
       throw new FrpException("The oracle's name is null. Give one.");
     }

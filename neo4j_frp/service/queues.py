@@ -19,7 +19,7 @@ AT_ONCE_IN_A_QUEUE = 8
 _WATCH_AFTER = 0.1  # seconds; most lookups are over long before, and watching would slow them
 
 
-class Turns:
+class RequestQueues:
     """Each queue gets only a few of the threads, so a slow oracle or route holds up no other."""
 
     def __init__(self, threads: int) -> None:
@@ -28,7 +28,8 @@ class Turns:
 
     async def run(self, request: Request, queue: Hashable, work: Callable[[Caller], T]) -> T:
         """The request's body must have been read. Raises `Abandoned` if its caller leaves or times out."""
-        caller, hide = Caller(timeout_of(request)), hides_values(request)
+        caller = Caller(timeout_of(request))
+        hide = hides_values(request)
         waiting = anyio.move_on_after(caller.seconds_left)
         watchers: list[asyncio.Task[None]] = []
 
@@ -37,14 +38,16 @@ class Turns:
                 stop_if_abandoned()
                 return work(caller)
 
-        async def watch() -> None:
+        async def watch_connection() -> None:
             while (await request.receive())["type"] != "http.disconnect":
                 pass
             caller.leave()
             waiting.cancel()  # this ends a wait for a thread, but not the work on one
 
-        loop = asyncio.get_running_loop()
-        timer = loop.call_later(_WATCH_AFTER, lambda: watchers.append(loop.create_task(watch())))
+        def start_watching() -> None:
+            watchers.append(asyncio.create_task(watch_connection()))
+
+        timer = asyncio.get_running_loop().call_later(_WATCH_AFTER, start_watching)
         try:
             with waiting:
                 async with self._queues.setdefault(queue, asyncio.Semaphore(AT_ONCE_IN_A_QUEUE)):
@@ -53,7 +56,7 @@ class Turns:
             timer.cancel()
             for watcher in watchers:
                 watcher.cancel()
-        raise Abandoned
+        raise Abandoned  # only a cancelled wait gets here
 
 
 def timeout_of(request: Request) -> float:

@@ -1,14 +1,17 @@
-"""Options that several commands share."""
+"""Flags that several commands share, and opening the file or the database that they name."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Context, Option
 
 from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
     from neo4j_frp.database import Database
+    from neo4j_frp.database.store import OracleStore
     from neo4j_frp.graph import Graph
 
 DEFAULT_URI = "bolt://localhost:7687"
@@ -23,9 +26,11 @@ DatabaseName = Annotated[
     str | None, Option("--database", envvar="NEO4J_DATABASE", help="By default, the user's home database.")
 ]
 
+Fail = Annotated[Literal["edges", "nodes"], Option(help="What fails.")]
+Faults = Annotated[int, Option(help="The most failures in a row.")]
 MaxStaleness = Annotated[
     float,
-    Option(metavar="SECONDS", help="Let a route miss improvements this young, to spare a busy database."),
+    Option(metavar="SECONDS", help="Let a route miss improvements this recent, to spare a busy database."),
 ]
 MemoryLimit = Annotated[str | None, Option(help="Refuse to need more than this, such as 2GB.")]
 Seed = Annotated[int | None, Option(help="Fixes an engine's random choices.")]
@@ -62,20 +67,37 @@ Neo4jVersion = Annotated[
 ]
 
 
-def open_database(uri: str, username: str, password: str | None, database: str | None) -> "Database":
-    from neo4j_frp.database import connect
+def connect(context: Context, database_name: str | None = None) -> "Database":
+    """Connect as the command's flags say, or to another database of the same server."""
+    from neo4j_frp import database
 
-    return connect(uri, auth=(username, password or ""), database=database)
+    given = context.params
+    auth = (given["username"], given["password"] or "")
+    return database.connect(given["uri"], auth=auth, database=database_name or given["database"])
 
 
-def open_file(path: Path, options: dict[str, Any]) -> "Graph":
+@contextmanager
+def open_store(context: Context) -> Iterator["OracleStore"]:
+    from neo4j_frp.database.database import store_of
+
+    with connect(context) as database:
+        yield store_of(database)
+
+
+def read_file(path: Path, context: Context) -> "Graph":
+    """Read a graph as the command's flags say."""
     from neo4j_frp.formats import read_graph
 
-    if options["unweighted"] and options["weight"]:
+    given = context.params
+    if given["unweighted"] and given["weight"]:
         raise InputError("Choose either --weight or --unweighted.")
     return read_graph(
         path,
-        **{name: options[name] for name in ("source", "target", "nodes", "sheet", "encoding")},
-        weight=False if options["unweighted"] else options["weight"],
-        directed=False if options["undirected"] else None,
+        source=given["source"],
+        target=given["target"],
+        weight=False if given["unweighted"] else given["weight"],
+        directed=False if given["undirected"] else None,
+        nodes=given["nodes"],
+        sheet=given["sheet"],
+        encoding=given["encoding"],
     )

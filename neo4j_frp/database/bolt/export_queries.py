@@ -1,0 +1,203 @@
+"""Queries that read a projection. Most return one record, whose values are whole columns.
+
+`collect` drops nulls, which would misalign the columns, so a missing value travels as an empty map: no
+property can hold one. Nodes go by the deprecated `id()`, because only numbers can be cut into ranges. Such
+ids are never stored.
+"""
+
+from typing import Final
+
+from neo4j_frp.database.bolt.quoting import any_of, quote
+from neo4j_frp.database.names import OUR_LABELS
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.graph.details import ZONE
+
+_NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
+
+
+# Nodes
+
+
+def node_blocks(projection: Projection) -> str:
+    """For each block of `$size` ids: the lowest and the highest that a node has, and how many do."""
+    return f"""{_match_nodes(projection)} WITH id(n) AS id
+        WITH id / $size AS block, min(id) AS low, max(id) AS high, count(*) AS count
+        RETURN low, high, count ORDER BY low"""
+
+
+def nodes_by_scan(projection: Projection) -> str:
+    return f"{_match_nodes(projection)} AND $low <= id(n) <= $high {_node_columns(projection)}"
+
+
+def nodes_by_range(projection: Projection) -> str:
+    return f"""UNWIND range($low, $high) AS id {_match_nodes(projection)} AND id(n) = id
+        {_node_columns(projection)}"""
+
+
+def nodes_by_id(projection: Projection) -> str:
+    return f"UNWIND $ids AS id {_match_nodes(projection)} AND id(n) = id {_node_columns(projection)}"
+
+
+def nodes_by_id_or_key(projection: Projection) -> str:
+    return f"""{_match_nodes(projection)} AND (id(n) IN $ids OR n.{quote(projection.key)} IN $keys)
+        {_node_columns(projection)}"""
+
+
+def _match_nodes(projection: Projection) -> str:
+    return f"MATCH (n{any_of(projection.labels)}) WHERE n{_NOT_OURS}"
+
+
+def _node_columns(projection: Projection) -> str:
+    return f"""RETURN collect(id(n)) AS ids, collect(coalesce(n.{quote(projection.key)}, {{}})) AS keys,
+        collect(CASE WHEN n.{quote(projection.failed_property)} = true THEN id(n) END) AS closed,
+        collect(CASE WHEN n.{ZONE} = true THEN id(n) END) AS zones,
+        collect(COUNT {{ (n)-[{any_of(projection.types)}]->() }}) AS degrees"""
+
+
+# Relationships, chosen by type
+
+
+def relationships_from(projection: Projection) -> str:
+    """Those that leave the nodes `$ids`."""
+    types = any_of(projection.types)
+    return f"""UNWIND $ids AS id MATCH (source) WHERE id(source) = id
+        CALL (source) {{ MATCH (source)-[r{types}]->(target) RETURN r AS relationship, target }}
+        {_relationship_columns(projection, weight=_stored_weight(projection))}"""
+
+
+def relationships_at(projection: Projection) -> str:
+    """Those that leave the nodes `$ids`, and those that enter them from a node that is not among `$all`."""
+    types = any_of(projection.types)
+    return f"""UNWIND $ids AS id MATCH (n) WHERE id(n) = id
+        CALL (n) {{
+            MATCH (n)-[r{types}]->(other) RETURN n AS source, r AS relationship, other AS target
+            UNION ALL
+            MATCH (n)<-[r{types}]-(other) WHERE NOT id(other) IN $all
+            RETURN other AS source, r AS relationship, n AS target }}
+        {_relationship_columns(projection, weight=_stored_weight(projection))}"""
+
+
+def _stored_weight(projection: Projection) -> str:
+    if projection.weight:
+        return f"relationship.{quote(projection.weight)}"
+    return "1"
+
+
+def _relationship_columns(projection: Projection, *, weight: str) -> str:
+    key = "null"
+    if projection.relationship_key:
+        key = f"[type(relationship), relationship.{quote(projection.relationship_key)}]"
+    closed = f"relationship.{quote(projection.failed_property)} = true"
+    return f"""RETURN collect(id(source)) AS sources, collect(id(target)) AS targets,
+        collect(elementId(relationship)) AS ids, collect(coalesce({weight}, {{}})) AS weights,
+        collect(CASE WHEN {closed} THEN elementId(relationship) END) AS closed, collect({key}) AS keys"""
+
+
+# Relationships, chosen by the user's own query. Our parameters begin with frp_, to stay apart from theirs.
+
+
+def users_query(projection: Projection) -> str:
+    return (projection.query or "").strip().removesuffix(";")
+
+
+def query_survey(projection: Projection) -> str:
+    """How many rows the user's query has, and the types in a row whose columns are not what they must be."""
+    return f"""{_users_rows(projection)}
+        WITH *, [source, relationship, target] AS row
+        WITH row, CASE
+            WHEN NOT (row[0] IS :: NODE NOT NULL AND row[1] IS :: RELATIONSHIP NOT NULL
+                      AND row[2] IS :: NODE NOT NULL) THEN false
+            ELSE [startNode(row[1]), endNode(row[1])] IN [[row[0], row[2]], [row[2], row[0]]] END AS sound
+        RETURN count(*) AS count,
+               min(CASE WHEN NOT sound THEN [each IN row | valueType(each)] END) AS wrongTypes"""
+
+
+def query_share(projection: Projection, *, weighted: bool) -> str:
+    """One of several disjoint shares of the user's rows, whatever order they come in."""
+    return f"""{_users_rows(projection)} WITH * WHERE id(source) % $frp_shares = $frp_share
+        {_relationship_columns(projection, weight=_queried_weight(weighted=weighted))}"""
+
+
+def query_rows_at(projection: Projection, *, weighted: bool) -> str:
+    """The user's rows with an end that has one of some ids or keys."""
+    key = quote(projection.key)
+    return f"""{_users_rows(projection)} WITH *
+        WHERE id(source) IN $frp_ids OR source.{key} IN $frp_keys
+           OR id(target) IN $frp_ids OR target.{key} IN $frp_keys
+        {_relationship_columns(projection, weight=_queried_weight(weighted=weighted))}"""
+
+
+def _users_rows(projection: Projection) -> str:
+    return f"CALL () {{\n{users_query(projection)}\n}}"  # on lines of its own, as it may end in a comment
+
+
+def _queried_weight(*, weighted: bool) -> str:
+    return "weight" if weighted else "1"
+
+
+# Reading a route back
+
+
+def open_relationships(projection: Projection, *, weighted: bool) -> str:
+    """Of the relationships `$frp_ids`, those that are open and still have the ends that we know.
+
+    It returns their positions in that list, their weights, and the positions of those that leave a zone.
+    """
+    key = quote(projection.key)
+    filters = [f"source.{key} = $frp_sources[i]", f"target.{key} = $frp_targets[i]"]
+    for entity in ("relationship", "source", "target"):
+        filters.append(f"coalesce({entity}.{quote(projection.failed_property)}, false) <> true")
+
+    if projection.query is None:
+        weight = _stored_weight(projection)
+        if projection.types:
+            filters.append(f"relationship{any_of(projection.types)}")
+        if projection.labels:
+            filters.append(f"source{any_of(projection.labels)}")
+            filters.append(f"target{any_of(projection.labels)}")
+        rows = """UNWIND range(0, size($frp_ids) - 1) AS i
+            MATCH (source)-[relationship]->(target) WHERE elementId(relationship) = $frp_ids[i]"""
+    else:
+        weight = "weight"
+        rows = f"""{_users_rows(projection)}
+            WITH relationship, source, target, {_queried_weight(weighted=weighted)} AS weight
+            WHERE elementId(relationship) IN $frp_ids
+            UNWIND [i IN range(0, size($frp_ids) - 1) WHERE $frp_ids[i] = elementId(relationship)] AS i"""
+
+    # SKIP 0 keeps the filters apart from the seek, which the planner might trade for an index on the key.
+    return f"""{rows} WITH * SKIP 0 WHERE {" AND ".join(filters)}
+        RETURN collect(i) AS positions, collect(coalesce({weight}, {{}})) AS weights,
+               collect(CASE WHEN source.{ZONE} = true THEN i END) AS fromZones"""
+
+
+# Finding misspelt names
+
+
+def has_type(projection: Projection, type: str) -> str:
+    labels = any_of(projection.labels)
+    return f"RETURN EXISTS {{ ({labels})-[:{quote(type)}]->({labels}) }}"
+
+
+def node_properties(projection: Projection) -> str:
+    return f"""{_match_nodes(projection)} WITH n LIMIT 1000
+        UNWIND keys(n) AS name RETURN collect(DISTINCT name)"""
+
+
+def relationship_properties(projection: Projection) -> str:
+    return f"""MATCH ({any_of(projection.labels)})-[r{any_of(projection.types)}]->() WITH r LIMIT 1000
+        UNWIND keys(r) AS name RETURN collect(DISTINCT name)"""
+
+
+# Properties that the projection does not hold
+
+NODE_VALUES: Final = """UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]
+    WITH i, n WHERE n[$names[0]] IS NOT NULL RETURN collect([i, [name IN $names | n[name]]])"""
+NODE_ELEMENT_IDS: Final = "UNWIND $ids AS id MATCH (n) WHERE id(n) = id RETURN collect(elementId(n))"
+START_KEYS: Final = "UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) = id RETURN id, n[$key] AS key"
+
+
+def relationship_values(projection: Projection, name: str) -> str:
+    """The element id and the value of each relationship that has this property."""
+    value = f"r.{quote(name)}"
+    return f"""MATCH ()-[r{any_of(projection.types)}]->() WHERE {value} IS NOT NULL
+        RETURN elementId(r), {value}"""

@@ -1,0 +1,103 @@
+"""Criticality in the database's names."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from neo4j_frp.analysis import Criticality
+from neo4j_frp.analysis.criticality.study import Impact, Trip
+from neo4j_frp.database.naming import Naming, RelationshipName
+from neo4j_frp.graph import Key
+
+
+class LiveCriticality:
+    """Which failures hurt a demand most, in the database as it was when the analysis began.
+
+    It is a `Criticality` whose edges are element ids. Get one from `LiveOracle.criticality` or
+    `LiveOracle.write_criticality`. Later commits do not change it, and it never reads the database.
+
+    Attributes:
+        fail: What fails: `"edges"` or `"nodes"`.
+        faults: 1 for single failures, or 2 for the worst sets of one or two.
+        demand: The demand that was assumed, in words.
+        unreachable_demand: The volume that has no route even when nothing fails. It is left out of the rows.
+    """
+
+    def __init__(self, naming: Naming, result: Criticality, *, top: int | None, add_up_repeats: bool) -> None:
+        self.fail: Literal["edges", "nodes"] = result.fail
+        self.faults: int = result.faults
+        self.demand: str = result.demand
+        self.unreachable_demand: float = result.unreachable_demand
+        self._naming = naming
+        self._result = result  # its edges are the rows of the snapshot
+        self._top = top
+        self._add_up_repeats = add_up_repeats
+
+    def rows(self) -> list[Impact]:
+        """What each failure costs.
+
+        Returns:
+            One row for each relationship, node or group, up to `top`. The worst comes first: by lost demand,
+            and then by extra cost.
+
+        Cost:
+            Sorting the rows.
+        """
+        rows = self._result.rows()
+        if self.fail == "edges":
+            rows = [self._with_element_ids(row) for row in rows]
+        if self._add_up_repeats:
+            rows = _added_up(rows)
+        return rows[: self._top]
+
+    def hit(self, failed: Iterable[RelationshipName | Key], count: int = 100) -> list[Trip]:
+        """The trips that some failures hurt most.
+
+        Args:
+            failed: Relationships, their element ids or `(source key, target key)` pairs, such as the
+                `failed` of a row. If nodes fail, keys.
+            count: How many trips to return at most.
+
+        Returns:
+            The trips that are cut off, by volume, and then the others, by extra cost.
+
+        Raises:
+            NotFoundError: If the projection has no such relationship or node.
+
+        Cost:
+            Two shortest-path trees for each origin of the demand.
+        """
+        names: Any = failed
+        if self.fail == "edges":
+            names = snapshot_rows(self._naming, names)
+        return self._result.hit(names, count)
+
+    def __repr__(self) -> str:
+        return repr(self._result)
+
+    def _with_element_ids(self, impact: Impact) -> Impact:
+        element_ids = self._naming.overlay.snapshot.element_ids
+        failed, lost_demand, extra_cost, delayed_demand, group = impact
+        each_once = dict.fromkeys(element_ids[int(row)].decode() for row in failed)
+        return Impact(tuple(each_once), lost_demand, extra_cost, delayed_demand, group)
+
+
+def snapshot_rows(naming: Naming, names: Iterable[RelationshipName]) -> list[int]:
+    """Criticality is computed on the snapshot's graph, so it numbers relationships as that does."""
+    rows: list[int] = naming.overlay.row_of_edge[naming.edge_numbers(names)].tolist()
+    return rows
+
+
+def _added_up(rows: list[Impact]) -> list[Impact]:
+    """An origin uses a relationship in only one of its two directions, so their impacts add up."""
+    sums: dict[tuple[Key, ...], Impact] = {}
+    for row in rows:
+        other = sums.get(row.failed)
+        if other is not None:
+            row = Impact(
+                failed=row.failed,
+                lost_demand=other.lost_demand + row.lost_demand,
+                extra_cost=other.extra_cost + row.extra_cost,
+                delayed_demand=(other.delayed_demand or 0.0) + (row.delayed_demand or 0.0),
+            )
+        sums[row.failed] = row
+    return sorted(sums.values(), key=lambda row: (-row.lost_demand, -row.extra_cost))

@@ -1,0 +1,225 @@
+"""An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from neo4j_frp.analysis.criticality.study import CriticalityOptions
+from neo4j_frp.database.bolt.server import InTransaction
+from neo4j_frp.database.frozen import FrozenOracle
+from neo4j_frp.database.live_criticality import LiveCriticality
+from neo4j_frp.database.naming import RelationshipName
+from neo4j_frp.database.read.feed import Position
+from neo4j_frp.database.sync.oracle_sync import OracleSync
+from neo4j_frp.database.sync.read_back import NumberedQuery, TooStale, checked_routes
+from neo4j_frp.database.sync.replica import Replica
+from neo4j_frp.database.write.criticality import CriticalityRows, check_criticality_prefix
+from neo4j_frp.database.write.storing import store, until_unchanged
+from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
+from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
+from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph.columns import as_column
+from neo4j_frp.graph.failures import per_query, read_ends
+from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.tables import Table
+from neo4j_frp.tables.options import TableOptions
+
+# A source, a target, failed relationships and failed nodes. They are lists, as they may be read twice.
+NamedQuery = tuple[Key, Key, list[RelationshipName], list[Key]]
+
+
+class WrittenCriticality(NamedTuple):
+    frozen: FrozenOracle
+    result: LiveCriticality
+    rows_written: int
+
+
+@dataclass(frozen=True)
+class LiveNetwork:
+    """By default each answer reflects all that was committed before it was asked for."""
+
+    sync: OracleSync
+    max_staleness: float = 0  # seconds; for distances and routes only
+    # For one request to the service, it is enough to reflect the feed up to the position that the plugin has
+    # seen, or else the commits before the request arrived.
+    seen: Position | None = None
+    asked_at: float | None = None
+    callers_transaction: InTransaction | None = None  # for writes; by default, transactions of our own
+
+    def writing_in(self, callers_transaction: InTransaction | None) -> "LiveNetwork":
+        return replace(self, callers_transaction=callers_transaction)
+
+    def freeze(self) -> FrozenOracle:
+        return self._frozen_if_same_server(self.sync.current(self.seen, self.asked_at))
+
+    def distance(
+        self,
+        source: Key,
+        target: Key,
+        failed_edges: Iterable[RelationshipName] | None,
+        failed_nodes: Iterable[Key] | None,
+    ) -> float:
+        query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
+        frozen, routes = self._freeze_or_read_back([query])
+        if routes is not None:
+            return _length(routes[0])
+        return frozen.oracle.distance(*_numbered(frozen, query))
+
+    def route(
+        self,
+        source: Key,
+        target: Key,
+        failed_edges: Iterable[RelationshipName] | None,
+        failed_nodes: Iterable[Key] | None,
+    ) -> tuple[FrozenOracle, Route[int] | None]:
+        """The route, and the state whose edge numbers it has."""
+        query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
+        frozen, routes = self._freeze_or_read_back([query])
+        if routes is not None:
+            return frozen, routes[0]
+        return frozen, frozen.oracle.route(*_numbered(frozen, query))
+
+    def distances(
+        self,
+        sources: Iterable[Key],
+        targets: Iterable[Key],
+        failed_edges: Iterable[Iterable[RelationshipName]] | None,
+        failed_nodes: Iterable[Iterable[Key]] | None,
+    ) -> Floats:
+        starts, ends = read_ends(sources, targets)
+        edge_lists = _listed_per_query(failed_edges, "failed_edges", len(starts))
+        node_lists = _listed_per_query(failed_nodes, "failed_nodes", len(starts))
+        frozen, routes = self._freeze_or_read_back(zip(starts, ends, edge_lists, node_lists, strict=True))
+        if routes is not None:
+            return np.array([_length(route) for route in routes])
+
+        node_closed = frozen.overlay.snapshot.node_closed
+        keys = frozen.graph.keys
+        an_end_is_closed = node_closed[keys.nodes(starts)] | node_closed[keys.nodes(ends)]
+        found = frozen.oracle.distances(
+            starts,
+            ends,
+            failed_edges=None if failed_edges is None else map(frozen.edge_numbers, edge_lists),
+            failed_nodes=None if failed_nodes is None else map(frozen.checked_nodes, node_lists),
+        )
+        return np.where(an_end_is_closed, np.inf, found)
+
+    def write_table(
+        self,
+        source: Key,
+        target: Key,
+        *,
+        prefix: str,
+        faults: int,
+        fail: Literal["edges", "nodes"],
+        engine: str,
+        options: TableOptions,
+    ) -> tuple[FrozenOracle, Table]:
+        server = self.sync.server
+
+        def attempt() -> tuple[FrozenOracle, Table]:
+            frozen = self.freeze()
+            spec = frozen.replica.spec
+            check_table_request(prefix, faults, fail, spec.projection)
+            table = frozen.table(
+                source,
+                target,
+                faults=faults,
+                fail=fail,
+                engine=engine,
+                options=options,
+                check_rows=check_stored_rows,
+            )
+            rows = TableRows(server, frozen.replica, table, oracle=self.sync.name, prefix=prefix)
+            store(server, spec, rows, self.callers_transaction)
+            return frozen, table
+
+        return until_unchanged(attempt, self.callers_transaction)
+
+    def write_criticality(
+        self,
+        demand: Iterable[Any] | str | None,
+        options: CriticalityOptions,
+        *,
+        prefix: str,
+        groups: object = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> WrittenCriticality:
+        if groups is not None or options.faults != 1:
+            raise InputError(
+                "Only single relationships or nodes have a place to be stored. Leave out groups and faults."
+            )
+        if demand is not None and not isinstance(demand, str):
+            demand = list(demand)  # each attempt reads it
+        server = self.sync.server
+
+        def attempt() -> WrittenCriticality:
+            frozen = self.freeze()
+            spec = frozen.replica.spec
+            check_criticality_prefix(prefix, spec.projection)
+            result = frozen.criticality(demand, options, client=client, checkpoint=checkpoint)
+            rows = CriticalityRows(
+                server, frozen.replica, result._result, oracle=self.sync.name, prefix=prefix
+            )
+            store(server, spec, rows, self.callers_transaction)
+            return WrittenCriticality(frozen, result, rows_written=rows.count)
+
+        return until_unchanged(attempt, self.callers_transaction)
+
+    def _freeze_or_read_back(
+        self, queries: Iterable[NamedQuery]
+    ) -> tuple[FrozenOracle, list[Route[int] | None] | None]:
+        """A current state, without routes. Or a state within `max_staleness`, with its routes read back."""
+        if self.max_staleness:
+            replica, is_current = self.sync.recent(self.max_staleness, self.seen)
+            if is_current:
+                return self._frozen_if_same_server(replica), None
+            stale = FrozenOracle(self.sync.server, replica)
+            with suppress(NotFoundError, TooStale):  # a name may be newer than the replica
+                numbered = [_numbered(stale, query) for query in queries]
+                return stale, checked_routes(self.sync.server, replica, numbered)
+        return self.freeze(), None
+
+    def _frozen_if_same_server(self, replica: Replica) -> FrozenOracle:
+        if self.seen and replica.position and replica.position.epoch != self.seen.epoch:
+            raise DatabaseError(
+                "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
+                "Check the service's NEO4J_URI, and dbms.frp.service.url."
+            )
+        return FrozenOracle(self.sync.server, replica)
+
+
+def check_staleness(seconds: object) -> float:
+    if seconds is None:
+        return 0
+    if isinstance(seconds, bool) or not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError(f"max_staleness must be 0 or more seconds, not {short_repr(seconds)}.")
+    return seconds
+
+
+def _listed(failures: Iterable[Any] | None, name: str) -> list[Any]:
+    return [] if failures is None else list(as_column(failures, name))
+
+
+def _listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) -> list[list[Any]]:
+    if lists is None:
+        return [[]] * query_count
+    return [_listed(failures, name) for failures in per_query(lists, name, query_count)]
+
+
+def _numbered(frozen: FrozenOracle, query: NamedQuery) -> NumberedQuery:
+    source, target, failed_edges, failed_nodes = query
+    # A closed node's edges are closed already. This is for the route from it to itself.
+    closed_ends = [end for end in (source, target) if frozen.is_closed(end)]
+    edges = frozen.edge_numbers(failed_edges)
+    nodes = frozen.checked_nodes(failed_nodes) + closed_ends
+    return NumberedQuery(source, target, edges, nodes)
+
+
+def _length(route: Route[int] | None) -> float:
+    return np.inf if route is None else route.distance

@@ -1,0 +1,77 @@
+"""What every kind of stored result offers to `storing`, and what they share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from neo4j_frp.database.bolt import export_queries
+from neo4j_frp.database.bolt.server import Run, Server, single_value
+from neo4j_frp.database.projection import Projection
+from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.database.write.records import Record, in_chunks
+from neo4j_frp.errors import InputError, short_repr
+
+BYTES_A_ROW = 1000  # of the server's heap, without lists
+BYTES_A_BATCH = 16_000_000  # for one message, and for one step of a write in steps
+
+
+class GraphChanged(Exception):
+    """The graph or the handle is no longer what the result was computed from."""
+
+
+class RowValues(NamedTuple):
+    """One entity's new properties."""
+
+    number: int  # of the row, among those of its result
+    values: list[Any]  # in the order of the record's `property_names`
+    heap_bytes: int
+
+
+class RowsToStore(ABC):
+    """A result, to be stored under `record`, or under a copy of that with another `row_prefix`."""
+
+    record: Record
+
+    @abstractmethod
+    def rows(self) -> Iterable[RowValues]: ...
+
+    @abstractmethod
+    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
+        """Refuse to overwrite a property that belongs to none of our earlier records."""
+
+    @abstractmethod
+    def put(self, run: Run, record: Record, rows: Sequence[RowValues]) -> None:
+        """Write these rows. Raises `GraphChanged` if an entity is not what it was."""
+
+    def batches(self) -> Iterator[list[RowValues]]:
+        batch: list[RowValues] = []
+        size = 0
+        for row in self.rows():
+            batch.append(row)
+            size += row.heap_bytes
+            if size >= BYTES_A_BATCH:
+                yield batch
+                batch = []
+                size = 0
+        if batch:
+            yield batch
+
+
+def refuse_projected_names(prefix: str, names: list[str], projection: Projection) -> None:
+    projected = (projection.key, projection.weight, projection.failed_property, projection.relationship_key)
+    for name in names:
+        if name in projected:
+            raise InputError(
+                f"The prefix {short_repr(prefix)} would overwrite {short_repr(name)}, "
+                "which the projection reads. Choose another prefix."
+            )
+
+
+def node_element_ids(server: Server, snapshot: Snapshot, nodes: Any) -> list[str]:
+    """An export knows nodes by their numeric ids only."""
+    element_ids = []
+    for ids in in_chunks(snapshot.node_ids[nodes].tolist()):
+        element_ids += single_value(server.read(export_queries.NODE_ELEMENT_IDS, ids=ids))
+    if len(element_ids) < len(nodes):
+        raise GraphChanged
+    return element_ids

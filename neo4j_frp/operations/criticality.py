@@ -1,0 +1,196 @@
+"""Which failures hurt a demand most?"""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field, StrictInt
+
+from neo4j_frp.analysis.criticality import study
+from neo4j_frp.caller import refuse_unless_in_time
+from neo4j_frp.errors import InputError
+from neo4j_frp.operations.network import FrozenNetwork, Network, Ranking
+from neo4j_frp.operations.operation import Body, Operation, Request, finite
+from neo4j_frp.operations.printable import Printable, Rows, failure_names, number
+
+_MOST_ROWS_WITH_TRIPS = 100  # for a remote caller
+
+
+class CriticalityRequest(Request):
+    demand: list[Any] | None = Field(default=None, description="Lists of a source, a target and a volume.")
+    fail: Literal["edges", "nodes"] = "edges"
+    faults: StrictInt = 1
+    top: StrictInt | None = None
+    sample: StrictInt | None = None
+    seed: StrictInt | None = None
+    group_property: str | None = None
+    hit: StrictInt = Field(default=0, ge=0, le=1000, description="The trips to list for each row.")
+
+    def options(self) -> study.CriticalityOptions:
+        return study.CriticalityOptions(
+            fail=self.fail, faults=self.faults, top=self.top, sample=self.sample, seed=self.seed
+        )
+
+
+class LocalOptions(NamedTuple):
+    """What only the command may set. No remote caller may name a query, a cluster or a file of ours."""
+
+    demand_query: str | None = None
+    groups: Mapping[str, Any] | None = None
+    client: Any = None
+    checkpoint: Path | None = None
+
+
+NO_LOCAL_OPTIONS = LocalOptions()
+
+
+class Trip(Body):
+    source: int | str
+    target: int | str
+    volume: float
+    delta: float | None
+
+
+class Impact(Body):
+    failed: list[int | str]
+    node_ids: list[int] | None = Field(default=None, description="Neo4j's numbers for failed nodes.")
+    group: str | None
+    lost_demand: float
+    extra_cost: float
+    delayed_demand: float | None
+    hit: list[Trip] = Field(default=[])
+
+
+class Impacts(Body):
+    demand: str
+    unreachable_demand: float
+    rows: list[Impact]
+
+
+@dataclass
+class CriticalityResult(Printable):
+    frozen: FrozenNetwork
+    request: CriticalityRequest
+    ranking: Ranking
+
+    def body(self) -> Body:
+        nodes_fail = self.request.fail == "nodes"
+        rows = []
+        for impact, trips in self._impacts_with_trips():
+            rows.append(
+                Impact(
+                    failed=list(impact.failed),
+                    node_ids=self.frozen.node_ids(impact.failed) if nodes_fail else None,
+                    group=impact.group,
+                    lost_demand=impact.lost_demand,
+                    extra_cost=impact.extra_cost,
+                    delayed_demand=impact.delayed_demand,
+                    hit=[Trip(**_trip_record(trip) | {"delta": finite(trip.delta)}) for trip in trips],
+                )
+            )
+        return Impacts(
+            demand=self.ranking.demand, unreachable_demand=self.ranking.unreachable_demand, rows=rows
+        )
+
+    def as_rows(self) -> Rows:
+        records = []
+        for impact, trips in self._impacts_with_trips():
+            record: dict[str, Any] = {}
+            if impact.group is not None:
+                record["group"] = impact.group
+            record["failed"] = list(impact.failed)
+            if self.request.fail == "edges":
+                record["links"] = [list(self.frozen.edge_ends(edge)) for edge in impact.failed]
+            record["lostDemand"] = impact.lost_demand
+            record["extraCost"] = impact.extra_cost
+            record["delayedDemand"] = impact.delayed_demand
+            if self.request.hit:
+                record["hit"] = [_trip_record(trip) for trip in trips]
+            records.append(record)
+        columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
+        return Rows(columns, records)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "demand": self.ranking.demand,
+            "unreachableDemand": self.ranking.unreachable_demand,
+            "rows": self.as_rows().records,
+        }
+
+    def as_text(self) -> Iterator[str | Rows]:
+        records = [_in_words(record) for record in self.as_rows().records]
+        yield f"Demand: {self.ranking.demand}."
+        if records:
+            yield Rows(list(records[0]), records)
+        if self.ranking.unreachable_demand:
+            volume = number(self.ranking.unreachable_demand)
+            yield f"A volume of {volume} has no route even now, and is left out."
+
+    def _impacts_with_trips(self) -> Iterator[tuple[study.Impact, list[study.Trip]]]:
+        impacts = self.ranking.rows()
+        for position, impact in enumerate(impacts):
+            if not self.request.hit:
+                yield impact, []
+                continue
+            start = time.thread_time()
+            trips = self.ranking.hit(impact.failed, self.request.hit)
+            if position == 0:  # each row costs about the same, so this one tells how long the rest will take
+                seconds_a_row = time.thread_time() - start
+                refuse_unless_in_time(seconds_a_row * (len(impacts) - 1), fix="Lower top")
+            yield impact, trips
+
+
+def _trip_record(trip: study.Trip) -> dict[str, Any]:
+    return {"source": trip.source, "target": trip.target, "volume": trip.volume, "delta": trip.delta}
+
+
+def _in_words(record: Mapping[str, Any]) -> dict[str, Any]:
+    shown = {
+        "failed": record.get("group") or failure_names(record),
+        "cut off": record["lostDemand"],
+        "extra cost": record["extraCost"],
+    }
+    if record["delayedDemand"] is not None:
+        shown["delayed"] = record["delayedDemand"]
+    if "hit" in record:
+        shown["hit"] = ", ".join(f"{trip['source']} > {trip['target']}" for trip in record["hit"])
+    return shown
+
+
+def run(
+    network: Network, request: CriticalityRequest, local: LocalOptions = NO_LOCAL_OPTIONS
+) -> CriticalityResult:
+    frozen = network.freeze()
+    _check_size(frozen, request)
+    ranking = frozen.criticality(
+        local.demand_query or request.demand,
+        request.options(),
+        groups=request.group_property if local.groups is None else local.groups,
+        client=local.client,
+        checkpoint=local.checkpoint,
+    )
+    return CriticalityResult(frozen, request, ranking)
+
+
+def _check_size(frozen: FrozenNetwork, request: CriticalityRequest) -> None:
+    if request.faults == 1 and not request.group_property:
+        rows = frozen.graph.edge_count if request.fail == "edges" else frozen.graph.node_count
+        if request.top is not None:
+            rows = min(rows, request.top)
+        request.check_rows(rows, fix="Set top, or write it.")
+    if request.is_remote and request.hit and (request.top is None or request.top > _MOST_ROWS_WITH_TRIPS):
+        raise InputError(
+            "Finding who is hit takes a pass over the demand for each row. "
+            f"Set top to {_MOST_ROWS_WITH_TRIPS} or less."
+        )
+
+
+OPERATION = Operation(
+    name="criticality",
+    summary="The demand that each failure cuts off and the extra cost to the rest, worst first.",
+    request=CriticalityRequest,
+    response=Impacts,
+    run=run,
+)

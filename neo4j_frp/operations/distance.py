@@ -1,0 +1,42 @@
+"""How far is it from one node to another, if some edges and nodes fail?"""
+
+import math
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from neo4j_frp.operations.network import Network
+from neo4j_frp.operations.operation import Body, FailedEdges, FailedNodes, Operation, PairRequest, finite
+
+
+class LookupRequest(PairRequest):
+    failed_edges: FailedEdges = Field(default=[])
+    failed_nodes: FailedNodes = Field(default=[])
+
+
+class Distance(Body):
+    reachable: bool
+    distance: float | None
+
+
+@dataclass
+class DistanceResult:
+    distance: float
+
+    def body(self) -> Distance:
+        return Distance(reachable=self.distance < math.inf, distance=finite(self.distance))
+
+
+def run(network: Network, request: LookupRequest) -> DistanceResult:
+    distance = network.distance(request.source, request.target, request.failed_edges, request.failed_nodes)
+    return DistanceResult(distance)
+
+
+OPERATION = Operation(
+    name="distance",
+    summary="The distance that avoids some failures.",
+    request=LookupRequest,
+    response=Distance,
+    run=run,
+    may_be_stale=True,
+)

@@ -1,0 +1,184 @@
+"""What an operation runs on: a graph in memory, or an oracle in the database.
+
+`GraphNetwork` is the first. The second is `LiveNetwork` in `database/network.py`, which is not imported here,
+so that a command on a file never loads the driver.
+"""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, Literal, Protocol
+
+from neo4j_frp import analysis
+from neo4j_frp.analysis.criticality.study import Criticality, CriticalityOptions, Impact, Trip
+from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.failures import edge_numbers
+from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.tables import Table
+from neo4j_frp.tables.branching import CheckRows
+from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.planner import plan_table
+
+
+class Ranking(Protocol):
+    """A `Criticality` or a `LiveCriticality`. Its edges go by their names."""
+
+    demand: str
+    unreachable_demand: float
+
+    def rows(self) -> list[Impact]: ...
+
+    def hit(self, failed: Iterable[Any], count: int = ...) -> list[Trip]: ...
+
+
+class FrozenNetwork(Protocol):
+    """The network at one moment.
+
+    An edge has a *number*, which `oracle` goes by, and a *name*, which the user goes by: its position in a
+    file, or a relationship's element id. So most operations turn names into numbers, run an algorithm on
+    `oracle`, and turn the numbers in its result back.
+    """
+
+    @property
+    def oracle(self) -> Oracle:
+        """In its graph, whatever is closed or deleted weighs infinity."""
+
+    @property
+    def graph(self) -> Graph:
+        """The nodes and edges that exist, for looking up what a user names."""
+
+    def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
+        """The same keys. Raises `NotFoundError` for a node that does not exist."""
+
+    def node_ids(self, keys: Iterable[Key]) -> list[int]:
+        """The numbers by which the plugin finds these nodes."""
+
+    def edge_numbers(self, names: Iterable[Any] | None) -> list[int]: ...
+
+    def edge_names(self, edges: list[Any]) -> list[Any]: ...
+
+    def edge_ends(self, name: Any) -> tuple[Key, Key]: ...
+
+    # In the database these three have more to do than the plain functions, which a live oracle does too.
+
+    def table(
+        self,
+        source: Key,
+        target: Key,
+        *,
+        faults: int,
+        fail: Literal["edges", "nodes"],
+        engine: str,
+        options: TableOptions,
+        check_rows: CheckRows | None = None,
+    ) -> Table: ...
+
+    def shortest_paths(
+        self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None
+    ) -> list[Route[int]]: ...
+
+    def criticality(
+        self,
+        demand: Any,
+        options: CriticalityOptions,
+        *,
+        groups: Any = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> Ranking: ...
+
+
+class Network(Protocol):
+    """Plain lookups are asked here and not after `freeze`, because they may use a state that is stale."""
+
+    def freeze(self) -> FrozenNetwork: ...
+
+    def distance(self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any) -> float: ...
+
+    def distances(
+        self, sources: list[Key], targets: list[Key], failed_edges: Any, failed_nodes: Any
+    ) -> Floats: ...
+
+    def route(
+        self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any
+    ) -> tuple[FrozenNetwork, Route[int] | None]: ...
+
+
+class GraphNetwork:
+    """A graph never changes, so this is its own `FrozenNetwork`. An edge's name is its number."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        """No index pays for the one question that a command asks."""
+        return build_oracle(self.graph, "search")
+
+    def freeze(self) -> "GraphNetwork":
+        return self
+
+    def distance(self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any) -> float:
+        return self.oracle.distance(source, target, failed_edges, failed_nodes)
+
+    def distances(
+        self, sources: list[Key], targets: list[Key], failed_edges: Any, failed_nodes: Any
+    ) -> Floats:
+        return self.oracle.distances(sources, targets, failed_edges, failed_nodes)
+
+    def route(
+        self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any
+    ) -> tuple["GraphNetwork", Route[int] | None]:
+        return self, self.oracle.route(source, target, failed_edges, failed_nodes)
+
+    def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
+        checked = list(keys or ())
+        self.graph.keys.nodes(checked)
+        return checked
+
+    def node_ids(self, keys: Iterable[Key]) -> list[int]:
+        return [self.graph.keys.node(key) for key in keys]
+
+    def edge_numbers(self, names: Iterable[Any] | None) -> list[int]:
+        return list(edge_numbers(self.graph, names))
+
+    def edge_names(self, edges: list[Any]) -> list[Any]:
+        return list(edges)
+
+    def edge_ends(self, name: Any) -> tuple[Key, Key]:
+        source, target, _ = self.graph.edge(name)
+        return source, target
+
+    def table(
+        self,
+        source: Key,
+        target: Key,
+        *,
+        faults: int,
+        fail: Literal["edges", "nodes"],
+        engine: str,
+        options: TableOptions,
+        check_rows: CheckRows | None = None,
+    ) -> Table:
+        return plan_table(self.oracle, source, target, faults, fail, engine, options, check_rows)
+
+    def shortest_paths(
+        self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None
+    ) -> list[Route[int]]:
+        return analysis.k_shortest_paths(
+            self.graph, source, target, k, max_cost=max_cost, time_limit=time_limit
+        )
+
+    def criticality(
+        self,
+        demand: Any,
+        options: CriticalityOptions,
+        *,
+        groups: Any = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> Criticality:
+        return analysis.criticality(
+            self.graph, demand, groups=groups, client=client, checkpoint=checkpoint, **options.model_dump()
+        )

@@ -1,0 +1,80 @@
+"""How a result tells the command what to print, and the wording that several results share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+_MOST_STOPS_SHOWN = 7
+
+
+class Rows(NamedTuple):
+    """A record may have more fields than there are columns."""
+
+    columns: Sequence[str]
+    records: Sequence[Mapping[str, Any]]
+
+
+class Printable(ABC):
+    """A result needs only `as_rows`. JSON and the table for people follow from it, unless it says more."""
+
+    @abstractmethod
+    def as_rows(self) -> Rows:
+        """For `--csv`."""
+
+    def as_json(self) -> Any:
+        return self.as_rows().records
+
+    def as_text(self) -> Iterator[str | Rows]:
+        """Lines and tables, for people."""
+        yield self.as_rows()
+
+
+def number(value: float) -> str:
+    if value == int(value) and abs(value) <= 2**53:
+        return f"{value:.0f}"
+    return f"{value:.10g}"
+
+
+def headline(source: object, target: object, *, distance: float, link_count: int) -> str:
+    if distance == math.inf:
+        return f"{target} is cut off from {source}."
+    links = "1 link" if link_count == 1 else f"{link_count} links"
+    return f"From {source} to {target}: distance {number(distance)} over {links}."
+
+
+def stored_line(prefix: str) -> str:
+    return f"Stored in the database under the prefix {prefix}."
+
+
+def bypass(route: Sequence[Any], detour: Sequence[Any]) -> str:
+    """A detour's nodes from where it leaves the route to where it rejoins it, shortened to fit a line."""
+    if detour == route:
+        return "a parallel link"
+    leaves = shared_length(route, detour) - 1
+    rejoins = len(detour) - shared_length(route[::-1], detour[::-1])
+    stops = [str(key) for key in detour[leaves : rejoins + 1]]
+    if len(stops) > _MOST_STOPS_SHOWN:
+        stops[3:-2] = [f"({len(stops) - 5} more)"]
+    return " > ".join(stops)
+
+
+def shared_length(one: Sequence[Any], other: Sequence[Any]) -> int:
+    """How many items two lists have in common at their start."""
+    for position, (item, other_item) in enumerate(zip(one, other, strict=False)):
+        if item != other_item:
+            return position
+    return min(len(one), len(other))
+
+
+def failure_names(record: Mapping[str, Any]) -> str:
+    """Links by their ends, and nodes by their keys."""
+    if "links" in record:
+        return ", ".join(f"{source} > {target}" for source, target in record["links"])
+    return ", ".join(str(key) for key in record["failed"])
+
+
+def failures_in_words(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The record of a set of failures as people read it, with no delta when cut off."""
+    delta = record["delta"] if record["reachable"] else None
+    return {**record, "failed": failure_names(record), "delta": delta}

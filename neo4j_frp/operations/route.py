@@ -1,0 +1,88 @@
+"""Which is the shortest route from one node to another, if some edges and nodes fail?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from neo4j_frp import graph
+from neo4j_frp.operations.distance import Distance, LookupRequest
+from neo4j_frp.operations.network import FrozenNetwork, Network
+from neo4j_frp.operations.operation import Operation
+from neo4j_frp.operations.printable import Printable, Rows, headline
+
+
+class Route(Distance):
+    nodes: list[int | str]
+    edges: list[str]
+    costs: list[float] = Field(description="The distance to each node.")
+
+
+@dataclass
+class RouteResult(Printable):
+    frozen: FrozenNetwork
+    source: graph.Key
+    target: graph.Key
+    route: graph.Route[int] | None
+
+    def body(self) -> Route:
+        if self.route is None:
+            return Route(reachable=False, distance=None, nodes=[], edges=[], costs=[])
+        distance, nodes, edges = self.route
+        costs = [0.0, *np.cumsum(self.frozen.oracle.graph.weight[edges]).tolist()]
+        if edges:
+            costs[-1] = distance  # it may have been read back, or added up in another order
+        return Route(
+            reachable=True, distance=distance, nodes=nodes, edges=self.frozen.edge_names(edges), costs=costs
+        )
+
+    def as_rows(self) -> Rows:
+        """A row for each edge."""
+        distance, nodes, edges = self._named()
+        steps = [
+            {"index": index, "from": nodes[index], "to": nodes[index + 1], "edge": edge, "distance": distance}
+            for index, edge in enumerate(edges)
+        ]
+        return Rows(["index", "from", "to", "edge", "distance"], steps)
+
+    def as_json(self) -> dict[str, Any]:
+        distance, nodes, edges = self._named()
+        return {
+            "source": self.source,
+            "target": self.target,
+            "reachable": self.route is not None,
+            "distance": distance,
+            "nodes": nodes,
+            "edges": edges,
+        }
+
+    def as_text(self) -> Iterator[str | Rows]:
+        yield self.headline()
+        yield Rows(["index", "from", "to", "edge"], self.as_rows().records)
+
+    def headline(self) -> str:
+        distance, _, edges = self._named()
+        return headline(self.source, self.target, distance=distance, link_count=len(edges))
+
+    def _named(self) -> graph.Route[Any]:
+        if self.route is None:
+            return graph.Route(math.inf, [], [])
+        return graph.Route(self.route.distance, self.route.nodes, self.frozen.edge_names(self.route.edges))
+
+
+def run(network: Network, request: LookupRequest) -> RouteResult:
+    frozen, route = network.route(request.source, request.target, request.failed_edges, request.failed_nodes)
+    return RouteResult(frozen, request.source, request.target, route)
+
+
+OPERATION = Operation(
+    name="route",
+    summary="The shortest route that avoids some failures.",
+    request=LookupRequest,
+    response=Route,
+    run=run,
+    may_be_stale=True,
+)

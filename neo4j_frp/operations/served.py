@@ -1,0 +1,25 @@
+"""The operations that the service offers over HTTP, and so to the plugin."""
+
+from neo4j_frp.operations import (
+    criticality,
+    distance,
+    distances,
+    paths,
+    prices,
+    route,
+    table,
+    write_criticality,
+    write_table,
+)
+
+SERVED = (
+    distance.OPERATION,
+    route.OPERATION,
+    distances.OPERATION,
+    table.OPERATION,
+    paths.OPERATION,
+    prices.OPERATION,
+    criticality.OPERATION,
+    write_table.OPERATION,
+    write_criticality.OPERATION,
+)

@@ -1,0 +1,231 @@
+"""What does each failure on a route cost, and which is the way round it?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any, Literal
+
+from pydantic import Field, StrictInt
+
+from neo4j_frp import tables
+from neo4j_frp.caller import stop_if_abandoned
+from neo4j_frp.graph import Key
+from neo4j_frp.operations.distance import Distance
+from neo4j_frp.operations.network import FrozenNetwork, Network
+from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
+from neo4j_frp.operations.printable import (
+    Printable,
+    Rows,
+    bypass,
+    failure_names,
+    failures_in_words,
+    shared_length,
+)
+from neo4j_frp.operations.route import Route, RouteResult
+from neo4j_frp.tables.options import TableOptions
+
+_COST_COLUMNS = ["reachable", "distance", "delta"]
+
+
+class TableRequest(PairRequest):
+    faults: StrictInt = 1
+    fail: Literal["edges", "nodes"] = "edges"
+    engine: str = "auto"
+    memory_limit: int | str | None = None
+    interval_size: int | None = None
+    error_probability: float | None = None
+    alpha: float | None = None
+    seed: int | None = None
+
+    def options(self) -> TableOptions:
+        return TableOptions(**{name: getattr(self, name) for name in TableOptions.model_fields})
+
+
+class Detour(Body):
+    """The route's edges before the place `leaves`, these, and the route's from the place `rejoins` on."""
+
+    leaves: int
+    edges: list[str]
+    rejoins: int
+
+
+class Row(Distance):
+    index: int = Field(description="The first failure's place on the route.")
+    failed: list[int | str]
+    delta: float | None
+    detour: Detour | None
+
+
+class Table(Route):
+    faults: int
+    fail: str
+    engine: str
+    rows: list[Row]
+
+
+@dataclass
+class TableResult(Printable):
+    """Over HTTP every row has its detour. The command shows detours for single failures only."""
+
+    frozen: FrozenNetwork
+    table: tables.Table
+    top: int = 10  # for the command: how many of the worst sets of failures it shows, and in text of the cuts
+
+    def body(self) -> Body:
+        rows = []
+        index = self._first_index() - 1
+        for row in self.table.rows():
+            stop_if_abandoned()
+            if len(row.failed) == 1:
+                index += 1
+            rows.append(
+                Row(
+                    reachable=row.reachable,
+                    distance=finite(row.distance),
+                    index=index,
+                    failed=self._names_of(row),
+                    delta=finite(row.delta),
+                    detour=self._part_off_the_route(row),
+                )
+            )
+        route = dict(self._route().body())
+        return Table(
+            **route, faults=self.table.faults, fail=self.table.fail, engine=self.table.engine, rows=rows
+        )
+
+    def as_rows(self) -> Rows:
+        edges_fail = self.table.fail == "edges"
+        if self.table.faults > 1:
+            columns = ["failed", "links"] if edges_fail else ["failed"]
+            return Rows([*columns, *_COST_COLUMNS], self._set_records(self.table.rows()))
+        columns = ["index", "from", "to", "edge"] if edges_fail else ["index", "node"]
+        return Rows([*columns, *_COST_COLUMNS, "detour"], self._single_records(self.table.rows()))
+
+    def as_json(self) -> dict[str, Any]:
+        rows = self.table.rows()
+        result = self._route().as_json() | {"rows": self._single_records(rows)}
+        if self.table.faults > 1:
+            result["sets"] = self._set_records([row for row in rows if len(row.failed) > 1])
+            result["worst"] = self._set_records(self.table.worst(self.top))
+            result["cuts"] = self._set_records(self.table.cuts())
+        return result
+
+    def as_text(self) -> Iterator[str | Rows]:
+        yield self._route().headline()
+        route = self.table.route
+        records = self._single_records(self.table.rows())
+        if route is None or not records:
+            return
+        for record in records:
+            if record["reachable"]:
+                record["detour"] = bypass(route.nodes, record["detour"])
+            else:
+                record["delta"] = None
+        columns = ["index", "from", "to"] if self.table.fail == "edges" else ["index", "node"]
+        yield Rows([*columns, "distance", "delta", "detour"], records)
+        if self.table.faults > 1:
+            yield from self._worst_and_cuts_as_text()
+
+    def _worst_and_cuts_as_text(self) -> Iterator[str | Rows]:
+        faults = self.table.faults
+        worst = self._set_records(self.table.worst(self.top))
+        if worst:
+            yield ""
+            yield f"The worst of up to {faults} failures that leave a way through:"
+            yield Rows(["failed", "distance", "delta"], [failures_in_words(record) for record in worst])
+        cuts = self.table.cuts()
+        yield ""
+        yield f"Sets of up to {faults} failures that cut {self.table.target} off: {len(cuts):,}"
+        for record in self._set_records(cuts[: self.top]):
+            yield f"  {failure_names(record)}"
+        if len(cuts) > self.top:
+            yield f"  and {len(cuts) - self.top:,} more; --top shows them."
+
+    def _single_records(self, rows: list[tables.Row]) -> list[dict[str, Any]]:
+        """Those of the rows with one failure, each with its place on the route and its detour's nodes."""
+        if self.table.route is None:
+            return []
+        nodes = self.table.route.nodes
+        singles = [row for row in rows if len(row.failed) == 1]
+        records = []
+        for index, row in enumerate(singles, start=self._first_index()):
+            record: dict[str, Any] = {"index": index}
+            if self.table.fail == "edges":
+                (edge,) = self._names_of(row)
+                record |= {"from": nodes[index], "to": nodes[index + 1], "edge": edge}
+            else:
+                record["node"] = nodes[index]
+            detour = self.table.detour(row.failed)
+            records.append(record | _costs(row) | {"detour": detour.nodes if detour else None})
+        return records
+
+    def _set_records(self, rows: list[tables.Row]) -> list[dict[str, Any]]:
+        """Rows of any number of failures. A failed edge also shows its ends, in the direction of travel."""
+        if self.table.fail == "nodes":
+            return [{"failed": list(row.failed), **_costs(row)} for row in rows]
+        edges = list({edge for row in rows for edge in row.failed})
+        name_of = dict(zip(edges, self.frozen.edge_names(edges), strict=True))
+        ends_of: dict[Key, tuple[Key, Key]] = {}
+        records = []
+        for row in rows:
+            for position, edge in enumerate(row.failed):
+                if edge not in ends_of:  # each failure lies on the detour round those before it
+                    detour = self.table.detour(row.failed[:position])
+                    assert detour is not None
+                    ends_of.update(zip(detour.edges, pairwise(detour.nodes), strict=True))
+            failed = [name_of[edge] for edge in row.failed]
+            links = [list(ends_of[edge]) for edge in row.failed]
+            records.append({"failed": failed, "links": links, **_costs(row)})
+        return records
+
+    def _part_off_the_route(self, row: tables.Row) -> Detour | None:
+        detour = self.table.detour(row.failed)
+        if detour is None or self.table.route is None:
+            return None
+        route = self.table.route.edges
+        shared_start = shared_length(route, detour.edges)
+        shared_end = shared_length(route[shared_start:][::-1], detour.edges[shared_start:][::-1])
+        own_edges = detour.edges[shared_start : len(detour.edges) - shared_end]
+        return Detour(
+            leaves=shared_start, edges=self.frozen.edge_names(own_edges), rejoins=len(route) - shared_end
+        )
+
+    def _names_of(self, row: tables.Row) -> list[Any]:
+        if self.table.fail == "edges":
+            return self.frozen.edge_names(list(row.failed))
+        return list(row.failed)
+
+    def _first_index(self) -> int:
+        """The route's first node cannot fail."""
+        return 1 if self.table.fail == "nodes" else 0
+
+    def _route(self) -> RouteResult:
+        return RouteResult(self.frozen, self.table.source, self.table.target, self.table.route)
+
+
+def _costs(row: tables.Row) -> dict[str, Any]:
+    return {"reachable": row.reachable, "distance": row.distance, "delta": row.delta}
+
+
+def run(network: Network, request: TableRequest) -> TableResult:
+    frozen = network.freeze()
+    table = frozen.table(
+        request.source,
+        request.target,
+        faults=request.faults,
+        fail=request.fail,
+        engine=request.engine,
+        options=request.options(),
+        check_rows=partial(request.check_rows, fix="Use fewer faults, or write the table."),
+    )
+    return TableResult(frozen, table)
+
+
+OPERATION = Operation(
+    name="table",
+    summary="What each set of up to `faults` failures on the route costs, and the way round it.",
+    request=TableRequest,
+    response=Table,
+    run=run,
+)

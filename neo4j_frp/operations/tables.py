@@ -1,0 +1,65 @@
+"""What does each failure cost, for many pairs? Only the command asks this."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import StrictInt
+
+from neo4j_frp import analysis
+from neo4j_frp.operations.network import FrozenNetwork, Network
+from neo4j_frp.operations.operation import NodeKey, Request
+from neo4j_frp.operations.printable import Printable, Rows, failures_in_words
+from neo4j_frp.tables import Row
+
+
+class TablesRequest(Request):
+    pairs: list[tuple[NodeKey, NodeKey]]
+    faults: StrictInt = 1
+    fail: Literal["edges", "nodes"] = "edges"
+
+
+@dataclass
+class TablesResult(Printable):
+    frozen: FrozenNetwork
+    request: TablesRequest
+    rows_by_pair: list[list[Row]]
+
+    def as_rows(self) -> Rows:
+        edges_fail = self.request.fail == "edges"
+        records = []
+        for (source, target), rows in zip(self.request.pairs, self.rows_by_pair, strict=True):
+            for row in rows:
+                record: dict[str, Any] = {
+                    "source": source,
+                    "target": target,
+                    "failed": list(row.failed),
+                    "distance": row.distance,
+                    "delta": row.delta,
+                    "reachable": row.reachable,
+                }
+                if edges_fail:
+                    record["failed"] = self.frozen.edge_names(list(row.failed))
+                    record["links"] = [self._ends_of(int(edge)) for edge in row.failed]
+                records.append(record)
+        failure_columns = ["failed", "links"] if edges_fail else ["failed"]
+        return Rows(["source", "target", *failure_columns, "reachable", "distance", "delta"], records)
+
+    def as_text(self) -> Iterator[str | Rows]:
+        records = [failures_in_words(record) for record in self.as_rows().records]
+        yield Rows(["source", "target", "failed", "distance", "delta"], records)
+
+    def _ends_of(self, edge: int) -> list[Any]:
+        source, target, _ = self.frozen.oracle.graph.edge(edge)
+        return [source, target]
+
+
+def run(network: Network, request: TablesRequest, *, client: Any = None) -> TablesResult:
+    """A Dask `client` spreads the work."""
+    frozen = network.freeze()
+    frozen.checked_nodes([key for pair in request.pairs for key in pair])
+    graph = frozen.oracle.graph
+    rows_by_pair = analysis.replacement_rows(
+        graph, request.pairs, request.faults, request.fail, client=client
+    )
+    return TablesResult(frozen, request, rows_by_pair)

@@ -1,0 +1,71 @@
+"""Store criticality in the database, as properties of the relationships or nodes whose failure does harm."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from neo4j_frp.operations.criticality import (
+    NO_LOCAL_OPTIONS,
+    CriticalityRequest,
+    CriticalityResult,
+    LocalOptions,
+)
+from neo4j_frp.operations.operation import Body, Operation
+from neo4j_frp.operations.printable import Rows, stored_line
+
+if TYPE_CHECKING:
+    from neo4j_frp.database.network import LiveNetwork
+
+
+class WriteCriticalityRequest(CriticalityRequest):
+    prefix: str = "frp"
+
+
+class WrittenCriticality(Body):
+    prefix: str
+    rows: int
+    demand: str
+    unreachable_demand: float
+
+
+@dataclass(kw_only=True)
+class WriteCriticalityResult(CriticalityResult):
+    prefix: str
+    rows_written: int
+
+    def body(self) -> WrittenCriticality:
+        return WrittenCriticality(
+            prefix=self.prefix,
+            rows=self.rows_written,
+            demand=self.ranking.demand,
+            unreachable_demand=self.ranking.unreachable_demand,
+        )
+
+    def as_text(self) -> Iterator[str | Rows]:
+        yield from super().as_text()
+        yield stored_line(self.prefix)
+
+
+def run(
+    network: "LiveNetwork", request: WriteCriticalityRequest, local: LocalOptions = NO_LOCAL_OPTIONS
+) -> WriteCriticalityResult:
+    frozen, ranking, rows_written = network.write_criticality(
+        local.demand_query or request.demand,
+        request.options(),
+        prefix=request.prefix,
+        groups=request.group_property if local.groups is None else local.groups,
+        client=local.client,
+        checkpoint=local.checkpoint,
+    )
+    return WriteCriticalityResult(frozen, request, ranking, prefix=request.prefix, rows_written=rows_written)
+
+
+OPERATION = Operation(
+    name="write-criticality",
+    summary="Store each failure's lost demand and extra cost.",
+    request=WriteCriticalityRequest,
+    response=WrittenCriticality,
+    run=run,
+    writes=True,
+    not_from_cypher=("faults", "top", "group_property", "hit"),
+)

@@ -1,0 +1,76 @@
+"""Check a procedure's config against the operation's request, so that the plugin needs no list of keys.
+
+The plugin sends the config whole, as `cypherConfig`, having turned its nodes and relationships into names. A
+config key is a field's name in camel case, but for the three that hold entities.
+"""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic.alias_generators import to_camel
+
+from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.operations.operation import Operation
+
+_END_FIELDS = {"sourceNode": "source", "targetNode": "target"}
+_KEY_OF_FIELD = {
+    "source": "sourceNode",
+    "target": "targetNode",
+    "failed_edges": "failed",
+    "failed_nodes": "failed",
+}
+
+
+def config_keys(operation: Operation) -> list[str]:
+    keys = set()
+    for field in operation.request.model_fields:
+        if field not in operation.not_from_cypher:
+            keys.add(_KEY_OF_FIELD.get(field, to_camel(field)))
+    if operation.may_be_stale:
+        keys.add("maxStaleness")
+    return sorted(keys)
+
+
+def with_config_unpacked(operation: Operation) -> Callable[[Any], Any]:
+    """A function from the body that the plugin sends to the one that any other client would."""
+    known = config_keys(operation)
+
+    def unpack(body: Any) -> Any:
+        if not isinstance(body, dict) or "cypherConfig" not in body:
+            return body
+        envelope = dict(body)
+        config = envelope.pop("cypherConfig")
+        _check_keys(config, known)
+        return _fields_of(config, known) | envelope
+
+    return unpack
+
+
+def _check_keys(config: Any, known: list[str]) -> None:
+    if not isinstance(config, dict):
+        raise InputError(f"The config is null. Give a map with keys of [{', '.join(known)}].")
+    for key in config:
+        if key not in known:
+            known_by_lower_case = {name.lower(): name for name in known}
+            (nearest,) = get_close_matches(key.lower(), known_by_lower_case, n=1, cutoff=0)
+            raise InputError(
+                f"There is no config key {short_repr(key)}. Did you mean '{known_by_lower_case[nearest]}'? "
+                f"Known: {', '.join(known)}."
+            )
+
+
+def _fields_of(config: dict[str, Any], known: list[str]) -> dict[str, Any]:
+    """As everywhere in Cypher, a null is the same as no value."""
+    fields = {key: value for key, value in config.items() if value is not None}
+    for key, field in _END_FIELDS.items():
+        if key in fields:
+            fields[field] = fields.pop(key)
+        elif key in known:
+            raise InputError(f"{key} must be a node, not null. Find it with MATCH first.")
+    failed = fields.get("failed")
+    if isinstance(failed, dict):
+        del fields["failed"]
+        fields["failedEdges"] = failed.get("relationships", [])
+        fields["failedNodes"] = failed.get("nodes", [])
+    return fields
