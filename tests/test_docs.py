@@ -1,38 +1,84 @@
-"""The manual's examples run."""
+"""The manual's examples run, its links lead somewhere, and it matches the code.
 
+The examples that need Neo4j run in `tests/plugin/test_manual.py`.
+"""
+
+import ast
 import re
-from pathlib import Path
 
-from tests.database.town import add_roads
-from tests.manual import blocks
+import pytest
+import yaml
 
+import neo4j_frp as frp
+from tests.manual import ROOT, Reader, examples, pages
 
-def test_python_page():
-    for page in ("python", "analyses", "files"):
-        for block in blocks(f"docs/{page}.md", "python"):
-            exec(block, {})
-
-
-def test_database_pages(access, db, cypher):
-    add_roads(cypher)
-    names = {"uri": access.uri, "auth": (access.username, access.password)}
-    (readme,) = blocks("README.md", "python")
-    exec(re.sub(r"connect\(.*\) as", "connect(uri, auth) as", readme), names)
-    for block in blocks("docs/neo4j.md", "python"):
-        exec(block, names)
-    assert db.build("two way", names["two_way"]).distance("E", "D") == 3 / 13.9
-    for page in ("README.md", "docs/stored-schema.md", "docs/promises.md"):
-        assert len(cypher(blocks(page, "cypher")[0])) == 4
+IN_MEMORY_PAGES = ["docs/python.md", "docs/analyses.md", "docs/files.md"]
+PYTHON_ON_NEO4J = ("docs/neo4j.md", "docs/how-to/")
 
 
-def test_links_lead_somewhere():
-    root = Path(__file__).parents[1]
-    for page in [root / "README.md", *root.glob("docs/*.md")]:
-        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
-            target = page.parent / path if path else page
-            assert target.exists(), (page, path)
-            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
-            assert anchor in [title.lower().replace(",", "").replace(" ", "-") for title in titles], (
-                page,
-                anchor,
-            )
+@pytest.mark.parametrize("page", IN_MEMORY_PAGES)
+def test_examples_without_a_database(page):
+    assert examples(page)
+    Reader().follow(page)
+
+
+def test_no_python_example_is_left_untested():
+    for page in pages():
+        if any(example.language == "python" for example in examples(page)):
+            assert page in IN_MEMORY_PAGES or page.startswith(PYTHON_ON_NEO4J), page
+
+
+def anchors_on_github(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+@pytest.mark.parametrize("name", pages())
+def test_links_lead_somewhere_on_github(name):
+    """MkDocs checks the site's links, but not the README's, and it has its own rule for anchors."""
+    page = ROOT / name
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert anchor in anchors_on_github(target), (path, anchor)
+
+
+def python_reference():
+    """Each name that the reference generates, with the members that it lists."""
+    text = (ROOT / "docs" / "python-api.md").read_text()
+    members = {}
+    for name, settings in re.findall(r"^::: neo4j_frp\.(\w+)\n((?: +.*\n)*)", text, re.MULTILINE):
+        members[name] = yaml.safe_load(settings)["options"]["members"] if settings else []
+    return members
+
+
+def test_python_reference_has_every_public_name():
+    assert sorted(python_reference()) == sorted(frp.__all__)
+
+
+def test_python_reference_has_exactly_the_public_members():
+    """Classes also have members that only the package itself may use, so the reference lists its own."""
+    promised = re.findall(r"^([A-Z]\w+)\.(\w+)", (ROOT / "tests" / "public.txt").read_text(), re.MULTILINE)
+    listed = [(name, member) for name, members in python_reference().items() for member in members]
+    assert sorted(listed) == sorted(promised)
+
+
+def texts_in_the_source():
+    texts = [file.read_text() for file in ROOT.glob("procedures/plugin/src/main/java/**/*.java")]
+    for file in ROOT.glob("neo4j_frp/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                texts.append(node.value)
+    return "\n".join(texts)
+
+
+def test_troubleshooting_quotes_real_messages():
+    source = texts_in_the_source()
+    page = (ROOT / "docs" / "troubleshooting.md").read_text()
+    first_cells = re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)
+    assert first_cells
+    for message in re.findall(r"`(.*?)`", " ".join(first_cells)):
+        for fixed_part in message.split("…"):
+            is_in_source = fixed_part.strip() in source  # named, or a failure would print all of the source
+            assert is_in_source, message

@@ -1,4 +1,5 @@
 // frp 1: oracles and tables
+// Lists every oracle in this database, with the tables that it has stored.
 MATCH (h:FrpOracle)
 RETURN h.name AS oracle, h.engine AS engine, h.nodeCount AS nodes, h.relationshipCount AS relationships,
        h.builtAt AS builtAt,

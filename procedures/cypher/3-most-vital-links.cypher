@@ -1,4 +1,6 @@
 // frp 3: most vital links
+// The 25 relationships of the stored route that matter most: first those whose failure cuts the target off,
+// and then those whose failure adds the most distance.
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
 WITH t, coalesce(t.rowPrefix, t.prefix) AS p
 MATCH (a)-[r]->(b) WHERE r[p + 'Index'] IS NOT NULL

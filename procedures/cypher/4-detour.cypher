@@ -1,10 +1,12 @@
 // frp 4: detour round $link
+// Returns the stored detour around $link. There are no rows if $link is not on the route, or has no detour.
 MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
 WITH t, coalesce(t.rowPrefix, t.prefix) AS p
 MATCH (a)-[r]->(b) WHERE r[p + 'Index'] IS NOT NULL
 WITH t, p, a, r, b, r[p + 'Index'] AS index
 WHERE t.route[index..index + 2] IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
   AND $link IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
+// A detour is stored as node keys, so find the cheapest open relationship from each of them to the next.
 MATCH (h:FrpOracle {name: $oracle})
 WITH h, t, r, r[p + 'Detour'] AS stops
 MATCH (u) WHERE u[t.key] IN stops AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))

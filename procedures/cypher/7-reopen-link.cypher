@@ -1,5 +1,5 @@
 // frp 7: reopen $link
-// With any that are parallel to it.
+// Reopens every projected relationship from the first key of $link to the second.
 MATCH (h:FrpOracle {name: $oracle})
 MATCH (a) WHERE a[h.key] = $link[0] AND (h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels))
 MATCH (a)-[r]-(b)

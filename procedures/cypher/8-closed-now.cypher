@@ -1,4 +1,5 @@
 // frp 8: what is closed now
+// Lists the nodes and relationships that are marked as closed for this oracle.
 MATCH (h:FrpOracle {name: $oracle})
 MATCH (a) WHERE h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels)
 CALL (h, a) {

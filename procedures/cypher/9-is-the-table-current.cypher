@@ -1,6 +1,7 @@
 // frp 9: is the table current?
-// When it was written, and whether its route or detours have changed since.
-// It walks each stored path on today's data. It cannot see a better way that has opened elsewhere.
+// Shows when the table was written, and whether its route or its detours have changed since.
+// It follows each stored path through the current data, and compares the cost with the stored one.
+// It cannot see a better way that has opened elsewhere. changedDetours holds positions on the route.
 MATCH (h:FrpOracle {name: $oracle}), (t:FrpTable {oracle: $oracle, prefix: $prefix})
 WITH h, t, coalesce(t.rowPrefix, t.prefix) AS p
 WITH h, t, p, head(COLLECT {
@@ -21,7 +22,7 @@ WITH t, stored, reduce(walk = {at: source, cost: 0.0}, stop IN tail(stored.stops
     AND none(closed IN [u[h.failedProperty], x[h.failedProperty], v[h.failedProperty]] WHERE coalesce(closed = true, false))
   RETURN {at: v, cost: walk.cost + coalesce(x[h.weight], h.defaultWeight)} AS next ORDER BY next.cost
 })) AS today
-// A query's own weights are unknown here, so then only closures and deletions show.
+// If the projection is a query, its weights are unknown here, so only closures and deletions are noticed.
 WITH t, stored, today IS NULL OR coalesce(abs(today.cost - stored.distance) > 1e-9 * abs(stored.distance), false) AS changed
 ORDER BY stored.index
 RETURN t.writtenAt AS writtenAt, count(CASE WHEN changed AND stored.index IS NULL THEN 1 END) > 0 AS routeChanged,
