@@ -35,7 +35,6 @@ plugins:
             docstring_style: google
             docstring_section_style: list
             heading_level: 3
-            inherited_members: true
             members: false # a class lists its public members in python-api.md
             separate_signature: true
             show_bases: false

@@ -6,6 +6,7 @@ The examples that need Neo4j run in `tests/plugin/test_manual.py`.
 import ast
 import re
 
+import griffe
 import pytest
 import yaml
 
@@ -45,22 +46,37 @@ def test_links_lead_somewhere_on_github(name):
 
 
 def python_reference():
-    """Each name that the reference generates, with the members that it lists."""
+    """The dotted path of each entry of the generated reference, with the members that it lists."""
     text = (ROOT / "docs" / "python-api.md").read_text()
     members = {}
-    for name, settings in re.findall(r"^::: neo4j_frp\.(\w+)\n((?: +.*\n)*)", text, re.MULTILINE):
-        members[name] = yaml.safe_load(settings)["options"]["members"] if settings else []
+    for path, settings in re.findall(r"^::: (\S+)\n((?: +.*\n)*)", text, re.MULTILINE):
+        members[path] = yaml.safe_load(settings)["options"]["members"] if settings else []
     return members
 
 
+def last_name(path):
+    return path.rpartition(".")[2]
+
+
 def test_python_reference_has_every_public_name():
-    assert sorted(python_reference()) == sorted(frp.__all__)
+    assert sorted(map(last_name, python_reference())) == sorted(frp.__all__)
+
+
+def test_python_reference_documents_the_objects_that_users_get():
+    """mkdocstrings reads the source with griffe, which can take a subpackage for a function of its name."""
+    package = griffe.load("neo4j_frp", search_paths=[ROOT])
+    for path in python_reference():
+        documented = package[path.removeprefix("neo4j_frp.")]
+        real = getattr(frp, last_name(path))
+        assert documented.canonical_path == f"{real.__module__}.{real.__name__}"
 
 
 def test_python_reference_has_exactly_the_public_members():
     """Classes also have members that only the package itself may use, so the reference lists its own."""
     promised = re.findall(r"^([A-Z]\w+)\.(\w+)", (ROOT / "tests" / "public.txt").read_text(), re.MULTILINE)
-    listed = [(name, member) for name, members in python_reference().items() for member in members]
+    listed = []
+    for path, members in python_reference().items():
+        listed += [(last_name(path), member) for member in members]
     assert sorted(listed) == sorted(promised)
 
 
