@@ -55,7 +55,10 @@ def some_trips(case, rng, count=8):
 def demands(case, count):
     """Lists of trips. Many start at the first two nodes, so that an origin often has several."""
     sources = st.sampled_from(case.nodes[:2]) | strategies.nodes_of(case)
-    trips = st.tuples(sources, strategies.nodes_of(case), st.sampled_from(VOLUMES))
+    # Hypothesis favours the first choices. Reversed, they make long trips that have a volume.
+    targets = st.sampled_from(case.nodes[::-1])
+    volumes = st.sampled_from(VOLUMES[::-1])
+    trips = st.tuples(sources, targets, volumes)
     return st.lists(trips, min_size=count, max_size=count)
 
 
@@ -71,7 +74,7 @@ def costs(row):
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_matches_the_reference(kind, fail, data):
     case = data.draw(strategies.cases(kind, most_nodes=12))
@@ -99,7 +102,7 @@ def test_matches_the_reference(kind, fail, data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=20)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_groups_fail_together(kind, data):
     case = data.draw(strategies.cases(kind, most_nodes=12))
@@ -113,7 +116,7 @@ def test_groups_fail_together(kind, data):
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
 @pytest.mark.parametrize("kind", ["ties", "zeros", "negative", "closed", "undirected"])
-@settings(max_examples=20)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_the_worst_sets_are_those_of_trying_every_pair(kind, fail, data):
     case = data.draw(strategies.cases(kind, most_nodes=7))
