@@ -86,7 +86,7 @@ def _of_single_edges(result: object) -> Criticality:
     """The `Criticality` itself, or the one inside a live oracle's result. Any other kind is refused."""
     result = getattr(result, "_result", result)
     if isinstance(result, Criticality):
-        has_groups = result._names is not None
+        has_groups = result._group_names is not None
         if result.fail == "edges" and result.faults == 1 and not has_groups:
             return result
     raise InputError(
@@ -100,7 +100,7 @@ def _page_data(
     coordinates: Mapping[Key, tuple[float, float]] | None,
 ) -> dict[str, Any]:
     """What `data.js` reads."""
-    graph = result._sweep.graph
+    graph = result._problem.graph
     impact = result._sums.impact
     return {
         "names": _node_names(graph),
@@ -148,7 +148,7 @@ def _route_data(graph: Graph, source: Key, target: Key) -> dict[str, Any]:
 
 def _facts(result: Criticality) -> str:
     """The sentences under the heading."""
-    graph = result._sweep.graph
+    graph = result._problem.graph
     sentences = [f"{graph.node_count:,} nodes and {graph.edge_count:,} links.", f"Demand: {result.demand}."]
     if result.unreachable_demand:
         sentences.append(

@@ -74,9 +74,9 @@ class Criticality:
         self.faults: int = options.faults
         self.demand: str = problem.demand.description
         self.unreachable_demand: float = float(sums.unreachable[0])
-        self._sweep = problem
+        self._problem = problem
         self._sums = sums
-        self._names = group_names
+        self._group_names = group_names
         self._top = options.top
 
     @collector_paused()
@@ -97,10 +97,10 @@ class Criticality:
         order = worst_first(self._sums.impact)[: self._top]
         candidates = order.tolist()
         costs = self._sums.impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
-        groups = self._sweep.groups
-        if groups is not None and self._names is not None:
+        groups = self._problem.groups
+        if groups is not None and self._group_names is not None:
             return [
-                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._names[group])
+                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._group_names[group])
                 for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
             ]
         return [
@@ -136,7 +136,7 @@ class Criticality:
         """
         count = CriticalityOptions(top=count).top or 0  # a count is checked as `top` is
         failed_numbers = self._numbered(failed)
-        problem = self._sweep
+        problem = self._problem
         worst: list[_HurtTrip] = []
         with problem.borrowed_tree() as tree:
             for position in range(len(problem.demand.origins)):
@@ -151,8 +151,8 @@ class Criticality:
         return trips
 
     def __repr__(self) -> str:
-        kind = "groups" if self._names else self.fail
-        return f"<criticality of {self._sweep.candidate_count:,} {kind}: {self.demand}>"
+        kind = "groups" if self._group_names else self.fail
+        return f"<criticality of {self._problem.candidate_count:,} {kind}: {self.demand}>"
 
     def _worst_sets(self) -> list[Impact]:
         count = _DEFAULT_WORST_SETS if self._top is None else self._top
@@ -165,13 +165,13 @@ class Criticality:
         """These edges or nodes as the user names them: edges by position, and nodes by key."""
         if self.fail == "edges":
             return tuple(numbers)
-        return tuple(self._sweep.graph.keys.of(list(numbers)))
+        return tuple(self._problem.graph.keys.of(list(numbers)))
 
     def _numbered(self, names: Iterable[Any]) -> Ids:
         """The numbers of the edges or nodes that the user has named."""
         if self.fail == "edges":
-            return np.array(edge_numbers(self._sweep.graph, names), np.uint32)
-        return np.array(node_numbers(self._sweep.graph, names), np.uint32)
+            return np.array(edge_numbers(self._problem.graph, names), np.uint32)
+        return np.array(node_numbers(self._problem.graph, names), np.uint32)
 
 
 class _HurtTrip(NamedTuple):
