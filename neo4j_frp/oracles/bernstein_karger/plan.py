@@ -12,24 +12,41 @@ from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.search.oracle import SearchOracle
 
+_LEAST_GAIN = 4  # `auto` wants queries this many times as fast as a search
+
 
 def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Oracle:
-    """It is quadratic, so `auto` weighs it only for callers who say that they expect a single failure."""
-    if search_work is not None and (options.faults != 1 or search_work < 4 * BernsteinKargerOracle.WORK):
-        raise Rejected("")
+    """Build the oracle, or raise `Rejected`.
 
-    besides, auto = SearchOracle.bytes_needed(graph), search_work is not None
-    allowance = Allowance(BernsteinKargerOracle.engine, options.memory_limit, besides, auto)
+    `search_work` is None if the engine was asked for by name. Under `auto`, it is about how many nanoseconds
+    a search takes.
+    """
+    if search_work is not None and not _suits_auto(options, search_work):
+        raise Rejected("")  # without a reason, `auto` does not mention this engine
+
+    allowance = Allowance(
+        engine=BernsteinKargerOracle.engine,
+        memory_limit=options.memory_limit,
+        besides=SearchOracle.bytes_needed(graph),
+        auto=search_work is not None,
+    )
+    # The size is checked three times, each dearer and closer: its least, an estimate, and during the build.
     allowance.check(fixed_bytes(graph, np.int32), about="more than")
     if graph.node_count > MOST_NODES:
         raise Rejected(
-            f"The bernstein-karger engine takes up to {MOST_NODES:,} nodes.", "Use a part of the graph"
+            f"The bernstein-karger engine takes up to {MOST_NODES:,} nodes.", remedy="Use a part of the graph"
         )
     builder = Builder(graph, options.seed)
-    allowance.check(*builder.estimate())
-    oracle = BernsteinKargerOracle(graph, options, builder.build(allowance.check), builder.scale)
-    size = sum(array.nbytes for array in oracle._arrays().values())
-    oracle.reason = (
-        f"The bernstein-karger tables answer one failure in under 1 µs, and need {in_bytes(size)}."
-    )
+    estimated_size, estimated_work = builder.estimate()
+    allowance.check(estimated_size, estimated_work)
+    index = builder.build(check_size=allowance.check)
+
+    oracle = BernsteinKargerOracle(graph, options, index, builder.scale)
+    size = in_bytes(sum(array.nbytes for array in oracle._arrays().values()))
+    oracle.reason = f"The bernstein-karger tables answer one failure in under 1 µs, and need {size}."
     return oracle
+
+
+def _suits_auto(options: OracleOptions, search_work: float) -> bool:
+    """The tables are quadratic in size, so `auto` builds them only for callers who expect one failure."""
+    return options.faults == 1 and search_work >= _LEAST_GAIN * BernsteinKargerOracle.WORK

@@ -1,4 +1,8 @@
-"""Whole, non-negative weights for a graph, if they can stand in for its own."""
+"""Turn a graph's weights into whole, non-negative numbers, or refuse if that would lose their digits.
+
+The tables need each pair to have one shortest path, the same from both ends. Floats cannot give that, since
+their sums depend on the order of adding.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,50 +11,84 @@ import numpy as np
 
 from neo4j_frp.errors import stored
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import Ints, frozen, longest_path
+from neo4j_frp.kernels.csr import Flags, Floats, Ints, frozen, longest_path
 from neo4j_frp.kernels.subtrees import LONGEST
 from neo4j_frp.oracles.budget import Rejected
 
-TOLERANCE = 1e-11  # of a weight's own size; a zero weight is held to the least other one's
+# How far rounding may move a weight, as a share of its size. For a zero, that is the least other weight's.
+TOLERANCE = 1e-11
+_LEFT_OUT = -1  # the weight of a loop or a closed edge, which `links_of` drops
 
 
 class Scale(NamedTuple):
+    """Whole weights that have the same shortest paths as the graph's own."""
+
     weight: Ints  # edge -> `w * 2^exponent + price[tail] - price[head]`; -1 for a loop or a closed edge
-    price: Ints
+    price: Ints  # node -> its potential, scaled likewise; all 0 unless some weight is negative
     exponent: int
 
     @classmethod
     def of(cls, graph: Graph) -> "Scale":
-        """Whole numbers stay as they are. Others get as many binary places as the longest path allows."""
-        forward, _, price = graph.arcs
-        price = np.zeros(graph.node_count) if price is None else price
-        usable = np.flatnonzero((graph.weight < np.inf) & (graph.tail != graph.head))
-        weight, tail, head = graph.weight[usable], graph.tail[usable], graph.head[usable]
-        reach = longest_path(forward, forward.weight) + float(abs(price).max(initial=0))
-        whole = reach < LONGEST and (weight == weight.round()).all()
-        exponent = 0 if whole else LONGEST.bit_length() - 2 - math.frexp(reach)[1]
+        """Whole numbers stay as they are. Others get as many binary places as the longest path allows.
 
-        scaled = np.ldexp(weight, exponent)
-        rounded, prices = (np.rint(each).astype(np.int64) for each in (scaled, np.ldexp(price, exponent)))
-        reduced = rounded + prices[tail] - prices[head]
-        error = abs(scaled - rounded) + np.maximum(-reduced, 0)  # rounded prices may dip below zero
-        least = abs(weight[weight != 0]).min(initial=np.inf)
-        spoilt = (error > TOLERANCE * np.maximum(abs(scaled), np.ldexp(least, exponent))) | (
-            (scaled == 0) & (weight != 0)
-        )
-        if spoilt.any():
-            source, target, small = graph.edge(int(usable[spoilt][abs(weight[spoilt]).argmin()]))
-            raise Rejected(
-                f"The bernstein-karger engine adds weights as 64-bit integers, and would lose digits of "
-                f"{stored(small, 'g')}, from {stored(source)} to {stored(target)}, "
-                f"beside paths of up to {stored(reach, 'g')}.",
-                "Round the weights",
-            )
-        weights = np.full(graph.edge_count, -1)
-        weights[usable] = np.maximum(reduced, 0)
-        return cls(frozen(weights), frozen(prices), exponent)
+        Raises `Rejected` if that moves some weight by more than `TOLERANCE`.
+        """
+        forward = graph.arcs.forward
+        potential = graph.arcs.price
+        if potential is None:
+            potential = np.zeros(graph.node_count)
+        usable = np.flatnonzero((graph.weight < np.inf) & (graph.tail != graph.head))
+        weight = graph.weight[usable]
+        longest = longest_path(forward, forward.weight) + float(abs(potential).max(initial=0))
+        exponent = _exponent_for(weight, longest)
+
+        scaled: Floats = np.ldexp(weight, exponent)
+        rounded = np.rint(scaled).astype(np.int64)
+        whole_potential = np.rint(np.ldexp(potential, exponent)).astype(np.int64)
+        reduced = rounded + whole_potential[graph.tail[usable]] - whole_potential[graph.head[usable]]
+        # Rounded potentials may leave a weight just below zero. Lifting it to zero moves it too.
+        moved_by = np.abs(scaled - rounded) + np.maximum(-reduced, 0)
+
+        inexact = _loses_digits(weight, moved_by, exponent)
+        if inexact.any():
+            smallest = usable[inexact][abs(weight[inexact]).argmin()]
+            raise _refusal(graph, int(smallest), longest)
+
+        whole_weight = np.full(graph.edge_count, _LEFT_OUT)
+        whole_weight[usable] = np.maximum(reduced, 0)
+        return cls(weight=frozen(whole_weight), price=frozen(whole_potential), exponent=exponent)
 
     def word(self, graph: Graph) -> type:
-        """The narrowest type that holds every length."""
-        longest = longest_path(graph.arcs.forward, self.weight[graph.arcs.forward.edge].astype(np.float64))
+        """The narrowest integer type that holds the length of every path."""
+        forward = graph.arcs.forward
+        longest = longest_path(forward, self.weight[forward.edge].astype(np.float64))
         return np.int32 if longest < np.iinfo(np.int32).max else np.int64
+
+
+def _exponent_for(weight: Floats, longest: float) -> int:
+    """The power of two by which to multiply the weights, if no path is longer than `longest`."""
+    if longest < LONGEST and (weight == weight.round()).all():
+        return 0
+    bits_allowed = LONGEST.bit_length() - 2  # half of LONGEST, which leaves room for rounding up
+    _, bits_used = math.frexp(longest)
+    return bits_allowed - bits_used
+
+
+def _loses_digits(weight: Floats, moved_by: Floats, exponent: int) -> Flags:
+    """Which weights moved by more than the tolerance. `moved_by` is in scaled units."""
+    scaled = np.ldexp(weight, exponent)
+    least_nonzero = abs(weight[weight != 0]).min(initial=np.inf)
+    size = np.maximum(abs(scaled), np.ldexp(least_nonzero, exponent))
+    underflowed = (scaled == 0) & (weight != 0)
+    inexact: Flags = (moved_by > TOLERANCE * size) | underflowed
+    return inexact
+
+
+def _refusal(graph: Graph, edge: int, longest: float) -> Rejected:
+    source, target, weight = graph.edge(edge)
+    return Rejected(
+        f"The bernstein-karger engine adds weights as 64-bit integers, and would lose digits of "
+        f"{stored(weight, 'g')}, from {stored(source)} to {stored(target)}, "
+        f"beside paths of up to {stored(longest, 'g')}.",
+        remedy="Round the weights",
+    )

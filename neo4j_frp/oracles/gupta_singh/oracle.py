@@ -1,4 +1,4 @@
-"""The oracle over the sources' tables."""
+"""The oracle that asks the sources' tables, and saves and restores them."""
 
 from typing import Any
 
@@ -20,12 +20,16 @@ from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.partial import PartialOracle
 
-_TABLES = Index._fields[:5]
 _shortest_distance = checked_once(shortest_distance)
 
 
 class GuptaSinghOracle(PartialOracle):
-    """O(log n) from or to a source, with one failed edge. Building takes O(m h log n) a source of depth h."""
+    """Exact distances in O(log n) time from or to a source, with one failed edge.
+
+    Other failures cost O(1) each while all are off the shortest path. Any other query costs a search.
+    Building takes O(mh log n) for each source whose tree is h edges deep. The tables are not the paper's:
+    see `kernels/index.py`.
+    """
 
     engine = "gupta-singh"
     WORK = 300  # about nanoseconds a query
@@ -35,13 +39,30 @@ class GuptaSinghOracle(PartialOracle):
         self._index = index
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
-        return {f"sources_{name}": np.atleast_1d(getattr(self._index, name)) for name in (*_TABLES, "unit")}
+        index = self._index
+        return {
+            "sources_tree_of": index.tree_of,
+            "sources_pairs": index.pairs,
+            "sources_starts": index.starts,
+            "sources_words": index.words,
+            "sources_labels": index.labels,
+            "sources_unit": np.array([index.unit]),
+        }
 
     @classmethod
     def _restore(cls, saved: storage.Saved) -> Oracle:
-        graph, tables = saved.graph, (saved.arrays[f"sources_{name}"] for name in _TABLES)
-        index = Index._make((*tables, graph.tail, graph.head, saved.arrays["sources_unit"].item()))
-        return cls(graph, saved.options, index)
+        arrays = saved.arrays
+        index = Index(
+            tree_of=arrays["sources_tree_of"],
+            pairs=arrays["sources_pairs"],
+            starts=arrays["sources_starts"],
+            words=arrays["sources_words"],
+            labels=arrays["sources_labels"],
+            tail=saved.graph.tail,
+            head=saved.graph.head,
+            unit=arrays["sources_unit"].item(),
+        )
+        return cls(saved.graph, saved.options, index)
 
     def _look_up(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
         return _shortest_distance(self._index, s, t, edges, nodes)

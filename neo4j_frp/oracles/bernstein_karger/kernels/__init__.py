@@ -1,1 +1,1 @@
-"""Bernstein and Karger (2008), Improved distance sensitivity oracles via random sampling."""
+"""The compiled loops of the `bernstein-karger` oracle. Read `index.py` first: it defines their terms."""

@@ -1,116 +1,181 @@
-"""One source's bottleneck values, once all covered-node tables are full.
+"""Find the bottlenecks of one source's slots, once the tables of covered nodes are full.
 
-The node of a slot whose failure costs most is the one with the dearest detour through the two centers.
-Its excess obeys Bellman's equation over the edges into the target, each term being known or another slot's
-value. So one Dijkstra over the source's slots finds them all. The idea is Bernstein and Karger's of 2009,
-and replaces the slower constructions of sections 7 to 11.
+1. A slot's *worst* node, whose failure costs most, is the one with the greatest excess through the two
+   centers. A scan along each path finds it.
+2. Without that node, the best way to the target ends in some edge from a neighbour. The excess at the
+   neighbour is either known already, or depends on the bottleneck of one of the neighbour's slots.
+3. These dependencies form a graph over the source's slots, and one run of Dijkstra's algorithm solves it.
+
+The idea is Bernstein and Karger's of 2009, and it replaces sections 7 to 11 of their paper of 2008. Step 1
+scans where they use range maxima, which adds O(n²h) to the whole build on paths of h edges.
 """
 
-from typing import Any
+from typing import Final, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import Ids, Ints
+from neo4j_frp.kernels.csr import Ids, Ints, Records
 from neo4j_frp.kernels.heap import Heap, pop, push
-from neo4j_frp.kernels.jit import bare_kernel, kernel
+from neo4j_frp.kernels.jit import bare_kernel, inline, kernel
 from neo4j_frp.kernels.subtrees import Links
 from neo4j_frp.oracles.bernstein_karger.kernels.index import (
+    NO_SLOT,
     UNREACHED,
     Index,
     on_path,
     slot_count,
     through_centers,
+    through_centers_of,
 )
+
+# An entry in one slot's linked list. It says that another slot's value is at most this one's plus a cost.
+_DEPENDENT: Final = np.dtype([("next", np.int64), ("slot", np.int64), ("cost", np.int64)])
+_END_OF_LIST: Final = -1
+_HEAP_PADDING: Final = 3  # as in `new_heap`, which a kernel cannot call
+
+
+class _Slots(NamedTuple):
+    """Working memory for one source's slots."""
+
+    worst: Ids  # slot -> its worst node
+    value: Ints  # slot -> the least excess found so far without that node; -1 before there is one
+    first_dependent: Ints  # slot -> where its list starts in `dependents`
+    dependents: Records
 
 
 @kernel
 def fill_bottlenecks(index: Index, into: Links, x: int) -> None:
-    pairs, slots = index.pairs[x], index.slot_row[x + 1] - index.slot_row[x]
-    order, count, most_arcs = np.empty(len(pairs), np.uint32), 0, 0
+    """Fill the row of x in `index.bottleneck`."""
+    pairs = index.pairs[x]
+    preorder = np.empty(len(pairs), np.uint32)
+    reached = 0
+    most_dependents = 0
     for y in range(len(pairs)):
         if pairs[y].pre != UNREACHED:
-            order[pairs[y].pre], count = y, count + 1
-            degree = np.int64(into.first_out[y + 1]) - into.first_out[y]
-            most_arcs += slot_count(pairs[y].rising, pairs[y].falling) * degree
+            preorder[pairs[y].pre] = y
+            reached += 1
+            edges_in = np.int64(into.first_out[y + 1]) - into.first_out[y]
+            most_dependents += slot_count(pairs[y]) * edges_in
 
-    worst, value = np.empty(slots, np.uint32), np.full(slots, -1, np.int64)
-    _find_worst(index, x, order[:count], np.empty(count, np.uint32), worst, value)
-    first_arc, arcs = np.full(slots, -1, np.int64), np.empty((most_arcs, 3), np.int64)
-    _link_slots(index, into, x, order[:count], worst, value, first_arc, arcs)
-    capacity = slots + most_arcs + 3
-    _settle(first_arc, arcs, value, Heap(np.empty(capacity, np.int64), np.empty(capacity, np.uint32)))
-    for slot in range(slots):
-        index.bottleneck[index.slot_row[x] + slot] = value[slot]
+    first_slot = index.slot_row[x]
+    count = index.slot_row[x + 1] - first_slot
+    slots = _Slots(
+        worst=np.empty(count, np.uint32),
+        value=np.full(count, -1, np.int64),
+        first_dependent=np.full(count, _END_OF_LIST, np.int64),
+        dependents=np.empty(most_dependents, _DEPENDENT),
+    )
+    capacity = count + most_dependents + _HEAP_PADDING
+    heap = Heap(key=np.empty(capacity, np.int64), item=np.empty(capacity, np.uint32))
+
+    _find_worst_nodes(index, x, preorder[:reached], slots, path=np.empty(reached, np.uint32))
+    _list_dependents(index, into, x, preorder[:reached], slots)
+    _lower_dependents(slots, heap)
+    for slot in range(count):
+        index.bottleneck[first_slot + slot] = slots.value[slot]
 
 
 @bare_kernel
-def _find_worst(index: Index, x: int, order: Ids, path: Ids, worst: Ids, value: Ints) -> None:
-    """For each slot, the node with the greatest excess through the centers, and that excess."""
-    pairs, cover, depth = index.pairs[x], index.ahead.cover[x], -1
-    for at, y in enumerate(order):
-        while depth >= 0 and pairs[path[depth]].end <= at:
-            depth -= 1
-        depth += 1
-        path[depth], b_depth = y, depth
-        for i in range(depth - 1, 0, -1):
-            v = path[i]
-            if cover[v].top == x:
+def _find_worst_nodes(index: Index, x: int, preorder: Ids, slots: _Slots, path: Ids) -> None:
+    """Give each slot its worst node and, as its value, that node's excess through the centers."""
+    pairs = index.pairs[x]
+    cover = index.ahead.cover[x]
+    y_depth = -1
+    for position, y in enumerate(preorder):
+        # Make `path` the path to y, by depth: drop the nodes whose subtrees have ended, and add y.
+        while y_depth >= 0 and pairs[path[y_depth]].end <= position:
+            y_depth -= 1
+        y_depth += 1
+        path[y_depth] = y
+
+        # Fail each node in turn, walking back from y. Center b is the highest priority met so far.
+        b_depth = y_depth
+        for v_depth in range(y_depth - 1, 0, -1):
+            v = path[v_depth]
+            if cover[v].top == x:  # x is center a from here on, so no slots are left
                 break
             if index.priority[v] > index.priority[path[b_depth]]:
-                b_depth = i
-            if b_depth < depth:
-                a, b = cover[v], path[b_depth]
-                excess, slot = through_centers(index, x, y, a.top, a.steps, b, b_depth - i)
-                if excess > value[slot]:
-                    worst[slot], value[slot] = v, excess
+                b_depth = v_depth
+            if b_depth < y_depth:  # while y is center b, there is no slot
+                from_x = cover[v]
+                excess, slot = through_centers(
+                    index,
+                    x,
+                    y,
+                    a=from_x.top,
+                    a_steps=from_x.steps,
+                    b=path[b_depth],
+                    b_steps=b_depth - v_depth,
+                )
+                if excess > slots.value[slot]:
+                    slots.worst[slot] = v
+                    slots.value[slot] = excess
 
 
 @bare_kernel
-def _link_slots(
-    index: Index, into: Links, x: int, order: Ids, worst: Ids, value: Ints, first_arc: Ints, arcs: Ints
-) -> None:
-    """Lower each value by what is known of its target's neighbours, and list what waits on other slots.
-
-    An arc is its next one out of the same slot, the slot it enters, and its cost.
-    """
-    pairs, used = index.pairs[x], 0
-    for y in order:
+def _list_dependents(index: Index, into: Links, x: int, preorder: Ids, slots: _Slots) -> None:
+    """Lower each slot's value by what is known of its target's neighbours, and list what it depends on."""
+    pairs = index.pairs[x]
+    value = slots.value
+    listed = 0
+    for y in preorder:
         here = pairs[y]
-        for slot in range(here.slots, here.slots + slot_count(here.rising, here.falling)):
-            w = worst[slot]
+        for slot in range(here.slots, here.slots + slot_count(here)):
+            failed = slots.worst[slot]
             for arc in range(into.first_out[y], into.first_out[y + 1]):
-                z = into.head[arc]
-                cost = pairs[z].distance + into.weight[arc] - here.distance
-                if z == w or pairs[z].pre == UNREACHED or cost >= value[slot]:
+                neighbour = into.head[arc]
+                # The excess of reaching y by this edge, if the way to the neighbour has none.
+                cost = pairs[neighbour].distance + into.weight[arc] - here.distance
+                if neighbour == failed or pairs[neighbour].pre == UNREACHED or cost >= value[slot]:
                     continue
-                if not on_path(index, x, z, w):
+                if not on_path(index, x, neighbour, failed):
                     value[slot] = cost
                     continue
-                a, b = index.ahead.cover[x, w], index.behind.cover[z, w]
-                excess, other = through_centers(index, x, z, a.top, a.steps, b.top, b.steps)
+                excess, neighbours_slot = through_centers_of(index, x, neighbour, failed)
                 value[slot] = min(value[slot], excess + cost)
-                if other >= 0:
-                    arcs[used, 0], arcs[used, 1], arcs[used, 2] = first_arc[other], slot, cost
-                    first_arc[other], used = used, used + 1
+                if neighbours_slot != NO_SLOT:
+                    dependent = slots.dependents[listed]
+                    dependent.next = slots.first_dependent[neighbours_slot]
+                    dependent.slot = slot
+                    dependent.cost = cost
+                    slots.first_dependent[neighbours_slot] = listed
+                    listed += 1
 
 
 @bare_kernel
-def _settle(first_arc: Ints, arcs: Ints, value: Any, heap: Heap) -> None:
-    """Dijkstra from all slots at once. A slot that lowers no other at first waits until it is lowered."""
+def _lower_dependents(slots: _Slots, heap: Heap) -> None:
+    """Dijkstra's algorithm from all slots at once, after which each value is the slot's bottleneck.
+
+    To keep the heap small, a slot that lowers no other at first enters it only if it is lowered itself.
+    """
+    value = slots.value
     size = 0
     for slot in range(len(value)):
-        arc = first_arc[slot]
-        while arc >= 0 and value[slot] + arcs[arc, 2] >= value[arcs[arc, 1]]:
-            arc = arcs[arc, 0]
-        if arc >= 0:
+        if _lowers_a_dependent(slots, slot):
             size = push(heap, size, value[slot], slot)
+
     while size:
-        key, slot = heap.key[0], heap.item[0]
+        key = heap.key[0]
+        slot = heap.item[0]
         size = pop(heap, size)
-        arc = first_arc[slot] if key == value[slot] else -1
-        while arc >= 0:
-            to, through = arcs[arc, 1], key + arcs[arc, 2]
-            if through < value[to]:
-                value[to] = through
-                size = push(heap, size, through, to)
-            arc = arcs[arc, 0]
+        if key != value[slot]:  # the slot was lowered again after this entry was pushed
+            continue
+        entry = slots.first_dependent[slot]
+        while entry != _END_OF_LIST:
+            dependent = slots.dependents[entry]
+            offer = key + dependent.cost
+            if offer < value[dependent.slot]:
+                value[dependent.slot] = offer
+                size = push(heap, size, offer, dependent.slot)
+            entry = dependent.next
+
+
+@inline
+def _lowers_a_dependent(slots: _Slots, slot: int) -> bool:
+    entry = slots.first_dependent[slot]
+    while entry != _END_OF_LIST:
+        dependent = slots.dependents[entry]
+        if slots.value[slot] + dependent.cost < slots.value[dependent.slot]:
+            return True
+        entry = dependent.next
+    return False

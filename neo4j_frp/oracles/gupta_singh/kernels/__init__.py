@@ -1,1 +1,1 @@
-"""After Gupta and Singh (2018), Generic single edge fault tolerant exact distance oracle."""
+"""The compiled loops of the `gupta-singh` oracle. Read `index.py` first: it defines their terms."""
