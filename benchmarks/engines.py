@@ -5,14 +5,16 @@ import numpy as np
 import neo4j_frp as frp
 from benchmarks.common import arguments, connected_pairs, dense, lattice, print_table, route_failures, timed
 
+# A row's name -> the arguments of `build_oracle`.
 ORACLES = {
-    "search": {},
-    "hierarchy": {},
-    "bernstein-karger": {},
-    "gupta-singh": {},
-    "weimann-yuster": {},
-    "weimann-yuster, Yuster-Zwick": {"variant": "yuster-zwick"},
+    "search": {"engine": "search"},
+    "hierarchy": {"engine": "hierarchy"},
+    "bernstein-karger": {"engine": "bernstein-karger"},
+    "gupta-singh": {"engine": "gupta-singh"},
+    "weimann-yuster": {"engine": "weimann-yuster"},
+    "weimann-yuster, Yuster-Zwick": {"engine": "weimann-yuster", "variant": "yuster-zwick"},
 }
+# Each row's engine and faults.
 TABLES = [
     ("trees", 1),
     ("cubic", 1),
@@ -22,46 +24,51 @@ TABLES = [
     ("cubic", 2),
     ("interval", 2),
 ]
-LIMIT = "1GB"
+MEMORY_LIMIT = "1GB"
+SOURCE_COUNT = 8
+WEIMANN_YUSTER_QUERIES = 100  # it is slow, so it answers only the first
 
 
-def graphs(sides: list[int], sizes: list[int]) -> dict[str, frp.Graph]:
-    grids = {f"grid {side**2:,}": lattice(side, side) for side in sides}
-    return grids | {f"dense {n}": dense(n) for n in sizes}
+def graphs(grid_sides: list[int], dense_sizes: list[int]) -> dict[str, frp.Graph]:
+    grids = {f"grid {side**2:,}": lattice(side, side) for side in grid_sides}
+    return grids | {f"dense {n}": dense(n) for n in dense_sizes}
 
 
-def oracle_cell(graph: frp.Graph, name: str, count: int) -> str:
-    """Build time, size, and batched time a query. Queries start at eight sources."""
-    search, pairs = frp.build_oracle(graph, "search"), connected_pairs(graph, count)
-    sources = [s for s, _ in pairs[:8]]
-    columns = list(
-        zip(*route_failures(search, [(sources[i % 8], t) for i, (_, t) in enumerate(pairs)], 1), strict=True)
-    )
+def oracle_cell(graph: frp.Graph, options: dict[str, str], count: int) -> str:
+    """Build time, size, and batched time a query. All queries start at a few sources."""
+    search = frp.build_oracle(graph, "search")
+    random_pairs = connected_pairs(graph, count)
+    sources = [s for s, _ in random_pairs[:SOURCE_COUNT]]
+    pairs = [(sources[i % SOURCE_COUNT], t) for i, (_, t) in enumerate(random_pairs)]
+    queries = route_failures(search, pairs, 1)
+    if options["engine"] == "weimann-yuster":
+        queries = queries[:WEIMANN_YUSTER_QUERIES]
+    columns = list(zip(*queries, strict=True))
+
     try:
-        build, oracle = timed(
-            frp.build_oracle,
-            graph,
-            name.partition(",")[0],
-            sources=sources,
-            memory_limit=LIMIT,
-            **ORACLES[name],
+        build_seconds, oracle = timed(
+            frp.build_oracle, graph, sources=sources, memory_limit=MEMORY_LIMIT, **options
         )
     except frp.InputError:
         return "refused"
-    columns = [column[: 100 if "weimann" in name else count] for column in columns]
     assert oracle.distances(*columns).tolist() == search.distances(*columns).tolist()
-    query = np.median([timed(oracle.distances, *columns)[0] for _ in range(3)]) / len(columns[0])
+    query_seconds = np.median([timed(oracle.distances, *columns)[0] for _ in range(3)]) / len(queries)
     size = sum(array.nbytes for array in oracle._arrays().values())
-    return f"{rounded(1e3 * build)} / {rounded(size / 1e6)} / {rounded(1e6 * query)}"
+    return f"{rounded(1e3 * build_seconds)} / {rounded(size / 1e6)} / {rounded(1e6 * query_seconds)}"
 
 
 def table_cell(graph: frp.Graph, engine: str, faults: int) -> str:
-    ends, expected = (0, graph.node_count - 1), frp.build_oracle(graph, "search")
+    """The time of a table from the first node to the last."""
+    s = 0
+    t = graph.node_count - 1
+    search = frp.build_oracle(graph, "search")
     try:
-        seconds, table = timed(frp.replacement_paths, graph, *ends, faults, engine=engine, memory_limit=LIMIT)
+        seconds, table = timed(
+            frp.replacement_paths, graph, s, t, faults=faults, engine=engine, memory_limit=MEMORY_LIMIT
+        )
     except frp.InputError:
         return "refused"
-    assert all(row.distance == expected.distance(*ends, row.failed) for row in table.rows()[:50])
+    assert all(row.distance == search.distance(s, t, row.failed) for row in table.rows()[:50])
     return rounded(1e3 * seconds)
 
 
@@ -69,20 +76,32 @@ def rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
 
 
-if __name__ == "__main__":
+def load_kernels() -> None:
+    frp.build_oracle(lattice(40, 40), "hierarchy")  # smaller graphs are ordered by other kernels
+    for graph in graphs(grid_sides=[4], dense_sizes=[16]).values():
+        for options in ORACLES.values():
+            oracle_cell(graph, options, count=SOURCE_COUNT)
+        for engine, faults in TABLES:
+            table_cell(graph, engine, faults)
+
+
+def main() -> None:
     args = arguments(__doc__, [], queries=1000)
-    frp.build_oracle(lattice(40, 40), "hierarchy")
-    for small in graphs([4], [16]).values():  # load the kernels
-        _ = [oracle_cell(small, name, 8) for name in ORACLES], [table_cell(small, *each) for each in TABLES]
-    all_graphs = graphs([10, 20, 45], [100, 300])
-    print_table(
-        ["build, ms / MB / query, µs", *all_graphs],
-        [
-            [name, *(oracle_cell(graph, name, args.queries) for graph in all_graphs.values())]
-            for name in ORACLES
-        ],
-    )
-    print_table(
-        ["table, ms", "faults", *all_graphs],
-        [[*each, *(table_cell(graph, *each) for graph in all_graphs.values())] for each in TABLES],
-    )
+    load_kernels()
+    all_graphs = graphs(grid_sides=[10, 20, 45], dense_sizes=[100, 300])
+
+    oracle_rows = []
+    for name, options in ORACLES.items():
+        cells = [oracle_cell(graph, options, args.queries) for graph in all_graphs.values()]
+        oracle_rows.append([name, *cells])
+    print_table(["build, ms / MB / query, µs", *all_graphs], oracle_rows)
+
+    table_rows = []
+    for engine, faults in TABLES:
+        cells = [table_cell(graph, engine, faults) for graph in all_graphs.values()]
+        table_rows.append([engine, faults, *cells])
+    print_table(["table, ms", "faults", *all_graphs], table_rows)
+
+
+if __name__ == "__main__":
+    main()
