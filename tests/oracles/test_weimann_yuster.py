@@ -121,7 +121,7 @@ def test_with_few_subgraphs_it_errs_upward_and_no_more_often_than_it_says(fail, 
 def test_in_the_worst_case_it_errs_almost_as_often_as_it_may(asked_as):
     """The only detour has every node on it, so the bound on the chance of error is nearly reached.
 
-    Its true chance is about 0.11 here. With half of the subgraphs it would be over 0.6, and for anything
+    Its true chance is about 0.12 here. With half of the subgraphs it would be over 0.6, and for anything
     that answers by search it would be 0.
     """
     last = 15
