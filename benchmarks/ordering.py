@@ -9,19 +9,23 @@ from scipy.sparse import csr_array
 import neo4j_frp as frp
 from benchmarks.common import arguments, grid, network, print_table, timed
 from neo4j_frp.oracles.hierarchy import order
+from neo4j_frp.oracles.hierarchy.oracle import MOST_ARCS
 from neo4j_frp.oracles.hierarchy.shape import Shape
 
 
-def by_metis(links: csr_array, chosen: np.ndarray) -> np.ndarray:
-    cells = links[chosen][:, chosen]
-    adjacency = pymetis.CSRAdjacency(cells.indptr.astype(np.int64), cells.indices.astype(np.int64))
-    return np.flatnonzero(chosen)[pymetis.nested_dissection(adjacency)[0]]
+def by_metis(adjacency: csr_array, chosen: np.ndarray) -> np.ndarray:
+    """Stands in for `order._by_minimum_degree`."""
+    cells = adjacency[chosen][:, chosen]
+    metis_graph = pymetis.CSRAdjacency(cells.indptr.astype(np.int64), cells.indices.astype(np.int64))
+    positions, _ = pymetis.nested_dissection(metis_graph)
+    return np.flatnonzero(chosen)[positions]
 
 
 def ratios(graph: frp.Graph) -> list[str]:
-    our_seconds, ours = timed(Shape.of, graph, 2**31)
+    """Ours over METIS's: the time to order, the arcs, and the arcs that a sweep relaxes."""
+    our_seconds, ours = timed(Shape.of, graph, MOST_ARCS)
     with patch.object(order, "_by_minimum_degree", by_metis):
-        their_seconds, theirs = timed(Shape.of, graph, 2**31)
+        their_seconds, theirs = timed(Shape.of, graph, MOST_ARCS)
     return [
         f"{our_seconds / their_seconds:.2f}",
         f"{ours.arc_count / theirs.arc_count:.2f}",

@@ -3,9 +3,12 @@
 import itertools
 import math
 import random
+from typing import NamedTuple
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
 from benchmarks.common import grid
@@ -16,17 +19,29 @@ from neo4j_frp.oracles.hierarchy.kernels import repair
 from neo4j_frp.oracles.hierarchy.kernels.minimum_degree import minimum_degree_order
 from neo4j_frp.oracles.hierarchy.kernels.separators import best_cut
 from neo4j_frp.oracles.hierarchy.shape import Shape
+from tests import strategies
 from tests.reference import KINDS, random_case
 
-SIDE = 60
+SIDE = 60  # of the town, a grid whose nodes are numbered row by row
+FAR_CORNER = SIDE * SIDE - 1  # from node 0
+
+EACH_PATIENCE = pytest.mark.parametrize(
+    "patience", [2**60, 20_000, 0], ids=["repairs alone", "a close race", "search first"]
+)
 
 
-def last_query(oracle):
-    """The slots that it repaired, and the work of the repairs and of the search beside them."""
-    scratch = oracle._pool.borrow(engine._scratch, oracle)
-    oracle._pool.give_back(engine._scratch, scratch)
-    count = scratch.repairs.tally
-    return count[repair.REPAIRED], count[repair.WORK], bidirectional.work_done(scratch.search)
+class Effort(NamedTuple):
+    triangle_lists: int  # how often a repair had to look beyond a shortcut's stored option
+    hierarchy_work: int
+    search_work: int
+
+
+def last_effort(oracle):
+    """What the oracle's last query took."""
+    scratch = oracle._pool.borrow(engine._new_scratch, oracle)
+    oracle._pool.give_back(engine._new_scratch, scratch)
+    progress = scratch.repairs.progress[0]
+    return Effort(progress["listed_count"], progress["work"], bidirectional.work_done(scratch.search))
 
 
 @pytest.fixture(scope="module")
@@ -34,37 +49,59 @@ def town():
     return frp.build_oracle(grid(SIDE), "hierarchy")
 
 
-@pytest.mark.parametrize(
-    "patience", [2**60, 20_000, 0], ids=["repairs alone", "a close race", "search first"]
-)
-@pytest.mark.parametrize("kind", KINDS)
-def test_failures_on_the_route(kind, patience, monkeypatch):
+def check_failures_on_the_route(case, rng):
+    """For a few pairs, fail an edge of the best route again and again, and sometimes a node of it too."""
+    oracle = frp.build_oracle(case.graph(), "hierarchy")
+    for _ in range(4):
+        s, t = rng.choices(case.nodes, k=2)
+        edges = []
+        nodes = []
+        while len(edges) < 8:
+            route = oracle.route(s, t, edges, nodes)
+            if route is None or not route.edges:
+                break
+            case.check_route(route, s, t, edges, nodes)
+            edges.append(rng.choice(route.edges))
+            inner_nodes = route.nodes[1:-1]
+            if rng.random() < 0.3 and inner_nodes:
+                nodes.append(rng.choice(inner_nodes))
+        assert oracle.distance(s, t, edges, nodes) == case.expect(case.distance(s, t, edges, nodes))
+
+
+@EACH_PATIENCE
+@settings(max_examples=50)
+@given(case=st.sampled_from(KINDS).flatmap(strategies.cases), rng=st.randoms(use_true_random=True))
+def test_failures_on_the_route(patience, monkeypatch, case, rng):
     monkeypatch.setattr(engine, "PATIENCE", patience)
-    monkeypatch.setattr(order, "SMALL_CELL", 8)  # so that flows cut these small graphs too
+    monkeypatch.setattr(order, "SMALL_CELL", 4)  # so that flows cut these small graphs too
+    check_failures_on_the_route(case, rng)
+
+
+@EACH_PATIENCE
+@pytest.mark.parametrize("kind", KINDS)
+def test_failures_on_long_routes(kind, patience, monkeypatch):
+    """Repairs go deep only in graphs that are larger than Hypothesis draws quickly, so these have seeds."""
+    monkeypatch.setattr(engine, "PATIENCE", patience)
+    monkeypatch.setattr(order, "SMALL_CELL", 8)
     for seed in range(12):
         case, rng = random_case(kind, seed, most_nodes=70)
-        oracle = frp.build_oracle(case.graph(), "hierarchy")
-        for _ in range(4):
-            (s, t), edges, nodes = rng.choices(case.nodes, k=2), [], []
-            while len(edges) < 8 and (route := oracle.route(s, t, edges, nodes)) and route.edges:
-                case.check_route(route, s, t, edges, nodes)
-                edges.append(rng.choice(route.edges))
-                nodes += rng.sample(route.nodes[1:-1], rng.random() < 0.3 and len(route.nodes) > 2)
-            assert oracle.distance(s, t, edges, nodes) == case.expect(case.distance(s, t, edges, nodes))
+        check_failures_on_the_route(case, rng)
 
 
 def test_repairs_answer_and_change_nothing_shared(town):
-    search, rng = frp.build_oracle(town.graph, "search"), random.Random(0)
+    search = frp.build_oracle(town.graph, "search")
+    rng = random.Random(0)
     before = {name: array.copy() for name, array in town._arrays().items()}
     for _ in range(100):
-        s, t = rng.randrange(SIDE), rng.randrange(SIDE * (SIDE - 1), SIDE * SIDE)
+        s = rng.randrange(SIDE)  # in the first row
+        t = rng.randrange(SIDE * (SIDE - 1), SIDE * SIDE)  # in the last
         route = town.route(s, t)
-        assert last_query(town)[0] == 0
+        assert last_effort(town).triangle_lists == 0
         failed = rng.sample(route.edges, 5)
         assert town.distance(s, t, failed) == search.distance(s, t, failed)
-        repaired, work, searched = last_query(town)
-        assert repaired > 0
-        assert searched < work / 2
+        effort = last_effort(town)
+        assert effort.triangle_lists > 0
+        assert effort.search_work < effort.hierarchy_work / 2
     for name, array in town._arrays().items():
         assert not array.flags.writeable
         assert np.array_equal(array, before[name])
@@ -72,112 +109,168 @@ def test_repairs_answer_and_change_nothing_shared(town):
 
 @pytest.mark.parametrize("rows", [1, 10, 30])
 def test_a_cut_costs_little_more_than_a_search(town, rows):
-    wall = [(v, v + SIDE) for v in range(SIDE * (rows - 1), SIDE * rows)]
-    assert town.distance(0, SIDE * SIDE - 1, wall) == math.inf
-    _, work, searched = last_query(town)
-    assert work <= 1.2 * (searched + engine.PATIENCE)
-    assert searched < work if rows > 1 else work == 0  # a small wall is found before repairs begin
-    assert searched >= 55 * SIDE * rows  # the search went through the whole side, so it answered
+    cut_below_rows = [(v, v + SIDE) for v in range(SIDE * (rows - 1), SIDE * rows)]
+    assert town.distance(0, FAR_CORNER, cut_below_rows) == math.inf
+    effort = last_effort(town)
+    assert effort.hierarchy_work <= 1.2 * (effort.search_work + engine.PATIENCE)
+    if rows == 1:  # the search's head start finds so small a side
+        assert effort.hierarchy_work == 0
+    else:
+        assert effort.search_work < effort.hierarchy_work
+    # The search went through the whole side, so it was the one to answer.
+    assert effort.search_work >= bidirectional.NODE_WORK * SIDE * rows
 
 
 def test_a_full_memo_hands_over_to_the_search(town, monkeypatch):
-    make = engine.new_repairs
-    monkeypatch.setattr(engine, "new_repairs", lambda *args: make(*args)._replace(known_weight=np.empty(4)))
-    cramped, failed = frp.build_oracle(town.graph, "hierarchy"), town.route(0, 3599).edges[::9]
-    assert cramped.route(0, 3599, failed) == town.route(0, 3599, failed)
-    assert last_query(cramped)[2] > last_query(town)[2]
+    failed = town.route(0, FAR_CORNER).edges[::9]
+    expected = town.route(0, FAR_CORNER, failed)
+
+    memo = repair.new_memo()
+    monkeypatch.setattr(repair, "new_memo", lambda: memo._replace(entries=memo.entries[:4]))
+    cramped = frp.build_oracle(town.graph, "hierarchy")
+    assert cramped.route(0, FAR_CORNER, failed) == expected
+    assert last_effort(cramped).search_work > last_effort(town).search_work
 
 
-@pytest.mark.parametrize(("count", "folded"), [(engine.FOLD_ABOVE, False), (engine.FOLD_ABOVE + 1, True)])
-def test_raised_weights_are_laid_over_or_folded_in(town, count, folded):
+@pytest.mark.parametrize(
+    ("count", "customizes"), [(engine.MOST_RAISED, False), (engine.MOST_RAISED + 1, True)]
+)
+def test_only_many_raised_weights_are_customized_for(town, count, customizes):
+    rng = np.random.default_rng(0)
+    sources, offsets = rng.integers(10 * SIDE, size=(2, 200))  # in the first ten rows
+    targets = offsets + SIDE * (SIDE - 10)  # in the last ten
+
+    def distances(oracle):
+        return oracle.distances(sources, targets).tolist()
+
     weight = town.graph.weight.copy()
-    weight[town.route(0, 3599).edges[:count]] += np.resize([40, 900, np.inf], count)
+    weight[town.route(0, FAR_CORNER).edges[:count]] += np.resize([40, 900, np.inf], count)
     raised = town._raised(weight)
-    assert (raised._index.metric is not town._index.metric) == folded
-    pairs = np.random.default_rng(0).integers(600, size=(2, 200)) + np.array([[0], [3000]])
-    expected = frp.build_oracle(town.graph.raised(weight), "search").distances(*pairs)
-    assert raised.distances(*pairs).tolist() == expected.tolist() != town.distances(*pairs).tolist()
+    assert (raised._index.metric is not town._index.metric) == customizes
+    assert distances(raised) == distances(frp.build_oracle(town.graph.raised(weight), "search"))
+    assert distances(raised) != distances(town)
 
     reopened = raised._raised(np.where(weight < np.inf, weight, town.graph.weight))
     assert reopened._index.metric is raised._index.metric
-    assert reopened._raised(town.graph.weight).distances(*pairs).tolist() == town.distances(*pairs).tolist()
+    assert distances(reopened._raised(town.graph.weight)) == distances(town)
 
 
 def test_an_order_is_reused_until_the_topology_is_new(town):
-    g = town.graph
-    kept = (g.tail != 61) & (g.head != 61)
-    smaller = frp.Graph.from_edges(g.tail[kept], g.head[kept], g.weight[kept] // 2)
-    refitted, search = town._refitted(smaller), frp.build_oracle(smaller, "search")
+    graph = town.graph
+    deleted_node = SIDE + 1
+    kept = (graph.tail != deleted_node) & (graph.head != deleted_node)
+    smaller = frp.Graph.from_edges(graph.tail[kept], graph.head[kept], graph.weight[kept] // 2)
+    refitted = town._refitted(smaller)
     assert refitted._index.topology.upper is town._index.topology.upper
-    failed = search.route(0, 3599).edges[::7]
-    assert refitted.distance(0, 3599, failed) == search.distance(0, 3599, failed)
-    for target in (3599, 9999):
-        assert town._refitted(frp.Graph.from_edges([*g.tail, 0], [*g.head, target])) is None
+    search = frp.build_oracle(smaller, "search")
+    failed = search.route(0, FAR_CORNER).edges[::7]
+    assert refitted.distance(0, FAR_CORNER, failed) == search.distance(0, FAR_CORNER, failed)
+
+    new_node = 9999
+    for head in (FAR_CORNER, new_node):
+        with_new_edge = frp.Graph.from_edges([*graph.tail, 0], [*graph.head, head])
+        assert town._refitted(with_new_edge) is None
 
 
-def test_the_cut_is_a_minimum_one():
-    for seed in range(150):
-        rng, n = np.random.default_rng(seed), 11
-        tail = rng.integers(n, size=22)
-        links = order.links_between(n, tail, (tail + rng.integers(1, 5, size=22)).clip(0, n - 1))
+def neighbour_sets(adjacency):
+    """Node -> the set of its neighbours."""
+    rows = np.split(adjacency.indices, adjacency.indptr[1:-1])
+    return {node: set(row.tolist()) for node, row in enumerate(rows)}
 
-        def separates(cut, links=links, n=n):
-            reached = {0, 1, 2} - set(cut)
-            for _ in range(n):
-                reached |= set(links[list(reached)].indices) - set(cut) if reached else set()
-            return reached.isdisjoint({8, 9, 10})
 
-        arrays = (array.astype(np.uint32) for array in (links.indptr, links.indices, np.arange(n)))
-        sparsity, cut = best_cut(*arrays, np.array([3]), n)
-        if sparsity < math.inf:
-            assert separates(cut)
-            assert not len(cut) or not any(map(separates, itertools.combinations(range(n), len(cut) - 1)))
+def separates(neighbours, cut, sources, sinks):
+    reached = sources - set(cut)
+    for _ in neighbours:
+        for node in list(reached):
+            reached |= neighbours[node] - set(cut)
+    return reached.isdisjoint(sinks)
+
+
+@settings(max_examples=150)
+@given(
+    tails=st.lists(st.sampled_from(range(11)), min_size=22, max_size=22),
+    steps=st.lists(st.sampled_from(range(1, 5)), min_size=22, max_size=22),
+)
+def test_the_cut_is_a_minimum_one(tails, steps):
+    n = 11
+    sources = {0, 1, 2}
+    sinks = {8, 9, 10}
+    adjacency = order.adjacency_of(n, np.array(tails), np.add(tails, steps).clip(0, n - 1))
+    first, neighbour = order.neighbour_lists(adjacency)
+    line = np.arange(n, dtype=np.uint32)
+    sparsity, cut = best_cut(first, neighbour, line, end_sizes=np.array([3]), most_nodes=n)
+    if sparsity == math.inf:  # one side of the cut is empty
+        return
+    neighbours = neighbour_sets(adjacency)
+    assert separates(neighbours, cut, sources, sinks)
+    if len(cut) > 0:
+        for smaller_cut in itertools.combinations(range(n), len(cut) - 1):
+            assert not separates(neighbours, smaller_cut, sources, sinks)
 
 
 def test_a_chain_makes_a_shallow_tree():
     chain = frp.Graph.from_edges(range(20_000), range(1, 20_001))
-    assert Shape.of(chain, 10**9).arcs_per_sweep < 60
+    assert Shape.of(chain, most_arcs=10**9).arcs_per_sweep < 60
 
 
 def test_flows_find_the_bridges_between_two_towns():
-    g = grid(40)
-    tail, head = np.r_[g.tail, g.tail + 1600, 39, 1599], np.r_[g.head, g.head + 1600, 1600, 3160]
-    last = set(order.contraction_order(3200, tail.astype(np.uint32), head.astype(np.uint32))[-2:])
-    assert len(last & {39, 1600}) == len(last & {1599, 3160}) == 1
+    one_town = grid(40)
+    n = one_town.node_count
+    bridges = [(39, n), (n - 1, 2 * n - 40)]  # between their corners
+    bridge_tails, bridge_heads = zip(*bridges, strict=True)
+    tail = np.concatenate([one_town.tail, one_town.tail + n, bridge_tails]).astype(np.uint32)
+    head = np.concatenate([one_town.head, one_town.head + n, bridge_heads]).astype(np.uint32)
+    top_separator = set(order.contraction_order(2 * n, tail, head)[-2:])
+    for ends in bridges:
+        assert len(top_separator.intersection(ends)) == 1
 
 
-def arcs_made(neighbours, next_node, count):
-    """Eliminate nodes the slow way, and count the arcs."""
-    neighbours, arcs = {v: set(each) for v, each in enumerate(neighbours)}, 0
-    for _ in range(count):
-        v = next_node(neighbours)
-        clique = neighbours.pop(v)
-        arcs += len(clique)
-        for u in clique:
-            neighbours[u] = (neighbours[u] | clique) - {u, v}
-    return arcs
+def contract(neighbours, node):
+    """Contract a node the slow way. Return the number of arcs up from it."""
+    clique = neighbours.pop(node)
+    for member in clique:
+        neighbours[member] = (neighbours[member] | clique) - {member, node}
+    return len(clique)
+
+
+def arcs_of_order(adjacency, nodes):
+    neighbours = neighbour_sets(adjacency)
+    return sum(contract(neighbours, node) for node in nodes)
+
+
+def arcs_of_exact_minimum_degree(adjacency, chosen):
+    neighbours = neighbour_sets(adjacency)
+    arc_count = 0
+    for _ in range(chosen.sum()):
+        candidates = [node for node in neighbours if chosen[node]]
+        arc_count += contract(neighbours, min(candidates, key=lambda node: len(neighbours[node])))
+    return arc_count
 
 
 def test_minimum_degree_orders_just_the_chosen_and_is_as_good_as_the_exact_method():
-    ours = exact = 0
+    """Only the sum over many graphs is as good, so these have seeds."""
+    our_arcs = 0
+    exact_arcs = 0
     for seed in range(60):
         rng = np.random.default_rng(seed)
         n = int(rng.integers(1, 90))
-        links = order.links_between(n, *rng.integers(n, size=(2, rng.integers(4 * n))))
-        chosen, neighbours = rng.random(n) < 0.9, np.split(links.indices, links.indptr[1:-1])
-        arrays = links.indptr.astype(np.uint32), links.indices.astype(np.uint32), chosen
-        found, hurried = (minimum_degree_order(*arrays, most_arcs).tolist() for most_arcs in (10**9, 20))
-        assert sorted(found) == sorted(hurried) == np.flatnonzero(chosen).tolist()
+        tail, head = rng.integers(n, size=(2, rng.integers(4 * n)))
+        adjacency = order.adjacency_of(n, tail, head)
+        first, neighbour = order.neighbour_lists(adjacency)
+        chosen = rng.random(n) < 0.9
 
-        def least(left, chosen=chosen):
-            return min((v for v in left if chosen[v]), key=lambda v: len(left[v]))
-
-        exact += arcs_made(neighbours, least, len(found))
-        ours += arcs_made(neighbours, lambda _, found=found: found.pop(0), len(found))
-    assert ours < 1.03 * exact
+        careful = minimum_degree_order(first, neighbour, chosen, most_arcs=10**9).tolist()
+        hurried = minimum_degree_order(first, neighbour, chosen, most_arcs=20).tolist()
+        assert sorted(careful) == sorted(hurried) == np.flatnonzero(chosen).tolist()
+        our_arcs += arcs_of_order(adjacency, careful)
+        exact_arcs += arcs_of_exact_minimum_degree(adjacency, chosen)
+    assert our_arcs < 1.03 * exact_arcs
 
 
 def test_a_hub_goes_last():
-    g, spokes = grid(18), np.arange(324)
-    tail, head = np.r_[g.tail, spokes].astype(np.uint32), np.r_[g.head, 0 * spokes + 324].astype(np.uint32)
-    assert order.contraction_order(325, tail, head)[-1] == 324
+    village = grid(18)
+    n = village.node_count
+    hub = n
+    tail = np.concatenate([village.tail, np.arange(n)]).astype(np.uint32)
+    head = np.concatenate([village.head, np.full(n, hub)]).astype(np.uint32)
+    assert order.contraction_order(n + 1, tail, head)[-1] == hub

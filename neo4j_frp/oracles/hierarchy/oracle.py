@@ -1,4 +1,4 @@
-"""The oracle over a customized hierarchy."""
+"""The oracle over a customized hierarchy: it holds the index, lends scratch, and calls the query kernel."""
 
 from functools import cached_property
 from typing import Any
@@ -13,20 +13,24 @@ from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.oracles import storage
-from neo4j_frp.oracles.hierarchy.kernels.customize import Metric, Topology, customize
+from neo4j_frp.oracles.hierarchy.kernels.customize import customize
 from neo4j_frp.oracles.hierarchy.kernels.elimination import sums_to_root
 from neo4j_frp.oracles.hierarchy.kernels.query import Index, Scratch, shortest_distances, shortest_path
 from neo4j_frp.oracles.hierarchy.kernels.repair import new_repairs
+from neo4j_frp.oracles.hierarchy.kernels.structure import Metric, Topology
 from neo4j_frp.oracles.hierarchy.kernels.sweep import new_sweeps
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Engine, Oracle
 from neo4j_frp.oracles.search.oracle import SearchOracle, search_scratch
 
-BYTES_AN_ARC = 84  # 20 of topology and 64 of metric
-MOST_ARCS = 2**31 - 1  # a slot is 32 bits
-PATIENCE = 1_500_000  # about nanoseconds; see kernels/hierarchy.py
-FOLD_ABOVE = 64  # raised edges; each one laid over the metric slows every query a little
+BYTES_PER_ARC = 84  # 20 of topology and 64 of metric
+MOST_ARCS = 2**31 - 1  # each has two shortcuts, whose numbers are 32 bits
+PATIENCE = 1_500_000  # about nanoseconds; see `kernels/query.py`
 
+# Every query treats a raised edge as suspect, which slows it a little. With more, we customize again.
+MOST_RAISED = 64
+
+_NO_EDGES = frozen(np.empty(0, np.uint32))
 _shortest_path = checked_once(shortest_path)
 
 
@@ -45,32 +49,40 @@ class HierarchyOracle(Engine):
         options: OracleOptions,
         topology: Topology,
         metric: Metric,
-        raised: Ids | None = None,
+        raised: Ids = _NO_EDGES,
     ) -> None:
+        """`raised` are the edges that weigh more in the graph than the metric was customized for."""
         super().__init__(graph, options)
-        forward, backward, price = graph.arcs
-        edges = (
-            graph.tail,
-            graph.head,
-            graph.weight,
-            frozen(np.empty(0, np.uint32) if raised is None else raised),
+        forward, backward, potentials = graph.arcs
+        self._index = Index(
+            topology=topology,
+            metric=metric,
+            forward=forward,
+            backward=backward,
+            tail=graph.tail,
+            head=graph.head,
+            weight=graph.weight,
+            raised=frozen(raised),
+            has_potentials=potentials is not None,
+            patience=PATIENCE,
         )
-        self._index = Index(topology, metric, forward, backward, *edges, price is not None, PATIENCE)
         self._pool = ScratchPool()
-        self._floor = graph.weight  # what the metric was customized for
+        self._customized_weight = graph.weight  # edge -> the weight that the metric was customized for
 
     @classmethod
     def customized(cls, graph: Graph, options: OracleOptions, topology: Topology) -> "HierarchyOracle | None":
-        """`None` if the graph has an edge that the topology has no arc for."""
+        """An oracle with the graph's weights; `None` if it has an edge that the topology has no arc for."""
         metric = customize(topology, graph.arcs.forward)
-        return metric and cls(graph, options, topology, metric)
+        if metric is None:
+            return None
+        return cls(graph, options, topology, metric)
 
     @staticmethod
     def bytes_needed(graph: Graph, arc_count: int) -> int:
-        n = graph.node_count
-        return (
-            SearchOracle.bytes_needed(graph) + 24 * n + BYTES_AN_ARC * arc_count + core_count() * (n + 2**20)
-        )
+        """An estimate of the memory in use while all cores answer queries."""
+        index = 24 * graph.node_count + BYTES_PER_ARC * arc_count
+        scratch = graph.node_count + 2**20  # the nodes' states, and the memo
+        return SearchOracle.bytes_needed(graph) + index + core_count() * scratch
 
     @staticmethod
     def work(arcs_per_sweep: float, faults: int) -> float:
@@ -79,72 +91,91 @@ class HierarchyOracle(Engine):
 
     @cached_property
     def arcs_per_sweep(self) -> float:
-        return float(self._path_sums(self._index.topology.first_up).mean())
+        """How many arcs a sweep relaxes, in the mean over all nodes."""
+        topology = self._index.topology
+        return float(_arcs_on_way_to_root(topology, topology.first_up).mean())
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        parts = self._index.topology._asdict() | self._index.metric._asdict()
-        return {f"hierarchy_{name}": array for name, array in parts.items()}
+    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        wants_edges = False
+        scratch = self._pool.borrow(_new_scratch, self)
+        distance, _ = _shortest_path(self._index, scratch, s, t, edges, nodes, wants_edges)
+        self._pool.give_back(_new_scratch, scratch)
+        return distance
 
-    @classmethod
-    def _restore(cls, saved: storage.Saved) -> Oracle:
-        topology = Topology(*(saved.arrays[f"hierarchy_{name}"] for name in Topology._fields))
-        metric = Metric(*(saved.arrays[f"hierarchy_{name}"] for name in Metric._fields))
-        return cls(saved.graph, saved.options, topology, metric)
+    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        wants_edges = True
+        scratch = self._pool.borrow(_new_scratch, self)
+        distance, edge_count = _shortest_path(self._index, scratch, s, t, edges, nodes, wants_edges)
+        path = scratch.search.path[:edge_count].copy()
+        self._pool.give_back(_new_scratch, scratch)
+        return distance, path
+
+    def _fill(self, batch: Batch, out: Floats) -> None:
+        scratch = self._pool.borrow(_new_scratch, self)
+        shortest_distances(self._index, scratch, batch, out)
+        self._pool.give_back(_new_scratch, scratch)
+
+    def _queries_per_part(self) -> int:
+        return 1 + 2_000_000_000 // (self.graph.edge_count + 1_000_000)
 
     def _raised(self, weight: Floats) -> Oracle:
-        topology, metric, floor = self._index.topology, self._index.metric, self._floor
-        raised = np.flatnonzero(weight != floor).astype(np.uint32)
-        if len(raised) > FOLD_ABOVE or (weight[raised] < floor[raised]).any():
-            # A few closures stay out of the metric, so that reopening them is free.
-            raised = raised[weight[raised] == np.inf]
-            raised, floor = raised[: len(raised) * (len(raised) <= FOLD_ABOVE // 2)], weight.copy()
-            floor[raised] = self._floor[raised]
-            metric = customize(topology, self.graph.raised(floor).arcs.forward) or metric
+        """Keep the metric while only a few edges are heavier than it has them. Otherwise customize again."""
+        topology = self._index.topology
+        metric: Metric | None = self._index.metric
+        customized_weight = self._customized_weight
+        raised = np.flatnonzero(weight != customized_weight).astype(np.uint32)
+
+        # A weight can be lower than the metric's if an earlier call customized for a raised one.
+        any_lower = (weight[raised] < customized_weight[raised]).any()
+        if any_lower or len(raised) > MOST_RAISED:
+            # A few closed edges stay open in the new metric, so that reopening them costs nothing.
+            closed = raised[weight[raised] == np.inf]
+            raised = closed if len(closed) <= MOST_RAISED // 2 else _NO_EDGES
+            customized_weight = weight.copy()
+            customized_weight[raised] = self._customized_weight[raised]
+            metric = customize(topology, self.graph.raised(customized_weight).arcs.forward)
+        assert metric is not None  # the edges are the same, so each has its arc
+
         oracle = HierarchyOracle(self.graph.raised(weight), self._options, topology, metric, raised)
-        oracle._pool, oracle._floor = self._pool, floor
+        oracle._pool = self._pool
+        oracle._customized_weight = customized_weight
         return oracle
 
     def _refitted(self, graph: Graph) -> Oracle | None:
         """The order serves as long as no node is new, and each new edge runs along an arc."""
         topology = self._index.topology
-        before = self.graph.keys.nodes_or_minus_one(graph.keys)
-        if (before < 0).any():
+        old_node = self.graph.keys.nodes_or_minus_one(graph.keys)
+        if (old_node < 0).any():
             return None
-        rank, node = topology.rank[before], np.zeros_like(topology.node)  # a deleted node keeps its rank
+        rank = topology.rank[old_node]
+        node = np.zeros_like(topology.node)  # the rank of a deleted node stays, without any edge
         node[rank] = np.arange(len(rank))
         return self.customized(graph, self._options, topology._replace(rank=frozen(rank), node=frozen(node)))
 
-    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
-        scratch = self._pool.borrow(_scratch, self)
-        distance = _shortest_path(self._index, scratch, s, t, edges, nodes, False)[0]
-        self._pool.give_back(_scratch, scratch)
-        return distance
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        arrays = self._index.topology._asdict() | self._index.metric._asdict()
+        return {f"hierarchy_{name}": array for name, array in arrays.items()}
 
-    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
-        scratch = self._pool.borrow(_scratch, self)
-        distance, count = _shortest_path(self._index, scratch, s, t, edges, nodes, True)
-        path = scratch.search.path[:count].copy()
-        self._pool.give_back(_scratch, scratch)
-        return distance, path
-
-    def _fill(self, batch: Batch, out: Floats) -> None:
-        scratch = self._pool.borrow(_scratch, self)
-        shortest_distances(self._index, scratch, batch, out)
-        self._pool.give_back(_scratch, scratch)
-
-    def _queries_per_part(self) -> int:
-        return 1 + 2_000_000_000 // (self.graph.edge_count + 1_000_000)
-
-    def _path_sums(self, first: Ids) -> Floats:
-        """For each node, the lengths of its and its ancestors' lists, added up."""
-        return sums_to_root(self._index.topology.parent, np.diff(first).astype(np.float64))
+    @classmethod
+    def _restore(cls, saved: storage.Saved) -> Oracle:
+        topology = Topology._make(saved.arrays[f"hierarchy_{name}"] for name in Topology._fields)
+        metric = Metric._make(saved.arrays[f"hierarchy_{name}"] for name in Metric._fields)
+        return cls(saved.graph, saved.options, topology, metric)
 
 
-def _scratch(oracle: HierarchyOracle) -> Scratch:
+def _new_scratch(oracle: HierarchyOracle) -> Scratch:
+    """Working memory for the worst query that the oracle's topology allows."""
     topology = oracle._index.topology
     height = int(topology.depth.max(initial=0)) + 1
-    arcs, triangles = (
-        int(oracle._path_sums(each).max(initial=0)) for each in (topology.first_up, topology.first_down)
+    most_arcs_up = int(_arcs_on_way_to_root(topology, topology.first_up).max(initial=0))
+    most_arcs_down = int(_arcs_on_way_to_root(topology, topology.first_down).max(initial=0))
+    return Scratch(
+        sweeps=new_sweeps(height, most_arcs_up),
+        repairs=new_repairs(len(topology.parent), height, most_arcs_down),
+        search=search_scratch(oracle.graph),
     )
-    repairs = new_repairs(len(topology.parent), height, triangles + 2 * height + 1)
-    return Scratch(new_sweeps(height, arcs), repairs, search_scratch(oracle.graph))
+
+
+def _arcs_on_way_to_root(topology: Topology, first: Ids) -> Floats:
+    """For each node, how many arcs it and its ancestors have: up or down, by `first_up` or `first_down`."""
+    return sums_to_root(topology.parent, np.diff(first).astype(np.float64))

@@ -1,11 +1,22 @@
 """A query on a contraction hierarchy under failures: sweep, repair the path found, and repeat.
 
-Repairs can pile up, above all when a cut separates the ends: then every path must be disproved. So a
-plain bidirectional search runs alongside, and the first to finish answers. Its share of the work starts at
-nothing and grows towards a half, which bounds a query by twice the search plus `patience`.
+1. Sweep from both ends, and join the sweeps into the best path by the weights known so far.
+2. Repair that path's suspect shortcuts, which gives their true weights.
+3. If none got heavier, the path is the answer: failures only raise weights, so every other path weighs at
+   least what the sweeps took it for. Otherwise correct the weights, and go back to step 1.
+
+So a failure costs little unless it lies on a path that looks best.
+
+Repairs can pile up, above all when a cut separates the ends: then every path must be disproved. So a plain
+bidirectional search takes turns with them, and the first to finish answers. Its share of the work starts at
+nothing and grows towards a half, which bounds a query by twice the search plus `Index.patience`. That search
+is not guided by the hierarchy: a guided one would flood the source's side of a cut, where this one stops as
+soon as either side runs out of nodes.
+
+Throughout, a distance or weight of NaN means that the hierarchy has given up, and the search is to answer.
 """
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -13,20 +24,32 @@ from neo4j_frp.kernels import bidirectional as search
 from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids
 from neo4j_frp.kernels.jit import bare_kernel, inline
-from neo4j_frp.oracles.hierarchy.kernels.customize import DOWN, UP, Metric, Topology
-from neo4j_frp.oracles.hierarchy.kernels.repair import (
-    BUDGET,
-    DEAD,
-    KNOWN,
-    SUSPECT,
-    WORK,
-    Repairs,
-    is_full,
-    recall,
-    reset,
-    true_weight,
+from neo4j_frp.oracles.hierarchy.kernels.memo import NO_ENTRY, Memo, find_entry, is_empty, is_full
+from neo4j_frp.oracles.hierarchy.kernels.repair import Repairs, reset_repairs, true_weight
+from neo4j_frp.oracles.hierarchy.kernels.structure import DOWN, FIRST_HALF, SECOND_HALF, UP, Metric, Topology
+from neo4j_frp.oracles.hierarchy.kernels.suspects import (
+    FAILED,
+    States,
+    clear_suspects,
+    is_suspect,
+    mark_suspects,
 )
-from neo4j_frp.oracles.hierarchy.kernels.sweep import Sweeps, best_path, correct, list_ancestors, sweep
+from neo4j_frp.oracles.hierarchy.kernels.sweep import (
+    Sweeps,
+    best_path,
+    correct_weight,
+    needs_sweep,
+    set_end,
+    sweep,
+)
+
+# How the repairs and the search take turns.
+_FIRST_BUDGET_DIVISOR: Final = 4  # the repairs' first turn is this part of the patience
+_BUDGET_GROWTH_DIVISOR: Final = 8  # each later turn is this part of their work so far
+_HEAD_START_DIVISOR: Final = 64  # the search's head start is at most this part of the patience
+_LEAST_HEAD_START: Final = 10 * search.NODE_WORK  # a shorter one is not worth starting
+
+_PATH_TOO_LONG: Final = -1
 
 
 class Index(NamedTuple):
@@ -34,135 +57,200 @@ class Index(NamedTuple):
 
     topology: Topology
     metric: Metric
-    forward: Csr  # today's reduced weights: none is lower than the metric's
+    forward: Csr  # the graph, with its present reduced weights: none is lower than the metric's
     backward: Csr
-    tail: Ids  # of the graph's edges
-    head: Ids
-    weight: Floats
-    raised: Ids  # the edges that weigh more than the metric thinks
-    priced: bool  # whether reduced weights differ from the users'
-    patience: int  # the work after which the search gets half as much as the repairs
+    tail: Ids  # edge -> node it leaves
+    head: Ids  # edge -> node it enters
+    weight: Floats  # edge -> the user's own weight
+    raised: Ids  # the edges that weigh more than they did when the metric was customized
+    has_potentials: bool  # whether reduced weights differ from the users'
+    patience: int  # the work of the repairs at which the search gets half as much as they do
 
 
 class Scratch(NamedTuple):
+    """Working memory for one query at a time."""
+
     sweeps: Sweeps
     repairs: Repairs
-    search: search.Scratch
+    search: search.Scratch  # its `failed` and `path` serve the hierarchy too
 
 
 @bare_kernel
 def shortest_path(
-    index: Index, scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids, unpack: bool
+    index: Index, scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids, wants_edges: bool
 ) -> tuple[float, int]:
-    """Return the distance, and with `unpack` how many edges it left in `scratch.search.path`."""
-    reset(scratch.repairs, index.patience // 4)
+    """Return the distance from s to t without those edges and nodes.
+
+    With `wants_edges`, also return how many edges of the path are left in `scratch.search.path`.
+    """
+    reset_repairs(scratch.repairs, budget=index.patience // _FIRST_BUDGET_DIVISOR)
     search.begin(scratch.search, s, t, edges, nodes)
-    _mark_failures(index, scratch.repairs, edges, nodes, True)
+    _mark_failures(index, scratch.repairs.states, edges, nodes)
 
-    # f failures can wall in some f^2 nodes of a road network, and a search finds a small wall at once.
-    walled_in = min(search.NODE_WORK * (len(edges) + len(nodes)) ** 2 // 2, index.patience // 64)
-    if walled_in > 10 * search.NODE_WORK and search.advance(
-        index.forward, index.backward, scratch.search, walled_in
-    ):
-        distance, count = np.nan, -1
-    else:
-        distance, count = _repaired_path(index, scratch, index.topology.rank[s], index.topology.rank[t])
-    if count > 0 and (unpack or index.priced):
-        count = _unpack(index, scratch, count)
-        if index.priced:
-            distance = search.path_weight(index.weight, scratch.search.path, count)
-    if count < 0:
+    distance = np.nan
+    edge_count = 0
+    if not _search_wins_head_start(index, scratch, failure_count=len(edges) + len(nodes)):
+        distance, edge_count = _answer_from_hierarchy(index, scratch, s, t, wants_edges)
+    if np.isnan(distance):
         search.finish(index.forward, index.backward, scratch.search)
-        distance, count = search.collect_path(index.forward, index.backward, index.weight, scratch.search)
+        distance, edge_count = search.collect_path(
+            index.forward, index.backward, index.weight, scratch.search
+        )
 
-    _mark_failures(index, scratch.repairs, edges, nodes, False)
+    _clear_failures(index, scratch.repairs.states, edges, nodes)
     search.clean_up(scratch.search, edges, nodes)
-    return distance, count if unpack else 0
+    return distance, edge_count
 
 
 @bare_kernel
 def shortest_distances(index: Index, scratch: Scratch, batch: Batch, out: Floats) -> None:
+    """Answer every query of a batch."""
+    wants_edges = np.bool_(False)  # as a constant, it would compile `shortest_path` a second time
     for q in range(len(out)):
         s, t, edges, nodes = query(batch, q)
-        out[q] = shortest_path(index, scratch, s, t, edges, nodes, np.bool_(False))[0]  # type: ignore[arg-type]
+        distance, _ = shortest_path(index, scratch, s, t, edges, nodes, wants_edges)  # type: ignore[arg-type]
+        out[q] = distance
 
 
 @inline
-def _mark_failures(index: Index, repairs: Repairs, edges: Ids, nodes: Ids, on: bool) -> None:
-    rank = index.topology.rank
-    for edge in edges:
-        _mark_ancestors(index, repairs, min(rank[index.tail[edge]], rank[index.head[edge]]), on)
-    for edge in index.raised:
-        _mark_ancestors(index, repairs, min(rank[index.tail[edge]], rank[index.head[edge]]), on)
-    for node in nodes:
-        _mark_ancestors(index, repairs, rank[node], on)
-        repairs.state[rank[node]] = DEAD * on
+def _search_wins_head_start(index: Index, scratch: Scratch, failure_count: int) -> bool:
+    """Let the search look for a small cut before any repair. Return whether it is complete.
+
+    f failures can cut off some f^2 nodes of a road network, and a search runs out of so few at once.
+    """
+    head_start = min(search.NODE_WORK * failure_count**2 // 2, index.patience // _HEAD_START_DIVISOR)
+    if head_start <= _LEAST_HEAD_START:
+        return False
+    return search.advance(index.forward, index.backward, scratch.search, head_start)
 
 
 @inline
-def _mark_ancestors(index: Index, repairs: Repairs, x: int, on: bool) -> None:
-    while x != NONE and (repairs.state[x] > 0) != on:
-        repairs.state[x], x = SUSPECT * on, index.topology.parent[x]
+def _answer_from_hierarchy(
+    index: Index, scratch: Scratch, s: int, t: int, wants_edges: bool
+) -> tuple[float, int]:
+    """Return what `shortest_path` does, or NaN."""
+    distance, shortcut_count = _sweep_and_repair(index, scratch, s, t)
+    # With potentials, that distance is a reduced one. The true one is added up from the path's edges.
+    needs_edges = wants_edges or index.has_potentials
+    if shortcut_count == 0 or not needs_edges:
+        return distance, 0
+    edge_count = _unpack_path(index.metric, scratch, shortcut_count)
+    if edge_count == _PATH_TOO_LONG:
+        return np.nan, 0
+    if index.has_potentials:
+        distance = search.path_weight(index.weight, scratch.search.path, edge_count)
+    return distance, edge_count
 
 
 @inline
-def _repaired_path(index: Index, scratch: Scratch, s: int, t: int) -> tuple[float, int]:
-    """Return the reduced distance and the number of its slots; or -1 slots if the search is to answer."""
-    topology, metric, (sweeps, repairs, _) = index.topology, index.metric, scratch
-    deepest = list_ancestors(topology, sweeps, UP, s), list_ancestors(topology, sweeps, DOWN, t)
-    stale, used = 1 << UP | 1 << DOWN, 0
+def _sweep_and_repair(index: Index, scratch: Scratch, s: int, t: int) -> tuple[float, int]:
+    """Return the reduced distance or NaN, and the number of shortcuts left in `scratch.sweeps.path`."""
+    topology = index.topology
+    sweeps = scratch.sweeps
+    states = scratch.repairs.states
+    progress = scratch.repairs.progress[0]
+    set_end(topology, sweeps, UP, topology.rank[s])
+    set_end(topology, sweeps, DOWN, topology.rank[t])
     while True:
-        for direction in range(2):
-            if stale >> direction & 1:
-                repairs.tally[WORK] += sweep(
-                    topology, metric, sweeps, repairs.state, direction, deepest[direction]
-                )
-        distance, count = best_path(topology, sweeps, deepest[UP], deepest[DOWN])
-        stale = 0
-        for i in range(count):
-            slot = sweeps.slots[i]
-            if repairs.state[topology.lower[slot >> 1]]:
-                weight = _checked_weight(index, scratch, slot)
+        for direction in (UP, DOWN):
+            if needs_sweep(sweeps, direction):
+                progress.work += sweep(topology, index.metric, sweeps, states, direction)
+        distance, shortcut_count = best_path(topology, sweeps)
+
+        for shortcut in sweeps.path[:shortcut_count]:
+            if is_suspect(topology, states, shortcut):
+                weight = _repair_in_turns_with_search(index, scratch, shortcut)
                 if np.isnan(weight):
-                    return weight, -1
-                news, used = correct(topology, metric, sweeps, slot, weight, used)
-                stale |= news << (slot & 1)
-        if not stale:
-            return distance, count
+                    return np.nan, 0
+                correct_weight(topology, index.metric, sweeps, shortcut, weight)
+
+        if not needs_sweep(sweeps, UP) and not needs_sweep(sweeps, DOWN):
+            return distance, shortcut_count
 
 
 @inline
-def _checked_weight(index: Index, scratch: Scratch, slot: int) -> float:
-    """Repair a slot, giving the search a turn at the end of each budget. NaN if the search is to answer."""
-    _, repairs, searching = scratch
-    tally = repairs.tally
+def _repair_in_turns_with_search(index: Index, scratch: Scratch, shortcut: int) -> float:
+    """The true weight of a suspect shortcut; or NaN if the search finishes first or the memo fills up."""
+    repairs = scratch.repairs
+    progress = repairs.progress[0]
+    failed = scratch.search.failed
     while True:
-        weight = true_weight(index.topology, index.metric, index.forward, searching.failed, repairs, slot)
-        if not np.isnan(weight) or is_full(repairs):
+        weight = true_weight(index.topology, index.metric, index.forward, failed, repairs, shortcut)
+        if not np.isnan(weight):
             return weight
-        share = tally[WORK] / (tally[WORK] + index.patience + 1)
-        if search.advance(index.forward, index.backward, searching, int(share * tally[WORK])):
-            return weight
-        tally[BUDGET] = tally[WORK] + tally[WORK] // 8 + 1
+        if is_full(repairs.memo):
+            return np.nan
+
+        # The budget is spent, so the search catches up to its part of the repairs' work.
+        search_ratio = progress.work / (progress.work + index.patience + 1)
+        search_work = int(search_ratio * progress.work)
+        if search.advance(index.forward, index.backward, scratch.search, search_work):
+            return np.nan
+        progress.budget = progress.work + progress.work // _BUDGET_GROWTH_DIVISOR + 1
 
 
 @inline
-def _unpack(index: Index, scratch: Scratch, size: int) -> int:
-    """Turn the stack of slots into edges. Return how many, or -1 if zero-weight loops overfill the path."""
-    stack, repairs, path, count = scratch.sweeps.slots, scratch.repairs, scratch.search.path, 0
-    while size:
-        size -= 1
-        slot = stack[size]
-        entry = recall(repairs, slot) if repairs.tally[KNOWN] else 0
-        if entry > 0:
-            first, second = repairs.known[entry, 2], repairs.known[entry, 3]
+def _unpack_path(metric: Metric, scratch: Scratch, shortcut_count: int) -> int:
+    """Turn the shortcuts in `scratch.sweeps.path` into edges in `scratch.search.path`.
+
+    Return how many, or `_PATH_TOO_LONG` if zero-weight loops make more than there is room for.
+    """
+    stack = scratch.sweeps.path  # the path's first shortcut is on top
+    stack_size = shortcut_count
+    edges = scratch.search.path
+    edge_count = 0
+    while stack_size > 0:
+        stack_size -= 1
+        first_half, second_half = _true_halves(metric, scratch.repairs.memo, stack[stack_size])
+        if second_half != NONE:
+            stack[stack_size] = second_half
+            stack[stack_size + 1] = first_half
+            stack_size += 2
+        elif edge_count == len(edges):
+            return _PATH_TOO_LONG
         else:
-            first, second = index.metric.halves[slot, 0], index.metric.halves[slot, 1]
-        if second != NONE:
-            stack[size], stack[size + 1] = second, first
-            size += 2
-        elif count == len(path):
-            return -1
-        else:
-            path[count], count = first, count + 1
-    return count
+            edges[edge_count] = first_half
+            edge_count += 1
+    return edge_count
+
+
+@inline
+def _true_halves(metric: Metric, memo: Memo, shortcut: int) -> tuple[int, int]:
+    """What a shortcut of the answer stands for: two shortcuts, or an edge and NONE."""
+    if not is_empty(memo):
+        entry = find_entry(memo, shortcut)
+        if entry != NO_ENTRY:
+            return memo.entries[entry].first_half, memo.entries[entry].second_half
+    return metric.halves[shortcut, FIRST_HALF], metric.halves[shortcut, SECOND_HALF]
+
+
+@inline
+def _mark_failures(index: Index, states: States, edges: Ids, nodes: Ids) -> None:
+    """Mark what the failures make suspect. A raised edge counts too, as the metric is too low for it."""
+    topology = index.topology
+    for edge in edges:
+        mark_suspects(topology, states, _lower_end(index, edge))
+    for edge in index.raised:
+        mark_suspects(topology, states, _lower_end(index, edge))
+    for node in nodes:
+        mark_suspects(topology, states, topology.rank[node])
+        states[topology.rank[node]] = FAILED
+
+
+@inline
+def _clear_failures(index: Index, states: States, edges: Ids, nodes: Ids) -> None:
+    """Undo `_mark_failures`."""
+    topology = index.topology
+    for edge in edges:
+        clear_suspects(topology, states, _lower_end(index, edge))
+    for edge in index.raised:
+        clear_suspects(topology, states, _lower_end(index, edge))
+    for node in nodes:
+        clear_suspects(topology, states, topology.rank[node])
+
+
+@inline
+def _lower_end(index: Index, edge: int) -> int:
+    """The lower of the ranks of an edge's two nodes."""
+    rank = index.topology.rank
+    return min(rank[index.tail[edge]], rank[index.head[edge]])  # type: ignore[no-any-return]

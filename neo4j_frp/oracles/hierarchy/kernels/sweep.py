@@ -1,122 +1,193 @@
-"""The upward search of a contraction hierarchy, as a sweep over one node's ancestors.
+"""The upward search of a contraction hierarchy, as a *sweep*: one pass over a node's ancestors.
 
-All that an end can reach lies on its path to the root, so labels are indexed by depth. They fit in the
-processor's first cache, and need no priority queue.
+All that an end can reach by going up lies on its path to the root of the elimination tree. So the search
+needs no priority queue: it relaxes the arcs of each ancestor in turn. Its labels are indexed by depth, and
+fit in the processor's first cache. The best path turns at one of the ancestors that both ends share.
+
+A direction names an end: the source's sweep follows UP shortcuts, and the target's follows DOWN shortcuts
+backwards.
+
+The metric is shared and read-only. When a repair finds a shortcut heavier than is stored, the query copies
+the weights of all arcs up from that node, and corrects its copy. The inner loop so never tests for repairs.
 """
 
 from typing import Final, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import Floats, Ids, Ints, reverse
+from neo4j_frp.kernels.csr import Floats, Ids, Ints, Records, reverse
 from neo4j_frp.kernels.jit import inline
-from neo4j_frp.oracles.hierarchy.kernels.customize import DOWN, UP, Metric, Topology
-from neo4j_frp.oracles.hierarchy.kernels.repair import DEAD, States
+from neo4j_frp.oracles.hierarchy.kernels.structure import (
+    DOWN,
+    UP,
+    Metric,
+    Topology,
+    arc_of,
+    direction_of,
+    shortcut_along,
+)
+from neo4j_frp.oracles.hierarchy.kernels.suspects import FAILED, States
 
-_SHARED: Final = -1
+_NOT_COPIED: Final = -1
+
+_END: Final = np.dtype(
+    [
+        ("depth", np.int64),
+        ("copied_count", np.int64),  # how many of its `copied_weights` are in use
+        ("needs_sweep", np.bool_),  # whether its labels are missing, or older than a correction
+    ],
+    align=True,
+)
 
 
 class Sweeps(NamedTuple):
-    """Working memory. The direction is UP from the source, and DOWN to the target."""
+    """Working memory for the sweeps from both ends of one query."""
 
-    chain: Ids  # [direction, depth] -> that end's ancestor
-    dist: Floats  # [direction, depth]
-    via: Ids  # [direction, depth] -> arc that gave the label
-    row: Ints  # [direction, depth] -> where that node's private weights start, or _SHARED
-    rows: Floats  # private copies of the weights of each node with a repaired arc
-    slots: Ids  # the path in the hierarchy, last slot first
+    ends: Records  # direction -> an `_END` record
+    ancestor: Ids  # [direction, depth] -> that end's ancestor at this depth; the deepest is the end itself
+    dist: Floats  # [direction, depth] -> distance between the end and that ancestor
+    via: Ids  # [direction, depth] -> the arc that gave that distance
+    copy_start: Ints  # [direction, depth] -> where that ancestor's copied weights start, or _NOT_COPIED
+    copied_weights: Floats  # [direction, place]
+    path: Ids  # the shortcuts of the best path, the last one first
 
 
 def new_sweeps(height: int, most_arcs: int) -> Sweeps:
-    """For a tree whose paths have at most so many nodes, with so many arcs up from them."""
-    shape = (2, height)
-    labels = np.empty(shape, np.uint32), np.empty(shape), np.empty(shape, np.uint32)
+    """For a tree whose paths to the root have at most `height` nodes, with `most_arcs` arcs up from them."""
     return Sweeps(
-        *labels, np.empty(shape, np.int64), np.empty(2 * most_arcs), np.empty(3 * height, np.uint32)
+        ends=np.zeros(2, _END),
+        ancestor=np.empty((2, height), np.uint32),
+        dist=np.empty((2, height)),
+        via=np.empty((2, height), np.uint32),
+        copy_start=np.empty((2, height), np.int64),
+        copied_weights=np.empty((2, most_arcs)),
+        # A path goes up and down the tree once, and unpacking it in place may go down once more.
+        path=np.empty(3 * height, np.uint32),
     )
 
 
 @inline
-def list_ancestors(topology: Topology, sweeps: Sweeps, direction: int, x: int) -> int:
-    """Start a query at an end; return its depth."""
-    deepest = np.int64(topology.depth[x])
-    for depth in range(deepest, -1, -1):
-        sweeps.chain[direction, depth], sweeps.row[direction, depth], x = x, _SHARED, topology.parent[x]
-    return int(deepest)
+def set_end(topology: Topology, sweeps: Sweeps, direction: int, rank: int) -> None:
+    """Start a query at one of its ends: list its ancestors, and drop the last query's corrections."""
+    end = sweeps.ends[direction]
+    end.depth = topology.depth[rank]
+    end.copied_count = 0
+    end.needs_sweep = True
+    for depth in range(end.depth, -1, -1):
+        sweeps.ancestor[direction, depth] = rank
+        sweeps.copy_start[direction, depth] = _NOT_COPIED
+        rank = topology.parent[rank]
 
 
 @inline
-def sweep(
-    topology: Topology, metric: Metric, sweeps: Sweeps, state: States, direction: int, deepest: int
-) -> int:
-    """Label one end's ancestors afresh; return the number of arcs relaxed."""
-    dist, via = sweeps.dist[direction], sweeps.via[direction]
-    dist[:deepest], dist[deepest] = np.inf, 0.0
-    relaxed = 0
-    for depth in range(deepest, -1, -1):
-        x, row = sweeps.chain[direction, depth], sweeps.row[direction, depth]
-        if state[x] == DEAD:
+def needs_sweep(sweeps: Sweeps, direction: int) -> bool:
+    return bool(sweeps.ends[direction].needs_sweep)
+
+
+@inline
+def sweep(topology: Topology, metric: Metric, sweeps: Sweeps, states: States, direction: int) -> int:
+    """Label one end's ancestors afresh. Return the number of arcs relaxed."""
+    end = sweeps.ends[direction]
+    end.needs_sweep = False
+    dist = sweeps.dist[direction]
+    via = sweeps.via[direction]
+    dist[: end.depth] = np.inf
+    dist[end.depth] = 0.0
+
+    relaxed_count = 0
+    for depth in range(end.depth, -1, -1):
+        rank = sweeps.ancestor[direction, depth]
+        if states[rank] == FAILED:
             dist[depth] = np.inf
-        if dist[depth] < np.inf:
-            start, end = topology.first_up[x], topology.first_up[x + 1]
-            depths = topology.upper_depth[start:end]
-            if row == _SHARED:
-                _relax(dist[depth], metric.weight[direction, start:end], depths, start, dist, via)
-            else:
-                _relax(dist[depth], sweeps.rows[row:], depths, start, dist, via)
-            relaxed += len(depths)
-    return relaxed
+        distance = dist[depth]
+        if distance == np.inf:
+            continue
+        first_arc = topology.first_up[rank]
+        end_arc = topology.first_up[rank + 1]
+        upper_depths = topology.upper_depth[first_arc:end_arc]
+        copy_start = sweeps.copy_start[direction, depth]
+        if copy_start == _NOT_COPIED:
+            weights = metric.weight[direction, first_arc:end_arc]
+            _relax_arcs(dist, via, distance, first_arc, upper_depths, weights)
+        else:
+            # A call of its own, because a writable array has another type than the metric's.
+            copied_weights = sweeps.copied_weights[direction, copy_start:]
+            _relax_arcs(dist, via, distance, first_arc, upper_depths, copied_weights)
+        relaxed_count += len(upper_depths)
+    return relaxed_count
 
 
 @inline
-def _relax(d: float, weights: Floats, depths: Ids, start: int, dist: Floats, via: Ids) -> None:
-    for i in range(len(depths)):
-        if d + weights[i] < dist[depths[i]]:
-            dist[depths[i]], via[depths[i]] = d + weights[i], start + i
+def _relax_arcs(
+    dist: Floats, via: Ids, distance: float, first_arc: int, upper_depths: Ids, weights: Floats
+) -> None:
+    """Relax the arcs up from one node, which is at this distance."""
+    for i in range(len(upper_depths)):
+        depth = upper_depths[i]
+        through = distance + weights[i]
+        if through < dist[depth]:
+            dist[depth] = through
+            via[depth] = first_arc + i
 
 
 @inline
-def best_path(topology: Topology, sweeps: Sweeps, source_depth: int, target_depth: int) -> tuple[float, int]:
-    """Join the two sweeps. Return the distance, and the number of slots left in `sweeps.slots`."""
-    chain, dist = sweeps.chain, sweeps.dist
-    best, top = np.inf, 0
-    for depth in range(min(source_depth, target_depth) + 1):
-        if chain[UP, depth] != chain[DOWN, depth]:
+def best_path(topology: Topology, sweeps: Sweeps) -> tuple[float, int]:
+    """Join the two sweeps. Return the distance, and the number of shortcuts left in `sweeps.path`."""
+    best = np.inf
+    turning_depth = 0
+    for depth in range(min(sweeps.ends[UP].depth, sweeps.ends[DOWN].depth) + 1):
+        if sweeps.ancestor[UP, depth] != sweeps.ancestor[DOWN, depth]:
             break
-        if dist[UP, depth] + dist[DOWN, depth] <= best:  # the lowest of equals has no zero-weight loop
-            best, top = dist[UP, depth] + dist[DOWN, depth], depth
+        through = sweeps.dist[UP, depth] + sweeps.dist[DOWN, depth]
+        if through <= best:  # of equal paths, the one that turns lowest has no zero-weight loop
+            best = through
+            turning_depth = depth
     if best == np.inf:
         return best, 0
-    count = _climb_down(topology, sweeps, DOWN, top, target_depth, 0)
-    reverse(sweeps.slots, count)
-    return best, _climb_down(topology, sweeps, UP, top, source_depth, count)
+
+    down_count = _list_shortcuts(topology, sweeps, DOWN, turning_depth, sweeps.path)
+    reverse(sweeps.path, down_count)
+    up_count = _list_shortcuts(topology, sweeps, UP, turning_depth, sweeps.path[down_count:])
+    return best, down_count + up_count
 
 
 @inline
-def _climb_down(
-    topology: Topology, sweeps: Sweeps, direction: int, depth: int, deepest: int, count: int
-) -> int:
-    while depth != deepest:
+def _list_shortcuts(topology: Topology, sweeps: Sweeps, direction: int, depth: int, shortcuts: Ids) -> int:
+    """Fill `shortcuts` with those between an ancestor and the end, from the top. Return their number."""
+    count = 0
+    while depth != sweeps.ends[direction].depth:
         arc = sweeps.via[direction, depth]
-        sweeps.slots[count], count = 2 * arc + direction, count + 1
+        shortcuts[count] = shortcut_along(arc, direction)
+        count += 1
         depth = topology.depth[topology.lower[arc]]
     return count
 
 
 @inline
-def correct(
-    topology: Topology, metric: Metric, sweeps: Sweeps, slot: int, weight: float, used: int
-) -> tuple[bool, int]:
-    """Make later sweeps see this weight. Return whether that is news, and how much of `rows` is now used."""
-    arc, direction = slot >> 1, slot & 1
-    x = topology.lower[arc]
-    depth, start = topology.depth[x], topology.first_up[x]
-    if sweeps.row[direction, depth] == _SHARED:
+def correct_weight(topology: Topology, metric: Metric, sweeps: Sweeps, shortcut: int, weight: float) -> None:
+    """Give a shortcut of the best path its true weight. If that is heavier, its end needs a new sweep."""
+    arc = arc_of(shortcut)
+    direction = direction_of(shortcut)
+    lower = topology.lower[arc]
+    depth = topology.depth[lower]
+    if sweeps.copy_start[direction, depth] == _NOT_COPIED:
         if weight == metric.weight[direction, arc]:
-            return False, used
-        sweeps.row[direction, depth] = used
-        for each in range(start, topology.first_up[x + 1]):
-            sweeps.rows[used], used = metric.weight[direction, each], used + 1
-    at = sweeps.row[direction, depth] + arc - start
-    news, sweeps.rows[at] = weight > sweeps.rows[at], weight
-    return news, used
+            return
+        _copy_weights(topology, metric, sweeps, direction, lower)
+
+    place = sweeps.copy_start[direction, depth] + arc - topology.first_up[lower]
+    if weight > sweeps.copied_weights[direction, place]:
+        sweeps.copied_weights[direction, place] = weight
+        sweeps.ends[direction].needs_sweep = True
+
+
+@inline
+def _copy_weights(topology: Topology, metric: Metric, sweeps: Sweeps, direction: int, rank: int) -> None:
+    """Give the query its own copy of the weights of the arcs up from one ancestor."""
+    end = sweeps.ends[direction]
+    place = end.copied_count
+    sweeps.copy_start[direction, topology.depth[rank]] = place
+    for arc in range(topology.first_up[rank], topology.first_up[rank + 1]):
+        sweeps.copied_weights[direction, place] = metric.weight[direction, arc]
+        place += 1
+    end.copied_count = place
