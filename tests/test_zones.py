@@ -1,41 +1,50 @@
 """No engine or analysis passes through a zone."""
 
 import dataclasses
+import itertools
+import math
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
-from tests.analysis.test_criticality import impact, some_trips
+from tests import strategies
+from tests.analysis.test_criticality import demands, impact
 from tests.database.town import PROJECTION
-from tests.reference import check_sets, random_case
+from tests.reference import check_sets
+
+FEW_EXAMPLES = settings(max_examples=20)
+RANDOMS = st.randoms(use_true_random=True)
 
 
-def cases(count=12):
-    for seed in range(count):
-        case, rng = random_case(["ties", "zeros", "negative"][seed % 3], seed, 10)
-        yield dataclasses.replace(case, zones=rng.sample(case.nodes, -(-len(case.nodes) // 3))), rng
+@st.composite
+def zoned_cases(draw):
+    """A small graph in which a third of the nodes are zones."""
+    kind = draw(st.sampled_from(["ties", "zeros", "negative"]))
+    case = draw(strategies.cases(kind, most_nodes=10))
+    zone_count = math.ceil(len(case.nodes) / 3)
+    zones = draw(st.permutations(case.nodes))[:zone_count]
+    return dataclasses.replace(case, zones=zones)
 
 
 @pytest.mark.parametrize("engine", ["auto", "search", "hierarchy", "bernstein-karger", "weimann-yuster"])
-def test_oracles_also_when_saved(engine, tmp_path):
-    for case, rng in cases():
-        frp.build_oracle(case.graph(), engine).save(tmp_path)
-        oracle = frp.load_oracle(tmp_path)
-        queries = [
-            (
-                s,
-                t,
-                rng.sample(range(len(case.edges)), rng.randint(0, 1)),
-                rng.sample(case.nodes, rng.randint(0, 1)),
-            )
-            for s in case.nodes
-            for t in case.nodes
-        ]
-        expected = [case.distance(*query) for query in queries]
-        assert oracle.distances(*zip(*queries, strict=True)).tolist() == expected
-        assert [oracle.distance(*query) for query in queries] == expected
-        for query in queries[::3]:
-            case.check_route(oracle.route(*query), *query)
+@FEW_EXAMPLES
+@given(case=zoned_cases(), rng=RANDOMS)
+def test_oracles_also_when_saved(engine, tmp_path, case, rng):
+    frp.build_oracle(case.graph(), engine).save(tmp_path)
+    oracle = frp.load_oracle(tmp_path)
+    queries = []
+    for source, target in itertools.product(case.nodes, repeat=2):
+        failed_edges = rng.sample(range(len(case.edges)), rng.randint(0, 1))
+        failed_nodes = rng.sample(case.nodes, rng.randint(0, 1))
+        queries.append((source, target, failed_edges, failed_nodes))
+
+    expected = [case.distance(*query) for query in queries]
+    assert oracle.distances(*zip(*queries, strict=True)).tolist() == expected
+    assert [oracle.distance(*query) for query in queries] == expected
+    for query in queries[::3]:
+        case.check_route(oracle.route(*query), *query)
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
@@ -43,26 +52,36 @@ def test_oracles_also_when_saved(engine, tmp_path):
     ("engine", "faults"),
     [("auto", 1), ("hierarchy", 1), ("weimann-yuster", 1), ("trees", 2), ("cubic", 2), ("interval", 2)],
 )
-def test_tables(engine, faults, fail):
-    for case, rng in cases():
-        oracle = frp.build_oracle(case.graph(), "hierarchy")
-        check_sets(
-            case,
-            frp.replacement_paths(oracle, case.zones[0], rng.choice(case.nodes), faults, fail, engine),
-            rng,
-        )
+@FEW_EXAMPLES
+@given(case=zoned_cases(), rng=RANDOMS)
+def test_tables(engine, faults, fail, case, rng):
+    oracle = frp.build_oracle(case.graph(), "hierarchy")
+    source = case.zones[0]
+    target = rng.choice(case.nodes)
+    table = frp.replacement_paths(oracle, source, target, faults=faults, fail=fail, engine=engine)
+    check_sets(case, table, rng)
 
 
-def test_analyses():
-    for case, rng in cases():
-        trips = some_trips(case, rng)
-        for fail, faults in (("edges", 1), ("nodes", 1), ("edges", 2)):
-            for row in frp.criticality(case.graph(), trips, fail=fail, faults=faults).rows():
-                assert row[1:3] == pytest.approx(impact(case, trips, **{f"failed_{fail}": row.failed})[:2])
-        s, t = case.zones[0], case.nodes[-1]
-        routes = frp.k_shortest_paths(case.graph(), s, t, 20)
-        case.check_route(routes[0] if routes else None, s, t)
-        assert all(set(route.nodes[1:-1]).isdisjoint(case.zones) for route in routes)
+@pytest.mark.parametrize(("fail", "faults"), [("edges", 1), ("nodes", 1), ("edges", 2)])
+@FEW_EXAMPLES
+@given(case=zoned_cases(), data=st.data())
+def test_criticality(fail, faults, case, data):
+    trips = data.draw(demands(case, 8))
+    for row in frp.criticality(case.graph(), trips, fail=fail, faults=faults).rows():
+        expected = impact(case, trips, **{f"failed_{fail}": row.failed})
+        assert row.lost_demand == pytest.approx(expected.lost_demand)
+        assert row.extra_cost == pytest.approx(expected.extra_cost)
+
+
+@FEW_EXAMPLES
+@given(case=zoned_cases())
+def test_k_shortest_paths(case):
+    source = case.zones[0]
+    target = case.nodes[-1]
+    routes = frp.k_shortest_paths(case.graph(), source, target, 20)
+    case.check_route(routes[0] if routes else None, source, target)
+    for route in routes:
+        assert set(route.nodes[1:-1]).isdisjoint(case.zones)
 
 
 def test_an_undirected_graph_is_refused():
@@ -77,6 +96,7 @@ def test_zones_in_the_database_are_live(db, ids, cypher, max_staleness):
     for key, route in (("A", "ABCDE"), ("B", "AXCDE")):
         cypher("MATCH (n {id: $key}) SET n.frpZone = true", key=key)
         assert roads.route("A", "E").nodes == list(route)
-    assert (roads.distance("B", "E"), roads.write_replacement_paths("A", "E").route.distance) == (6, 10)
+    assert roads.distance("B", "E") == 6
+    assert roads.write_replacement_paths("A", "E").route.distance == 10
     cypher("MATCH (n) REMOVE n.frpZone")
     assert db.oracle("roads").distance("A", "E") == 7

@@ -1,5 +1,39 @@
-"""What every oracle engine offers. This class checks and translates; the engines compute."""
+"""What every oracle offers, and what an engine must supply for it.
 
+The public methods of `Oracle` check their arguments, and turn keys into numbers. An engine computes, in
+private methods, which other parts of this package call too. To write one, subclass one of these:
+
+- `Engine`, if its index answers every query;
+- `PartialOracle` in `partial.py`, if its index answers some queries, and a search is to answer the rest;
+- `Oracle` itself, only to wrap another oracle, as `zones.py` does.
+
+| Method              | Its job                                  | `Engine` | `PartialOracle` |
+|---------------------|------------------------------------------|----------|-----------------|
+| `_path`             | one query, with its edges                | must     | done for you    |
+| `_distance`         | one query, faster without its edges      | may      | done for you    |
+| `_look_up`          | one distance from the index, or NaN      |          | must            |
+| `_trace`            | the edges of such a distance             |          | must            |
+| `_fill`             | a part of a batch, on one thread         | must     | must            |
+| `_queries_per_part` | how large such a part may be             | must     | must            |
+| `_raised`           | follow heavier weights, without building | must     | may             |
+| `_refitted`         | follow any other change, if it can       | must     | may             |
+| `_arrays`           | the index, for saving                    | if any   | must            |
+| `_restore`          | the oracle, from what was saved          | if any   | must            |
+
+Each method's docstring has its contract. They all share these rules:
+
+- `s` and `t` are the numbers of the source and the target. `edges` and `nodes` are those of the failures, in
+  contiguous `uint32` arrays, in any order and perhaps with repeats. All are valid.
+- Without a route, the distance is infinite. That includes a failed source or target, even if they are the
+  same node; otherwise a node's distance from itself is 0.
+- A graph may have loops, parallel edges, and weights that are zero, negative or infinite; `graph.arcs` has
+  them without negative ones. An engine never sees zones.
+- Many threads call one oracle at once. Keep the index read-only, and borrow scratch from a `ScratchPool`.
+
+Last, give the class its `engine` name, and list it in `planner.py`.
+"""
+
+import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -18,21 +52,42 @@ from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.workers import on_all_cores
 
-_NOTHING = np.empty(0, np.uint32)
+_NO_FAILURES = np.empty(0, np.uint32)
+_PARTS_PER_CORE = 8  # of a batch, so that the cores finish at about the same time
 
 
 class Oracle(ABC):
-    """Exact distances and routes when edges and nodes fail. Any number of threads may share one.
+    """Answers "how far is it from A to B, and by which route, if these edges and nodes fail?".
 
-    A failed edge is its position in the input, or a `(source key, target key)` pair, which names
-    every edge from the one to the other.
+    An oracle is prepared once for a graph, by `build_oracle` or `load_oracle`. Failures are arguments of each
+    query and never change it, so any number of threads may share one. Its answers are exact, except that
+    those of the `weimann-yuster` engine may be too high, with a small chance.
+
+    A failed edge is its position in the graph's input, or a `(source key, target key)` pair, which names
+    every edge from the one node to the other. A failed node is its key.
+
+    Attributes:
+        graph: The graph that it answers for.
+        engine: The name of the method that it uses, such as `"hierarchy"`.
+        reason: Why it has that engine, in a few sentences.
+
+    Examples:
+        >>> import neo4j_frp as frp
+        >>> graph = frp.Graph.from_edges(["A", "B", "A"], ["B", "C", "C"], [1, 1, 5])
+        >>> oracle = frp.build_oracle(graph)
+        >>> oracle.distance("A", "C")
+        2.0
+        >>> oracle.route("A", "C", failed_edges=[("A", "B")]).nodes
+        ['A', 'C']
+        >>> oracle.distances(["A", "A"], ["C", "C"], failed_edges=[[0], [0, 2]]).tolist()
+        [5.0, inf]
     """
 
     engine: ClassVar[str]
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         self.graph = graph
-        self.reason = ""  # why the planner chose this engine
+        self.reason = ""
         self._options = options
 
     def distance(
@@ -42,8 +97,29 @@ class Oracle(ABC):
         failed_edges: Iterable[EdgeName] | None = None,
         failed_nodes: Iterable[Key] | None = None,
     ) -> float:
-        """The length of the shortest route that avoids the failures; `math.inf` when there is none."""
-        return self._distance(*self._query(source, target, failed_edges, failed_nodes))
+        """The length of the shortest route that avoids the failures.
+
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            failed_edges: The edges to avoid, as positions or `(source key, target key)` pairs.
+            failed_nodes: The keys of the nodes to avoid.
+
+        Returns:
+            The sum of the route's weights. It is `math.inf` if there is no route, or if the source or the
+            target has failed.
+
+        Raises:
+            NotFoundError: The graph has no such node or edge.
+            InputError: An argument has the wrong form, such as one key in place of a list.
+
+        Cost:
+            It depends on the engine. `search` takes O(m log n) time at worst, for n nodes and m edges. On a
+            road network, `hierarchy` takes tens of microseconds, and more for each failure on the route.
+            Queries that run at the same time each need O(n + m) working memory, which is kept and reused.
+        """
+        s, t, edges, nodes = self._query(source, target, failed_edges, failed_nodes)
+        return self._distance(s, t, edges, nodes)
 
     def route(
         self,
@@ -52,10 +128,32 @@ class Oracle(ABC):
         failed_edges: Iterable[EdgeName] | None = None,
         failed_nodes: Iterable[Key] | None = None,
     ) -> Route[int] | None:
-        """A shortest route that avoids the failures; `None` when there is none."""
+        """A shortest route that avoids the failures.
+
+        Args:
+            source: The key of the node to start from.
+            target: The key of the node to reach.
+            failed_edges: The edges to avoid, as positions or `(source key, target key)` pairs.
+            failed_nodes: The keys of the nodes to avoid.
+
+        Returns:
+            The route, with its `distance`, the keys of its `nodes` and the positions of its `edges`. Of
+            equally short routes it may be any. It is `None` if there is no route, or if the source or the
+            target has failed.
+
+        Raises:
+            NotFoundError: The graph has no such node or edge.
+            InputError: An argument has the wrong form, such as one key in place of a list.
+
+        Cost:
+            That of `distance`, and time for each edge of the route. `weimann-yuster` also searches for the
+            route's pieces.
+        """
         s, t, edges, nodes = self._query(source, target, failed_edges, failed_nodes)
         distance, path = self._path(s, t, edges, nodes)
-        return None if distance == np.inf else self.graph.route_along(s, path, distance)
+        if distance == math.inf:
+            return None
+        return self.graph.route_along(s, path, distance)
 
     def distances(
         self,
@@ -64,14 +162,53 @@ class Oracle(ABC):
         failed_edges: Iterable[Iterable[EdgeName]] | None = None,
         failed_nodes: Iterable[Iterable[Key]] | None = None,
     ) -> Floats:
-        """Answer query i from `sources[i]` to `targets[i]` with its own lists of failures, on all cores."""
+        """Answer many queries at once, on all cores.
+
+        Query i leads from `sources[i]` to `targets[i]`, and has its own lists of failures.
+
+        Args:
+            sources: For each query, the key of the node to start from.
+            targets: For each query, the key of the node to reach.
+            failed_edges: For each query, a list of the edges to avoid, such as `[[3], [], [4, 9]]`.
+            failed_nodes: For each query, a list of the keys of the nodes to avoid.
+
+        Returns:
+            An array of floats that has, for each query, what `distance` would return.
+
+        Raises:
+            NotFoundError: The graph has no such node or edge.
+            InputError: The arguments differ in length or have the wrong form, or there are more than 100
+                million queries, or more than fit in memory.
+
+        Cost:
+            That of `distance` for each query, without the cost of a Python call, and shared among the cores.
+            Memory grows with the number of queries and failures.
+        """
         return self._answer(read_batch(self.graph, sources, targets, failed_edges, failed_nodes))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the oracle to a folder for `load_oracle`, replacing whole any oracle saved there."""
-        storage.save(
-            Path(folder), storage.Saved(self.engine, self._options, self.graph, self.reason, self._arrays())
+        """Write the oracle and its graph to a folder, for `load_oracle`.
+
+        An oracle that is already there is replaced whole, and stays as it was if saving fails. Other files
+        in the folder are left alone.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+
+        Raises:
+            StorageError: The folder cannot be written to, or has a `manifest.json` that is not an oracle's.
+
+        Cost:
+            Time and disk space in proportion to the size of the graph and the engine's index.
+        """
+        saved = storage.Saved(
+            engine=self.engine,
+            options=self._options,
+            graph=self.graph,
+            reason=self.reason,
+            arrays=self._arrays(),
         )
+        storage.save(Path(folder), saved)
 
     def __repr__(self) -> str:
         return f"<{self.engine} oracle of {self.graph!r}>"
@@ -79,43 +216,79 @@ class Oracle(ABC):
     def _query(
         self, source: Key, target: Key, edges: Iterable[EdgeName] | None, nodes: Iterable[Key] | None
     ) -> tuple[int, int, Ids, Ids]:
+        """Turn a user's query into the arguments of `_path` and `_distance`."""
         graph = self.graph
-        return (
-            graph.keys.node(source),
-            graph.keys.node(target),
-            _NOTHING if edges is None else np.array(edge_numbers(graph, edges), np.uint32),
-            _NOTHING if nodes is None else np.array(node_numbers(graph, nodes), np.uint32),
-        )
+        s = graph.keys.node(source)
+        t = graph.keys.node(target)
+        failed_edges = _NO_FAILURES if edges is None else np.array(edge_numbers(graph, edges), np.uint32)
+        failed_nodes = _NO_FAILURES if nodes is None else np.array(node_numbers(graph, nodes), np.uint32)
+        return s, t, failed_edges, failed_nodes
+
+    # What an engine supplies: answers.
+
+    @abstractmethod
+    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        """The distance without those edges and nodes, and the edges of a loopless path that has it.
+
+        The edges are in order from s, in an array that the caller may keep. There are none without a route.
+        """
+
+    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        """The distance of `_path`. Override it if the engine is faster when it need not list the edges."""
+        distance, _ = self._path(s, t, edges, nodes)
+        return distance
+
+    @abstractmethod
+    def _answer(self, batch: Batch) -> Floats:
+        """The distance of each query, on all cores. `Engine` supplies this from `_fill`."""
+
+    # What an engine supplies: following a graph that changes. Both leave this oracle as it is.
+
+    @abstractmethod
+    def _raised(self, weight: Floats) -> "Oracle":
+        """An oracle for the same edges with these weights, none lower than the first oracle was built on.
+
+        An infinite weight closes its edge. A live oracle calls this while a lookup waits, so it must not
+        build again. It also calls it on the result, perhaps to take a raise back.
+        """
+
+    @abstractmethod
+    def _refitted(self, graph: Graph) -> "Oracle | None":
+        """An oracle for a later state of the graph, if the slow part of this one's preparation still serves.
+
+        Any weight, edge or node may have changed; nodes are matched by their keys. With `None`, the caller
+        builds a new oracle.
+        """
+
+    # What an engine supplies: saving. An engine without an index needs neither.
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
-        """What to save beside the graph."""
+        """The index, as contiguous arrays to save beside the graph's.
+
+        Their names become file names, and may have only lower-case letters and underscores. Begin them with
+        a word of the engine's own. Names and layouts are a stored format, which later releases must read.
+        """
         return {}
 
     @classmethod
     def _restore(cls, saved: storage.Saved) -> "Oracle":
+        """The oracle again, from the read-only `saved.arrays` that `_arrays` gave."""
         return cls(saved.graph, saved.options)
-
-    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
-        return self._path(s, t, edges, nodes)[0]
-
-    @abstractmethod
-    def _refitted(self, graph: Graph) -> "Oracle | None":
-        """An oracle for a later state of the graph, if this one's slow preparation still serves."""
-
-    @abstractmethod
-    def _raised(self, weight: Floats) -> "Oracle":
-        """An oracle for the same edges with no weight lower than it was built on. Nothing is built again."""
-
-    @abstractmethod
-    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
-        """The distance without those edges and nodes, and the edges of a path that has it."""
-
-    @abstractmethod
-    def _answer(self, batch: Batch) -> Floats: ...
 
 
 class Engine(Oracle):
-    """An oracle with kernels of its own."""
+    """An oracle with kernels of its own. It answers a batch by sharing parts of it among the cores."""
+
+    @abstractmethod
+    def _fill(self, batch: Batch, out: Floats) -> None:
+        """Write the distance of query q to `out[q]`, which is NaN so far.
+
+        Several threads do this at once, so spend the time in one kernel, which releases the GIL.
+        """
+
+    @abstractmethod
+    def _queries_per_part(self) -> int:
+        """How many queries take a fraction of a second at worst. Ctrl-C gets through between two parts."""
 
     def _answer(self, batch: Batch) -> Floats:
         out = np.full(len(batch.sources), np.nan)
@@ -123,20 +296,14 @@ class Engine(Oracle):
         return out
 
     def _fill_on_all_cores(self, batch: Batch, out: Floats) -> None:
-        # Parts are small enough to balance the cores and to let Ctrl-C through between them.
-        most = self._queries_per_part()
-        size = max(1, most // 100, min(len(out) // (8 * core_count()), most))
+        largest_part = self._queries_per_part()
+        smallest_part = max(1, largest_part // 100)  # a smaller one is not worth handing to a thread
+        even_part = len(out) // (_PARTS_PER_CORE * core_count())
+        part_size = max(smallest_part, min(even_part, largest_part))
 
-        def answer(part: int) -> None:
-            start, stop = part * size, (part + 1) * size
+        def answer_part(part: int) -> None:
+            start = part * part_size
+            stop = start + part_size
             self._fill(batch.part(start, stop), out[start:stop])
 
-        on_all_cores("Answering queries", -(-len(out) // size), answer)
-
-    @abstractmethod
-    def _fill(self, batch: Batch, out: Floats) -> None:
-        """Answer a batch on this thread, without holding the GIL."""
-
-    @abstractmethod
-    def _queries_per_part(self) -> int:
-        """How many queries take a fraction of a second at worst."""
+        on_all_cores("Answering queries", math.ceil(len(out) / part_size), answer_part)

@@ -27,39 +27,33 @@ _ARRAY_FILE = re.compile(r"[a-z_]+\.[0-9a-f]{32}\.npy")
 
 
 class Saved(NamedTuple):
+    """All that a saved oracle consists of."""
+
     engine: str
     options: OracleOptions
     graph: Graph
     reason: str
-    arrays: dict[str, NDArray[Any]]  # the engine's own
+    arrays: dict[str, NDArray[Any]]  # the engine's own; after loading, the graph's are among them
 
 
 def save(folder: Path, saved: Saved) -> None:
-    graph, arrays = saved.graph, saved.graph.to_arrays() | saved.arrays
+    """Write an oracle, replacing any that is in the folder. Other files are left alone."""
+    arrays = saved.graph.to_arrays() | saved.arrays
     checksums = {name: _array_checksum(array) for name, array in arrays.items()}
-    manifest = {
-        "format": FORMAT,
-        "formatVersion": FORMAT_VERSION,
-        "engine": saved.engine,
-        "options": saved.options.model_dump(mode="json", exclude_none=True),
-        "reason": saved.reason,
-        "directed": graph.directed,
-        "integral": graph.integral,
-        "arrays": checksums,
-    }
-    files = {f"{name}.{checksums[name]}.npy": array for name, array in arrays.items()}
+    files = {_file_name(name, checksums[name]): array for name, array in arrays.items()}
+    manifest = _manifest(saved, checksums)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if (folder / MANIFEST).exists() and not _holds_an_oracle(folder):
             raise StorageError(f"{folder} has a {MANIFEST} that is not an oracle's. Save to another folder.")
-        for name, array in files.items():
-            with _replacing(folder / name) as file:
+        for file_name, array in files.items():
+            with _replacing(folder / file_name) as file:
                 np.save(file, array, allow_pickle=False)
         with _replacing(folder / MANIFEST) as file:
-            file.write(json.dumps(manifest | {"checksum": _json_checksum(manifest)}, indent=2).encode())
-        for old in folder.iterdir():
-            if _ARRAY_FILE.fullmatch(old.name) and old.name not in files:
-                old.unlink(missing_ok=True)
+            file.write(json.dumps(manifest, indent=2).encode())
+        for path in folder.iterdir():
+            if _ARRAY_FILE.fullmatch(path.name) and path.name not in files:
+                path.unlink(missing_ok=True)  # it is of the oracle that was replaced
     except OSError as error:
         raise StorageError(
             f"Cannot save to {folder}: {error.strerror or error}. Choose a writable folder with enough room."
@@ -67,23 +61,22 @@ def save(folder: Path, saved: Saved) -> None:
 
 
 def load(folder: Path, *, mapped: bool = True) -> Saved:
+    """Read an oracle and check it. Its arrays are read-only: memory-mapped, or else copied into memory."""
     if not (folder / MANIFEST).is_file():
         raise StorageError(f"{folder} holds no saved oracle. Give the folder that was passed to save().")
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        if manifest["formatVersion"] > FORMAT_VERSION:
-            raise StorageError(
-                f"The oracle in {folder} has format version {manifest['formatVersion']}, and this release "
-                f"reads up to {FORMAT_VERSION}. Upgrade neo4j-frp, or build the oracle again."
-            )
-        if manifest.pop("checksum") != _json_checksum(manifest):
-            raise ValueError(f"{MANIFEST} was altered")
-        arrays = {
-            name: _open(folder, name, checksum, mapped) for name, checksum in manifest["arrays"].items()
-        }
+        manifest = _read_manifest(folder)
+        arrays = {}
+        for name, checksum in manifest["arrays"].items():
+            arrays[name] = _read_array(folder, name, checksum, mapped=mapped)
         graph = Graph.from_arrays(arrays, directed=manifest["directed"], integral=manifest["integral"])
-        options = OracleOptions(**manifest["options"])
-        return Saved(manifest["engine"], options, graph, manifest.get("reason", ""), arrays)
+        return Saved(
+            engine=manifest["engine"],
+            options=OracleOptions(**manifest["options"]),
+            graph=graph,
+            reason=manifest.get("reason", ""),
+            arrays=arrays,
+        )
     except StorageError:
         raise
     except Exception as error:  # numpy's header parser alone fails in half a dozen ways
@@ -92,23 +85,55 @@ def load(folder: Path, *, mapped: bool = True) -> Saved:
         ) from error
 
 
-def _open(folder: Path, name: str, checksum: str, mapped: bool) -> NDArray[Any]:
-    file = f"{name}.{checksum}.npy"
-    if not _ARRAY_FILE.fullmatch(file):
+def _manifest(saved: Saved, checksums: dict[str, str]) -> dict[str, Any]:
+    manifest = {
+        "format": FORMAT,
+        "formatVersion": FORMAT_VERSION,
+        "engine": saved.engine,
+        "options": saved.options.model_dump(mode="json", exclude_none=True),
+        "reason": saved.reason,
+        "directed": saved.graph.directed,
+        "integral": saved.graph.integral,
+        "arrays": checksums,
+    }
+    return manifest | {"checksum": _json_checksum(manifest)}
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+    # The version comes first, since a later one may work out its checksum in another way.
+    if manifest["formatVersion"] > FORMAT_VERSION:
+        raise StorageError(
+            f"The oracle in {folder} has format version {manifest['formatVersion']}, and this release "
+            f"reads up to {FORMAT_VERSION}. Upgrade neo4j-frp, or build the oracle again."
+        )
+    checksum = manifest.pop("checksum")
+    if checksum != _json_checksum(manifest):
+        raise ValueError(f"{MANIFEST} was altered")
+    return manifest
+
+
+def _read_array(folder: Path, name: str, checksum: str, *, mapped: bool) -> NDArray[Any]:
+    file_name = _file_name(name, checksum)
+    if not _ARRAY_FILE.fullmatch(file_name):
         raise ValueError(f"{MANIFEST} names a file that is no array")
-    array = np.asarray(np.load(folder / file, mmap_mode="r", allow_pickle=False))
+    array = np.asarray(np.load(folder / file_name, mmap_mode="r", allow_pickle=False))
     if not mapped:
         array = array.copy()
         array.flags.writeable = False
     if _array_checksum(array) != checksum:
-        raise ValueError(f"{file} was altered")
+        raise ValueError(f"{file_name} was altered")
     return array
 
 
+def _file_name(array_name: str, checksum: str) -> str:
+    return f"{array_name}.{checksum}.npy"
+
+
 def _holds_an_oracle(folder: Path) -> bool:
-    """Even a damaged one, which saving again must be able to mend."""
-    ours = any(_ARRAY_FILE.fullmatch(file.name) for file in folder.iterdir())
-    return ours or FORMAT.encode() in (folder / MANIFEST).read_bytes()
+    """Whether the folder holds an oracle: even a damaged one, which saving again must be able to mend."""
+    has_arrays = any(_ARRAY_FILE.fullmatch(path.name) for path in folder.iterdir())
+    return has_arrays or FORMAT.encode() in (folder / MANIFEST).read_bytes()
 
 
 @contextmanager

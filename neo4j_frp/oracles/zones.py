@@ -1,6 +1,8 @@
-"""Any engine on a graph with zones: nodes that may start or end a route, but are never passed through.
+"""Any engine on a graph with *zones*: nodes that may start or end a route, but are never passed through.
 
-In the engine's graph, a zone's edges leave from a twin that no edge enters. Edges keep their numbers.
+The engine gets a graph in which each zone is split in two. Edges into the zone still enter the node itself,
+but edges out of it leave from a new node, its *twin*, that no edge enters. So no route can pass through, and
+a query from a zone starts at its twin. Edges keep their numbers, so routes need no translation.
 """
 
 from typing import Any
@@ -16,25 +18,32 @@ from neo4j_frp.oracles.oracle import Oracle
 
 
 def split_zones(graph: Graph) -> Graph:
+    """The graph for the engine. Its keys are the nodes' numbers, and the twins come last."""
     keys = Keys(np.arange(graph.node_count + len(graph.zone_nodes)), [])
-    tail = _departures(graph)[graph.tail]
+    tail = _departure_nodes(graph)[graph.tail]
     return Graph(keys, tail, graph.head, graph.weight, directed=True, integral=graph.integral)
 
 
-def _departures(graph: Graph) -> Ids:
-    """For each node, the one that its edges leave from."""
+def _departure_nodes(graph: Graph) -> Ids:
+    """For each node, the one that its edges leave from: itself, or its twin if it is a zone."""
     nodes = np.arange(graph.node_count, dtype=np.uint32)
     nodes[graph.zone_nodes] = graph.node_count + np.arange(len(graph.zone_nodes))
     return nodes
 
 
 class ZonedOracle(Oracle):
-    """A query starts at its source's twin, unless the source is its target or has failed."""
+    """Passes each query on to the `inner` oracle, which is built on `split_zones(graph)`.
+
+    A query starts at its source's twin, with two exceptions. If the source is the target, or has failed, it
+    starts at the source itself, so that the inner oracle answers 0 or infinity.
+    """
 
     def __init__(self, graph: Graph, inner: Oracle) -> None:
         super().__init__(graph, inner._options)
-        self.engine, self.reason = inner.engine, inner.reason  # type: ignore[misc]
-        self.inner, self._departures = inner, _departures(graph)
+        self.engine = inner.engine  # type: ignore[misc]
+        self.reason = inner.reason
+        self.inner = inner
+        self._departure_node = _departure_nodes(graph)
 
     def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
         return self.inner._distance(self._start(s, t, nodes), t, edges, nodes)
@@ -43,22 +52,30 @@ class ZonedOracle(Oracle):
         return self.inner._path(self._start(s, t, nodes), t, edges, nodes)
 
     def _answer(self, batch: Batch) -> Floats:
-        stays = batch.sources == batch.targets
-        query = np.repeat(np.arange(len(stays)), np.diff(batch.first_node))
-        stays[query[batch.nodes == batch.sources[query]]] = True
-        starts = np.where(stays, batch.sources, self._departures[batch.sources])
-        return self.inner._answer(batch._replace(sources=starts))
+        return self.inner._answer(batch._replace(sources=self._starts(batch)))
 
-    def _start(self, s: int, t: int, nodes: Ids) -> int:
-        return s if s == t or s in nodes else int(self._departures[s])
+    def _start(self, s: int, t: int, failed_nodes: Ids) -> int:
+        if s == t or s in failed_nodes:
+            return s
+        return int(self._departure_node[s])
 
-    def _arrays(self) -> dict[str, NDArray[Any]]:
-        return self.inner._arrays()
-
-    def _refitted(self, graph: Graph) -> Oracle | None:
-        graph.arcs  # noqa: B018 (a negative cycle is shown by its keys)
-        inner = self.inner._refitted(split_zones(graph))
-        return inner and ZonedOracle(graph, inner)
+    def _starts(self, batch: Batch) -> Ids:
+        """`_start` for every query of a batch."""
+        keeps_source = batch.sources == batch.targets
+        query_of_failure = np.repeat(np.arange(len(batch.sources)), np.diff(batch.first_node))
+        is_own_source = batch.nodes == batch.sources[query_of_failure]
+        keeps_source[query_of_failure[is_own_source]] = True
+        return np.where(keeps_source, batch.sources, self._departure_node[batch.sources])
 
     def _raised(self, weight: Floats) -> Oracle:
         return ZonedOracle(self.graph.raised(weight), self.inner._raised(weight))
+
+    def _refitted(self, graph: Graph) -> Oracle | None:
+        _ = graph.arcs  # raises for a negative cycle, with the user's keys, which the split graph lacks
+        inner = self.inner._refitted(split_zones(graph))
+        if inner is None:
+            return None
+        return ZonedOracle(graph, inner)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        return self.inner._arrays()

@@ -1,3 +1,5 @@
+"""Every engine that answers any query gives the answers of the reference."""
+
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -12,17 +14,19 @@ ENGINES = ["search", "hierarchy", "bernstein-karger"]  # the other two have test
 
 
 def random_queries(case, rng, count):
+    """The arguments of `Oracle.distance`, for tests that keep fixed seeds."""
+
     def some(items, most):
         return rng.sample(items, min(len(items), rng.randint(0, most)))
 
-    return [
-        (
-            *rng.choices(case.nodes, k=2),
-            some(range(len(case.edges)), 4),
-            some(case.nodes, 2) * rng.randint(0, 2),
-        )
-        for _ in range(count)
-    ]
+    queries = []
+    for _ in range(count):
+        source, target = rng.choices(case.nodes, k=2)
+        failed_edges = some(range(len(case.edges)), 4)
+        failed_nodes = some(case.nodes, 2)
+        repeats = rng.randint(0, 2)  # so that often no node fails, and sometimes one is named twice
+        queries.append((source, target, failed_edges, failed_nodes * repeats))
+    return queries
 
 
 @pytest.mark.parametrize("engine", ENGINES)

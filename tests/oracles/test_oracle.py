@@ -1,9 +1,13 @@
+"""How oracles read their arguments and options, and refuse bad ones."""
+
+import inspect
 import math
 
 import numpy as np
 import pytest
 
 import neo4j_frp as frp
+from neo4j_frp.oracles.options import OracleOptions
 
 GRAPH = frp.Graph.from_edges(
     ["Ash", "Ash", "Ash", "Birch", 7], ["Birch", "Birch", 7, "Ash", "Birch"], [1, 2, 4, 1, 4]
@@ -23,10 +27,8 @@ def test_a_pair_names_every_edge_in_that_direction(oracle):
 
 def test_numpy_arguments(oracle):
     assert oracle.distance("Ash", np.int32(7), np.array([2])) == math.inf
-    assert oracle.distances(np.array(["Ash"] * 2), ["Birch"] * 2, np.array([[0, 1], [0, 4]])).tolist() == [
-        8,
-        2,
-    ]
+    failed_edges = np.array([[0, 1], [0, 4]])
+    assert oracle.distances(np.array(["Ash", "Ash"]), ["Birch", "Birch"], failed_edges).tolist() == [8, 2]
 
 
 @pytest.mark.parametrize(
@@ -79,6 +81,23 @@ def test_bad_batches(oracle, batch, message):
 def test_bad_options(options, message):
     with pytest.raises(frp.InputError, match=message):
         frp.build_oracle(GRAPH, **options)
+
+
+def test_every_option_is_a_keyword_that_reaches_the_oracle():
+    options = {
+        "seed": 0,
+        "memory_limit": 10**9,
+        "error_probability": 0.01,
+        "alpha": 0.5,
+        "sources": (7,),
+        "faults": 0,
+        "fail": "nodes",
+        "variant": "yuster-zwick",
+    }
+    assert list(inspect.signature(frp.build_oracle).parameters) == ["graph", "engine", *options]
+    assert options.keys() == OracleOptions.model_fields.keys()
+    assert frp.build_oracle(GRAPH, "search", **options)._options == OracleOptions(**options)
+    assert frp.build_oracle(GRAPH, "search")._options == OracleOptions()
 
 
 def test_options_narrow_nothing():

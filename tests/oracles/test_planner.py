@@ -1,3 +1,5 @@
+"""Which engine `auto` takes, and what is refused for its size."""
+
 import re
 
 import numpy as np
@@ -6,7 +8,7 @@ import pytest
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.environment import core_count
-from neo4j_frp.oracles import budget
+from neo4j_frp.oracles import budget, planner
 from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.hierarchy.shape import Shape
 from neo4j_frp.oracles.search.oracle import SearchOracle
@@ -26,9 +28,13 @@ def test_roads_get_the_hierarchy_and_the_reason_is_saved(tmp_path):
 
 def test_a_graph_without_small_separators_gets_search():
     # Long, dear links leave searches as slow as they were, and join everything to everything.
-    a, b = np.random.default_rng(0).integers(ROADS.node_count, size=(2, 3000))
-    weights = np.r_[ROADS.weight, np.full(3000, 1e6)]
-    oracle = frp.build_oracle(frp.Graph.from_edges(np.r_[ROADS.tail, a], np.r_[ROADS.head, b], weights))
+    link_tails, link_heads = np.random.default_rng(0).integers(ROADS.node_count, size=(2, 3000))
+    graph = frp.Graph.from_edges(
+        np.concatenate([ROADS.tail, link_tails]),
+        np.concatenate([ROADS.head, link_heads]),
+        np.concatenate([ROADS.weight, np.full(3000, 1e6)]),
+    )
+    oracle = frp.build_oracle(graph)
     assert oracle.engine == "search"
     assert "hierarchy" in oracle.reason
 
@@ -43,16 +49,20 @@ def test_a_small_graph_is_not_even_ordered(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("spare", "unreached", "size"), [(1000, "of", "more than"), (4_000_000, "topology", "about")]
+    ("spare_bytes", "step_not_reached", "how_much"),
+    [(1000, "of", "more than"), (4_000_000, "topology", "about")],
 )
-def test_what_cannot_fit_is_refused_before_it_is_allocated(monkeypatch, spare, unreached, size):
+def test_what_cannot_fit_is_refused_before_it_is_allocated(
+    monkeypatch, spare_bytes, step_not_reached, how_much
+):
     monkeypatch.setattr("neo4j_frp.oracles.hierarchy.oracle.core_count", lambda: 2)
-    monkeypatch.delattr(Shape, unreached)
-    limit = SearchOracle.bytes_needed(ROADS) + spare
-    with pytest.raises(frp.InputError, match=f"needs {size} .* MB .* memory_limit is .* engine='search'"):
+    monkeypatch.delattr(Shape, step_not_reached)
+    limit = SearchOracle.bytes_needed(ROADS) + spare_bytes
+    with pytest.raises(frp.InputError, match=f"needs {how_much} .* MB .* memory_limit is .* engine='search'"):
         frp.build_oracle(ROADS, "hierarchy", memory_limit=limit)
     oracle = frp.build_oracle(ROADS, memory_limit=limit)
-    assert (oracle.engine, "memory_limit" in oracle.reason) == ("search", True)
+    assert oracle.engine == "search"
+    assert "memory_limit" in oracle.reason
 
 
 def test_the_machine_is_the_default_limit(monkeypatch):
@@ -63,6 +73,10 @@ def test_the_machine_is_the_default_limit(monkeypatch):
 
 def test_the_estimate_covers_the_arrays():
     oracle = frp.build_oracle(ROADS, "hierarchy")
-    own = sum(array.nbytes for array in oracle._arrays().values())
+    actual = sum(array.nbytes for array in oracle._arrays().values())
     estimate = HierarchyOracle.bytes_needed(ROADS, len(oracle._index.topology.upper))
-    assert own < estimate - SearchOracle.bytes_needed(ROADS) < own + core_count() * 2**21
+    assert actual < estimate - SearchOracle.bytes_needed(ROADS) < actual + core_count() * 2**21
+
+
+def test_every_engine_with_an_index_has_a_plan():
+    assert planner._PLANS.keys() == planner.ENGINES.keys() - {"search"}

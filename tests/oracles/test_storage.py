@@ -1,11 +1,16 @@
+"""Saved oracles open as they were, and damaged ones are refused."""
+
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
-from tests.reference import KINDS, random_case
+from tests import strategies
+from tests.reference import KINDS
 
 
 @pytest.fixture
@@ -15,20 +20,23 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("engine", "arrays"),
+    ("engine", "array_counts"),
     [("search", [5]), ("hierarchy", [19]), ("bernstein-karger", [15, 18]), ("weimann-yuster", [13])],
 )
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, arrays):
-    for seed in range(4):  # each replaces the last
-        case, _ = random_case(kind, seed)
-        frp.build_oracle(case.graph(), engine).save(tmp_path)
-        loaded = frp.load_oracle(str(tmp_path))
-        assert (loaded.engine, loaded.graph.fingerprint) == (engine, case.graph().fingerprint)
-        for node in case.nodes:
-            query = (case.nodes[0], node, range(len(case.edges))[:1])
-            case.check_route(loaded.route(*query), *query)
-    assert len(list(tmp_path.glob("*.npy"))) in arrays
+@settings(max_examples=5)
+@given(data=st.data())
+def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, array_counts, data):
+    case = data.draw(strategies.cases(kind))
+    frp.build_oracle(case.graph(), engine).save(tmp_path)  # over the oracle of the example before
+    loaded = frp.load_oracle(str(tmp_path))
+    assert loaded.engine == engine
+    assert loaded.graph.fingerprint == case.graph().fingerprint
+    source = case.nodes[0]
+    failed_edges = [0] if case.edges else []
+    for target in case.nodes:
+        case.check_route(loaded.route(source, target, failed_edges), source, target, failed_edges)
+    assert len(list(tmp_path.glob("*.npy"))) in array_counts
 
 
 @pytest.mark.parametrize("folder", ["format-1", "format-1-hierarchy"])
@@ -45,13 +53,29 @@ def test_arrays_are_mapped_and_survive_being_replaced(saved):
     assert first.distance("A", "C") == 5
 
 
-@pytest.mark.parametrize(
-    "damage", [None, lambda b: b"", lambda b: b[:-2], lambda b: b[:-2] + b"\x7f" + b[-1:]]
-)
+def delete(file):
+    file.unlink()
+
+
+def empty(file):
+    file.write_bytes(b"")
+
+
+def cut_short(file):
+    file.write_bytes(file.read_bytes()[:-2])
+
+
+def change_a_byte(file):
+    content = bytearray(file.read_bytes())
+    content[-2] = 0x7F
+    file.write_bytes(content)
+
+
+@pytest.mark.parametrize("damage", [delete, empty, cut_short, change_a_byte])
 def test_damage_to_any_file_is_refused_and_saving_mends_it(saved, damage):
     oracle = frp.build_oracle(frp.Graph.from_edges(["A", 1], [1, "C"], [2, 3]))
     for file in list(saved.iterdir()):
-        file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
+        damage(file)
         with pytest.raises(frp.StorageError, match=r"damaged|no saved oracle"):
             frp.load_oracle(saved)
         oracle.save(saved)

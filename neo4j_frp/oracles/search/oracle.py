@@ -1,4 +1,4 @@
-"""The `search` engine: no index, one bidirectional Dijkstra a query."""
+"""The oracle that only searches. It is the smallest engine, and so a good one to read first."""
 
 import numpy as np
 
@@ -18,48 +18,64 @@ class SearchOracle(Engine):
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         super().__init__(graph, options)
-        self._index = (graph.arcs.forward, graph.arcs.backward, graph.weight)
+        self._forward = graph.arcs.forward
+        self._backward = graph.arcs.backward
 
     @staticmethod
     def bytes_needed(graph: Graph) -> int:
         """An estimate of the memory in use while all cores answer queries."""
-        n, m = graph.node_count, graph.edge_count
-        edges, arcs, scratch = 8 * n + 16 * m, 8 * n + 40 * m, 36 * n + m
-        return edges + arcs + core_count() * scratch
+        n = graph.node_count
+        m = graph.edge_count
+        keys_and_edges = 8 * n + 16 * m
+        arcs = 8 * n + 40 * m
+        scratch = 36 * n + m
+        return keys_and_edges + arcs + core_count() * scratch
 
     def mean_work(self, samples: int = 32) -> float:
-        """About how many nanoseconds a query takes, counted on the ends of random edges."""
-        graph, work = self.graph, 0
-        if graph.edge_count:
-            scratch, nothing = search_scratch(graph), np.empty(0, np.uint32)
-            for one, other in np.random.default_rng(0).integers(graph.edge_count, size=(samples, 2)):
-                shortest_path(
-                    *self._index, scratch, int(graph.tail[one]), int(graph.head[other]), nothing, nothing
-                )
-                work += work_done(scratch)
+        """About how many nanoseconds a query takes. It is counted between the ends of random edges."""
+        graph = self.graph
+        if graph.edge_count == 0:
+            return 0.0
+        scratch = search_scratch(graph)
+        no_failures = np.empty(0, np.uint32)
+        edge_pairs = np.random.default_rng(0).integers(graph.edge_count, size=(samples, 2))
+        work = 0
+        for first_edge, last_edge in edge_pairs:
+            s = int(graph.tail[first_edge])
+            t = int(graph.head[last_edge])
+            shortest_path(
+                self._forward, self._backward, graph.weight, scratch, s, t, no_failures, no_failures
+            )
+            work += work_done(scratch)
         return work / samples
 
-    def _refitted(self, graph: Graph) -> Oracle:
-        return SearchOracle(graph, self._options)
+    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        graph = self.graph
+        scratch = graph.scratch.borrow(search_scratch, graph)
+        distance, edge_count = shortest_path(
+            self._forward, self._backward, graph.weight, scratch, s, t, edges, nodes
+        )
+        path = scratch.path[:edge_count].copy()
+        graph.scratch.give_back(search_scratch, scratch)
+        return distance, path
+
+    def _fill(self, batch: Batch, out: Floats) -> None:
+        """Answer only the queries whose `out` is NaN, so that this can finish what an index has begun."""
+        graph = self.graph
+        scratch = graph.scratch.borrow(search_scratch, graph)
+        shortest_distances(self._forward, self._backward, graph.weight, scratch, batch, out)
+        graph.scratch.give_back(search_scratch, scratch)
+
+    def _queries_per_part(self) -> int:
+        return 10_000_000 // (self.graph.edge_count + 1)  # a query looks at about every edge, at worst
 
     def _raised(self, weight: Floats) -> Oracle:
         return SearchOracle(self.graph.raised(weight), self._options)
 
-    def _path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
-        scratch = self.graph.scratch.borrow(search_scratch, self.graph)
-        distance, count = shortest_path(*self._index, scratch, s, t, edges, nodes)
-        path = scratch.path[:count].copy()
-        self.graph.scratch.give_back(search_scratch, scratch)
-        return distance, path
-
-    def _fill(self, batch: Batch, out: Floats) -> None:
-        scratch = self.graph.scratch.borrow(search_scratch, self.graph)
-        shortest_distances(*self._index, scratch, batch, out)
-        self.graph.scratch.give_back(search_scratch, scratch)
-
-    def _queries_per_part(self) -> int:
-        return 10_000_000 // (self.graph.edge_count + 1)
+    def _refitted(self, graph: Graph) -> Oracle:
+        return SearchOracle(graph, self._options)
 
 
 def search_scratch(graph: Graph) -> Scratch:
-    return new_scratch(graph.node_count, graph.edge_count, len(graph.arcs.forward.head))
+    """Working memory for one search of this graph at a time."""
+    return new_scratch(graph.node_count, graph.edge_count, arc_count=len(graph.arcs.forward.head))
