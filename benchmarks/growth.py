@@ -11,14 +11,24 @@ import pandas
 import neo4j_frp as frp
 from benchmarks.common import arguments, grid, in_new_process, network, peak_bytes, print_table, timed
 
+COPIES = (1, 10)
+LINK_WEIGHT = 1000
+
 
 def copies(graph: frp.Graph, count: int) -> frp.Graph:
-    n, start = graph.node_count, graph.node_count * np.arange(count)
-    gates = np.random.default_rng(0).integers(n, size=20)
-    here, there = (np.add.outer(each, gates).ravel() for each in (start, np.roll(start, 1)))
-    tail, head = (np.add.outer(start, end).ravel() for end in (graph.tail, graph.head))
-    weight = np.r_[np.tile(graph.weight, count), np.full(2 * len(here), 1000)].astype(np.int64)
-    return frp.Graph.from_edges(np.r_[tail, here, there] + 1, np.r_[head, there, here] + 1, weight)
+    """So many copies in a ring. Twenty nodes of each are linked both ways to the same nodes of the next."""
+    first_node = graph.node_count * np.arange(count)  # of each copy
+    own_tails = np.add.outer(first_node, graph.tail).ravel()
+    own_heads = np.add.outer(first_node, graph.head).ravel()
+
+    linked_nodes = np.random.default_rng(0).integers(graph.node_count, size=20)
+    here = np.add.outer(first_node, linked_nodes).ravel()
+    there = np.add.outer(np.roll(first_node, 1), linked_nodes).ravel()
+
+    tail = np.concatenate([own_tails, here, there])
+    head = np.concatenate([own_heads, there, here])
+    weight = np.concatenate([np.tile(graph.weight, count), np.full(2 * len(here), LINK_WEIGHT)])
+    return frp.Graph.from_edges(tail + 1, head + 1, weight.astype(np.int64))  # DIMACS counts from 1
 
 
 def write(graph: frp.Graph, file: Path) -> None:
@@ -26,11 +36,14 @@ def write(graph: frp.Graph, file: Path) -> None:
     if file.suffix == ".csv":
         frame.to_csv(file, index=False)
     elif file.suffix == ".gr":
-        frame.assign(a="a")[["a", *frame]].to_csv(file, sep=" ", index=False, header=False)
+        frame.insert(0, "line type", "a")
+        frame.to_csv(file, sep=" ", index=False, header=False)
     elif file.suffix == ".xlsx":
         frame.to_excel(file, index=False)
+    elif file.suffix == ".gml":
+        networkx.write_gml(graph.to_networkx(), file)
     else:
-        getattr(networkx, f"write_{file.suffix[1:]}")(graph.to_networkx(), file)
+        networkx.write_graphml(graph.to_networkx(), file)
 
 
 PEERS: dict[str, Callable[[Path], object]] = {
@@ -49,31 +62,58 @@ JOBS: dict[str, Callable[[frp.Graph], object]] = {
 
 
 def measure(job: str | None, file: Path) -> tuple[float, int]:
-    """Seconds, and the bytes that it adds to the peak of a process with its kernels loaded."""
+    """Run a job on a saved oracle's graph or, without a job, read a graph file.
+
+    Return the seconds, and the bytes that it adds to the peak of a process with its kernels loaded.
+    """
     for each in JOBS.values():
         each(grid(12))
     before = peak_bytes()
-    seconds = timed(JOBS[job], frp.load_oracle(file).graph)[0] if job else timed(frp.read_graph, file)[0]
+    if job is None:
+        seconds, _ = timed(frp.read_graph, file)
+    else:
+        seconds, _ = timed(JOBS[job], frp.load_oracle(file).graph)
     return seconds, peak_bytes() - before
 
 
-def row(title: str, job: str | None, files: list[Path], peer: object = "") -> list[object]:
-    (short, small), (long, large) = (in_new_process(measure, job, file) for file in files)
-    versus = peer and f"{timed(peer, files[0])[0] / short:.2g}x"
-    return [title, f"{short:.2f}; {long:.1f}", f"{small / 1e6:,.0f}; {large / 1e6:,.0f}", versus]
+def row(title: str, job: str | None, files: list[Path], peer: Callable | None = None) -> list[str]:
+    one_copy, ten_copies = files
+    seconds, size = in_new_process(measure, job, one_copy)
+    tenfold_seconds, tenfold_size = in_new_process(measure, job, ten_copies)
+    versus = ""
+    if peer is not None:
+        peer_seconds, _ = timed(peer, one_copy)
+        versus = f"{peer_seconds / seconds:.2g}x"
+    times = f"{seconds:.2f}; {tenfold_seconds:.1f}"
+    sizes = f"{size / 1e6:,.0f}; {tenfold_size / 1e6:,.0f}"
+    return [title, times, sizes, versus]
+
+
+def reading_rows(large: frp.Graph, small: frp.Graph, folder: Path) -> list[list[str]]:
+    """Only the fast formats get the large network."""
+    rows = []
+    for suffix, peer in PEERS.items():
+        graph = large if suffix in (".csv", ".gr") else small
+        files = []
+        for count in COPIES:
+            file = folder / f"{count}{suffix}"
+            write(copies(graph, count), file)
+            files.append(file)
+        rows.append(row(f"Read `{suffix}`", job=None, files=files, peer=peer))
+    return rows
+
+
+def job_rows(graph: frp.Graph, folder: Path) -> list[list[str]]:
+    saved_oracles = []
+    for count in COPIES:
+        saved = folder / str(count)
+        frp.build_oracle(copies(graph, count), "search").save(saved)
+        saved_oracles.append(saved)
+    return [row(job, job=job, files=saved_oracles) for job in JOBS]
 
 
 if __name__ == "__main__":
     large, small = map(network, arguments(__doc__).networks)
-    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for suffix, peer in PEERS.items():
-            files = [Path(folder, f"{count}{suffix}") for count in (1, 10)]
-            for file in files:
-                write(copies(large if suffix in (".csv", ".gr") else small, int(file.stem)), file)
-            rows.append(row(f"Read `{suffix}`", None, files, peer))
-        saved = [Path(folder, str(count)) for count in (1, 10)]
-        for each in saved:
-            frp.build_oracle(copies(large, int(each.name)), "search").save(each)
-        rows += [row(job, job, saved) for job in JOBS]
+        rows = reading_rows(large, small, Path(folder)) + job_rows(large, Path(folder))
     print_table(["job", "seconds: once; ten times", "MB", "vs peer"], rows)

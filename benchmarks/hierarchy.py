@@ -14,13 +14,20 @@ from benchmarks.common import DATA, Scipy, connected_pairs, network, print_table
 
 COORDINATES = DATA / "new-york" / "NY-rebuilt.co.xz"
 BLOCKS = 10  # contestants take turns, so that a noisy moment hits them all
+SLOW_CONTESTANTS = ("search", "scipy")
+ROUTINGKIT_INFINITY = 2**31 - 1
+
+Query = tuple[int, int, list[int]]  # source, target and failed edges
+Times = dict[str, np.ndarray]  # contestant -> microseconds for each query
 
 
 class RoutingKit:
     """Inertial order; a query updates the shared metric, runs, and restores it."""
 
     def __init__(self, graph: frp.Graph, longitude: list[float], latitude: list[float]) -> None:
-        tail, head, self.weights = graph.tail.tolist(), graph.head.tolist(), graph.weight.astype(int).tolist()
+        tail = graph.tail.tolist()
+        head = graph.head.tolist()
+        self.weights = graph.weight.astype(int).tolist()
         order = rk.compute_order_inertial(graph.node_count, tail, head, latitude, longitude)
         self.cch = rk.CCH(order, tail, head, False)
         self.metric = rk.CCHMetric(self.cch, self.weights)
@@ -31,8 +38,9 @@ class RoutingKit:
     def distance(self, s: int, t: int, failed: list[int]) -> float:
         if failed:
             self.query = None  # the metric cannot change while a query object lives
-            self.updater.apply(self.metric, dict.fromkeys(failed, 2**31 - 1))
-        self.query = self.query or rk.CCHQuery(self.metric)
+            self.updater.apply(self.metric, dict.fromkeys(failed, ROUTINGKIT_INFINITY))
+        if self.query is None:
+            self.query = rk.CCHQuery(self.metric)
         distance = self.query.run(s - self.first_key, t - self.first_key).distance
         if failed:
             self.query = None
@@ -40,81 +48,113 @@ class RoutingKit:
         return math.inf if distance is None else distance
 
 
-def coordinates(graph: frp.Graph) -> list[list[float]]:
-    if not COORDINATES.exists():  # the grid that stands in
-        return [each.tolist() for each in np.divmod(np.arange(graph.node_count), 300.0)]
-    return (np.loadtxt(COORDINATES, comments=("c", "p"), usecols=(2, 3)).T / 1e6).tolist()
+def coordinates(graph: frp.Graph) -> tuple[list[float], list[float]]:
+    """The nodes' longitudes and latitudes."""
+    if COORDINATES.exists():
+        longitude, latitude = np.loadtxt(COORDINATES, comments=("c", "p"), usecols=(2, 3)).T / 1e6
+    else:  # of the grid that stands in
+        longitude, latitude = np.divmod(np.arange(graph.node_count), 300.0)
+    return longitude.tolist(), latitude.tolist()
 
 
-def scenarios(oracle: frp.Oracle, count: int) -> dict[str, list[tuple]]:
-    graph, csr, rng = oracle.graph, oracle.graph.arcs.forward, random.Random(3)
+def district(graph: frp.Graph, key: int, size: int) -> list[int]:
+    """The numbers of about so many nodes around one, found breadth first."""
+    csr = graph.arcs.forward
+    nodes = [graph.keys.node(key)]
+    seen = set(nodes)
+    for node in nodes:
+        if len(nodes) >= size:
+            break
+        neighbours = csr.head[csr.first_out[node] : csr.first_out[node + 1]].tolist()
+        new = set(neighbours) - seen
+        nodes += sorted(new)
+        seen |= new
+    return nodes
+
+
+def edges_near(graph: frp.Graph, key: int, count: int) -> list[int]:
+    csr = graph.arcs.forward
+    edges = []
+    for node in district(graph, key, count):
+        edges += csr.edge[csr.first_out[node] : csr.first_out[node + 1]].tolist()
+    return edges[:count]
+
+
+def edges_into_district(graph: frp.Graph, key: int, size: int) -> list[int]:
+    inside = np.zeros(graph.node_count, bool)
+    inside[district(graph, key, size)] = True
+    return np.flatnonzero(inside[graph.head] & ~inside[graph.tail]).tolist()
+
+
+def scenarios(oracle: frp.Oracle, count: int) -> dict[str, list[Query]]:
+    """The queries of each row of the table. The slow rows have a tenth as many."""
+    graph = oracle.graph
+    rng = random.Random(3)
     pairs = connected_pairs(graph, count)
-    routes = {pair: oracle.route(*pair) for pair in pairs}
+    few_pairs = pairs[: count // 10]
 
-    def district(key: int, size: int) -> list[int]:
-        nodes = [graph.keys.node(key)]
-        seen = set(nodes)
-        for u in nodes:
-            if len(nodes) >= size:
-                break
-            new = set(csr.head[csr.first_out[u] : csr.first_out[u + 1]].tolist()) - seen
-            nodes += sorted(new)
-            seen |= new
-        return nodes
+    def ten_off_the_route(s: int, t: int) -> list[int]:
+        candidates = set(rng.sample(range(graph.edge_count), 30))
+        return list(candidates - set(oracle.route(s, t).edges))[:10]
 
-    def cluster(key: int) -> list[int]:
-        return [
-            e for u in district(key, 100) for e in csr.edge[csr.first_out[u] : csr.first_out[u + 1]].tolist()
-        ][:100]
+    def hundred_clustered(s: int, t: int) -> list[int]:
+        centre = rng.choice(oracle.route(s, t).nodes)
+        return edges_near(graph, centre, 100)
 
-    def wall(key: int, size: int) -> list[int]:
-        inside = np.zeros(graph.node_count, bool)
-        inside[district(key, size)] = True
-        return np.flatnonzero(inside[graph.head] & ~inside[graph.tail]).tolist()
-
-    def elsewhere(pair: tuple) -> list[int]:
-        return list(set(rng.sample(range(graph.edge_count), 30)) - set(routes[pair].edges))[:10]
-
-    few = pairs[: count // 10]
-    return {
-        "none": [(*pair, []) for pair in pairs],
-        **{f"{k} on the route": route_failures(oracle, pairs, k) for k in (1, 3, 10)},
-        "10 off the route": [(*pair, elsewhere(pair)) for pair in pairs],
-        "100 clustered": [(*pair, cluster(rng.choice(routes[pair].nodes))) for pair in few],
-        **{
-            f"cut round {size:,} nodes": [(s, t, wall(t, size)) for s, t in few]
-            for size in (20, 2000, 50_000)
-        },
-    }
+    queries = {"none": [(s, t, []) for s, t in pairs]}
+    for failures in (1, 3, 10):
+        queries[f"{failures} on the route"] = route_failures(oracle, pairs, failures)
+    queries["10 off the route"] = [(s, t, ten_off_the_route(s, t)) for s, t in pairs]
+    queries["100 clustered"] = [(s, t, hundred_clustered(s, t)) for s, t in few_pairs]
+    for size in (20, 2000, 50_000):
+        queries[f"cut round {size:,} nodes"] = [
+            (s, t, edges_into_district(graph, t, size)) for s, t in few_pairs
+        ]
+    return queries
 
 
-def race(contestants: dict[str, Callable[..., float]], queries: list[tuple]) -> dict[str, np.ndarray]:
-    """Microseconds for each query. The slow contestants get every tenth of a long list."""
-    times: dict[str, list[float]] = {name: [] for name in contestants}
+def race(contestants: dict[str, Callable[..., float]], queries: list[Query]) -> Times:
+    """Time each query, and compare the answers. The slow contestants get a tenth of a long list."""
+    seconds: dict[str, list[float]] = {name: [] for name in contestants}
     for block in range(BLOCKS):
-        part, expected = queries[block::BLOCKS], None
+        block_queries = queries[block::BLOCKS]
+        expected = {}  # place in the block -> the first answer
         for name, distance in contestants.items():
-            share = part[: max(10, len(part) // 10)] if name in ("search", "scipy") else part
-            seconds, answers = zip(*(timed(distance, *query) for query in share), strict=True)
-            expected = expected or answers
-            assert answers == expected[: len(answers)], name
-            times[name] += seconds
-    return {name: 1e6 * np.array(each) for name, each in times.items()}
+            count = max(10, len(block_queries) // 10) if name in SLOW_CONTESTANTS else len(block_queries)
+            for place, query in enumerate(block_queries[:count]):
+                elapsed, answer = timed(distance, *query)
+                seconds[name].append(elapsed)
+                assert answer == expected.setdefault(place, answer), name
+    return {name: 1e6 * np.array(each) for name, each in seconds.items()}
 
 
-def plot(results: dict[str, dict[str, np.ndarray]], file: Path) -> None:
+def batch_microseconds(oracle: frp.Oracle, queries: list[Query]) -> float:
+    """The time for each query when `distances` gets them all at once."""
+    sources, targets, failed_edges = zip(*queries, strict=True)
+    oracle.distances(sources, targets, failed_edges)  # load the kernel
+    seconds, _ = timed(oracle.distances, sources, targets, failed_edges)
+    return 1e6 * seconds / len(queries)
+
+
+def table_row(scenario: str, times: Times, batch: float) -> list[str]:
+    row = [scenario]
+    for name in ("hierarchy", "RoutingKit"):
+        row.append(f"{times[name].mean():,.0f}")
+        row.append(f"{np.percentile(times[name], 99):,.0f}")
+    for name in ("RoutingKit", "search", "scipy"):
+        row.append(f"{times[name].mean() / times['hierarchy'].mean():.1f}x")
+    row.append(f"{batch:,.0f}")
+    return row
+
+
+def plot(results: dict[str, Times], file: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
     for name, marker in [("hierarchy", "o"), ("RoutingKit", "s"), ("search", "^"), ("scipy", "x")]:
-        axes.plot(
-            [times[name].mean() for times in results.values()],
-            list(results),
-            marker,
-            label=name,
-            markersize=8,
-        )
+        means = [times[name].mean() for times in results.values()]
+        axes.plot(means, list(results), marker, label=name, markersize=8)
     axes.set(xscale="log", xlabel="mean µs a query (less is better)", title="New York, by failed edges")
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
@@ -140,18 +180,12 @@ def main() -> None:
         "search": frp.build_oracle(graph, "search").distance,
         "scipy": Scipy(graph).distance,
     }
-    results, rows = {}, []
-    for name, queries in scenarios(oracle, args.pairs).items():
-        columns = list(zip(*queries, strict=True))
-        oracle.distances(*columns)
-        batch = 1e6 * timed(oracle.distances, *columns)[0] / len(queries)
-        results[name] = times = race(contestants, queries)
-        ours, theirs, *others = times.values()
-        tails = (
-            f"{each:,.0f}" for times in (ours, theirs) for each in (times.mean(), np.percentile(times, 99))
-        )
-        ratios = (f"{other.mean() / ours.mean():.1f}x" for other in (theirs, *others))
-        rows.append([name, *tails, *ratios, f"{batch:,.0f}"])
+    results = {}
+    rows = []
+    for scenario, queries in scenarios(oracle, args.pairs).items():
+        batch = batch_microseconds(oracle, queries)
+        results[scenario] = race(contestants, queries)
+        rows.append(table_row(scenario, results[scenario], batch))
     header = ["failures", "mean, µs", "p99", "RoutingKit", "p99", "vs RoutingKit", "vs search", "vs scipy"]
     print_table([*header, "`distances`, µs"], rows)
     if args.plot:
