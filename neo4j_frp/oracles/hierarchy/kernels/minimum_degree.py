@@ -14,7 +14,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 
 from neo4j_frp.kernels.csr import Flags, Ids, Ints
-from neo4j_frp.kernels.jit import bare_kernel, kernel
+from neo4j_frp.kernels.jit import inline, kernel
 
 _NO_CLIQUE: Final = -1
 _CONTRACTED: Final = -1  # as a degree in the heap
@@ -137,7 +137,7 @@ def _pop_least(heap: _Heap, degrees: _Degrees) -> int:
         heapq.heappush(heap, (degrees.bound[v], degrees.changed_at[v], v))
 
 
-@bare_kernel
+@inline
 def _make_clique(graph: _Remainder, pivot: int, members: Ids, start: int) -> None:
     """List all the pivot's neighbours at `members[start:]`. Its old cliques become part of this one."""
     end = start
@@ -159,7 +159,7 @@ def _make_clique(graph: _Remainder, pivot: int, members: Ids, start: int) -> Non
     graph.clique_size[pivot] = end - start
 
 
-@bare_kernel
+@inline
 def _count_outside(graph: _Remainder, pivot: int, clique: Ids) -> None:
     """Set `outside_count` for every older clique that shares a member with the pivot's."""
     for v in clique:
@@ -171,7 +171,7 @@ def _count_outside(graph: _Remainder, pivot: int, clique: Ids) -> None:
             graph.outside_count[other] -= 1
 
 
-@bare_kernel
+@inline
 def _join_clique(graph: _Remainder, pivot: int, v: int) -> int:
     """Put v in the pivot's clique, and drop from its lists what that covers. Return a bound on its degree."""
     first = graph.first[v]
