@@ -6,4 +6,14 @@ from neo4j_frp.oracles.options import EngineOptions
 
 
 class TableOptions(EngineOptions):
+    """The keyword options of `replacement_paths`, checked. An engine ignores those that it has no use for.
+
+    Attributes:
+        seed: Fixes the random choices of `weimann-yuster`.
+        memory_limit: The most bytes that the table and its engine may need.
+        error_probability: For `weimann-yuster`, the chance that a row's distance is too high.
+        alpha: For `weimann-yuster`, its trade-off between size and speed.
+        interval_size: For `interval`, how many nodes of the route make one interval.
+    """
+
     interval_size: StrictInt | None = Field(default=None, ge=2)

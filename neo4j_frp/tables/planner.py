@@ -1,29 +1,27 @@
-"""Choose a table engine and run it."""
+"""`replacement_paths`: check the request, choose a table engine and run it."""
 
-from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import is_integer
+from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.oracles.budget import Rejected
-from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
-from neo4j_frp.oracles.options import MOST_FAULTS, OracleOptions
-from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
-from neo4j_frp.oracles.zones import ZonedOracle
+from neo4j_frp.oracles.options import MOST_FAULTS
+from neo4j_frp.tables.answers import Answers
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableOptions
-from neo4j_frp.tables.queries.engine import ask_oracle
+from neo4j_frp.tables.queries.engine import ask_oracle, hierarchy_beats_trees, solve_weimann_yuster
 from neo4j_frp.tables.several import solve_several
 from neo4j_frp.tables.table import Table
 from neo4j_frp.tables.trees.engine import Trees
 
 ENGINES = ("auto", "trees", "cubic", "interval", "hierarchy", "weimann-yuster")
+_ONE_FAILURE_ENGINES = ("hierarchy", "weimann-yuster")
 
-_TREES_WORK = 40  # about nanoseconds an edge of the graph
 
-
+@refuses_unknown_options
 def replacement_paths(
     graph: Graph | Oracle,
     source: Key,
@@ -31,25 +29,72 @@ def replacement_paths(
     faults: int = 1,
     fail: Literal["edges", "nodes"] = "edges",
     engine: str = "auto",
-    **options: Any,
+    *,
+    seed: int | None = None,
+    memory_limit: int | str | None = None,
+    error_probability: float | None = None,
+    alpha: float | None = None,
+    interval_size: int | None = None,
 ) -> Table:
-    """Find the best route for every set of up to `faults` failed edges (or nodes).
+    """Find the best route between two nodes for every set of up to `faults` failed edges (or nodes).
 
-    On road networks a one-failure table costs under one full shortest-path tree, and each further failure
-    multiplies that by up to the route's length. For many pairs, pass a `hierarchy` oracle in place of
-    its graph: it answers single failures wherever that is faster.
+    Every engine but `weimann-yuster` is exact.
 
-    The options are `memory_limit`; `interval_size` for the `interval` engine; and `error_probability`,
-    `alpha` and `seed` for `weimann-yuster`.
+    | Engine | Method |
+    |---|---|
+    | `trees` | Two shortest-path trees give all single failures on a route. More failures repeat that. |
+    | `hierarchy` | One query a row to the `hierarchy` oracle that is passed as `graph`. One failure only. |
+    | `cubic` | Theorem 1 of Vassilevska Williams, Woldeghebriel and Xu (2022), randomised version. |
+    | `interval` | Their Theorem 3, without its variant for positive weights. It traces detours by search. |
+    | `weimann-yuster` | One query a row to that oracle. It traces detours by search. One failure only. |
 
-    >>> graph = Graph.from_edges(["A", "B", "A"], ["B", "C", "B"], [1, 1, 5])
-    >>> [(row.failed, row.delta) for row in replacement_paths(graph, "A", "C").rows()]
-    [((0,), 4.0), ((1,), inf)]
-    >>> [row.failed for row in replacement_paths(graph, "A", "C", faults=2).cuts()]
-    [(1,), (0, 2)]
+    Args:
+        graph: A graph, or an oracle built on one. For many pairs, pass a `hierarchy` oracle: it answers
+            single failures wherever that is faster.
+        source: The key of the node at which the route starts.
+        target: The key of the node at which it ends.
+        faults: The most failures at once, from 1 to 1,000.
+        fail: What fails: `"edges"` or `"nodes"`.
+        engine: One of those above, or `"auto"`, which chooses among `trees`, `hierarchy` and `cubic`.
+        seed: Fixes the random choices of `weimann-yuster`. By default 0.
+        memory_limit: The most memory for a table of several failures, or for the engines `cubic`, `interval`
+            and `weimann-yuster`: bytes, or text such as `"2GB"`. By default the machine's.
+        error_probability: For `weimann-yuster`, the chance that a row's distance is too high. It is never too
+            low. By default 1e-6.
+        alpha: For `weimann-yuster`, a number above 0 and up to 1. Towards 1 its oracle is smaller and slower.
+        interval_size: For `interval`, how many nodes of the route make one interval, 2 or more. By default
+            about h^0.46, for a route of h edges.
+
+    Returns:
+        The table. If there is no route, its `route` is `None` and it has no rows.
+
+    Raises:
+        NotFoundError: The graph has no node `source` or `target`.
+        NegativeCycleError: The graph has a cycle of negative weight.
+        InputError: An argument cannot be used, the engine cannot take this request or these weights, or the
+            table would not fit in memory.
+
+    Cost:
+        On road networks, one failure costs about one full shortest-path search or less, and each further
+        failure multiplies that by up to the route's length. A route of h edges has about h^faults / faults!
+        rows, of about 350 bytes each.
+
+    Examples:
+        >>> graph = Graph.from_edges(["A", "B", "A"], ["B", "C", "B"], [1, 1, 5])
+        >>> [(row.failed, row.delta) for row in replacement_paths(graph, "A", "C").rows()]
+        [((0,), 4.0), ((1,), inf)]
+        >>> [row.failed for row in replacement_paths(graph, "A", "C", faults=2).cuts()]
+        [(1,), (0, 2)]
     """
     oracle = graph if isinstance(graph, Oracle) else build_oracle(graph, "search")
-    return plan_table(oracle, source, target, faults, fail, engine, TableOptions(**options))
+    options = TableOptions(
+        seed=seed,
+        memory_limit=memory_limit,
+        error_probability=error_probability,
+        alpha=alpha,
+        interval_size=interval_size,
+    )
+    return plan_table(oracle, source, target, faults=faults, fail=fail, engine=engine, options=options)
 
 
 def plan_table(
@@ -62,30 +107,38 @@ def plan_table(
     options: TableOptions,
     check_rows: CheckRows | None = None,
 ) -> Table:
-    """`check_rows` may refuse a table by its estimated rows, before the work starts."""
+    """As `replacement_paths`. `check_rows` may refuse a table by its estimated rows, before the work."""
     _check_request(oracle, faults, fail, engine)
-    graph, faults, nodes_fail = oracle.graph, int(faults), fail == "nodes"
-    s, t = graph.keys.node(source), graph.keys.node(target)
-    source, target = graph.keys.of([s, t])  # plain int or str, whatever was passed
-    table = partial(Table, oracle, source, target, faults, fail)
+    faults = int(faults)
+    keys = oracle.graph.keys
+    s = keys.node(source)
+    t = keys.node(target)
+    source, target = keys.of([s, t])  # plain int or str, whatever was passed
+    nodes_fail = fail == "nodes"
+
+    def table(engine_used: str, answers: Answers | None) -> Table:
+        return Table(oracle, source, target, faults=faults, fail=fail, engine=engine_used, answers=answers)
 
     if oracle.engine == "hierarchy" and faults == 1 and engine in ("auto", "hierarchy"):
         route = oracle.route(source, target)
-        if engine == "hierarchy" or not route or _queries_are_faster(oracle, len(route.edges)):
-            return table("hierarchy", route and ask_oracle(oracle, route, nodes_fail=nodes_fail))
-    graph = graph.leaving(s)
+        if route is None:
+            return table("hierarchy", None)
+        if engine == "hierarchy" or hierarchy_beats_trees(oracle, rows=len(route.edges)):
+            return table("hierarchy", ask_oracle(oracle, route, nodes_fail=nodes_fail))
+
+    graph = oracle.graph.leaving(s)  # a route may pass through no zone but the one at which it starts
     try:
-        if engine == "weimann-yuster":  # Corollary 1.2: the two ends join the hitting set
-            if not (route := build_oracle(graph, "search").route(source, target)):
-                return table(engine, None)
-            settings = OracleOptions(**options.model_dump(exclude={"interval_size"}), fail=fail)
-            sampled = WeimannYusterOracle.build(graph, settings, ends=(s, t))
-            return table(engine, ask_oracle(sampled, route, nodes_fail=nodes_fail))
+        if engine == "weimann-yuster":
+            return table(engine, solve_weimann_yuster(graph, source, target, fail=fail, options=options))
+
         trees = Trees(graph, s, t, nodes_fail=nodes_fail)
         root = trees.solve()
         if root is None or s == t or (faults == 1 and engine in ("auto", "trees")):
             return table("trees" if engine == "auto" else engine, root)
-        return table(*solve_several(trees, root, faults, engine, options, check_rows))
+        engine_used, answers = solve_several(
+            trees, root, faults=faults, engine=engine, options=options, check_rows=check_rows
+        )
+        return table(engine_used, answers)
     except Rejected as why:
         raise InputError(f"{why} {why.remedy}, or use engine='auto' in place of {engine!r}.") from None
 
@@ -99,14 +152,7 @@ def _check_request(oracle: Oracle, faults: int, fail: str, engine: str) -> None:
         raise InputError(
             f"Cannot use faults={short_repr(faults)}. Give the most failures in a row: 1 to {MOST_FAULTS}."
         )
-    if engine in ("hierarchy", "weimann-yuster") and faults > 1:
+    if engine in _ONE_FAILURE_ENGINES and faults > 1:
         raise InputError(f"The {engine} table engine is for one failure. Use faults=1, or engine='auto'.")
     if engine == "hierarchy" and oracle.engine != "hierarchy":
         raise InputError("The hierarchy table engine needs a hierarchy oracle. Build one, and pass that.")
-
-
-def _queries_are_faster(oracle: Oracle, rows: int) -> bool:
-    oracle = oracle.inner if isinstance(oracle, ZonedOracle) else oracle
-    assert isinstance(oracle, HierarchyOracle)
-    # One pair's queries find their arcs in the processor's cache, which halves their cost.
-    return rows * oracle.work(oracle.arcs_per_sweep, 1) / 2 < _TREES_WORK * oracle.graph.edge_count

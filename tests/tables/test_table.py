@@ -1,9 +1,13 @@
+"""`Table` and the arguments of `replacement_paths`."""
+
 import math
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import neo4j_frp as frp
-from tests.reference import random_case
+from tests.tables.strategies import cases_with_ends
 
 GRAPH = frp.Graph.from_edges(list("AAAB"), list("BBBC"), [1, 2, 7, 1])
 
@@ -18,23 +22,25 @@ def test_rows_and_sets_of_failures():
 
 
 def test_auto_asks_a_hierarchy_only_where_that_is_faster():
-    ring = frp.build_oracle(
-        frp.Graph.from_edges(range(9000), [*range(1, 9000), 0], directed=False), "hierarchy"
-    )
-    short, long = (frp.replacement_paths(ring, 0, target) for target in (10, 4000))
+    ring = frp.Graph.from_edges(range(9000), [*range(1, 9000), 0], directed=False)
+    hierarchy = frp.build_oracle(ring, "hierarchy")
+    short = frp.replacement_paths(hierarchy, 0, 10)
+    long = frp.replacement_paths(hierarchy, 0, 4000)
     assert (short.engine, short.rows()[0].distance) == ("hierarchy", 8990)
     assert (long.engine, long.rows()[0].distance) == ("trees", 5000)
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
-def test_more_failures_than_the_table_holds_are_still_exact(fail):
-    for seed in range(60):
-        case, rng = random_case("negative", seed)
-        s, t = case.nodes[0], case.nodes[-1]
-        failed = rng.choices(range(len(case.edges)) if fail == "edges" else case.nodes, k=3)
-        table = frp.replacement_paths(case.graph(), s, t, fail=fail)
-        assert table.distance(failed) == case.distance(s, t, **{f"failed_{fail}": failed})
-        case.check_route(table.detour(failed), s, t, **{f"failed_{fail}": failed})
+@settings(max_examples=60)
+@given(data=st.data())
+def test_more_failures_than_the_table_holds_are_still_exact(fail, data):
+    case, s, t = data.draw(cases_with_ends("negative"))
+    everything = range(len(case.edges)) if fail == "edges" else case.nodes
+    failed = data.draw(st.lists(st.sampled_from(everything), min_size=3, max_size=3))
+    failures = {f"failed_{fail}": failed}
+    table = frp.replacement_paths(case.graph(), s, t, fail=fail)
+    assert table.distance(failed) == case.distance(s, t, **failures)
+    case.check_route(table.detour(failed), s, t, **failures)
 
 
 @pytest.mark.parametrize(

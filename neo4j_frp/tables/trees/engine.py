@@ -1,4 +1,8 @@
-"""The `trees` engine: all single failures on a route from two shortest-path trees."""
+"""The `trees` engine: all single failures on a route, from two shortest-path trees.
+
+`kernels/two_trees.py` explains the method. This module lends the kernel its working memory, closes the edges
+that have already failed, and turns its result into `Answers`.
+"""
 
 from functools import cached_property
 
@@ -12,70 +16,103 @@ from neo4j_frp.kernels.dijkstra import tightened, tree_to
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.tables.answers import NOTHING, Answers
-from neo4j_frp.tables.trees.kernels.single_failures import new_scratch, single_failures
+from neo4j_frp.tables.trees.kernels.single_failures import SingleFailures, new_scratch, single_failures
 
 # Their arrays always have the same types: a graph's are read-only, and scratch and lists of failures are not.
-_single_failures, _reclose = checked_once(single_failures), checked_once(reclose)
+_single_failures = checked_once(single_failures)
+_reclose = checked_once(reclose)
+
+# Distances from s guide the searches as far as t, and further by this share of its distance.
+_GUIDED_BEYOND_TARGET = 0.2
 
 
 class Trees:
-    """One pair on one graph. Any number of threads may ask it at once."""
+    """Single failures between the nodes s and t of one graph. Any number of threads may ask at once."""
 
     def __init__(self, graph: Graph, s: int, t: int, *, nodes_fail: bool) -> None:
-        self.graph, self.s, self.t, self.nodes_fail = graph, s, t, nodes_fail
-        self._sizes = graph.node_count, graph.edge_count, len(graph.arcs.forward.head)
-        self._pool = ScratchPool()
+        self.graph = graph
+        self.s = s
+        self.t = t
+        self.nodes_fail = nodes_fail
+        self._margin = 1 if nodes_fail else 0
+        self._scratch_sizes = (graph.node_count, graph.edge_count, len(graph.arcs.forward.head))
+        self._closable_arcs = ScratchPool()
 
     def solve(self, failed: Ids = NOTHING, skip: Ids = NOTHING) -> Answers | None:
-        """A shortest route without the failed, and the way round each part of it that is not in `skip`.
+        """A shortest route without `failed`, and the way round each part of it that is not in `skip`.
 
-        O(m log n), plus a guided search for each failure whose lower bound is no real path. That takes
-        one-way edges or zero-weight cycles, and is rare on roads.
+        Both list edges or, when nodes fail, nodes. The result is `None` if there is no route.
+
+        It takes O(m log n), plus a guided search for each failure whose lower bound is no real path. That
+        takes one-way edges or zero-weight cycles, and is rare on roads.
         """
-        graph, margin = self.graph, int(self.nodes_fail)
-        scratch = graph.scratch.borrow(new_scratch, *self._sizes)
-        copy = self._pool.borrow(_Copy, self) if len(failed) else None
-        arcs = copy.without(failed) if copy else graph.arcs[:2]
-        nodes, edges, lengths, spans, pool, scanned = _single_failures(
-            *arcs, graph.weight, scratch, self.s, self.t, margin, skip
-        )
-        graph.scratch.give_back(new_scratch, scratch)
-        if copy:
-            self._pool.give_back(_Copy, copy)
+        if len(failed):
+            arcs = self._closable_arcs.borrow(_ClosableArcs, self)
+            arcs.close_only(failed)
+            found = self._run_kernel(arcs.forward, arcs.backward, skip)
+            self._closable_arcs.give_back(_ClosableArcs, arcs)
+        else:
+            found = self._run_kernel(self.graph.arcs.forward, self.graph.arcs.backward, skip)
+        if not found.reachable:
+            return None
+
+        edges = found.edges
+        detours = found.detours
+        detour_edges = found.detour_edges
+        margin = self._margin  # the kernel's first failed node is s, which has no place in `Answers`
 
         def path(place: int) -> Ids:
-            leaves, rejoins, start, stop = spans[place + margin]
-            return np.concatenate((edges[:leaves], pool[start:stop], edges[rejoins:]))
+            leaves, rejoins, start, stop, _ = detours.item(place + margin)
+            return np.concatenate((edges[:leaves], detour_edges[start:stop], edges[rejoins:]))
 
-        failing = nodes[1:-1] if margin else edges
-        return Answers(edges, failing, lengths[margin:], path, scanned) if len(nodes) else None
+        failing = found.nodes[1:-1] if self.nodes_fail else edges
+        return Answers(edges, failing, found.lengths[margin:], path, found.scanned)
 
     def arcs_without(self, failed: Ids) -> Csr:
-        return _Copy(self).without(failed)[0] if len(failed) else self.graph.arcs.forward
+        """The forward arcs with these edges (or nodes) closed, for the caller to keep."""
+        if not len(failed):
+            return self.graph.arcs.forward
+        arcs = _ClosableArcs(self)
+        arcs.close_only(failed)
+        return arcs.forward
 
     @cached_property
-    def tight(self) -> tuple[Csr, Csr]:
-        """The arcs priced by distance from s, which keeps each tree into t in an ellipse round the route."""
-        forward, backward, _ = self.graph.arcs
-        dist = tree_to(forward, self.s, self.t, beyond=0.2).dist
-        return tightened(forward, dist), tightened(backward, dist, reversed=True)
+    def guided_arcs(self) -> tuple[Csr, Csr]:
+        """The forward and backward arcs, each weighing only what it adds to the distance from s.
+
+        Shortest routes stay the same, but a tree into t stays in an ellipse round the route.
+        """
+        arcs = self.graph.arcs
+        dist = tree_to(arcs.forward, self.s, self.t, beyond=_GUIDED_BEYOND_TARGET).dist
+        return tightened(arcs.forward, dist), tightened(arcs.backward, dist, reversed=True)
+
+    def _run_kernel(self, forward: Csr, backward: Csr, skip: Ids) -> SingleFailures:
+        graph = self.graph
+        scratch = graph.scratch.borrow(new_scratch, *self._scratch_sizes)
+        found = _single_failures(forward, backward, graph.weight, scratch, self.s, self.t, self._margin, skip)
+        graph.scratch.give_back(new_scratch, scratch)
+        return found
 
 
-class _Copy:
-    """One thread's own weights."""
+class _ClosableArcs:
+    """One thread's copy of the guided arcs, in which it closes one set of failures after another."""
 
     def __init__(self, trees: Trees) -> None:
-        self._graph, self._nodes_fail, self._closed = trees.graph, trees.nodes_fail, NOTHING
-        forward, backward = trees.tight
-        out, into = forward.weight.copy(), backward.weight.copy()
-        self._closures = Closures(forward, backward, trees.graph.tail, trees.graph.head, out, into)
-        self._arcs = (
-            forward._replace(weight=frozen(out.view())),
-            backward._replace(weight=frozen(into.view())),
-        )
+        graph = trees.graph
+        self._graph = graph
+        self._nodes_fail = trees.nodes_fail
+        self._closed = NOTHING
 
-    def without(self, failed: Ids) -> tuple[Csr, Csr]:
-        failed = edges_at(self._graph, failed) if self._nodes_fail else failed
-        _reclose(self._closures, self._closed, failed)
-        self._closed = failed
-        return self._arcs
+        forward, backward = trees.guided_arcs
+        forward_weight = forward.weight.copy()
+        backward_weight = backward.weight.copy()
+        self._closures = Closures(forward, backward, graph.tail, graph.head, forward_weight, backward_weight)
+        # Read-only views of the copies have the types of a graph's own arcs, so the kernel compiles once.
+        self.forward = forward._replace(weight=frozen(forward_weight.view()))
+        self.backward = backward._replace(weight=frozen(backward_weight.view()))
+
+    def close_only(self, failed: Ids) -> None:
+        """Close these edges, or the edges at these nodes, and open all others."""
+        edges = edges_at(self._graph, failed) if self._nodes_fail else failed
+        _reclose(self._closures, self._closed, edges)
+        self._closed = edges
