@@ -60,13 +60,14 @@ def new_scratch(node_count: int, edge_count: int, arc_count: int) -> Scratch:
         heap=new_heap(2 * arc_count + node_count),
         stack=np.empty(2 * node_count, np.uint32),
     )
+    position, leaves, rejoins = np.empty((3, node_count), np.int32)
     return Scratch(
         dist=np.empty(node_count),
         via=np.empty(node_count, np.uint32),
         heap=new_heap(arc_count + 1),
-        position=np.empty(node_count, np.int32),
-        leaves=np.empty(node_count, np.int32),
-        rejoins=np.empty(node_count, np.int32),
+        position=position,
+        leaves=leaves,
+        rejoins=rejoins,
         search=search,
         slack=np.full(node_count, np.inf),
         seen=np.empty(node_count, np.bool_),
@@ -143,7 +144,8 @@ def _reset(route: RouteInGraph, scratch: Scratch, next_open: Ids, crossings: Rec
         route.leaves[node] = NO_POSITION
         route.rejoins[node] = NO_POSITION
         scratch.seen[node] = False
-    scratch.search.via[:] = NONE
+    if route.margin:  # only the layer for failed nodes reads an entry before it has written it
+        scratch.search.via[:] = NONE
     for i, node in enumerate(route.nodes):
         route.position[node] = i
         route.leaves[node] = i

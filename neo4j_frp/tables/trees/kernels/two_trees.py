@@ -78,7 +78,7 @@ class RouteInGraph(NamedTuple):
 class Search(NamedTuple):
     """Working memory for a search outward from the route."""
 
-    via: Ids  # `_slot(node, layer)` -> the step that reached it; NONE before
+    via: Ids  # `_slot(node, layer)` -> the step that reached it; when nodes fail, NONE before
     slack: Floats  # `_slot(node, layer)` -> the slack of that path
     heap: Heap
     stack: Ids  # a list of nodes or edges, for one function at a time
