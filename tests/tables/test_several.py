@@ -51,7 +51,9 @@ def routed_trap(seed):
 def test_matches_the_reference(kind, fail, engine, data, faults, interval_size, rng):
     case, s, t = data.draw(cases_with_ends(kind, most_nodes=11))
     try:
-        table = frp.replacement_paths(case.graph(), s, t, faults, fail, engine, interval_size=interval_size)
+        table = frp.replacement_paths(
+            case.graph(), s, t, faults=faults, fail=fail, engine=engine, interval_size=interval_size
+        )
     except frp.InputError as error:
         if engine == "interval" and "floats" in kind and "would lose digits" in str(error):
             reject()  # its documented limit on tiny weights

@@ -138,7 +138,9 @@ def find_crossings(route: RouteInGraph, search: Search, next_open: Ids, crossing
     heap = search.heap
     size = 0
     for i in range(len(route.edges)):
-        size = _push_steps(route, search, size, route.nodes[i], _TREE_LAYER, 0.0, except_edge=route.edges[i])
+        size = _push_steps(
+            route, search, size, u=route.nodes[i], layer=_TREE_LAYER, slack=0.0, except_edge=route.edges[i]
+        )
 
     while size and _first_open(next_open, 0) < len(route.edges):
         slack = heap.key[0]
@@ -163,7 +165,7 @@ def find_crossings(route: RouteInGraph, search: Search, next_open: Ids, crossing
         if leaves[v] < 0:
             leaves[v] = leaves[u]
             search.via[_slot(v, _TREE_LAYER)] = _step(arc, _TREE_LAYER)
-            size = _push_steps(route, search, size, v, _TREE_LAYER, slack, except_edge=NONE)
+            size = _push_steps(route, search, size, u=v, layer=_TREE_LAYER, slack=slack, except_edge=NONE)
 
         # A path in the avoiding layer also avoids the node at `leaves[u]`, which is one failure earlier.
         first_avoided = leaves[u] + route.margin - layer
@@ -174,7 +176,9 @@ def find_crossings(route: RouteInGraph, search: Search, next_open: Ids, crossing
             slot = _slot(v, _AVOIDING_LAYER)
             if search.via[slot] == NONE:
                 search.via[slot] = step
-                size = _push_steps(route, search, size, v, _AVOIDING_LAYER, slack, except_edge=NONE)
+                size = _push_steps(
+                    route, search, size, u=v, layer=_AVOIDING_LAYER, slack=slack, except_edge=NONE
+                )
 
 
 @bare_kernel
