@@ -53,7 +53,7 @@ class Naming:
 
     def edge_ends(self, name: Any) -> tuple[Key, Key]:
         """The source and the target of the relationship with this element id."""
-        row = self.overlay.snapshot.ids.rows(name)[0]
+        row = min(self.overlay.snapshot.ids.rows(name))  # a query may return it in both directions
         source, target, _ = self.graph.edge(row)
         return source, target
 

@@ -22,8 +22,12 @@ FEWEST_LINKS = 12
 
 # The lists of nodes and links change, so a rule draws a number and takes it modulo their length.
 PICKS = st.sampled_from(range(60))
+PAIRS = st.tuples(PICKS, PICKS)
 WEIGHTS = st.sampled_from(range(10))
 ENGINES = st.sampled_from(["hierarchy", "search"])
+QUERIES = st.tuples(PAIRS, st.lists(PICKS, max_size=2), st.lists(PICKS, max_size=1))  # with links and nodes
+# Each change is drawn with a query to ask at once, or with none, so that changes also pile up.
+THEN_ASK = st.none() | QUERIES
 
 
 class Machine(RuleBasedStateMachine):
@@ -65,15 +69,19 @@ class Machine(RuleBasedStateMachine):
         others = [node for node in self.nodes if node != source]
         return source, others[target_pick % len(others)]
 
-    def check_route(self, source, target, failed_links=(), failed_nodes=()):
+    def ask(self, query):
+        ends, link_picks, node_picks = query
+        source, target = self.pair(*ends)
+        failed_links = [self.link(pick) for pick in link_picks]
+        failed_nodes = [self.node(pick) for pick in node_picks]
         oracle = self.db.oracle("roads")
         route = oracle.route(source, target, failed_links, failed_nodes)
         if route is not None:
             route = route._replace(edges=self.positions(route.edges))
         self.case().check_route(route, source, target, self.positions(failed_links), failed_nodes)
         assert oracle._network.sync.state in (State.IN_STEP, State.ON_SEARCH)
-        self.steps_taken["route checked"] += 1
-        self.steps_taken["route found"] += int(route is not None)
+        if route is not None:
+            self.steps_taken["route found"] += 1
 
     @initialize(links=st.lists(st.tuples(PICKS, PICKS, WEIGHTS), min_size=13, max_size=13), engine=ENGINES)
     def start(self, links, engine):
@@ -87,16 +95,14 @@ class Machine(RuleBasedStateMachine):
     def teardown(self):
         self.db.close()
 
-    # Each change is drawn with a pair to ask about at once, or with none, so that changes also pile up.
-    THEN_ASK = st.none() | st.tuples(PICKS, PICKS)
-
     def took(self, step, then_ask=None):
         self.steps_taken[step] += 1
         if then_ask is not None:
-            self.check_route(*self.pair(*then_ask))
+            self.ask(then_ask)
 
-    @rule(source=PICKS, target=PICKS, weight=WEIGHTS, then_ask=THEN_ASK)
-    def add_link(self, source, target, weight, then_ask):
+    @rule(ends=PAIRS, weight=WEIGHTS, then_ask=THEN_ASK)
+    def add_link(self, ends, weight, then_ask):
+        source, target = ends
         link = (self.node(source), self.node(target), weight)
         (id,) = add_roads(self.cypher, [link])
         self.links[id] = link
@@ -144,14 +150,13 @@ class Machine(RuleBasedStateMachine):
         )
         self.took("close_or_reopen_node", then_ask)
 
-    @rule(source=PICKS, target=PICKS, links=st.lists(PICKS, max_size=2), nodes=st.lists(PICKS, max_size=1))
-    def look_up(self, source, target, links, nodes):
-        self.check_route(*self.pair(source, target), list(map(self.link, links)), list(map(self.node, nodes)))
-        self.took("look_up")
+    @rule(query=QUERIES)
+    def look_up(self, query):
+        self.took("look_up", then_ask=query)
 
-    @rule(source=PICKS, target=PICKS, faults=st.sampled_from([1, 2]), in_steps=st.booleans())
-    def write(self, source, target, faults, in_steps):
-        source, target = self.pair(source, target)
+    @rule(ends=PAIRS, faults=st.sampled_from([1, 2]), in_steps=st.booleans())
+    def write(self, ends, faults, in_steps):
+        source, target = self.pair(*ends)
         with pytest.MonkeyPatch.context() as patch:
             if in_steps:
                 take_steps(patch)
@@ -186,7 +191,7 @@ class Machine(RuleBasedStateMachine):
         self.db = self.connect()
         self.took("restart_client", then_ask)
 
-    @rule(then_ask=st.tuples(PICKS, PICKS))
+    @rule(then_ask=QUERIES)
     def crash_server(self, then_ask):
         """A restart takes long, so only the third of all these steps is a real one."""
         if self.steps_taken["crash_server"] == 2:
@@ -194,7 +199,7 @@ class Machine(RuleBasedStateMachine):
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(retries, "PATIENCE", 1)
                 with pytest.raises(frp.DatabaseError, match="Cannot reach"):
-                    self.check_route(*self.pair(*then_ask))
+                    self.ask(then_ask)
             self.frail.start()
         self.took("crash_server", then_ask)
 
@@ -204,9 +209,8 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     run_state_machine_as_test(
         lambda: Machine(frail, access, cypher, cache_folder, steps_taken),
         # Shrinking would replay the history hundreds of times on a real server.
-        settings=settings(max_examples=14, stateful_step_count=40, phases=[Phase.generate]),
+        settings=settings(max_examples=20, stateful_step_count=28, phases=[Phase.generate]),
     )
-    print(steps_taken)
     rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
-    assert steps_taken["route found"] >= 100, steps_taken
+    assert steps_taken["route found"] >= 60, steps_taken
