@@ -3,8 +3,7 @@ site_description: Fault-tolerant shortest paths for Neo4j
 strict: true
 use_directory_urls: false # so that the built site also opens from disk
 
-# The site loads nothing from another host. That is why it has no web fonts, no `repo_url`, and no custom fence for
-# mermaid, for which Material would download a script. GitHub draws such a diagram; here its source is shown.
+# The site loads nothing from another host. That is why it has no web fonts, no `repo_url` and no mermaid.
 theme:
   name: material
   font: false

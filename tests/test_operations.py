@@ -1,0 +1,71 @@
+"""An operation is defined once. The example in CONTRIBUTING.md must give all that is promised there."""
+
+import re
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import pytest
+from fastapi.testclient import TestClient
+
+import neo4j_frp as frp
+from neo4j_frp.cli.output import print_result
+from neo4j_frp.operations.network import GraphNetwork
+from neo4j_frp.operations.served import SERVED
+from neo4j_frp.service import create_app, routes
+from neo4j_frp.service.cypher_config import config_keys
+
+TOKEN = "x" * 16
+
+
+@pytest.fixture
+def hops(monkeypatch):
+    text = (Path(__file__).parents[1] / "CONTRIBUTING.md").read_text()
+    (code,) = re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL)
+    module = ModuleType("hops")
+    monkeypatch.setitem(sys.modules, "hops", module)
+    exec(code, vars(module))
+    return module
+
+
+@pytest.mark.parametrize(
+    ("format", "words"),
+    [("text", ["hopCount", "────────", "2"]), ("json", ['[{"hopCount":', "2}]"]), ("csv", ["hopCount", "2"])],
+)
+def test_a_new_operation_runs_on_a_graph_and_prints_in_each_format(hops, capsys, format, words):
+    graph = frp.Graph.from_edges(["A", "A", "B"], ["C", "B", "C"])
+    request = hops.HopsRequest(source="A", target="C", failed_edges=[("A", "C")])
+    print_result(hops.run(GraphNetwork(graph), request), format)
+    assert capsys.readouterr().out.split() == words
+
+
+def test_a_new_operation_gets_a_route_that_checks_cyphers_keys(hops, roads, ids, driver, monkeypatch):
+    monkeypatch.setattr(routes, "SERVED", (hops.OPERATION,))
+    app = create_app(lambda name: frp.connect(driver, database=name), TOKEN)
+    with TestClient(app, headers={"Authorization": f"Bearer {TOKEN}"}) as http:
+
+        def ask(**body):
+            return http.post("/hops", json={"oracle": "roads", **body}).json()
+
+        assert ask(source="A", target="E") == {"hopCount": 4}
+        config = {"sourceNode": "A", "targetNode": "E", "failed": {"relationships": [ids[2]], "nodes": []}}
+        assert ask(cypherConfig=config) == {"hopCount": 3}
+        assert "Did you mean 'failed'" in ask(cypherConfig={"faild": []})["error"]
+
+
+def test_the_config_keys_of_each_procedure():
+    """They are promised, as the names in public.txt are."""
+    ends = {"sourceNode", "targetNode"}
+    table = {"faults", "fail", "engine", "memoryLimit", "intervalSize", "errorProbability", "alpha", "seed"}
+    demand = {"demand", "fail", "sample", "seed"}
+    promised = {
+        "route": ends | {"failed", "maxStaleness"},
+        "table": ends | table,
+        "write": ends | table | {"prefix"},
+        "paths": ends | {"k", "maxCost", "timeLimit"},
+        "prices": ends,
+        "criticality": demand | {"faults", "top", "hit", "groupProperty"},
+        "write-criticality": demand | {"prefix"},
+    }
+    keys = {operation.name: set(config_keys(operation)) for operation in SERVED}
+    assert {name: keys[name] for name in promised} == promised
