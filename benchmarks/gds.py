@@ -45,7 +45,7 @@ def install_gds(sandbox: Path) -> None:
     (sandbox / "conf" / "neo4j.conf").write_text("dbms.security.procedures.unrestricted=gds.*\n")
     present = set(map(artifact, jars.server_jars(LTS).iterdir()))
     with tempfile.TemporaryDirectory() as work:
-        jars._fetch(GDS, Path(work))
+        jars.fetch_jars(GDS, Path(work))
         for jar in Path(work, "lib").iterdir():
             if "2.13.9" in jar.name or artifact(jar) not in present:
                 shutil.copy(jar, sandbox / "plugins")

@@ -51,13 +51,16 @@ __all__ = [
 
 if TYPE_CHECKING:
     from neo4j_frp.analysis import (
+        Criticality,
+        Impact,
+        Trip,
+        criticality,
         iter_shortest_paths,
         k_shortest_paths,
         replacement_rows,
         two_way_groups,
         vickrey_prices,
     )
-    from neo4j_frp.analysis.criticality.study import Criticality, Impact, Trip, criticality
     from neo4j_frp.database import (
         Database,
         Handle,
@@ -76,13 +79,16 @@ else:
     # Imported on first use: Numba and the driver take most of a second, and `frp --help` needs neither.
     _NAMES_BY_MODULE = {
         "analysis": (
+            "Criticality",
+            "Impact",
+            "Trip",
+            "criticality",
             "iter_shortest_paths",
             "k_shortest_paths",
             "replacement_rows",
             "two_way_groups",
             "vickrey_prices",
         ),
-        "analysis.criticality.study": ("Criticality", "Impact", "Trip", "criticality"),
         "database": (
             "Database",
             "Handle",

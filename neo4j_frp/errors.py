@@ -64,7 +64,7 @@ class NegativeCycleError(InputError):
         repeats_an_edge = len(set(edges)) < len(edges)
         hint = " (an undirected edge can be walked both ways)" if repeats_an_edge else ""
         super().__init__(
-            f"The negative cycle {steps} weighs {stored(weight, 'g')}{hint}, so shortest "
+            f"The negative cycle {steps} weighs {stored_repr(weight, 'g')}{hint}, so shortest "
             "paths are undefined. Raise a weight on it, or remove one of its edges."
         )
 
@@ -89,7 +89,7 @@ def short_repr(value: object) -> str:
     return text[: _LONGEST_QUOTE - len("...")] + "..."
 
 
-def stored(value: object, number_format: str | None = None) -> str:
+def stored_repr(value: object, number_format: str | None = None) -> str:
     """Quote a value that comes from the graph, unless the caller may have no right to read it.
 
     Inside `hiding_values` the result is "(hidden)". Elsewhere it is that of `short_repr`, or of `format`

@@ -51,18 +51,13 @@ def on_all_cores(step: str, count: int, work: Callable[[int], object]) -> None:
 
 
 @contextmanager
-def alone() -> Iterator[None]:
+def on_this_thread() -> Iterator[None]:
     """Keep the jobs that are started inside the block on this thread."""
     token = _stay_on_thread.set(True)
     try:
         yield
     finally:
         _stay_on_thread.reset(token)
-
-
-def raise_if_cancelled() -> None:
-    """Another name for `stop_if_abandoned`, which also ends a task whose job has failed."""
-    stop_if_abandoned()
 
 
 class _Job:
@@ -106,7 +101,7 @@ class _Job:
     def _take_tasks(self, until: float = math.inf) -> None:
         """Do one task after another, until none is left or `time.monotonic()` passes `until`."""
         try:
-            with working_for(self._caller), alone():
+            with working_for(self._caller), on_this_thread():
                 for task in self._tasks:
                     stop_if_abandoned()
                     self._tasks_started = max(self._tasks_started, task + 1)

@@ -10,7 +10,7 @@ import pytest
 from neo4j_frp import workers
 from neo4j_frp.caller import Abandoned, Caller, seconds_left, stop_if_abandoned, working_for
 from neo4j_frp.environment import core_count
-from neo4j_frp.workers import alone, on_all_cores
+from neo4j_frp.workers import on_all_cores, on_this_thread
 from tests.waiting import eventually
 
 LONG_BUILD = """
@@ -59,7 +59,7 @@ def test_each_task_runs_once_on_some_core_and_progress_is_logged(caplog):
 
 
 def test_a_job_can_be_kept_on_one_thread(two_cores):
-    with alone():
+    with on_this_thread():
         assert threads_of_a_job() == {threading.get_ident()}
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from neo4j_frp import analysis
-from neo4j_frp.analysis.criticality.study import CriticalityOptions
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
 from neo4j_frp.database.naming import Naming
@@ -42,9 +42,26 @@ class FrozenOracle(Naming):
         check_rows: CheckRows | None = None,
     ) -> Table:
         an_end_is_closed = self._an_end_is_closed(source, target)
-        table = plan_table(self.oracle, source, target, faults, fail, engine, options, check_rows)
+        table = plan_table(
+            self.oracle,
+            source,
+            target,
+            faults=faults,
+            fail=fail,
+            engine=engine,
+            options=options,
+            check_rows=check_rows,
+        )
         if an_end_is_closed:
-            return Table(self.oracle, table.source, table.target, faults, fail, table.engine, answers=None)
+            return Table(
+                self.oracle,
+                table.source,
+                table.target,
+                faults=faults,
+                fail=fail,
+                engine=table.engine,
+                answers=None,
+            )
         return table
 
     def shortest_paths(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from neo4j_frp import analysis
-from neo4j_frp.analysis.criticality.study import CriticalityOptions
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database import catalog
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.live_table import LiveTable

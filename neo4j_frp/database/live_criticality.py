@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from neo4j_frp.analysis import Criticality
-from neo4j_frp.analysis.criticality.study import Impact, Trip
+from neo4j_frp.analysis import Criticality, Impact, Trip
 from neo4j_frp.database.naming import Naming, RelationshipName
 from neo4j_frp.graph import Key
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.analysis.criticality.study import CriticalityOptions
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_criticality import LiveCriticality

@@ -13,7 +13,7 @@ import numpy as np
 from neo4j_frp.errors import NegativeCycleError
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, reweighted
-from neo4j_frp.kernels.potentials import find_prices
+from neo4j_frp.kernels.potentials import find_potentials
 
 
 class Arcs(NamedTuple):
@@ -21,19 +21,19 @@ class Arcs(NamedTuple):
 
     forward: Csr  # the arcs out of each node
     backward: Csr  # the arcs into each node, turned round; `forward` itself when undirected
-    price: Floats | None  # node -> its potential; None when no weight is negative
+    potential: Floats | None  # node -> its potential; None when no weight is negative
 
     def raised(self, tail: Ids, head: Ids, weight: Floats) -> "Arcs":
         """The same arcs under other edge weights, none lower than those that the potentials were found for.
 
         The potentials then still hold, so they are not looked for again.
         """
-        if self.price is not None:
-            weight = _reduced_weights(tail, head, weight, self.price)
+        if self.potential is not None:
+            weight = _reduced_weights(tail, head, weight, self.potential)
         forward = reweighted(self.forward, weight)
         is_undirected = self.backward is self.forward
         backward = forward if is_undirected else reweighted(self.backward, weight)
-        return Arcs(forward, backward, self.price)
+        return Arcs(forward, backward, self.potential)
 
 
 def build_arcs(keys: Keys, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool) -> Arcs:
@@ -72,7 +72,7 @@ def _negative_edge_error(keys: Keys, tail: Ids, head: Ids, weight: Floats) -> Ne
 
 def _potentials_of(keys: Keys, csr: Csr, *, integral: bool) -> Floats:
     rounding_error = 0.0 if integral else float(np.finfo(np.float64).eps)
-    potentials, cycle_arcs = find_prices(csr, rounding_error)
+    potentials, cycle_arcs = find_potentials(csr, rounding_error)
     if len(cycle_arcs) == 0:
         return potentials
     nodes = keys.of(csr.tail[cycle_arcs])

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, stored
+from neo4j_frp.errors import InputError, stored_repr
 from neo4j_frp.graph.columns import Column, is_integer
 from neo4j_frp.kernels.csr import Floats
 
@@ -124,7 +124,7 @@ def _weight_error(edge: str, value: object, fix: str) -> InputError:
             f"{edge} has a weight beyond 2^53, where integers stop being exact. "
             "Use a coarser unit, or floats. To close an edge, use infinity."
         )
-    return InputError(f"{edge} has the weight {stored(value)}, which is not a usable number. {fix}")
+    return InputError(f"{edge} has the weight {stored_repr(value)}, which is not a usable number. {fix}")
 
 
 def _sum_of_largest(values: Floats, count: int) -> int:

@@ -48,12 +48,12 @@ def tree_to(csr: Csr, root: int, node: int, beyond: float = 0) -> Tree:
     return tree
 
 
-def tightened(csr: Csr, dist: Floats, *, reversed: bool = False) -> Csr:
+def tightened(csr: Csr, dist: Floats, *, backward: bool = False) -> Csr:
     """The same arcs, with the distances of `tree_to` as potentials, so that the tree's own arcs weigh 0.
 
-    With `reversed`, the arcs of `csr` point the other way than those that the tree was grown on.
+    With `backward`, the arcs of `csr` point the other way than those that the tree was grown on.
     """
-    if reversed:
+    if backward:
         weight = _reduced_weights(csr.head, csr.tail, csr.weight, dist)
     else:
         weight = _reduced_weights(csr.tail, csr.head, csr.weight, dist)

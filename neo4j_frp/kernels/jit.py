@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 import xxhash
 from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -98,5 +99,9 @@ def checked_once(compiled: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compile a small helper into each of its callers. Only a `bare_kernel` may get arrays from it."""
-    return cast(F, numba.njit(forceinline=True, _nrt=False)(function))  # type: ignore[call-overload]
+    """Compile a small helper into each of its callers. Only a `bare_kernel` may get arrays from it.
+
+    It gets no compiled entry point for Python, which would take longer to compile than the helper itself.
+    Called from Python, it runs as plain Python.
+    """
+    return register_jitable(forceinline=True, _nrt=False)(function)

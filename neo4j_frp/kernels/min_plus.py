@@ -19,7 +19,9 @@ _STRIP_BYTES: Final = 2048  # of each row; eight such pieces fit in the processo
 
 
 @kernel
-def sweep_down(source: Floats, before: Floats, after: Floats, out: Floats, low: int, high: int) -> None:
+def lower_rows_from_last(
+    source: Floats, before: Floats, after: Floats, out: Floats, low: int, high: int
+) -> None:
     """For columns c from `low` to `high`, and rows i from the last to the first, lower `out[i, c]` to
 
         the least of `source[q, c] + before[q, k] + after[i, k]` over i < q <= k <= c.
@@ -107,7 +109,7 @@ def least(a: Any, b: Any) -> Any:
 
 @inline
 def lowered(stored: Any, new: Any) -> Any:
-    """The lesser of two numbers, for writing back to where `stored` was read from.
+    """The lesser of two numbers, for writing back to where `stored_repr` was read from.
 
     Adding zero keeps LLVM from masking the store, which is slow on AMD processors.
     """

@@ -35,7 +35,7 @@ class _Tree(NamedTuple):
 
 
 @kernel
-def find_prices(csr: Csr, epsilon: float) -> tuple[Floats, Ids]:
+def find_potentials(csr: Csr, epsilon: float) -> tuple[Floats, Ids]:
     """Return the potentials, and the arcs of a negative cycle. The potentials hold if there are no such arcs.
 
     `epsilon` is the relative error of one addition: 0 for integers. A gain within the error gathered along

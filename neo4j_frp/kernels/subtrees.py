@@ -44,7 +44,7 @@ class Links(NamedTuple):
     tie_break: Ints  # arc -> its edge's random number, > 0
 
 
-class Rooted(NamedTuple):
+class PreorderTree(NamedTuple):
     """Room for one tree at a time. v is on the path to y if and only if `pre[v] <= pre[y] < end[v]`."""
 
     # The tree, as `grow_rooted` leaves it.
@@ -98,11 +98,11 @@ def draw_priorities(rng: np.random.Generator, node_count: int) -> NDArray[np.uin
     return frozen(np.log2(node_count / place).astype(np.uint8))
 
 
-def new_rooted(node_count: int, arc_count: int, *, floats: bool = False) -> Rooted:
+def new_preorder_tree(node_count: int, arc_count: int, *, floats: bool = False) -> PreorderTree:
     length_type = np.float64 if floats else np.int64
     dist, excess = np.empty((2, node_count), length_type)
     via, depth, pre, end, order, origin, settled = np.empty((7, node_count), np.uint32)
-    return Rooted(
+    return PreorderTree(
         dist=dist,
         via=via,
         depth=depth,
@@ -121,7 +121,7 @@ def new_rooted(node_count: int, arc_count: int, *, floats: bool = False) -> Root
 
 
 @bare_kernel
-def grow_rooted(out: Links, tree: Rooted, root: int) -> tuple[int, bool]:
+def grow_rooted(out: Links, tree: PreorderTree, root: int) -> tuple[int, bool]:
     """Fill `tree` with the shortest paths from the root, along the arcs of `out`.
 
     Return how many nodes the root reaches, and whether a tie is left that the tie breaks did not break.
@@ -141,7 +141,7 @@ def grow_rooted(out: Links, tree: Rooted, root: int) -> tuple[int, bool]:
 
 
 @bare_kernel
-def _dijkstra(out: Links, weight: Lengths, tree: Rooted, dist: Lengths, root: int) -> tuple[int, bool]:
+def _dijkstra(out: Links, weight: Lengths, tree: PreorderTree, dist: Lengths, root: int) -> tuple[int, bool]:
     """Fill `dist`, `tree.via` and `tree.settled`. Return how many are reached, and whether paths tied."""
     heap = tree.heap
     dist[:] = tree.far
@@ -171,7 +171,7 @@ def _dijkstra(out: Links, weight: Lengths, tree: Rooted, dist: Lengths, root: in
 
 
 @inline
-def _number_in_preorder(out: Links, tree: Rooted, root: int, count: int) -> None:
+def _number_in_preorder(out: Links, tree: PreorderTree, root: int, count: int) -> None:
     """Fill `pre`, `end`, `order` and `depth`, from `via` and the first `count` nodes of `settled`."""
     pre = tree.pre
     end = tree.end
@@ -200,7 +200,7 @@ def _number_in_preorder(out: Links, tree: Rooted, root: int, count: int) -> None
 
 
 @inline
-def _find_neighbour_spans(out: Links, tree: Rooted, count: int) -> None:
+def _find_neighbour_spans(out: Links, tree: PreorderTree, count: int) -> None:
     span = tree.neighbour_span
     for position in range(count):
         span[position].lowest = position
@@ -216,14 +216,14 @@ def _find_neighbour_spans(out: Links, tree: Rooted, count: int) -> None:
 
 
 @inline
-def _has_neighbour_outside(tree: Rooted, position: Any, start: int, end: int) -> bool:
+def _has_neighbour_outside(tree: PreorderTree, position: Any, start: int, end: int) -> bool:
     """Whether an arc joins this node to one outside a range of positions. For most nodes none does."""
     span = tree.neighbour_span
     return bool(span[position].lowest < start or span[position].highest >= end)
 
 
 @bare_kernel
-def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> None:
+def search_below(out: Links, into: Links, tree: PreorderTree, top: int, edge: int) -> None:
     """Fill `tree.excess` and `tree.origin` for the subtree of `top`, when something above it fails.
 
     `edge` is the tree's edge into `top`, which fails; or it is NONE, and `top` itself fails. `into` has the
@@ -246,7 +246,7 @@ def search_below(out: Links, into: Links, tree: Rooted, top: int, edge: int) -> 
 
 
 @inline
-def _enter_subtree(into: Links, tree: Rooted, start: int, end: int, failed_edge: int) -> int:
+def _enter_subtree(into: Links, tree: PreorderTree, start: int, end: int, failed_edge: int) -> int:
     """Push each node between these positions, by its best arc from outside. Return the heap's size."""
     heap_size = 0
     for position in range(start, end):
@@ -270,7 +270,7 @@ def _enter_subtree(into: Links, tree: Rooted, start: int, end: int, failed_edge:
 
 @inline
 def _settle_branch(
-    out: Links, tree: Rooted, start: int, end: int, branch_start: int, excess: Any, heap_size: int
+    out: Links, tree: PreorderTree, start: int, end: int, branch_start: int, excess: Any, heap_size: int
 ) -> int:
     """Settle the node at `branch_start` with this excess. Return the heap's new size.
 
@@ -308,7 +308,9 @@ def _settle_branch(
 
 
 @kernel
-def replace_tree_edges(out: Links, into: Links, tree: Rooted, count: int, targets: Ids) -> tuple[Ids, Ints]:
+def replace_tree_edges(
+    out: Links, into: Links, tree: PreorderTree, count: int, targets: Ids
+) -> tuple[Ids, Ints]:
     """Fail each tree edge on the way to a target in turn. `count` is the number of nodes in the tree.
 
     Return those edges, and the distances as [row of the failed edge, place in `targets`]. A last row, whose

@@ -54,7 +54,13 @@ def run(
 ) -> Handle:
     """`key_named` is for the command, whose sources are text that may stand for integers."""
     with holding(refresh.BUILDING):
-        built = store.build(request.name, request.projection, request.engine, request.options, key_named)
+        built = store.build(
+            request.name,
+            request.projection,
+            engine=request.engine,
+            options=request.options,
+            key_named=key_named,
+        )
     stop_if_abandoned()
     store.install(built, callers_transaction)
     return built.handle

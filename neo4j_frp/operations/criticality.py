@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import Field, StrictInt
 
-from neo4j_frp.analysis.criticality import study
+from neo4j_frp import analysis
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.caller import refuse_unless_in_time
 from neo4j_frp.errors import InputError
 from neo4j_frp.operations.network import FrozenNetwork, Network, Ranking
@@ -28,8 +29,8 @@ class CriticalityRequest(Request):
     group_property: str | None = None
     hit: StrictInt = Field(default=0, ge=0, le=1000, description="The trips to list for each row.")
 
-    def options(self) -> study.CriticalityOptions:
-        return study.CriticalityOptions(
+    def options(self) -> CriticalityOptions:
+        return CriticalityOptions(
             fail=self.fail, faults=self.faults, top=self.top, sample=self.sample, seed=self.seed
         )
 
@@ -128,7 +129,7 @@ class CriticalityResult(Printable):
             volume = number(self.ranking.unreachable_demand)
             yield f"A volume of {volume} has no route even now, and is left out."
 
-    def _impacts_with_trips(self) -> Iterator[tuple[study.Impact, list[study.Trip]]]:
+    def _impacts_with_trips(self) -> Iterator[tuple[analysis.Impact, list[analysis.Trip]]]:
         impacts = self.ranking.rows()
         for position, impact in enumerate(impacts):
             if not self.request.hit:
@@ -142,7 +143,7 @@ class CriticalityResult(Printable):
             yield impact, trips
 
 
-def _trip_record(trip: study.Trip) -> dict[str, Any]:
+def _trip_record(trip: analysis.Trip) -> dict[str, Any]:
     return {"source": trip.source, "target": trip.target, "volume": trip.volume, "delta": trip.delta}
 
 

@@ -10,7 +10,8 @@ from functools import cached_property
 from typing import Any, Literal, Protocol
 
 from neo4j_frp import analysis
-from neo4j_frp.analysis.criticality.study import Criticality, CriticalityOptions, Impact, Trip
+from neo4j_frp.analysis import Criticality, Impact, Trip
+from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.failures import edge_numbers
 from neo4j_frp.kernels.csr import Floats
@@ -161,7 +162,16 @@ class GraphNetwork:
         options: TableOptions,
         check_rows: CheckRows | None = None,
     ) -> Table:
-        return plan_table(self.oracle, source, target, faults, fail, engine, options, check_rows)
+        return plan_table(
+            self.oracle,
+            source,
+            target,
+            faults=faults,
+            fail=fail,
+            engine=engine,
+            options=options,
+            check_rows=check_rows,
+        )
 
     def shortest_paths(
         self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None

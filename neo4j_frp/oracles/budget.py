@@ -33,7 +33,7 @@ class Allowance(NamedTuple):
 
     engine: str
     memory_limit: int | None
-    besides: int  # bytes in use without its tables
+    other_bytes: int  # bytes in use without its tables
     auto: bool  # whether the planner chose it, and not the user
 
     def check(self, size: int, work: float = 0, about: str = "about") -> None:
@@ -41,7 +41,7 @@ class Allowance(NamedTuple):
 
         `about` is the word before the size in the message: "more than" suits a lower bound.
         """
-        total = size + self.besides
+        total = size + self.other_bytes
         engine = f"The {self.engine} engine"
         problem = too_large(total, self.memory_limit)
         if problem:

@@ -122,7 +122,7 @@ def build_oracle(
     options = OracleOptions(**given)
     if options.sources:
         graph.keys.nodes(list(options.sources))  # raises if one is not in the graph
-    return planned(graph, engine, options)
+    return plan_oracle(graph, engine, options)
 
 
 def check_engine(engine: str) -> None:
@@ -132,7 +132,7 @@ def check_engine(engine: str) -> None:
         raise InputError(f"There is no oracle engine {short_repr(engine)}.{suggest(str(engine), known)}")
 
 
-def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None = None) -> Oracle:
+def plan_oracle(graph: Graph, engine: str, options: OracleOptions, only: str | None = None) -> Oracle:
     """Do the work of `build_oracle`, whose arguments have been checked.
 
     With `only`, `auto` chooses between that engine and search, so that a live oracle keeps its engine.
@@ -144,7 +144,7 @@ def planned(graph: Graph, engine: str, options: OracleOptions, only: str | None 
     # This comes before zones are split, so that a negative cycle is reported with the user's keys.
     search = SearchOracle(graph, options)
     if len(graph.zone_nodes) > 0:
-        return ZonedOracle(graph, planned(split_zones(graph), engine, options, only))
+        return ZonedOracle(graph, plan_oracle(split_zones(graph), engine, options, only))
     if engine == "search":
         search.reason = "It was asked for."
         return search
@@ -196,10 +196,10 @@ def load_oracle(folder: str | os.PathLike[str]) -> Oracle:
         Every file is read once, to check it against its checksum. The arrays are memory-mapped, so processes
         that open the same folder share their memory.
     """
-    return restored(Path(folder), mapped=True)
+    return restore_oracle(Path(folder), mapped=True)
 
 
-def restored(folder: Path, *, mapped: bool) -> Oracle:
+def restore_oracle(folder: Path, *, mapped: bool) -> Oracle:
     """Do the work of `load_oracle`. Unless `mapped`, the arrays are copied into memory."""
     saved = storage.load(folder, mapped=mapped)
     if saved.engine not in ENGINES:

@@ -41,12 +41,12 @@ def cached_jars(name: str, coordinates: list[str], *, description: str) -> Path:
         if not folder.is_dir():
             log.info("Fetching %s", description)
             with tempfile.TemporaryDirectory(dir=folder.parent) as work:
-                _fetch(coordinates, Path(work))
+                fetch_jars(coordinates, Path(work))
                 Path(work, "lib").rename(folder)
     return folder
 
 
-def _fetch(coordinates: list[str], work: Path) -> None:
+def fetch_jars(coordinates: list[str], work: Path) -> None:
     """Fill `work/lib` with the jars of these artifacts and of their runtime dependencies.
 
     Unless a repository is named, an installed Maven goes first, because it knows the user's mirrors and

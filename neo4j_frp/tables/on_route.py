@@ -19,7 +19,7 @@ import numpy as np
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.kernels.dijkstra import arcs_from_root, plant, settle
 from neo4j_frp.kernels.heap import new_heap
-from neo4j_frp.kernels.min_plus import sweep_down
+from neo4j_frp.kernels.min_plus import lower_rows_from_last
 from neo4j_frp.tables.routed_graph import RoutedGraph
 from neo4j_frp.workers import on_all_cores
 
@@ -153,6 +153,6 @@ def _lower(step: str, out: Floats, *, source: Floats, before: Floats, after: Flo
     def lower_columns(task: int) -> None:
         high = len(out) - task * _COLUMNS_A_TASK  # the last columns take longest, so they go first
         low = max(0, high - _COLUMNS_A_TASK)
-        sweep_down(source, before, after, out, low, high)
+        lower_rows_from_last(source, before, after, out, low, high)
 
     on_all_cores(step, math.ceil(len(out) / _COLUMNS_A_TASK), lower_columns)

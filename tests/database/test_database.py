@@ -56,7 +56,7 @@ def test_the_handle_says_why_it_has_its_engine(db, roads, cypher):
 
 
 def test_the_cache_spares_a_build_until_it_is_damaged(roads, driver, cache_folder, count_calls):
-    builds = count_calls("planned")
+    builds = count_calls("plan_oracle")
     assert frp.connect(driver).oracle("roads").distance("A", "E") == 7
     assert not builds
     for file in cache_folder.rglob("*.*"):

@@ -46,7 +46,7 @@ def test_each_change_is_seen_and_costs_what_it_must(
     db, ids, cypher, count_calls, engine, edit, distance, refits
 ):
     roads = db.build("roads", PROJECTION, engine)
-    builds, refitted = count_calls("planned"), count_calls("_refitted", ENGINES[engine])
+    builds, refitted = count_calls("plan_oracle"), count_calls("_refitted", ENGINES[engine])
     assert roads.distance("A", "E") == 7
     cypher(edit)
     assert (roads.distance("A", "E"), len(refitted), builds) == (distance, refits, [])
@@ -130,7 +130,7 @@ def test_a_graph_that_outgrows_each_order_is_not_ordered_without_end(db, ids, cy
 def test_reopening_what_was_closed_at_build_is_no_rebuild(db, ids, cypher, count_calls):
     cypher(f"{road('A', 'B')} SET r.failed = true")
     roads = db.build("roads", PROJECTION)
-    builds = count_calls("planned")
+    builds = count_calls("plan_oracle")
     assert roads.distance("A", "E", [ids[0]]) == 10
     cypher(f"{road('A', 'B')} REMOVE r.failed")
     roads.write_replacement_paths("A", "E")

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -16,6 +17,11 @@ from neo4j_frp.kernels import bidirectional, csr, heap
 
 KEYS = st.integers(0, 49)  # few, so that many tie
 POP = None
+
+# From Python these helpers would run uncompiled.
+push = numba.njit(heap.push)
+pop = numba.njit(heap.pop)
+first_at_least = numba.njit(csr.first_at_least)
 
 
 @given(steps=st.lists(KEYS | st.just(POP), min_size=30, max_size=200))
@@ -30,10 +36,10 @@ def test_the_heap_agrees_with_heapq(steps):
         if key is not POP:
             heapq.heappush(theirs, key)
             key_of_item[item] = key
-            size = heap.push(ours, size, float(key), item)
+            size = push(ours, size, float(key), item)
         elif theirs:
             assert ours.key[0] == key_of_item.pop(ours.item[0]) == heapq.heappop(theirs)
-            size = heap.pop(ours, size)
+            size = pop(ours, size)
         assert size == len(theirs)
 
 
@@ -41,7 +47,7 @@ def test_the_heap_agrees_with_heapq(steps):
 def test_the_binary_search_agrees_with_numpy(ids, start, wanted):
     ids = np.array(sorted(ids), np.uint32)
     start = min(start, len(ids))
-    assert csr.first_at_least(ids, start, len(ids), wanted) == start + ids[start:].searchsorted(wanted)
+    assert first_at_least(ids, start, len(ids), wanted) == start + ids[start:].searchsorted(wanted)
 
 
 def test_built_loaded_and_batched_queries_share_one_compilation(tmp_path):

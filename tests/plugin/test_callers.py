@@ -28,7 +28,7 @@ ENDLESS_QUERY = """UNWIND range(1, 1000000) AS i UNWIND range(1, 1000000) AS j W
 
 @pytest.fixture
 def long_sample(db, cypher):
-    """A sample of a grid whose sweep the service expects to take a minute."""
+    """A sample of a grid whose criticality the service expects to take a minute."""
     import_graph(db._server, grid(50), label="Junction", key="id", type="ROAD", weight="length")
     cypher(BUILD)
     with pytest.raises(Neo4jError, match="would take about") as refusal:
@@ -47,12 +47,12 @@ def terminate(cypher, query):
     cypher("TERMINATE TRANSACTION $id", id=eventually(lambda: cypher(running, text=query))[0][0])
 
 
-def sweep_in_a_process(access, sample):
+def criticality_in_a_process(access, sample):
     with neo4j.GraphDatabase.driver(access.uri, auth=(access.username, access.password)) as driver:
         run_once(driver, SWEEP, sample=sample)
 
 
-def test_a_sweep_stops_however_its_caller_goes(long_sample, access, driver, cypher, http):
+def test_a_criticality_stops_however_its_caller_goes(long_sample, access, driver, cypher, http):
     def stopped():
         return metric(http, 'frp_request_seconds_count{route="/criticality",status="504"}') or 0
 
@@ -72,7 +72,7 @@ def test_a_sweep_stops_however_its_caller_goes(long_sample, access, driver, cyph
     eventually(lambda: stopped() == before + 2)
 
     client = multiprocessing.get_context("spawn").Process(
-        target=sweep_in_a_process, args=(access, long_sample)
+        target=criticality_in_a_process, args=(access, long_sample)
     )
     client.start()
     eventually(at_work, seconds=90)

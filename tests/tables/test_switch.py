@@ -13,7 +13,7 @@ from neo4j_frp.tables.cubic.build_work import estimate_build_work
 from neo4j_frp.tables.cubic.off_route import OffRoute
 from neo4j_frp.tables.routed_graph import RoutedGraph
 from neo4j_frp.tables.trees.engine import Trees
-from neo4j_frp.workers import alone
+from neo4j_frp.workers import on_this_thread
 
 ROUTE_EDGES = 40
 GRAPH = misleading_detour(ROUTE_EDGES, detour_nodes=20, clique_nodes=15)
@@ -23,7 +23,7 @@ AFTER_SAMPLE = ROUTE_EDGES - cubic._LEAST_SAMPLE
 @pytest.fixture(autouse=True)
 def one_thread():
     """So that the switch comes after exactly the same searches in every run."""
-    with alone():
+    with on_this_thread():
         yield
 
 

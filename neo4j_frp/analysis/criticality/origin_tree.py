@@ -9,7 +9,7 @@ from neo4j_frp.graph.failures import edges_at
 from neo4j_frp.kernels.closures import Closures, reclose
 from neo4j_frp.kernels.csr import Csr, Floats, Ids
 from neo4j_frp.kernels.jit import checked_once
-from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_rooted
+from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_preorder_tree
 
 _add_impacts = checked_once(add_impacts)
 _grow_rooted = checked_once(grow_rooted)
@@ -53,7 +53,7 @@ class OriginTree:
             backward_weight=self._into.weight,
         )
         self._closed_edges = _NO_EDGES
-        self._tree = new_rooted(graph.node_count, len(forward.head), floats=True)
+        self._tree = new_preorder_tree(graph.node_count, len(forward.head), floats=True)
         self._reached_count = 0  # the nodes in the tree
         self._loads = new_loads(graph.node_count)
 

@@ -17,9 +17,9 @@ from neo4j_frp.analysis.criticality.demand import Demand
 from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, DELAYED, EXTRA, LOST
 from neo4j_frp.analysis.criticality.origin_tree import OriginTree
 from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT, Sums
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import Floats, Ids
-from neo4j_frp.workers import raise_if_cancelled
 
 # A block should take a fraction of a second. Work is counted in edges and not timed, because the blocks
 # must be the same on every machine: they fix the order of float sums, and checkpoints count them.
@@ -133,7 +133,7 @@ class Problem:
             tree.add_single_impacts(impact)
             return
         for group in self.groups_in_use(tree):
-            raise_if_cancelled()
+            stop_if_abandoned()
             delays = tree.regrow_without(self.groups[group])
             is_lost = delays == np.inf
             is_delayed = (delays > 0) & ~is_lost
@@ -157,7 +157,7 @@ class Problem:
         columns = [np.empty(0, np.int64)]
         values = [np.empty(0)]
         for first in np.flatnonzero(in_use).tolist():
-            raise_if_cancelled()
+            stop_if_abandoned()
             delays = tree.regrow_without(np.array([first], np.uint32))
             impact_as_second.fill(0)
             tree.add_single_impacts(impact_as_second, earlier_delays=delays)

@@ -10,7 +10,7 @@ from neo4j_frp.analysis.criticality.estimate import refuse_if_too_slow
 from neo4j_frp.analysis.criticality.groups import edges_of_groups
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.criticality.problem import Problem
-from neo4j_frp.analysis.criticality.result import Criticality, Impact, Trip
+from neo4j_frp.analysis.criticality.result import Criticality
 from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.errors import InputError, short_repr
@@ -22,8 +22,6 @@ from neo4j_frp.oracles.budget import too_large
 
 if TYPE_CHECKING:
     from distributed import Client
-
-__all__ = ["Criticality", "CriticalityOptions", "Impact", "Trip", "criticality"]
 
 _BYTES_PER_INTERACTION = 100  # for an entry of `Sums.joint`, with room for the copies made of it
 

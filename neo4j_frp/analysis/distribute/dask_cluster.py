@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
 from neo4j_frp.errors import FrpError, InputError, short_repr
-from neo4j_frp.workers import alone
+from neo4j_frp.workers import on_this_thread
 
 log = logging.getLogger(__name__)
 
@@ -63,5 +63,5 @@ def run_on_cluster(
 
 
 def _run_on_worker(plugin_name: str, block: int) -> Any:
-    with alone():  # Dask has a thread for each core already
+    with on_this_thread():  # Dask has a thread for each core already
         return get_worker().plugins[plugin_name].work(block)

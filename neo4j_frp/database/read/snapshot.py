@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.id_index import IdIndex
 from neo4j_frp.database.read.reading import MISSING, Reading
-from neo4j_frp.errors import InputError, short_repr, stored
+from neo4j_frp.errors import InputError, short_repr, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys, is_key
 from neo4j_frp.graph.weights import check_sums, read_weights
@@ -133,7 +133,8 @@ class _Rows:
 
     def describe(self, row: int) -> str:
         source, target = self.keys.of([self.tails[row], self.heads[row]])
-        return f"The relationship {self.element_ids[row].decode()} from {stored(source)} to {stored(target)}"
+        element_id = self.element_ids[row].decode()
+        return f"The relationship {element_id} from {stored_repr(source)} to {stored_repr(target)}"
 
     def refuse_repeats(self, identities: Iterable[Hashable], *, problem: str) -> None:
         seen: set[Hashable] = set()
@@ -175,7 +176,7 @@ def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:
         key, count = Counter(reading.node_keys).most_common(1)[0]
         example_id = reading.node_ids[reading.node_keys.index(key)]
         raise InputError(
-            f"The key {short_repr(projection.key)} = {stored(key)} repeats on {count} nodes, "
+            f"The key {short_repr(projection.key)} = {stored_repr(key)} repeats on {count} nodes, "
             f"one of them with id {example_id}. Make it unique, or use another key."
         )
     return keys, numbers
@@ -188,7 +189,7 @@ def _unusable_key(reading: Reading, projection: Projection) -> InputError:
     if key == MISSING:
         problem = f"no key {name}"
     else:
-        problem = f"the key {name} = {stored(key)}, neither integer nor text"
+        problem = f"the key {name} = {stored_repr(key)}, neither integer nor text"
     if others:
         problem += f" ({len(others)} more have no usable key)"
     return InputError(

@@ -8,7 +8,7 @@ import shutil
 from neo4j_frp.environment import oracle_cache
 from neo4j_frp.errors import FrpError, StorageError
 from neo4j_frp.oracles import Oracle
-from neo4j_frp.oracles.planner import restored
+from neo4j_frp.oracles.planner import restore_oracle
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class Cache:
     def load(self) -> Oracle | None:
         try:
             size = sum(file.stat().st_size for file in self._folder.iterdir())
-            return restored(self._folder, mapped=size > MAPPED_ABOVE)
+            return restore_oracle(self._folder, mapped=size > MAPPED_ABOVE)
         except (FrpError, OSError) as error:
             log.debug("No cached oracle: %s", error)
             return None

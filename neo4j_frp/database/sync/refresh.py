@@ -21,7 +21,7 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.oracles import Oracle
 from neo4j_frp.oracles.budget import within_free_memory
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.planner import planned
+from neo4j_frp.oracles.planner import plan_oracle
 
 # The service's builds and all background ones take turns: each uses all cores, and plans as if it were alone.
 BUILDING = threading.Lock()
@@ -71,7 +71,7 @@ def reuse(base: Oracle, snapshot: Snapshot) -> Overlay | None:
 
 def build(engine: str, options: OracleOptions, snapshot: Snapshot, only: str | None = None) -> Overlay:
     """Build from scratch. With `only`, the planner considers just that engine beside search."""
-    overlay = _overlay_on_new_oracle(lambda graph: planned(graph, engine, options, only), snapshot)
+    overlay = _overlay_on_new_oracle(lambda graph: plan_oracle(graph, engine, options, only), snapshot)
     assert overlay is not None  # an oracle fits the snapshot that it was built from
     return overlay
 

@@ -14,13 +14,13 @@ from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.subtrees import (
     FAR,
     Links,
-    Rooted,
+    PreorderTree,
     Tie,
     draw_priorities,
     draw_tie_breaks,
     grow_rooted,
     links_of,
-    new_rooted,
+    new_preorder_tree,
 )
 from neo4j_frp.oracles.bernstein_karger.kernels.bottleneck import fill_bottlenecks
 from neo4j_frp.oracles.bernstein_karger.kernels.cover import (
@@ -114,7 +114,7 @@ class Builder:
     def _path_counts(self) -> Floats:
         """About how many shortest paths have 0 edges, 1 edge and so on, judging by a few trees."""
         node_count = self._graph.node_count
-        tree = new_rooted(node_count, len(self._out.head))
+        tree = new_preorder_tree(node_count, len(self._out.head))
         roots = np.random.default_rng(0).permutation(node_count)[:_SAMPLED_TREES].tolist()
         depths: list[Ids] = [np.zeros(1, np.uint32)]  # so that a graph without nodes has something to count
         for root in roots:
@@ -158,7 +158,7 @@ class Builder:
         ahead = self._new_cover_tables()
         behind = self._new_cover_tables() if graph.directed else ahead
 
-        def measure(root: int, tree: Rooted) -> None:
+        def measure(root: int, tree: PreorderTree) -> None:
             count = _grow_unique_tree(self._out, tree, root)
             ahead.row[root + 1] = lay_out_cover(self._out, tree, count, priority, cover=ahead.cover[root])
             slot_row[root + 1] = lay_out_pairs(
@@ -203,7 +203,7 @@ class Builder:
         out = self._out
         into = self._into
 
-        def search(root: int, tree: Rooted) -> None:
+        def search(root: int, tree: PreorderTree) -> None:
             count, _ = grow_rooted(out, tree, root)
             fill_cover(out, into, tree, count, tables=index.ahead, infinity=index.infinity)
             fill_first_edges(out, into, tree, count, pairs=index.pairs[root], infinity=index.infinity)
@@ -213,18 +213,18 @@ class Builder:
 
         self._for_each_root("Searching round covered nodes", search)
 
-    def _for_each_root(self, step: str, work: Callable[[int, Rooted], None]) -> None:
+    def _for_each_root(self, step: str, work: Callable[[int, PreorderTree], None]) -> None:
         """Call `work` on all cores, with each node as the root and with room for its tree."""
 
         def with_tree(root: int) -> None:
-            tree = self._trees.borrow(new_rooted, self._graph.node_count, len(self._out.head))
+            tree = self._trees.borrow(new_preorder_tree, self._graph.node_count, len(self._out.head))
             work(root, tree)
-            self._trees.give_back(new_rooted, tree)
+            self._trees.give_back(new_preorder_tree, tree)
 
         on_all_cores(step, self._graph.node_count, with_tree)
 
 
-def _grow_unique_tree(links: Links, tree: Rooted, root: int) -> int:
+def _grow_unique_tree(links: Links, tree: PreorderTree, root: int) -> int:
     """Grow the root's tree, and return how many nodes it reaches. Raise `Tie` if another is as good."""
     count, tied = grow_rooted(links, tree, root)
     if tied:

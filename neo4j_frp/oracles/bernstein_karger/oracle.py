@@ -57,7 +57,7 @@ class BernsteinKargerOracle(PartialOracle):
             head=graph.head,
             weight=graph.weight,
             raised=frozen(raised),
-            potential=scale.price,
+            potential=scale.potential,
             exponent=scale.exponent,
         )
         # Each oracle checks for itself, since one may have 32-bit tables and the next 64-bit ones.
@@ -71,7 +71,7 @@ class BernsteinKargerOracle(PartialOracle):
             "centers_slot_row": index.slot_row,
             "centers_bottleneck": index.bottleneck,
             "centers_weight": self._scale.weight,
-            "centers_price": self._scale.price,
+            "centers_price": self._scale.potential,
             "centers_exponent": np.array([self._scale.exponent]),
         }
         arrays |= _cover_arrays("ahead", index.ahead)
@@ -95,7 +95,7 @@ class BernsteinKargerOracle(PartialOracle):
         )
         scale = Scale(
             weight=arrays["centers_weight"],
-            price=arrays["centers_price"],
+            potential=arrays["centers_price"],
             exponent=arrays["centers_exponent"].item(),
         )
         return cls(saved.graph, saved.options, index, scale)

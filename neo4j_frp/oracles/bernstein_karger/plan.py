@@ -27,7 +27,7 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
     allowance = Allowance(
         engine=BernsteinKargerOracle.engine,
         memory_limit=options.memory_limit,
-        besides=SearchOracle.bytes_needed(graph),
+        other_bytes=SearchOracle.bytes_needed(graph),
         auto=search_work is not None,
     )
     # The size is checked three times, each dearer and closer: its least, an estimate, and during the build.

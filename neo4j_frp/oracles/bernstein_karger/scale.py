@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.errors import stored
+from neo4j_frp.errors import stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import Flags, Floats, Ints, frozen, longest_path
 from neo4j_frp.kernels.subtrees import LONGEST
@@ -23,8 +23,10 @@ _LEFT_OUT = -1  # the weight of a loop or a closed edge, which `links_of` drops
 class Scale(NamedTuple):
     """Whole weights that have the same shortest paths as the graph's own."""
 
-    weight: Ints  # edge -> `w * 2^exponent + price[tail] - price[head]`; -1 for a loop or a closed edge
-    price: Ints  # node -> its potential, scaled likewise; all 0 unless some weight is negative
+    weight: (
+        Ints  # edge -> `w * 2^exponent + potential[tail] - potential[head]`; -1 for a loop or a closed edge
+    )
+    potential: Ints  # node -> its potential, scaled likewise; all 0 unless some weight is negative
     exponent: int
 
     @classmethod
@@ -34,7 +36,7 @@ class Scale(NamedTuple):
         Raises `Rejected` if that moves some weight by more than `TOLERANCE`.
         """
         forward = graph.arcs.forward
-        potential = graph.arcs.price
+        potential = graph.arcs.potential
         if potential is None:
             potential = np.zeros(graph.node_count)
         usable = np.flatnonzero((graph.weight < np.inf) & (graph.tail != graph.head))
@@ -56,7 +58,7 @@ class Scale(NamedTuple):
 
         whole_weight = np.full(graph.edge_count, _LEFT_OUT)
         whole_weight[usable] = np.maximum(reduced, 0)
-        return cls(weight=frozen(whole_weight), price=frozen(whole_potential), exponent=exponent)
+        return cls(weight=frozen(whole_weight), potential=frozen(whole_potential), exponent=exponent)
 
     def word(self, graph: Graph) -> type:
         """The narrowest integer type that holds the length of every path."""
@@ -88,7 +90,7 @@ def _refusal(graph: Graph, edge: int, longest: float) -> Rejected:
     source, target, weight = graph.edge(edge)
     return Rejected(
         f"The bernstein-karger engine adds weights as 64-bit integers, and would lose digits of "
-        f"{stored(weight, 'g')}, from {stored(source)} to {stored(target)}, "
-        f"beside paths of up to {stored(longest, 'g')}.",
+        f"{stored_repr(weight, 'g')}, from {stored_repr(source)} to {stored_repr(target)}, "
+        f"beside paths of up to {stored_repr(longest, 'g')}.",
         remedy="Round the weights",
     )

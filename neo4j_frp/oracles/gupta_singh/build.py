@@ -8,21 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Ids, Records, frozen
 from neo4j_frp.kernels.subtrees import (
-    Rooted,
+    PreorderTree,
     Tie,
     draw_priorities,
     draw_tie_breaks,
     grow_rooted,
     links_of,
-    new_rooted,
+    new_preorder_tree,
 )
 from neo4j_frp.oracles.gupta_singh.kernels.detours import DETOUR, SourceSearch, fail_tree_edges, lay_out
 from neo4j_frp.oracles.gupta_singh.kernels.index import PAIR, Index
 from neo4j_frp.oracles.gupta_singh.kernels.labels import link_labels, new_lists, sorted_for_linking
-from neo4j_frp.workers import on_all_cores, raise_if_cancelled
+from neo4j_frp.workers import on_all_cores
 
 _SAMPLED_SOURCES = 4
 _BYTES_A_LEVEL = 7  # a target at depth d takes about this many bytes of rows and labels, times log2(d + 1)
@@ -125,7 +126,7 @@ class Builder:
                 detours.append(found[:found_count].copy())
                 bytes_in_use += found_count * _BYTES_A_DETOUR
                 check_size(bytes_in_use)
-                raise_if_cancelled()
+                stop_if_abandoned()
 
         on_all_cores(f"Failing each edge of {source_count:,} sources' trees", source_count, search_from)
         return _Searched(pairs, rows, np.concatenate(detours, dtype=DETOUR))
@@ -138,8 +139,8 @@ class Builder:
         tie_breaks = draw_tie_breaks(self._rng, graph.edge_count, graph.node_count)
         self._links = links_of(graph.arcs.forward, weight, tie_breaks)
 
-    def _new_tree(self) -> Rooted:
-        return new_rooted(self._graph.node_count, len(self._links.head))
+    def _new_tree(self) -> PreorderTree:
+        return new_preorder_tree(self._graph.node_count, len(self._links.head))
 
     def _new_search(self, source: int, pairs: Records, excess_count: int) -> SourceSearch:
         node_count = self._graph.node_count

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neo4j_frp.errors import in_bytes, stored
+from neo4j_frp.errors import in_bytes, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.oracles.budget import Allowance, Rejected
 from neo4j_frp.oracles.gupta_singh.build import Builder
@@ -30,7 +30,7 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
     allowance = Allowance(
         engine=GuptaSinghOracle.engine,
         memory_limit=options.memory_limit,
-        besides=SearchOracle.bytes_needed(graph),
+        other_bytes=SearchOracle.bytes_needed(graph),
         auto=search_work is not None,
     )
     builder = Builder(graph, sources, unit, options.seed)
@@ -63,7 +63,7 @@ def _common_weight(graph: Graph) -> float:
     if lightest != heaviest:
         raise Rejected(
             "The gupta-singh engine is for unweighted graphs; "
-            f"weights here range from {stored(lightest, 'g')} to {stored(heaviest, 'g')}.",
+            f"weights here range from {stored_repr(lightest, 'g')} to {stored_repr(heaviest, 'g')}.",
             remedy="Leave out the weights",
         )
     return lightest

@@ -43,7 +43,7 @@ class Builder:
         self._may_fail = graph.node_count if self._nodes_fail else graph.edge_count
         self._by_yuster_zwick = len(ends) > 0 or options.variant == "yuster-zwick"
 
-        potential = graph.arcs.price
+        potential = graph.arcs.potential
         self._potential = np.zeros(graph.node_count) if potential is None else potential
         self._whole = bool((graph.weight == graph.weight.round()).all())
         self._word = self._narrowest_word()

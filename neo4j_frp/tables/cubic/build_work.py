@@ -10,7 +10,7 @@ sources, and counts both.
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.subtrees import draw_tie_breaks, grow_rooted, links_of, new_rooted
+from neo4j_frp.kernels.subtrees import draw_tie_breaks, grow_rooted, links_of, new_preorder_tree
 from neo4j_frp.tables.routed_graph import RoutedGraph
 
 _SAMPLED_SOURCES = 32
@@ -36,7 +36,7 @@ def estimate_build_work(graph: Graph) -> float:
     tie_breaks = draw_tie_breaks(np.random.default_rng(0), graph.edge_count, n)
     links = links_of(graph.arcs.forward, weight, tie_breaks)
     arcs_into = np.bincount(links.head, minlength=n)
-    tree = new_rooted(n, len(links.head))
+    tree = new_preorder_tree(n, len(links.head))
 
     def work_along_paths(source: int) -> float:
         count, _ = grow_rooted(links, tree, source)

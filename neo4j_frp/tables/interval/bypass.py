@@ -4,7 +4,7 @@ import numpy as np
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Floats, Ids
-from neo4j_frp.kernels.subtrees import FAR, grow_rooted, links_of, new_rooted, replace_tree_edges
+from neo4j_frp.kernels.subtrees import FAR, grow_rooted, links_of, new_preorder_tree, replace_tree_edges
 from neo4j_frp.oracles.bernstein_karger.scale import Scale
 
 
@@ -24,12 +24,12 @@ class Bypass:
         tie_breaks = np.ones_like(weight)  # any shortest-path tree will do
         outward = links_of(graph.arcs.forward, weight, tie_breaks)
         inward = links_of(graph.arcs.backward, weight, tie_breaks)
-        potential_change = scale.price[ends] - scale.price[root]
+        potential_change = scale.potential[ends] - scale.potential[root]
         if to_root:
             outward, inward = inward, outward
             potential_change = -potential_change
 
-        tree = new_rooted(graph.node_count, len(outward.head))
+        tree = new_preorder_tree(graph.node_count, len(outward.head))
         count, _ = grow_rooted(outward, tree, root)
         edges, lengths = replace_tree_edges(outward, inward, tree, count, ends)
 

@@ -84,7 +84,7 @@ class Trees:
         """
         arcs = self.graph.arcs
         dist = tree_to(arcs.forward, self.s, self.t, beyond=_GUIDED_BEYOND_TARGET).dist
-        return tightened(arcs.forward, dist), tightened(arcs.backward, dist, reversed=True)
+        return tightened(arcs.forward, dist), tightened(arcs.backward, dist, backward=True)
 
     def _run_kernel(self, forward: Csr, backward: Csr, skip: Ids) -> SingleFailures:
         graph = self.graph

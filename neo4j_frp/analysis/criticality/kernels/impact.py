@@ -11,7 +11,7 @@ import numpy as np
 
 from neo4j_frp.kernels.csr import NONE, Floats, Ids, Ints
 from neo4j_frp.kernels.jit import bare_kernel, inline
-from neo4j_frp.kernels.subtrees import Links, Rooted, search_below
+from neo4j_frp.kernels.subtrees import Links, PreorderTree, search_below
 
 # The columns of a failure's impact. Checkpoints store them in this order.
 LOST: Final = 0  # the volume that it cuts off
@@ -43,7 +43,7 @@ def new_loads(node_count: int) -> Loads:
 def add_impacts(
     out: Links,
     into: Links,
-    tree: Rooted,
+    tree: PreorderTree,
     reached_count: int,
     targets: Ids,
     volumes: Floats,
@@ -77,7 +77,12 @@ def add_impacts(
 
 @inline
 def _load_trips(
-    tree: Rooted, reached_count: int, targets: Ids, volumes: Floats, earlier_delays: Floats, loads: Loads
+    tree: PreorderTree,
+    reached_count: int,
+    targets: Ids,
+    volumes: Floats,
+    earlier_delays: Floats,
+    loads: Loads,
 ) -> None:
     """Fill `loads` with the trips whose targets the tree reaches."""
     loads.volume[:reached_count] = 0

@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from neo4j_frp.kernels.csr import NONE, Records
 from neo4j_frp.kernels.jit import bare_kernel
-from neo4j_frp.kernels.subtrees import Links, Rooted, search_below
+from neo4j_frp.kernels.subtrees import Links, PreorderTree, search_below
 from neo4j_frp.oracles.bernstein_karger.kernels.index import UNREACHED, CoverTables, slot_count
 
 
 @bare_kernel
-def lay_out_cover(out: Links, tree: Rooted, count: int, priority: NDArray[np.uint8], cover: Records) -> int:
+def lay_out_cover(
+    out: Links, tree: PreorderTree, count: int, priority: NDArray[np.uint8], cover: Records
+) -> int:
     """Fill the root's row of `cover`. Return how many excesses the root will store."""
     root = tree.order[0]
     # Node -> how many covered nodes lie between the root and it. No search needs this array yet.
@@ -48,7 +50,7 @@ def lay_out_cover(out: Links, tree: Rooted, count: int, priority: NDArray[np.uin
 
 @bare_kernel
 def lay_out_pairs(
-    out: Links, tree: Rooted, count: int, priority: NDArray[np.uint8], pairs: Records, infinity: int
+    out: Links, tree: PreorderTree, count: int, priority: NDArray[np.uint8], pairs: Records, infinity: int
 ) -> int:
     """Fill the root's row of `pairs`, except for `without_first`. Return how many slots the root has."""
     for node in range(len(pairs)):
@@ -84,7 +86,9 @@ def lay_out_pairs(
 
 
 @bare_kernel
-def fill_cover(out: Links, into: Links, tree: Rooted, count: int, tables: CoverTables, infinity: int) -> None:
+def fill_cover(
+    out: Links, into: Links, tree: PreorderTree, count: int, tables: CoverTables, infinity: int
+) -> None:
     """Store the excesses without each node that the root covers.
 
     That takes one search of each such node's subtree, which is O(m log n) for each level of the tree.
@@ -105,7 +109,7 @@ def fill_cover(out: Links, into: Links, tree: Rooted, count: int, tables: CoverT
 
 @bare_kernel
 def fill_first_edges(
-    out: Links, into: Links, tree: Rooted, count: int, pairs: Records, infinity: int
+    out: Links, into: Links, tree: PreorderTree, count: int, pairs: Records, infinity: int
 ) -> None:
     """Fill `without_first` in the root's row of `pairs`, by one search of each child's subtree."""
     for node in tree.order[1:count]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from neo4j_frp.kernels.csr import NONE, Ids, Records
 from neo4j_frp.kernels.jit import bare_kernel, inline
-from neo4j_frp.kernels.subtrees import Links, Rooted, search_below
+from neo4j_frp.kernels.subtrees import Links, PreorderTree, search_below
 
 # A detour that avoids a terminal, as one source found it.
 DETOUR: Final = np.dtype(
@@ -41,7 +41,7 @@ class SourceSearch(NamedTuple):
 
 
 @bare_kernel
-def lay_out(links: Links, tree: Rooted, count: int, priority: NDArray[np.uint8], pairs: Records) -> int:
+def lay_out(links: Links, tree: PreorderTree, count: int, priority: NDArray[np.uint8], pairs: Records) -> int:
     """Fill a source's pairs from its tree of `count` nodes. Return how many excesses its rows will have."""
     for node in range(len(pairs)):
         pairs[node].depth = NONE
@@ -73,7 +73,7 @@ def lay_out(links: Links, tree: Rooted, count: int, priority: NDArray[np.uint8],
 
 @bare_kernel
 def fail_tree_edges(
-    links: Links, tree: Rooted, search: SourceSearch, start: int, found: Records
+    links: Links, tree: PreorderTree, search: SourceSearch, start: int, found: Records
 ) -> tuple[int, int]:
     """Fail the edge into each node in preorder, from position `start`, for a fraction of a second.
 
@@ -99,7 +99,7 @@ def fail_tree_edges(
 
 @inline
 def _store_excesses(
-    links: Links, tree: Rooted, search: SourceSearch, v: int, found: Records, found_count: int
+    links: Links, tree: PreorderTree, search: SourceSearch, v: int, found: Records, found_count: int
 ) -> int:
     """Keep what the search without the edge into v found for each target. Return the new `found_count`."""
     v_depth = tree.depth[v]
@@ -137,7 +137,7 @@ def _store_excesses(
 
 
 @inline
-def _last_above(tree: Rooted, path: Ids, depth: int, node: int) -> int:
+def _last_above(tree: PreorderTree, path: Ids, depth: int, node: int) -> int:
     """The last node of the path whose subtree has this node. The subtree of `path[depth]` must not."""
     low: Any = np.int64(0)
     high: Any = np.int64(depth)
