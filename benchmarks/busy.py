@@ -29,7 +29,8 @@ def write(access: Access, keys: list, stop: Event) -> list[tuple[float, float]]:
 
 
 def measure(graph: frp.Graph, repeats: int, *, plugin: bool) -> list[str]:
-    ((s, t),), spawn = connected_pairs(graph, 1), multiprocessing.get_context("spawn")
+    ((s, t),) = connected_pairs(graph, 1)
+    spawn = multiprocessing.get_context("spawn")
     with loaded(graph, plugin=plugin) as access, open_driver(access) as driver:
         frp.connect(driver).build("roads", PROJECTION, "search")
 
@@ -48,9 +49,14 @@ def measure(graph: frp.Graph, repeats: int, *, plugin: bool) -> list[str]:
             busy = first_lookups()
             stop.set()
             began, seconds = np.array(writer.result()).T
-    alone, beside = seconds[(start - 10 < began) & (began < start)], seconds[began > start]
-    commits = (f"{1e3 * np.median(each):.0f} / {1e3 * each.max():.0f}" for each in (alone, beside))
-    return ["yes" if plugin else "no", f"{quiet:.1f}", f"{busy:.1f}", f"{busy / quiet:.1f}x", *commits]
+    alone = seconds[(start - 10 < began) & (began < start)]
+    beside = seconds[began > start]
+    lookups = [f"{quiet:.1f}", f"{busy:.1f}", f"{busy / quiet:.1f}x"]
+    return ["yes" if plugin else "no", *lookups, median_and_worst(alone), median_and_worst(beside)]
+
+
+def median_and_worst(seconds: np.ndarray) -> str:
+    return f"{1e3 * np.median(seconds):.0f} / {1e3 * seconds.max():.0f}"
 
 
 if __name__ == "__main__":

@@ -67,9 +67,11 @@ def measure(graph: frp.Graph, repeats: int) -> list[str]:
         build, peak = in_new_process(builds, access, repeats)
 
         # Neighbours, so that the search itself is short and the difference is not lost in its noise.
-        live, local = frp.connect(driver).oracle("roads"), frp.build_oracle(graph, "search")
+        live = frp.connect(driver).oracle("roads")
+        local = frp.build_oracle(graph, "search")
         ((s, t),) = connected_pairs(graph, 1)
-        near, failed = local.route(s, t).nodes[3], live.route(s, t).edges[-1:]
+        near = local.route(s, t).nodes[3]
+        failed = live.route(s, t).edges[-1:]
         local_failed = local.route(s, t).edges[-1:]
         calls = [
             lambda: records("RETURN 1"),
@@ -82,8 +84,13 @@ def measure(graph: frp.Graph, repeats: int) -> list[str]:
         driver.execute_query("MATCH ()-[r]->() WHERE elementId(r) IN $ids SET r.failed = true", ids=failed)
         after_commit = timed(live.distance, s, near)[0]
     return [
-        *(f"{plain:.1f}", f"{build:.2f}", f"{plain / build:.1f}x", f"{peak / 1e6:.0f}"),
-        *(f"{1e3 * trip:.2f}", f"{(with_live - without) / trip:.2f}", f"{after_commit:.2f}"),
+        f"{plain:.1f}",
+        f"{build:.2f}",
+        f"{plain / build:.1f}x",
+        f"{peak / 1e6:.0f}",
+        f"{1e3 * trip:.2f}",
+        f"{(with_live - without) / trip:.2f}",
+        f"{after_commit:.2f}",
     ]
 
 

@@ -35,7 +35,8 @@ def lookups(access: Access, graph: frp.Graph, count: int) -> None:
     with open_driver(access) as driver, frp.connect(driver) as db:
         run(driver, PROJECT)
         run(driver, BUILD)
-        live, rng = db.oracle("roads"), random.Random(0)
+        live = db.oracle("roads")
+        rng = random.Random(0)
         routes = {pair: live.route(*pair).edges for pair in connected_pairs(graph, count)}
         queries = [{"s": s, "t": t, "ids": rng.choices(edges, k=3)} for (s, t), edges in routes.items()]
         assert all((run(driver, DISTANCE, **q) or np.inf) == live.distance(*q.values()) for q in queries)
@@ -75,19 +76,21 @@ def lookups(access: Access, graph: frp.Graph, count: int) -> None:
 
 
 def crowd(driver: neo4j.Driver, queries: list[dict]) -> tuple[str, int]:
+    """The calls a second of many clients at once, and how many of those failed."""
     calls = queries * (4000 // len(queries))
     with ThreadPoolExecutor(CLIENTS) as pool:
         start = time.perf_counter()
-        errors = [
-            each.exception() for each in [pool.submit(run, driver, DISTANCE, **query) for query in calls]
-        ]
-    return f"{len(calls) / (time.perf_counter() - start):,.0f}", sum(map(bool, errors))
+        futures = [pool.submit(run, driver, DISTANCE, **query) for query in calls]
+        errors = [future.exception() for future in futures if future.exception()]
+    seconds = time.perf_counter() - start
+    return f"{len(calls) / seconds:,.0f}", len(errors)
 
 
 def commits(graph: frp.Graph) -> None:
     """Two servers take turns."""
-    with loaded(graph) as plain, loaded(graph, plugin=True) as fed:
-        drivers, rows = [open_driver(plain), open_driver(fed)], []
+    with loaded(graph) as plain, loaded(graph, plugin=True) as with_plugin:
+        drivers = [open_driver(plain), open_driver(with_plugin)]
+        rows = []
         for has_oracle in ("no", "yes"):  # only with one is the feed on
             if has_oracle == "yes":
                 run(drivers[1], BUILD)
@@ -104,6 +107,7 @@ def commits(graph: frp.Graph) -> None:
 if __name__ == "__main__":
     args = arguments(__doc__, ["new-york"], pairs=200)
     for name in args.networks:
-        with loaded(roads := network(name), install_gds, plugin=True) as sandbox:
+        roads = network(name)
+        with loaded(roads, install_gds, plugin=True) as sandbox:
             lookups(sandbox, roads, args.pairs)
     commits(grid(30))

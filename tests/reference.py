@@ -148,4 +148,6 @@ def check_sets(case, table, rng):
             a for a in cuts if not any(b < a for b in cuts)
         }
         worst = max([table.route.distance, *(cost[each] for each in set(sets) - cuts)])
-        assert [*table.worst(1), table.route][0].distance == case.expect(worst)
+        worst_rows = table.worst(1)
+        found = worst_rows[0].distance if worst_rows else table.route.distance
+        assert found == case.expect(worst)

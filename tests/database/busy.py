@@ -39,7 +39,12 @@ def add_chain(cypher, monkeypatch):
 
 def between_chunks(monkeypatch, action, of="relationships"):
     original = getattr(ReadingBuilder, f"add_{of}")
-    monkeypatch.setattr(ReadingBuilder, f"add_{of}", lambda *args: (original(*args), action()))
+
+    def add_and_act(builder, chunk):
+        original(builder, chunk)
+        action()
+
+    monkeypatch.setattr(ReadingBuilder, f"add_{of}", add_and_act)
 
 
 def once_before_storing(monkeypatch, action):

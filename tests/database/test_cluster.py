@@ -49,7 +49,7 @@ def test_a_read_carries_the_bookmark_of_the_latest_commit(watched, db, roads, cy
     driver, sent = watched
     ours = frp.connect(driver)
     live, stale = ours.oracle("roads"), ours.oracle("roads", max_staleness=3600)
-    for length in (5, 6):  # by the second commit, the view is known to be behind
+    for length in (5, 6):  # by the second commit, the replica is known to be behind
         stale.distance("A", "E")
         cypher(f"{road('A', 'X')} SET r.length = $length", length=length)
     latest = db._server.bookmark()

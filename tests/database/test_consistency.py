@@ -114,7 +114,12 @@ def test_a_node_that_is_replaced_during_both_readings(db, cypher, monkeypatch, p
 
     replace()
     between_chunks(monkeypatch, replace, of=chunks_of)
-    monkeypatch.setattr(consistency, "mended", lambda *args, **more: changing.clear() or mend(*args, **more))
+
+    def stop_changing_and_mend(*args, **more):
+        changing.clear()
+        return mend(*args, **more)
+
+    monkeypatch.setattr(consistency, "mended", stop_changing_and_mend)
     assert roads.distance(1, LENGTH) == TOTAL - 1000
     assert not changing
 

@@ -53,11 +53,21 @@ def test_each_change_is_seen_and_costs_what_it_must(
     assert roads._network.freeze().overlay.oracle.engine == engine
 
 
+def before_each_ordering(monkeypatch, action):
+    order = shape.contraction_order
+
+    def act_and_order(*args):
+        action()
+        return order(*args)
+
+    monkeypatch.setattr(shape, "contraction_order", act_and_order)
+
+
 @pytest.mark.parametrize("cause", ["new node", "lost cache"])
 def test_a_lookup_never_waits_for_an_order(db, ids, cypher, driver, monkeypatch, tmp_path, cause):
     roads = db.build("roads", PROJECTION, "hierarchy")
-    released, order = threading.Event(), shape.contraction_order
-    monkeypatch.setattr(shape, "contraction_order", lambda *args: (released.wait(60), order(*args))[1])
+    released = threading.Event()
+    before_each_ordering(monkeypatch, lambda: released.wait(60))
     if cause == "lost cache":
         monkeypatch.setenv("FRP_CACHE_DIR", str(tmp_path / "empty"))
         roads = frp.connect(driver).oracle("roads")
@@ -114,14 +124,15 @@ def test_a_failed_rebuild_warns_and_backs_off_until_it_succeeds(
 
 
 def test_a_graph_that_outgrows_each_order_is_not_ordered_without_end(db, ids, cypher, monkeypatch, caplog):
-    roads, order, keys = db.build("roads", PROJECTION, "hierarchy"), shape.contraction_order, iter("FGHIJK")
+    roads = db.build("roads", PROJECTION, "hierarchy")
+    keys = iter("FGHIJK")
 
     def grow():
         key = next(keys)
         add_roads(cypher, [("E", key, 1)])
         assert roads.distance("A", key) == 8
 
-    monkeypatch.setattr(shape, "contraction_order", lambda *args: (grow(), order(*args))[1])
+    before_each_ordering(monkeypatch, grow)
     grow()
     roads._network.sync.wait()
     assert (next(keys), caplog.text.count("changes faster than")) == ("I", 1)

@@ -21,15 +21,20 @@ from tests.waiting import eventually
 
 @pytest.fixture
 def oracles_in_memory(monkeypatch):
-    oracles, build = weakref.WeakSet(), refresh.build
+    oracles = weakref.WeakSet()
+    build = refresh.build
 
     def watched(*args, **more):
-        view = build(*args, **more)
-        oracles.add(view.base)
-        return view
+        overlay = build(*args, **more)
+        oracles.add(overlay.base)
+        return overlay
+
+    def count():
+        gc.collect()
+        return len(oracles)
 
     monkeypatch.setattr(refresh, "build", watched)
-    return lambda: (gc.collect(), len(oracles))[1]
+    return count
 
 
 def relay(http, transaction, path, body):
