@@ -1,12 +1,13 @@
 """An operation is defined once. The example in CONTRIBUTING.md must give all that is promised there."""
 
+import asyncio
 import re
 import sys
 from pathlib import Path
 from types import ModuleType
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 import neo4j_frp as frp
 from neo4j_frp.cli.output import print_result
@@ -42,15 +43,18 @@ def test_a_new_operation_runs_on_a_graph_and_prints_in_each_format(hops, capsys,
 def test_a_new_operation_gets_a_route_that_checks_cyphers_keys(hops, roads, ids, driver, monkeypatch):
     monkeypatch.setattr(routes, "SERVED", (hops.OPERATION,))
     app = create_app(lambda name: frp.connect(driver, database=name), TOKEN)
-    with TestClient(app, headers={"Authorization": f"Bearer {TOKEN}"}) as http:
+    config = {"sourceNode": "A", "targetNode": "E", "failed": {"relationships": [ids[2]], "nodes": []}}
+    bodies = [{"source": "A", "target": "E"}, {"cypherConfig": config}, {"cypherConfig": {"faild": []}}]
 
-        def ask(**body):
-            return http.post("/hops", json={"oracle": "roads", **body}).json()
+    async def ask():
+        headers = {"Authorization": f"Bearer {TOKEN}"}
+        client = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://frp", headers=headers)
+        async with app.router.lifespan_context(app), client:
+            return [(await client.post("/hops", json={"oracle": "roads", **body})).json() for body in bodies]
 
-        assert ask(source="A", target="E") == {"hopCount": 4}
-        config = {"sourceNode": "A", "targetNode": "E", "failed": {"relationships": [ids[2]], "nodes": []}}
-        assert ask(cypherConfig=config) == {"hopCount": 3}
-        assert "Did you mean 'failed'" in ask(cypherConfig={"faild": []})["error"]
+    over_http, from_cypher, misspelt = asyncio.run(ask())
+    assert (over_http, from_cypher) == ({"hopCount": 4}, {"hopCount": 3})
+    assert "Did you mean 'failed'" in misspelt["error"]
 
 
 def test_the_config_keys_of_each_procedure():

@@ -5,6 +5,7 @@ import math
 import random
 from collections import Counter
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -21,6 +22,12 @@ from tests import strategies
 from tests.reference import KINDS, Case
 
 ENGINE = "bernstein-karger"
+
+# From Python, a kernel's helpers would run uncompiled.
+on_path = numba.njit(lookups.on_path)
+stored_excess = numba.njit(lookups.stored_excess)
+without_edge = numba.njit(lookups.without_edge)
+without_node = numba.njit(lookups.without_node)
 
 
 def path_with_skips(seed, n=36):
@@ -77,9 +84,9 @@ def deciding_term(index, x, y, v):
     """Which term of the query gives the excess without v."""
     a = index.ahead.cover[x, v]
     b = index.behind.cover[y, v]
-    through_a = lookups.stored_excess(index, index.ahead, a["top"], y, a["steps"])
-    through_b = lookups.stored_excess(index, index.behind, b["top"], x, b["steps"])
-    if lookups.without_node(index, x, y, v) < min(through_a, through_b):
+    through_a = stored_excess(index, index.ahead, a["top"], y, a["steps"])
+    through_b = stored_excess(index, index.behind, b["top"], x, b["steps"])
+    if without_node(index, x, y, v) < min(through_a, through_b):
         if index.priority[a["top"]] < index.priority[b["top"]]:
             return "rising slot"
         if index.priority[a["top"]] > index.priority[b["top"]]:
@@ -96,9 +103,9 @@ def test_each_term_and_each_kind_of_slot_decides_some_answer():
         case = path_with_skips(seed)
         index = frp.build_oracle(case.graph(), ENGINE, seed=seed)._index
         for x, v, y in itertools.combinations(case.nodes, 3):
-            if lookups.on_path(index, x, y, v):
+            if on_path(index, x, y, v):
                 decided[deciding_term(index, x, y, v)] += 1
-                if lookups.without_edge(index, x, y, v) < lookups.without_node(index, x, y, v):
+                if without_edge(index, x, y, v) < without_node(index, x, y, v):
                     decided["first edge"] += 1
     for term in ("center a", "center b", "rising slot", "level slot", "falling slot", "first edge"):
         assert decided[term] >= 20, term

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,6 +19,9 @@ from tests.reference import Case
 
 ENGINE = "gupta-singh"
 SIZE = 40  # nodes of a cycle or a ladder
+
+# From Python, a kernel's helpers would run uncompiled.
+excess_avoiding = numba.njit(lookups.excess_avoiding)
 
 
 def unweighted(node_count, ends):
@@ -112,7 +116,7 @@ def deciding_entry(index, edge, excess):
     terminal = target
     while pairs[pairs[terminal]["up"]]["depth"] >= pairs[lower_end]["depth"]:
         terminal = int(pairs[terminal]["up"])
-    by_label = lookups.excess_avoiding(index, source=0, t=target, terminal=terminal, edges_after=edge)
+    by_label = excess_avoiding(index, source=0, t=target, terminal=terminal, edges_after=edge)
     if by_label > excess:
         return "row"
 
