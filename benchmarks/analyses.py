@@ -69,7 +69,7 @@ def scipy_loop(scipy: Scipy, trips: Trips) -> np.ndarray:
 
     extra_cost = np.zeros(graph.edge_count)
     for edge in edges_in_use(graph, distances, parents, targets):
-        entry = scipy._entry[edge]
+        entry = scipy.entry_of_edge[edge]
         scipy.matrix.data[entry] = np.inf
         delays = dijkstra(scipy.matrix, indices=origin)[targets] - distances[targets]
         scipy.matrix.data[entry] = graph.weight[edge]

@@ -179,7 +179,7 @@ class Scipy:
             (graph.weight[edge_of_entry], columns.astype(np.int32), row_starts.astype(np.int32)),
             shape=(graph.node_count, graph.node_count),
         )
-        self._entry_of_edge = np.argsort(edge_of_entry)
+        self.entry_of_edge = np.argsort(edge_of_entry)
 
     def tree(self, source: Key) -> np.ndarray:
         """The distances from a node to all nodes, in the order of `graph.nodes`."""
@@ -191,7 +191,7 @@ class Scipy:
         """The distance with those edges closed, and all edges out of those nodes."""
         failed_nodes = [self.graph.keys.node(key) for key in nodes]
         edges_out = np.flatnonzero(np.isin(self.graph.tail, failed_nodes))
-        entries = self._entry_of_edge[[*edges, *edges_out]]
+        entries = self.entry_of_edge[[*edges, *edges_out]]
         weights = self.matrix.data[entries]
         self.matrix.data[entries] = np.inf
         distance = float(self.tree(source)[self.graph.keys.node(target)])

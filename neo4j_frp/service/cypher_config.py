@@ -52,12 +52,14 @@ def _check_keys(config: Any, known: list[str]) -> None:
         raise InputError(f"The config is null. Give a map with keys of [{', '.join(known)}].")
     for key in config:
         if key not in known:
-            known_by_lower_case = {name.lower(): name for name in known}
-            (nearest,) = get_close_matches(key.lower(), known_by_lower_case, n=1, cutoff=0)
-            raise InputError(
-                f"There is no config key {short_repr(key)}. Did you mean '{known_by_lower_case[nearest]}'? "
-                f"Known: {', '.join(known)}."
-            )
+            raise _unknown_key(key, known)
+
+
+def _unknown_key(key: str, known: list[str]) -> InputError:
+    known_by_lower_case = {name.lower(): name for name in known}
+    near = get_close_matches(key.lower(), known_by_lower_case, n=1)
+    guess = f" Did you mean '{known_by_lower_case[near[0]]}'?" if near else ""
+    return InputError(f"There is no config key {short_repr(key)}.{guess} Known: {', '.join(known)}.")
 
 
 def _fields_of(config: dict[str, Any], known: list[str]) -> dict[str, Any]:
