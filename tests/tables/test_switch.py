@@ -77,15 +77,15 @@ def check_cubic(graph, faults=2, target=ROUTE_EDGES, **options):
 
 
 def test_counted_searches_trigger_the_switch(asked, foresee_build_work, caplog):
-    foresee_build_work(0.9 * AFTER_SAMPLE * search_work())
+    foresee_build_work(0.45 * AFTER_SAMPLE * search_work())  # just under half
     check_cubic(GRAPH)
     assert len(asked) == AFTER_SAMPLE
     assert not caplog.records
 
 
 def test_searches_that_are_already_done_are_no_reason_to_switch(asked, foresee_build_work):
-    # That is less than all searches together, but more than those that are left.
-    foresee_build_work(1.1 * AFTER_SAMPLE * search_work())
+    # That is less than half of all searches together, but more than half of those that are left.
+    foresee_build_work(0.55 * AFTER_SAMPLE * search_work())
     check_cubic(GRAPH)
     assert not asked
 

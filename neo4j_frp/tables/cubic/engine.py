@@ -7,7 +7,7 @@ methods:
 - Build a single-failure oracle and ask it, as the paper's Lemma 11 does; see `off_route.py`.
 
 So the engine starts with `trees` and counts the arcs that it searches. It switches to the oracle if the
-searches still to come would take longer than building that.
+searches still to come would take clearly longer than building that.
 
 Only the theorem's randomised version is built. The random choices affect the time, and never a distance.
 """
@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 
 _ARC_WORK = 3  # about the nanoseconds that a search takes to scan one arc
 _LEAST_SAMPLE = 8  # first failures that are searched before the oracle is considered
+_BUILD_MARGIN = 2  # the build may take this many times its estimate, whereas the searches were counted
 
 
 class CubicEngine:
@@ -152,4 +153,4 @@ class SecondFailures:
             return False
         if self._build_work is None:
             self._build_work = estimate_build_work(AuxiliaryGraph(self._routed).graph)
-        return self._build_work < search_work
+        return _BUILD_MARGIN * self._build_work < search_work
