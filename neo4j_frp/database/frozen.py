@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.branching import CheckRows
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
 
 
@@ -30,35 +30,16 @@ class FrozenOracle(Naming):
         self.replica = replica
         self._server = server
 
-    def table(
-        self,
-        source: Key,
-        target: Key,
-        *,
-        faults: int,
-        fail: Literal["edges", "nodes"],
-        engine: str,
-        options: TableOptions,
-        check_rows: CheckRows | None = None,
-    ) -> Table:
-        an_end_is_closed = self._an_end_is_closed(source, target)
-        table = plan_table(
-            self.oracle,
-            source,
-            target,
-            faults=faults,
-            fail=fail,
-            engine=engine,
-            options=options,
-            check_rows=check_rows,
-        )
+    def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
+        an_end_is_closed = self._an_end_is_closed(spec.source, spec.target)
+        table = plan_table(self.oracle, spec, check_rows)
         if an_end_is_closed:
             return Table(
                 self.oracle,
                 table.source,
                 table.target,
-                faults=faults,
-                fail=fail,
+                faults=spec.faults,
+                fail=spec.fail,
                 engine=table.engine,
                 answers=None,
             )

@@ -14,7 +14,7 @@ from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableOptions, TableSpec
 
 
 class LiveOracle:
@@ -174,9 +174,9 @@ class LiveOracle:
             alpha=alpha,
             seed=seed,
         )
+        spec = TableSpec(source, target, faults=faults, fail=fail, engine=engine, options=options)
         frozen = self._network.freeze()
-        table = frozen.table(source, target, faults=faults, fail=fail, engine=engine, options=options)
-        return LiveTable(frozen, table)
+        return LiveTable(frozen, frozen.table(spec))
 
     @refuses_unknown_options
     def write_replacement_paths(
@@ -230,9 +230,8 @@ class LiveOracle:
             alpha=alpha,
             seed=seed,
         )
-        frozen, table = self._network.write_table(
-            source, target, prefix=prefix, faults=faults, fail=fail, engine=engine, options=options
-        )
+        spec = TableSpec(source, target, faults=faults, fail=fail, engine=engine, options=options)
+        frozen, table = self._network.write_table(spec, prefix=prefix)
         return LiveTable(frozen, table)
 
     def k_shortest_paths(

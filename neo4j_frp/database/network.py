@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import per_query, read_ends
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables import Table
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableSpec
 
 # A source, a target, failed relationships and failed nodes. They are lists, as they may be read twice.
 NamedQuery = tuple[Key, Key, list[RelationshipName], list[Key]]
@@ -108,32 +108,14 @@ class LiveNetwork:
         )
         return np.where(an_end_is_closed, np.inf, found)
 
-    def write_table(
-        self,
-        source: Key,
-        target: Key,
-        *,
-        prefix: str,
-        faults: int,
-        fail: Literal["edges", "nodes"],
-        engine: str,
-        options: TableOptions,
-    ) -> tuple[FrozenOracle, Table]:
+    def write_table(self, table_spec: TableSpec, *, prefix: str) -> tuple[FrozenOracle, Table]:
         server = self.sync.server
 
         def attempt() -> tuple[FrozenOracle, Table]:
             frozen = self.freeze()
             spec = frozen.replica.spec
-            check_table_request(prefix, faults, fail, spec.projection)
-            table = frozen.table(
-                source,
-                target,
-                faults=faults,
-                fail=fail,
-                engine=engine,
-                options=options,
-                check_rows=check_stored_rows,
-            )
+            check_table_request(prefix, table_spec.faults, table_spec.fail, spec.projection)
+            table = frozen.table(table_spec, check_rows=check_stored_rows)
             rows = TableRows(server, frozen.replica, table, oracle=self.sync.name, prefix=prefix)
             store(server, spec, rows, self.callers_transaction)
             return frozen, table

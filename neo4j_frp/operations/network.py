@@ -7,7 +7,7 @@ so that a command on a file never loads the driver.
 import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 from neo4j_frp import analysis
 from neo4j_frp.analysis import Criticality, Impact, Trip
@@ -18,7 +18,7 @@ from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.branching import CheckRows
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
 
 
@@ -63,17 +63,7 @@ class FrozenNetwork(Protocol):
 
     # In the database these three have more to do than the plain functions, which a live oracle does too.
 
-    def table(
-        self,
-        source: Key,
-        target: Key,
-        *,
-        faults: int,
-        fail: Literal["edges", "nodes"],
-        engine: str,
-        options: TableOptions,
-        check_rows: CheckRows | None = None,
-    ) -> Table: ...
+    def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table: ...
 
     def shortest_paths(
         self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None
@@ -151,27 +141,8 @@ class GraphNetwork:
         source, target, _ = self.graph.edge(name)
         return source, target
 
-    def table(
-        self,
-        source: Key,
-        target: Key,
-        *,
-        faults: int,
-        fail: Literal["edges", "nodes"],
-        engine: str,
-        options: TableOptions,
-        check_rows: CheckRows | None = None,
-    ) -> Table:
-        return plan_table(
-            self.oracle,
-            source,
-            target,
-            faults=faults,
-            fail=fail,
-            engine=engine,
-            options=options,
-            check_rows=check_rows,
-        )
+    def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
+        return plan_table(self.oracle, spec, check_rows)
 
     def shortest_paths(
         self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None

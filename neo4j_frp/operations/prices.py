@@ -8,7 +8,7 @@ from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
 from neo4j_frp.operations.printable import Printable, Rows
 from neo4j_frp.operations.route import RouteResult
 from neo4j_frp.tables import Table
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableSpec
 
 
 class Price(Body):
@@ -66,9 +66,7 @@ class PricesResult(Printable):
 
 def run(network: Network, request: PairRequest) -> PricesResult:
     frozen = network.freeze()
-    table = frozen.table(
-        request.source, request.target, faults=1, fail="edges", engine="auto", options=TableOptions()
-    )
+    table = frozen.table(TableSpec(request.source, request.target))
     return PricesResult(frozen, table)
 
 

@@ -23,7 +23,7 @@ from neo4j_frp.operations.printable import (
     shared_length,
 )
 from neo4j_frp.operations.route import Route, RouteResult
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableOptions, TableSpec
 
 _COST_COLUMNS = ["reachable", "distance", "delta"]
 
@@ -38,8 +38,11 @@ class TableRequest(PairRequest):
     alpha: float | None = None
     seed: int | None = None
 
-    def options(self) -> TableOptions:
-        return TableOptions(**{name: getattr(self, name) for name in TableOptions.model_fields})
+    def spec(self) -> TableSpec:
+        options = TableOptions(**{name: getattr(self, name) for name in TableOptions.model_fields})
+        return TableSpec(
+            self.source, self.target, faults=self.faults, fail=self.fail, engine=self.engine, options=options
+        )
 
 
 class Detour(Body):
@@ -210,15 +213,8 @@ def _costs(row: tables.Row) -> dict[str, Any]:
 
 def run(network: Network, request: TableRequest) -> TableResult:
     frozen = network.freeze()
-    table = frozen.table(
-        request.source,
-        request.target,
-        faults=request.faults,
-        fail=request.fail,
-        engine=request.engine,
-        options=request.options(),
-        check_rows=partial(request.check_rows, fix="Use fewer faults, or write the table."),
-    )
+    check_rows = partial(request.check_rows, fix="Use fewer faults, or write the table.")
+    table = frozen.table(request.spec(), check_rows)
     return TableResult(frozen, table)
 
 

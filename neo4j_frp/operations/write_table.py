@@ -43,15 +43,7 @@ class WriteTableResult(TableResult):
 
 
 def run(network: "LiveNetwork", request: WriteTableRequest) -> WriteTableResult:
-    frozen, table = network.write_table(
-        request.source,
-        request.target,
-        prefix=request.prefix,
-        faults=request.faults,
-        fail=request.fail,
-        engine=request.engine,
-        options=request.options(),
-    )
+    frozen, table = network.write_table(request.spec(), prefix=request.prefix)
     return WriteTableResult(frozen, table, prefix=request.prefix)
 
 

@@ -1,7 +1,10 @@
 """The options of `replacement_paths`."""
 
+from typing import Literal, NamedTuple
+
 from pydantic import Field, StrictInt
 
+from neo4j_frp.graph import Key
 from neo4j_frp.oracles.options import EngineOptions
 
 
@@ -17,3 +20,14 @@ class TableOptions(EngineOptions):
     """
 
     interval_size: StrictInt | None = Field(default=None, ge=2)
+
+
+class TableSpec(NamedTuple):
+    """Which table is wanted: the arguments of `replacement_paths`, without the graph."""
+
+    source: Key
+    target: Key
+    faults: int = 1
+    fail: Literal["edges", "nodes"] = "edges"
+    engine: str = "auto"
+    options: TableOptions = TableOptions()

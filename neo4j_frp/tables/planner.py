@@ -11,7 +11,7 @@ from neo4j_frp.oracles.budget import Rejected
 from neo4j_frp.oracles.options import MOST_FAULTS
 from neo4j_frp.tables.answers import Answers
 from neo4j_frp.tables.branching import CheckRows
-from neo4j_frp.tables.options import TableOptions
+from neo4j_frp.tables.options import TableOptions, TableSpec
 from neo4j_frp.tables.queries.engine import ask_oracle, hierarchy_beats_trees, solve_weimann_yuster
 from neo4j_frp.tables.several import solve_several
 from neo4j_frp.tables.table import Table
@@ -94,20 +94,13 @@ def replacement_paths(
         alpha=alpha,
         interval_size=interval_size,
     )
-    return plan_table(oracle, source, target, faults=faults, fail=fail, engine=engine, options=options)
+    spec = TableSpec(source, target, faults=faults, fail=fail, engine=engine, options=options)
+    return plan_table(oracle, spec)
 
 
-def plan_table(
-    oracle: Oracle,
-    source: Key,
-    target: Key,
-    faults: int,
-    fail: Literal["edges", "nodes"],
-    engine: str,
-    options: TableOptions,
-    check_rows: CheckRows | None = None,
-) -> Table:
+def plan_table(oracle: Oracle, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
     """As `replacement_paths`. `check_rows` may refuse a table by its estimated rows, before the work."""
+    source, target, faults, fail, engine, options = spec
     _check_request(oracle, faults, fail, engine)
     faults = int(faults)
     keys = oracle.graph.keys
