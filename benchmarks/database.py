@@ -43,7 +43,7 @@ def loaded(
             prepare(sandbox.folder)
             access = sandbox.start("5.26", plugin=plugin)
             with open_driver(access) as driver:
-                server = frp.connect(driver)._server
+                server = frp.connect(driver)._store.server
                 import_graph(server, graph, label="Junction", key="id", type="ROAD", weight="length")
             yield access
         finally:

@@ -50,7 +50,7 @@ def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
     else:
         graph = real(name)
         source, target = connected_pairs(graph, 1)[0]
-    import_graph(db._server, graph, label="Junction", key="id", type="ROAD", weight="length")
+    import_graph(db._store.server, graph, label="Junction", key="id", type="ROAD", weight="length")
     roads = db.build("roads", frp.Projection(label="Junction", type="ROAD", weight="length"))
     roads.write_replacement_paths(source, target)
     rows = [StoredRow(*values) for values in cypher(STORED_ROWS)]

@@ -31,7 +31,6 @@ class Database:
     """
 
     def __init__(self, server: Server, own_driver: neo4j.Driver | None) -> None:
-        self._server = server
         self._store = OracleStore(server)
         self._own_driver = own_driver
 

@@ -88,7 +88,7 @@ class CriticalityResult(Printable):
                     lost_demand=impact.lost_demand,
                     extra_cost=impact.extra_cost,
                     delayed_demand=impact.delayed_demand,
-                    hit=[Trip(**_trip_record(trip) | {"delta": finite(trip.delta)}) for trip in trips],
+                    hit=[_trip_body(trip) for trip in trips],
                 )
             )
         return Impacts(
@@ -108,7 +108,7 @@ class CriticalityResult(Printable):
             record["extraCost"] = impact.extra_cost
             record["delayedDemand"] = impact.delayed_demand
             if self.request.hit:
-                record["hit"] = [_trip_record(trip) for trip in trips]
+                record["hit"] = [trip._asdict() for trip in trips]
             records.append(record)
         columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
         return Rows(columns, records)
@@ -143,8 +143,8 @@ class CriticalityResult(Printable):
             yield impact, trips
 
 
-def _trip_record(trip: analysis.Trip) -> dict[str, Any]:
-    return {"source": trip.source, "target": trip.target, "volume": trip.volume, "delta": trip.delta}
+def _trip_body(trip: analysis.Trip) -> Trip:
+    return Trip(source=trip.source, target=trip.target, volume=trip.volume, delta=finite(trip.delta))
 
 
 def _in_words(record: Mapping[str, Any]) -> dict[str, Any]:

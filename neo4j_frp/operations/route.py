@@ -64,8 +64,11 @@ class RouteResult(Printable):
         yield Rows(["index", "from", "to", "edge"], self.as_rows().records)
 
     def headline(self) -> str:
-        distance, _, edges = self._named()
-        return headline(self.source, self.target, distance=distance, link_count=len(edges))
+        if self.route is None:
+            return headline(self.source, self.target, distance=math.inf, link_count=0)
+        return headline(
+            self.source, self.target, distance=self.route.distance, link_count=len(self.route.edges)
+        )
 
     def _named(self) -> graph.Route[Any]:
         if self.route is None:

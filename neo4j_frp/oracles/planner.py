@@ -6,7 +6,7 @@ Costs are counted and not timed, so one graph gets the same engine on every mach
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from neo4j_frp.errors import InputError, StorageError, in_bytes, short_repr, suggest
 from neo4j_frp.graph import Graph, Key
@@ -108,18 +108,16 @@ def build_oracle(
     """
     check_graph(graph)
     check_engine(engine)
-    keywords: dict[str, Any] = {
-        "seed": seed,
-        "memory_limit": memory_limit,
-        "error_probability": error_probability,
-        "alpha": alpha,
-        "sources": sources,
-        "faults": faults,
-        "fail": fail,
-        "variant": variant,
-    }
-    given = {name: value for name, value in keywords.items() if value is not None}
-    options = OracleOptions(**given)
+    options = OracleOptions(
+        seed=seed,
+        memory_limit=memory_limit,
+        error_probability=error_probability,
+        alpha=alpha,
+        sources=sources,
+        faults=faults,
+        fail=fail,
+        variant=variant,
+    )
     if options.sources:
         graph.keys.nodes(list(options.sources))  # raises if one is not in the graph
     return plan_oracle(graph, engine, options)

@@ -40,7 +40,7 @@ CALLS = {
     "lookup": lambda db, live, stale: live.distance("A", "E"),
     "read back": lambda db, live, stale: stale.distance("A", "E"),
     "groups": lambda db, live, stale: live.groups("length"),
-    "new connection": lambda db, live, stale: frp.connect(db._server._driver).oracle("roads"),
+    "new connection": lambda db, live, stale: frp.connect(db._store.server._driver).oracle("roads"),
 }
 
 
@@ -52,7 +52,7 @@ def test_a_read_carries_the_bookmark_of_the_latest_commit(watched, db, roads, cy
     for length in (5, 6):  # by the second commit, the replica is known to be behind
         stale.distance("A", "E")
         cypher(f"{road('A', 'X')} SET r.length = $length", length=length)
-    latest = db._server.bookmark()
+    latest = db._store.server.bookmark()
     sent.clear()
     CALLS[call](ours, live, stale)
     reads = [
@@ -69,7 +69,7 @@ def test_the_database_is_named_as_the_user_named_it(watched, ids, name):
     driver, sent = watched
     with frp.connect(driver, database=name) as db:
         assert db.build("roads", PROJECTION).write_replacement_paths("A", "E").route.distance == 7
-        assert db._server.name == "neo4j"
+        assert db._store.server.name == "neo4j"
     assert {settings["database"] for settings, _ in sent} == {name}
 
 

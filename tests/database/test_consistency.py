@@ -35,12 +35,12 @@ def readings(count_calls):
 
 
 def test_the_bookmark_moves_with_commits_only(db, cypher):
-    first = db._server.bookmark()
+    first = db._store.server.bookmark()
     cypher("MATCH (n) RETURN count(n)")
     assert first
-    assert db._server.bookmark() == first
+    assert db._store.server.bookmark() == first
     cypher(MOVE, amount=1)
-    assert db._server.bookmark() != first
+    assert db._store.server.bookmark() != first
 
 
 def test_a_torn_export_is_read_again(db, cypher, monkeypatch, readings):
@@ -151,9 +151,9 @@ def reuse_an_id(reading):
 @pytest.mark.parametrize("tear", [lose_a_key, lose_a_weight, repeat_a_key, reuse_an_id])
 def test_what_was_never_in_the_database_is_mended(db, projection, tear):
     projection = projection.model_copy(update={"default_weight": 1})
-    true, torn = (export.read_projection(db._server, projection) for _ in range(2))
+    true, torn = (export.read_projection(db._store.server, projection) for _ in range(2))
     tear(torn)
-    snapshot = take_snapshot(mended(db._server, projection, torn, earlier=true), projection)
+    snapshot = take_snapshot(mended(db._store.server, projection, torn, earlier=true), projection)
     assert snapshot.graph.fingerprint == take_snapshot(true, projection).graph.fingerprint
     assert np.array_equal(np.sort(snapshot.element_ids), np.sort(true.element_ids))
 

@@ -90,7 +90,7 @@ def test_a_reading_from_before_a_commit_serves_no_live_lookup(db, stale, cypher)
 def test_the_read_back_seeks(db, stale, cypher):
     cypher("CREATE CONSTRAINT FOR (n:Junction) REQUIRE n.id IS UNIQUE")
     lists = {f"frp_{name}": ["A"] for name in ("ids", "sources", "targets")}
-    plan = str(db._server.explain(open_relationships(PROJECTION, weighted=True), **lists)[1].plan)
+    plan = str(db._store.server.explain(open_relationships(PROJECTION, weighted=True), **lists)[1].plan)
     assert "RelationshipByElementIdSeek" in plan
     assert "Scan" not in plan
 

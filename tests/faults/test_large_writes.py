@@ -26,13 +26,13 @@ def test_a_table_of_400_mb_is_written_replaced_and_dropped(db, cypher, monkeypat
         patch.setattr(Server, "transaction_memory", lambda _: 10**12)
         request = write_table.WriteTableRequest(source=keys[0], target=keys[-1])
         with pytest.raises(TransactionTooLarge):
-            write_table.run(roads._network.writing_in(db._server.atomically), request)
+            write_table.run(roads._network.writing_in(db._store.server.atomically), request)
 
     roads.write_replacement_paths(keys[0], keys[-1])
     assert cypher(SUMMARY) == [[LINKS, [[2, LINKS + 1, True]]]]
     assert set(traces(cypher).values()) == {1, LINKS}
     with pytest.raises(frp.DatabaseError, match="write in steps"):  # as from `CALL frp.drop`
-        db._store.drop("roads", db._server.atomically)
+        db._store.drop("roads", db._store.server.atomically)
     roads.write_replacement_paths(keys[0], keys[-1], "frpNodes", fail="nodes")
     db.drop("roads")
     assert traces(cypher) == {}

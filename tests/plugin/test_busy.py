@@ -44,9 +44,9 @@ def test_the_feed_makes_one_torn_reading_exact(db, cypher, monkeypatch, count_ca
             between_chunks(
                 patch, lambda: cypher(rng.choice(EDITS), i=rng.randrange(12), n=next(serials)), of=chunks_of
             )
-        torn = take_snapshot(consistency.export_projection(db._server, projection).reading, projection)
+        torn = take_snapshot(consistency.export_projection(db._store.server, projection).reading, projection)
     assert (len(readings), next(serials) > 10**6 + 8) == (1, True)
-    calm = take_snapshot(export.read_projection(db._server, projection), projection)
+    calm = take_snapshot(export.read_projection(db._store.server, projection), projection)
     assert torn.graph.fingerprint == calm.graph.fingerprint
     assert torn.open_graph.weight.sum() == calm.open_graph.weight.sum()
     assert set(torn.element_ids[torn.closed]) == set(calm.element_ids[calm.closed])
@@ -100,22 +100,22 @@ def a_commit_under_way(driver, cypher):
 
 def test_an_export_waits_only_a_while_for_a_commit_under_way(chain, db, driver, cypher):
     roads = db.build("chain", PROJECTION)
-    start = read_feed(db._server, None).position
+    start = read_feed(db._store.server, None).position
     with a_commit_under_way(driver, cypher):
-        assert read_feed(db._server, start).changes == []
-        assert read_settled_feed(db._server, start).changes is None
+        assert read_feed(db._store.server, start).changes == []
+        assert read_settled_feed(db._store.server, start).changes is None
         late = frp.connect(driver).oracle("chain")
         assert late.distance(0, LENGTH) == TOTAL
-    assert [change[0] for change in read_settled_feed(db._server, start).changes] == ["+r", "r="]
+    assert [change[0] for change in read_settled_feed(db._store.server, start).changes] == ["+r", "r="]
     assert roads.distance(0, LENGTH) == late.distance(0, LENGTH) == 1
 
 
 def test_a_commit_that_began_before_the_feed_did_is_not_lost(chain, db, driver, cypher):
     db.build("chain", PROJECTION)
     db.drop("chain")
-    eventually(lambda: read_feed(db._server, None).position is None)
+    eventually(lambda: read_feed(db._store.server, None).position is None)
     with a_commit_under_way(driver, cypher):
         roads = db.build("chain", PROJECTION)
         assert (roads.distance(0, LENGTH), roads._network.freeze().replica.position) == (TOTAL, None)
     assert roads.distance(0, LENGTH) == 1
-    eventually(lambda: read_feed(db._server, None).position)
+    eventually(lambda: read_feed(db._store.server, None).position)

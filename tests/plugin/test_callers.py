@@ -29,7 +29,7 @@ ENDLESS_QUERY = """UNWIND range(1, 1000000) AS i UNWIND range(1, 1000000) AS j W
 @pytest.fixture
 def long_sample(db, cypher):
     """A sample of a grid whose criticality the service expects to take a minute."""
-    import_graph(db._server, grid(50), label="Junction", key="id", type="ROAD", weight="length")
+    import_graph(db._store.server, grid(50), label="Junction", key="id", type="ROAD", weight="length")
     cypher(BUILD)
     with pytest.raises(Neo4jError, match="would take about") as refusal:
         cypher(SWEEP, sample=2500)

@@ -101,10 +101,10 @@ def test_a_rollback_is_not_heard(roads, driver):
 
 
 def test_racing_commits_are_published_in_their_true_order(db, roads, cypher):
-    start = read_feed(db._server, None).position
+    start = read_feed(db._store.server, None).position
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(cypher, [f"{road('D', 'E')} SET r.length = r.length + 1"] * 300))
-    assert [change[3] for change in read_feed(db._server, start).changes] == list(range(4, 304))
+    assert [change[3] for change in read_feed(db._store.server, start).changes] == list(range(4, 304))
     assert roads.distance("A", "E") == 307
 
 

@@ -152,7 +152,7 @@ def test_an_error_shows_cypher_no_stored_value(ids, cypher, config, cause):
 
 def test_the_feed_is_on_only_while_there_is_an_oracle(db, ids, cypher):
     def feed_is_on():
-        return read_feed(db._server, None).position is not None
+        return read_feed(db._store.server, None).position is not None
 
     cypher(BUILD)
     assert (feed_is_on(), cypher(DISTANCE)) == (True, [[7]])
