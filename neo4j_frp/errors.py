@@ -1,5 +1,6 @@
 """Every error that the package raises, and helpers for wording them."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,6 +12,9 @@ _MOST_NAMES_LISTED = 12
 _CYCLE_START_SHOWN = 9  # nodes of a long cycle
 _CYCLE_END_SHOWN = 2
 _BYTE_UNITS = ("B", "KB", "MB", "GB", "TB", "PB", "EB")
+
+# What we chose for the user is logged here as a warning, so that Python shows it by default.
+choices = logging.getLogger("neo4j_frp.choices")
 
 _hiding = ContextVar("hiding stored values", default=False)
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from neo4j_frp.cli.output import escape_controls
+from neo4j_frp.errors import choices
 
 _PATIENCE = 1.0  # seconds of silence before the first line
 _INTERVAL = 5.0  # and between later ones
@@ -23,7 +24,8 @@ class _Progress(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            print(f"Warning: {escape_controls(record.getMessage())}", file=sys.stderr)
+            kind = "Note" if record.name == choices.name else "Warning"
+            print(f"{kind}: {escape_controls(record.getMessage())}", file=sys.stderr)
         else:
             self._step = record.getMessage()
 

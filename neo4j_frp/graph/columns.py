@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from operator import length_hint
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph.limits import check_list_size
+from neo4j_frp.graph.properties import Properties
 from neo4j_frp.kernels.csr import Floats
 
 Column: TypeAlias = NDArray[Any] | list[Any]  # a flat array of numbers, or a list of anything
@@ -28,6 +30,7 @@ class EdgeColumns(NamedTuple):
     targets: Column
     weights: Column | None  # None: each edge counts as 1
     names: Sequence[str] | None = None
+    properties: Properties = MappingProxyType({})
 
 
 class NodeColumns(NamedTuple):
@@ -36,6 +39,16 @@ class NodeColumns(NamedTuple):
     keys: Column
     points: Floats | None = None  # x, y; NaN where unknown
     names: Sequence[str] | None = None  # empty where unknown
+    properties: Properties = MappingProxyType({})
+
+
+class GraphColumns(NamedTuple):
+    """All that a graph is made from."""
+
+    edges: EdgeColumns
+    node_lists: Sequence[NodeColumns]  # they may leave out nodes that have an edge; a later one wins
+    zones: Column  # their keys
+    directed: bool
 
 
 def as_column(values: Iterable[Any], name: str) -> Column:

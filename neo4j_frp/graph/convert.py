@@ -5,9 +5,9 @@ which documents it for users, and which makes a graph of the columns or takes th
 """
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -15,21 +15,10 @@ from numpy.typing import NDArray
 
 from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest
-from neo4j_frp.graph.columns import EdgeColumns, NodeColumns
-from neo4j_frp.graph.details import ZONE
-from neo4j_frp.graph.keys import Key
+from neo4j_frp.graph.columns import EdgeColumns, GraphColumns, NodeColumns, as_column
 from neo4j_frp.graph.limits import check_graph_size
+from neo4j_frp.graph.properties import ZONE
 from neo4j_frp.kernels.csr import Floats, Ids, Ints
-
-
-class GraphColumns(NamedTuple):
-    """All that a graph is made from."""
-
-    edges: EdgeColumns
-    nodes: NodeColumns  # it may leave out nodes that have an edge
-    zones: list[Key]
-    directed: bool
-
 
 # NetworkX
 
@@ -58,29 +47,25 @@ def columns_of_networkx(network: Any, weight: str | None) -> GraphColumns:
         names=_names_in(node_attributes.values()),
     )
     zones = [key for key, attributes in node_attributes.items() if attributes.get(ZONE) is True]
-    return GraphColumns(edges, nodes, zones, directed=network.is_directed())
+    return GraphColumns(edges, [nodes], zones, directed=network.is_directed())
 
 
 def make_networkx(
-    edges: EdgeColumns,
-    *,
-    directed: bool,
-    nodes: list[Key],
-    coordinates: Mapping[Key, tuple[float, float]],
-    names: Mapping[Key, str],
-    zones: list[Key],
+    columns: GraphColumns,
 ) -> Any:
     """Make a NetworkX multigraph in which each edge's key is its position in the columns."""
     with needs_extra("formats"):
         import networkx
-    network = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
-
-    network.add_nodes_from(nodes)
-    for key, (x, y) in coordinates.items():
-        network.add_node(key, x=x, y=y)
-    for key, name in names.items():
-        network.add_node(key, name=name)
-    for key in zones:
+    network = networkx.MultiDiGraph() if columns.directed else networkx.MultiGraph()
+    edges = columns.edges
+    (nodes,) = columns.node_lists
+    for node, key in enumerate(nodes.keys):
+        network.add_node(key)
+        if nodes.points is not None and not np.isnan(nodes.points[node, 0]):
+            network.add_node(key, x=float(nodes.points[node, 0]), y=float(nodes.points[node, 1]))
+        if nodes.names and nodes.names[node]:
+            network.add_node(key, name=nodes.names[node])
+    for key in columns.zones:
         network.nodes[key][ZONE] = True
 
     for edge, (source, target) in enumerate(zip(edges.sources, edges.targets, strict=True)):
@@ -141,7 +126,7 @@ def columns_of_scipy(matrix: Any, directed: bool) -> GraphColumns:
         edges = EdgeColumns(entries.row, entries.col, weights)
     else:
         edges = _merge_mirrored_entries(entries.row, entries.col, weights)
-    return GraphColumns(edges, NodeColumns(np.arange(node_count)), zones=[], directed=directed)
+    return GraphColumns(edges, [NodeColumns(np.arange(node_count))], zones=[], directed=directed)
 
 
 def make_scipy(
@@ -207,7 +192,7 @@ def columns_of_pandas(
     if weight is not None and not has_only_ends:
         weights = _full_column(frame, weight)
     edges = EdgeColumns(_full_column(frame, source), _full_column(frame, target), weights)
-    return GraphColumns(edges, NodeColumns(keys=[]), zones=[], directed=directed)
+    return GraphColumns(edges, node_lists=[], zones=[], directed=directed)
 
 
 def make_pandas(edges: EdgeColumns) -> Any:
@@ -234,4 +219,4 @@ def _full_column(frame: Any, name: Hashable) -> Any:
         raise InputError(
             f"Row {short_repr(row)} has nothing under {short_repr(name)}. Fill it in, or drop the row."
         )
-    return frame[name]
+    return as_column(frame[name], str(name))

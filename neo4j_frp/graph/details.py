@@ -1,21 +1,23 @@
-"""What a graph's source says besides its edges and weights: coordinates and names. No engine reads them."""
+"""What a graph's source says besides its edges and weights. No engine reads any of it."""
 
 from collections.abc import Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
+from neo4j_frp.graph.properties import NOWHERE, Properties
 from neo4j_frp.kernels.csr import Floats, Ids
-
-ZONE = "frpZone"  # the NetworkX attribute or Neo4j property that marks a node as a zone
 
 
 class Details(NamedTuple):
-    """Each field is `None` if it is known for no node or edge."""
+    """Each of the first three fields is `None` if it is known for no node or edge."""
 
     points: Floats | None = None  # node -> x, y; NaN where unknown
     names: Sequence[str] | None = None  # node -> name; empty where unknown
     edge_names: Sequence[str] | None = None  # edge -> name; empty where unknown
+    edge_properties: Properties = MappingProxyType({})
+    node_properties: Properties = MappingProxyType({})
 
     def with_edge_names(self, names: Sequence[str] | None) -> "Details":
         """Return these details with a name for each edge, unless all of the names are empty."""
@@ -43,3 +45,15 @@ class Details(NamedTuple):
             if name:
                 merged[node] = name
         return self._replace(names=merged)
+
+    def with_node_properties(self, node_count: int, nodes: Ids, properties: Properties) -> "Details":
+        """Return these details with item i of each property on `nodes[i]`, wherever it has a value."""
+        if not properties:
+            return self
+        row_of_node = np.full(node_count, NOWHERE)
+        row_of_node[nodes] = np.arange(len(nodes))
+        merged = dict(self.node_properties)
+        for name, listed in properties.items():
+            by_node = listed.at(row_of_node)
+            merged[name] = by_node.or_else(merged[name]) if name in merged else by_node
+        return self._replace(node_properties=merged)

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.graph.arcs import Arcs, build_arcs
-from neo4j_frp.graph.columns import EdgeColumns, as_column, is_integer
+from neo4j_frp.graph.assembly import Parts, assemble, with_given_properties
+from neo4j_frp.graph.columns import EdgeColumns, GraphColumns, NodeColumns, as_column, is_integer
 from neo4j_frp.graph.convert import (
-    GraphColumns,
     columns_of_networkx,
     columns_of_pandas,
     columns_of_scipy,
@@ -24,8 +24,9 @@ from neo4j_frp.graph.convert import (
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.graph.limits import check_graph_size
-from neo4j_frp.graph.route import Route
-from neo4j_frp.graph.weights import as_integers, check_sums, read_weights
+from neo4j_frp.graph.properties import group_by_value, values_named
+from neo4j_frp.graph.route import Route, route_along
+from neo4j_frp.graph.weights import as_integers
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
 
@@ -36,13 +37,14 @@ class Graph:
     """A network in memory: nodes, and weighted edges between them.
 
     Make one with `read_graph` or a `from_` method, and not with the constructor. A graph never changes, so
-    any number of threads, oracles and tables may share it. It can be pickled, but then loses its names
-    and coordinates.
+    any number of threads, oracles and tables may share it. It can be pickled, but then loses its names,
+    coordinates and properties.
 
     - A node is known by its *key*: a 64-bit integer or text. `1` and `"1"` are different nodes.
     - An edge is known by its position in the input, from 0. Parallel edges are distinct, and loops are
       legal.
     - A weight is an integer or a float. Zero and negative weights are legal, and infinity closes an edge.
+    - A *property* is any other value of each edge or node, such as a line or a capacity.
     - A *zone* is a node of a directed graph that may start or end a route, but that no route passes through.
 
     The public members are those that the manual describes. The rest serve the engines. In the costs below,
@@ -97,6 +99,8 @@ class Graph:
         *,
         nodes: Iterable[Key] = (),
         zones: Iterable[Key] = (),
+        edge_properties: Mapping[str, Iterable[Any]] | None = None,
+        node_properties: Mapping[str, Iterable[Any] | Mapping[Key, Any]] | None = None,
     ) -> "Graph":
         """Make a graph in which edge i leads from `sources[i]` to `targets[i]` and weighs `weights[i]`.
 
@@ -113,6 +117,11 @@ class Graph:
             directed: With `False`, each edge can be walked both ways.
             nodes: Further keys, for nodes that may have no edge.
             zones: The keys of nodes that may start or end a route, but that no route passes through.
+            edge_properties: By each property's name, a value or `None` for each edge. The property `name`
+                names the edges.
+            node_properties: By each property's name, a dictionary from keys to values. Or a value for each
+                of `nodes`, in that order; without `nodes`, for each node in the order of the keys. The
+                property `name` names the nodes.
 
         Returns:
             The graph.
@@ -122,7 +131,7 @@ class Graph:
                 is missing, no number, NaN or minus infinity. The weights along a path could pass 2^53
                 (integers) or overflow (floats). An undirected graph has zones. There are 2^30 or more nodes
                 or edges, or too many for memory.
-            NotFoundError: A zone is not one of the nodes.
+            NotFoundError: A zone, or a key in `node_properties`, is not one of the nodes.
 
         Cost:
             O((n + m) log(n + m)) time, to sort the keys. About 100 bytes an edge while the graph is made.
@@ -131,30 +140,17 @@ class Graph:
             >>> Graph.from_edges(["A", "B"], ["B", "C"], [4, 2.5])
             Graph(3 nodes, 2 directed edges)
         """
-        if not isinstance(directed, bool | np.bool_):
-            raise InputError(f"directed must be True or False, not {short_repr(directed)}.")
-        source_keys = as_column(sources, "sources")
-        target_keys = as_column(targets, "targets")
-        further_keys = as_column(nodes, "nodes")
-        edge_count = len(source_keys)
-        check_graph_size(len(further_keys), edge_count)
-        given_weights = np.ones(edge_count, np.int64) if weights is None else as_column(weights, "weights")
-        if len(target_keys) != edge_count or len(given_weights) != edge_count:
-            raise InputError(
-                f"There are {edge_count} sources, {len(target_keys)} targets and {len(given_weights)} "
-                "weights. Give one of each per edge."
-            )
-        keys, (tail, head, _) = Keys.number(source_keys, target_keys, further_keys)
-
-        def describe(edge: int) -> str:
-            source, target = keys.of([tail[edge], head[edge]])
-            return f"Edge {edge} from {short_repr(source)} to {short_repr(target)}"
-
-        fix = "Give it a number, or infinity to close it."
-        weight, integral = read_weights(given_weights, describe, fix)
-        check_sums(weight, len(keys), integral=integral)
-        zone_nodes = np.unique(keys.nodes(as_column(zones, "zones")))
-        return cls(keys, tail, head, weight, directed=bool(directed), integral=integral, zones=zone_nodes)
+        edges = EdgeColumns(
+            sources=as_column(sources, "sources"),
+            targets=as_column(targets, "targets"),
+            weights=None if weights is None else as_column(weights, "weights"),
+        )
+        listed_keys = as_column(nodes, "nodes")
+        parts = assemble(GraphColumns(edges, [NodeColumns(listed_keys)], as_column(zones, "zones"), directed))
+        parts = with_given_properties(
+            parts, edge_properties=edge_properties, node_properties=node_properties, listed_keys=listed_keys
+        )
+        return cls._from_parts(parts, directed=directed)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "Graph":
@@ -180,7 +176,7 @@ class Graph:
         Cost:
             That of `from_edges`, and a Python loop over the nodes and edges.
         """
-        return cls._from_columns(columns_of_networkx(graph, weight))
+        return cls.from_columns(columns_of_networkx(graph, weight))
 
     @classmethod
     def from_scipy(cls, matrix: Any, directed: bool = True) -> "Graph":
@@ -203,7 +199,7 @@ class Graph:
         Cost:
             That of `from_edges`, and a sorted copy of the matrix.
         """
-        return cls._from_columns(columns_of_scipy(matrix, directed))
+        return cls.from_columns(columns_of_scipy(matrix, directed))
 
     @classmethod
     def from_pandas(
@@ -236,7 +232,7 @@ class Graph:
             That of `from_edges`.
         """
         columns = columns_of_pandas(frame, source=source, target=target, weight=weight, directed=directed)
-        return cls._from_columns(columns)
+        return cls.from_columns(columns)
 
     # Converting a graph
 
@@ -253,14 +249,7 @@ class Graph:
         Cost:
             O(n + m) time and memory, in Python objects.
         """
-        return make_networkx(
-            self._edge_columns(),
-            directed=self.directed,
-            nodes=self.nodes,
-            coordinates=self.coordinates,
-            names=self.names,
-            zones=self.zones,
-        )
+        return make_networkx(self._columns())
 
     def to_scipy(self) -> Any:
         """Copy the graph into a sparse matrix, as `scipy.sparse.csgraph` takes it.
@@ -373,6 +362,55 @@ class Graph:
             return {}
         return {key: name for key, name in zip(self.nodes, self.details.names, strict=True) if name}
 
+    @cached_property
+    def edge_properties(self) -> dict[str, list[Any]]:
+        """The other columns or attributes of the edges, such as each one's line or capacity.
+
+        Returns:
+            By each property's name, a list with the value for each edge, in the order of their positions.
+                An edge without a value has `None`.
+
+        Cost:
+            O(m) time and memory for each property, at the first use. The dictionary is then kept.
+        """
+        return {name: each.values for name, each in self.details.edge_properties.items()}
+
+    @cached_property
+    def node_properties(self) -> dict[str, list[Any]]:
+        """The other columns or attributes of the nodes, such as each one's country.
+
+        Returns:
+            By each property's name, a list with the value for each node, in the order of `nodes`. A node
+                without a value has `None`.
+
+        Cost:
+            O(n) time and memory for each property, at the first use. The dictionary is then kept.
+        """
+        return {name: each.values for name, each in self.details.node_properties.items()}
+
+    def groups(self, property: str) -> dict[str, list[int]]:
+        """Group the edges by a property, such as the line that they belong to.
+
+        Args:
+            property: The property's name. If it holds a list, the edge is in a group for each item.
+
+        Returns:
+            For each value, as text, the positions of the edges that have it. `criticality` takes this as its
+                `groups`, and a lookup takes one group as its `failed_edges`.
+
+        Raises:
+            NotFoundError: The edges have no such property.
+
+        Cost:
+            O(m) time and memory.
+
+        Examples:
+            >>> graph = Graph.from_edges([1, 2, 3], [2, 3, 4], edge_properties={"line": [7, 9, 7]})
+            >>> graph.groups("line")
+            {'7': [0, 2], '9': [1]}
+        """
+        return group_by_value(values_named(self.details.edge_properties, property, of="edge"))
+
     def edge(self, position: int) -> tuple[Key, Key, float]:
         """Look up an edge, such as one of a route's `edges`.
 
@@ -398,7 +436,7 @@ class Graph:
         """A hash that tells whether two graphs are the same.
 
         It covers the keys, the edges in order, their weights, the zones and `directed`. It does not cover
-        names or coordinates. It is not cryptographic.
+        names, coordinates or properties. It is not cryptographic.
 
         Returns:
             128 bits, as 32 hexadecimal digits.
@@ -451,7 +489,7 @@ class Graph:
         return weights
 
     def reweighted(self, weight: Floats) -> "Graph":
-        """The same nodes, edges and zones with any other weights, and without names or coordinates."""
+        """The same nodes, edges and zones with any other weights, and without its details."""
         return Graph(
             self.keys,
             self.tail,
@@ -489,14 +527,7 @@ class Graph:
 
     def route_along(self, source: int, edges: Ids, distance: float) -> Route[int]:
         """Make the `Route` that follows these edges from a node, less any zero-weight loops in it."""
-        # An undirected edge may be walked either way. From either of its ends, `end ^ tail ^ head` is the
-        # other one, so a running xor finds all nodes without a Python loop.
-        both_ends = self.tail[edges] ^ self.head[edges]
-        nodes = np.bitwise_xor.accumulate(np.concatenate(([np.uint32(source)], both_ends))).tolist()
-        path = edges.tolist()
-        if len(set(nodes)) < len(nodes):
-            nodes, path = _without_loops(nodes, path)
-        return Route(distance, self.keys.of(nodes), path)
+        return route_along(self, source, edges, distance)
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The arrays that are saved, by their file names. The fingerprint depends on their order."""
@@ -518,25 +549,28 @@ class Graph:
         return cls(keys, tail, head, weight, directed=directed, integral=integral, zones=zones)
 
     @classmethod
-    def _from_columns(cls, columns: GraphColumns) -> "Graph":
-        edges = columns.edges
-        nodes = columns.nodes
-        graph = cls.from_edges(
-            edges.sources,
-            edges.targets,
-            edges.weights,
-            directed=columns.directed,
-            nodes=nodes.keys,
-            zones=columns.zones,
+    def from_columns(cls, columns: GraphColumns) -> "Graph":
+        """Make the graph that a file or another library's object holds. Raises as `from_edges` does."""
+        return cls._from_parts(assemble(columns), directed=columns.directed)
+
+    @classmethod
+    def _from_parts(cls, parts: Parts, *, directed: bool) -> "Graph":
+        graph = cls(
+            parts.keys,
+            parts.tail,
+            parts.head,
+            parts.weight,
+            directed=bool(directed),
+            integral=parts.integral,
+            zones=parts.zone_nodes,
         )
-        numbers = graph.keys.nodes(nodes.keys)
-        graph.details = (
-            Details()
-            .with_edge_names(edges.names)
-            .with_points(graph.node_count, numbers, nodes.points)
-            .with_names(graph.node_count, numbers, nodes.names)
-        )
+        graph.details = parts.details
         return graph
+
+    def _columns(self) -> GraphColumns:
+        details = self.details
+        nodes = NodeColumns(self.nodes, details.points, details.names, details.node_properties)
+        return GraphColumns(self._edge_columns(), [nodes], zones=self.zones, directed=self.directed)
 
     def _edge_columns(self) -> EdgeColumns:
         return EdgeColumns(
@@ -544,6 +578,7 @@ class Graph:
             targets=self.keys.of(self.head),
             weights=self.plain_weights(),
             names=self.details.edge_names,
+            properties=self.details.edge_properties,
         )
 
     @cached_property
@@ -557,20 +592,6 @@ def check_graph(graph: object) -> None:
         raise InputError(
             f"Expected a Graph, not {short_repr(graph)}. Make one with Graph.from_edges or read_graph."
         )
-
-
-def _without_loops(nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:
-    """Cut the loops out of a walk, by leaving each node along the edge that follows its last visit."""
-    last_visit = {node: step for step, node in enumerate(nodes)}
-    kept_nodes = [nodes[0]]
-    kept_edges = []
-    step = last_visit[nodes[0]]
-    while step < len(edges):
-        next_node = nodes[step + 1]
-        kept_edges.append(edges[step])
-        kept_nodes.append(next_node)
-        step = last_visit[next_node]
-    return kept_nodes, kept_edges
 
 
 def _are_sound_edges(

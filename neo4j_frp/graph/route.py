@@ -1,8 +1,12 @@
 """A way through the graph, as users get it."""
 
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from neo4j_frp.graph.keys import Key
+import numpy as np
+
+from neo4j_frp.graph.details import Details
+from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.kernels.csr import Floats, Ids
 
 Edge = TypeVar("Edge", int, str)
 
@@ -28,3 +32,39 @@ class Route(NamedTuple, Generic[Edge]):
     distance: float
     nodes: list[Key]
     edges: list[Edge]
+
+
+class GraphArrays(Protocol):
+    """As much of a `Graph` as a route needs."""
+
+    keys: Keys
+    tail: Ids
+    head: Ids
+    weight: Floats
+    details: Details
+
+
+def route_along(graph: GraphArrays, source: int, edges: Ids, distance: float) -> Route[int]:
+    """See `Graph.route_along`."""
+    # An undirected edge may be walked either way. From either of its ends, `end ^ tail ^ head` is the
+    # other one, so a running xor finds all nodes without a Python loop.
+    both_ends = graph.tail[edges] ^ graph.head[edges]
+    nodes = np.bitwise_xor.accumulate(np.concatenate(([np.uint32(source)], both_ends))).tolist()
+    path = edges.tolist()
+    if len(set(nodes)) < len(nodes):
+        nodes, path = _without_loops(nodes, path)
+    return Route(distance, graph.keys.of(nodes), path)
+
+
+def _without_loops(nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:
+    """Cut the loops out of a walk, by leaving each node along the edge that follows its last visit."""
+    last_visit = {node: step for step, node in enumerate(nodes)}
+    kept_nodes = [nodes[0]]
+    kept_edges = []
+    step = last_visit[nodes[0]]
+    while step < len(edges):
+        next_node = nodes[step + 1]
+        kept_edges.append(edges[step])
+        kept_nodes.append(next_node)
+        step = last_visit[next_node]
+    return kept_nodes, kept_edges

@@ -10,7 +10,7 @@ from typing import Final
 from neo4j_frp.database.bolt.quoting import any_of, quote
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.graph.details import ZONE
+from neo4j_frp.graph.properties import ZONE
 
 _NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
 

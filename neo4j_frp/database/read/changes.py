@@ -15,7 +15,7 @@ from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.feed import Change
 from neo4j_frp.database.read.id_index import IdIndex
-from neo4j_frp.graph.details import ZONE
+from neo4j_frp.graph.properties import ZONE
 
 NODE_CREATED = "+n"
 NODE_DELETED = "-n"

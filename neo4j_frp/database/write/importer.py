@@ -13,7 +13,7 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.names import check_label
 from neo4j_frp.database.read.snapshot import end_codes
 from neo4j_frp.graph import Graph
-from neo4j_frp.graph.details import ZONE
+from neo4j_frp.graph.properties import ZONE
 
 log = logging.getLogger(__name__)
 
