@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from neo4j_frp.cli import alternatives, catalog, criticality, demo, lookups, plugin, sandbox
+from neo4j_frp.cli import alternatives, catalog, criticality, demo, importing, lookups, plugin, sandbox
 from neo4j_frp.cli.help import CommandsUnderHeadings
 from neo4j_frp.cli.output import escape_controls
 from neo4j_frp.cli.progress import progress
@@ -25,7 +25,7 @@ app = typer.Typer(
 app.command(rich_help_panel=_TRY)(demo.demo)
 app.add_typer(sandbox.app, name="sandbox", rich_help_panel=_TRY)
 
-app.command("import", rich_help_panel=_MANAGE)(catalog.import_file)
+app.command("import", rich_help_panel=_MANAGE)(importing.import_file)
 app.command(rich_help_panel=_MANAGE)(catalog.build)
 app.command("list", rich_help_panel=_MANAGE)(catalog.list_oracles)
 app.command(rich_help_panel=_MANAGE)(catalog.drop)

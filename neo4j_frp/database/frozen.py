@@ -12,6 +12,7 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
 from neo4j_frp.database.naming import Naming
 from neo4j_frp.database.read import properties
+from neo4j_frp.database.read.captions import LiveCaptions
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Key, Route
@@ -22,12 +23,13 @@ from neo4j_frp.tables.planner import plan_table
 
 
 class FrozenOracle(Naming):
-    """Later commits change neither its graph nor its names. Only `groups`, `coordinates` and a demand query
-    read the database again."""
+    """Later commits change neither its graph nor its names. Only `captions`, `groups`, `coordinates` and a
+    demand query read the database again."""
 
     def __init__(self, server: Server, replica: Replica) -> None:
         super().__init__(replica.overlay)
         self.replica = replica
+        self.captions = LiveCaptions(server, replica.spec.projection, replica.overlay.snapshot)
         self._server = server
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
@@ -90,6 +92,14 @@ class FrozenOracle(Naming):
             seed=options.seed,
         )
         return LiveCriticality(self, result, top=options.top, add_up_repeats=has_repeats and groups is None)
+
+    def named_routes(self, routes: list[Route[int]]) -> list[Route[str]]:
+        return [Route(route.distance, route.nodes, self.edge_names(route.edges)) for route in routes]
+
+    def vickrey_prices(self, source: Key, target: Key) -> dict[str, float]:
+        self.checked_nodes([source, target])
+        prices = analysis.vickrey_prices(self.oracle, source, target)
+        return dict(zip(self.edge_names(list(prices)), prices.values(), strict=True))
 
     def groups(self, property_name: str) -> dict[str, list[str]]:
         projection = self.replica.spec.projection

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from neo4j_frp import analysis
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database import catalog
 from neo4j_frp.database.live_criticality import LiveCriticality
@@ -264,7 +263,7 @@ class LiveOracle:
         """
         frozen = self._network.freeze()
         routes = frozen.shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
-        return [Route(route.distance, route.nodes, frozen.edge_names(route.edges)) for route in routes]
+        return frozen.named_routes(routes)
 
     def vickrey_prices(self, source: Key, target: Key) -> dict[str, float]:
         """For each relationship of the shortest route, the most that it could cost and stay on that route.
@@ -284,10 +283,7 @@ class LiveOracle:
         Cost:
             As `replacement_paths` for one failure.
         """
-        frozen = self._network.freeze()
-        frozen.checked_nodes([source, target])
-        prices = analysis.vickrey_prices(frozen.oracle, source, target)
-        return dict(zip(frozen.edge_names(list(prices)), prices.values(), strict=True))
+        return self._network.freeze().vickrey_prices(source, target)
 
     def groups(self, property: str) -> dict[str, list[str]]:
         """Group the relationships by a property, such as the duct that they share.
