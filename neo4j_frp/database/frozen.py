@@ -2,21 +2,26 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from neo4j_frp import analysis
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
 from neo4j_frp.database.naming import Naming
 from neo4j_frp.database.read import properties
 from neo4j_frp.database.read.captions import LiveCaptions
+from neo4j_frp.database.read.legends import LiveLegend, LiveRouteLegend, RouteCaptions
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Key, Route
-from neo4j_frp.tables import Table
+from neo4j_frp.graph.results import ResultDict, ResultList
+from neo4j_frp.graph.route import nodes_along, route_list, route_with_legend
+from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
@@ -31,6 +36,10 @@ class FrozenOracle(Naming):
         self.replica = replica
         self.captions = LiveCaptions(server, replica.spec.projection, replica.overlay.snapshot)
         self._server = server
+
+    @property
+    def legend(self) -> LiveLegend:
+        return LiveLegend(self.overlay.snapshot, self.captions)
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
         an_end_is_closed = self._an_end_is_closed(spec.source, spec.target)
@@ -91,15 +100,23 @@ class FrozenOracle(Naming):
             sample=options.sample,
             seed=options.seed,
         )
-        return LiveCriticality(self, result, top=options.top, add_up_repeats=has_repeats and groups is None)
+        return LiveCriticality(
+            self, result, legend=self.legend, top=options.top, add_up_repeats=has_repeats and groups is None
+        )
 
-    def named_routes(self, routes: list[Route[int]]) -> list[Route[str]]:
-        return [Route(route.distance, route.nodes, self.edge_names(route.edges)) for route in routes]
+    def named_route(self, route: Route[int] | None) -> Route[str] | None:
+        """The route with element ids for edges, and with what `to_pandas` needs."""
+        return None if route is None else self._named_route(route)
 
-    def vickrey_prices(self, source: Key, target: Key) -> dict[str, float]:
+    def named_routes(self, routes: list[Route[int]]) -> ResultList[Route[str]]:
+        keys = list(set(chain.from_iterable(route.nodes for route in routes)))
+        captions = RouteCaptions(self._server, keys, np.array(self.node_ids(keys), np.int64))
+        return route_list(map(self._named_route, routes), captions)
+
+    def vickrey_prices(self, source: Key, target: Key) -> ResultDict[str]:
         self.checked_nodes([source, target])
-        prices = analysis.vickrey_prices(self.oracle, source, target)
-        return dict(zip(self.edge_names(list(prices)), prices.values(), strict=True))
+        table = replacement_paths(self.oracle, source, target)
+        return prices_along(self.named_route(table.route), table.rows())
 
     def groups(self, property_name: str) -> dict[str, list[str]]:
         projection = self.replica.spec.projection
@@ -107,6 +124,17 @@ class FrozenOracle(Naming):
 
     def coordinates(self, property_names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
         return properties.read_coordinates(self._server, self.overlay.snapshot, property_names)
+
+    def _named_route(self, route: Route[int]) -> Route[str]:
+        snapshot = self.overlay.snapshot
+        edges = np.array(route.edges, np.int64)
+        rows = self.overlay.row_of_edge[edges].astype(np.uint32)
+        nodes = nodes_along(self.graph, self.graph.keys.node(route.nodes[0]), rows)
+        element_ids = self.overlay.element_ids(edges)
+        # The legend gets lists of its own, since the user may change those of the route.
+        captions = RouteCaptions(self._server, route.nodes.copy(), snapshot.node_ids[nodes])
+        legend = LiveRouteLegend(captions, element_ids.copy(), self.graph.weight[rows])
+        return route_with_legend(route.distance, route.nodes, element_ids, legend)
 
     def _an_end_is_closed(self, source: Key, target: Key) -> bool:
         """A closed node's edges are closed already, so this matters only for the route from it to itself.

@@ -1,18 +1,23 @@
 """Criticality in the database's names."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, Literal
 
 from neo4j_frp.analysis import Criticality, Impact, Trip
+from neo4j_frp.analysis.criticality.result import trips_frame
 from neo4j_frp.database.naming import Naming, RelationshipName
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.legend import Legend
+from neo4j_frp.graph.results import ResultList
 
 
 class LiveCriticality:
     """Which failures hurt a demand most, in the database as it was when the analysis began.
 
     It is a `Criticality` whose edges are element ids. Get one from `LiveOracle.criticality` or
-    `LiveOracle.write_criticality`. Later commits do not change it, and it never reads the database.
+    `LiveOracle.write_criticality`. Later commits do not change it. Only `to_pandas` reads the database, for
+    names.
 
     Attributes:
         fail: What fails: `"edges"` or `"nodes"`.
@@ -21,17 +26,20 @@ class LiveCriticality:
         unreachable_demand: The volume that has no route even when nothing fails. It is left out of the rows.
     """
 
-    def __init__(self, naming: Naming, result: Criticality, *, top: int | None, add_up_repeats: bool) -> None:
+    def __init__(
+        self, naming: Naming, result: Criticality, *, legend: Legend, top: int | None, add_up_repeats: bool
+    ) -> None:
         self.fail: Literal["edges", "nodes"] = result.fail
         self.faults: int = result.faults
         self.demand: str = result.demand
         self.unreachable_demand: float = result.unreachable_demand
         self._naming = naming
+        self._legend = legend
         self._result = result  # its edges are the rows of the snapshot
         self._top = top
         self._add_up_repeats = add_up_repeats
 
-    def rows(self) -> list[Impact]:
+    def rows(self) -> ResultList[Impact]:
         """What each failure costs.
 
         Returns:
@@ -41,14 +49,14 @@ class LiveCriticality:
         Cost:
             Sorting the rows.
         """
-        rows = self._result.rows()
+        rows: list[Impact] = self._result.rows()
         if self.fail == "edges":
             rows = [self._with_element_ids(row) for row in rows]
         if self._add_up_repeats:
             rows = _added_up(rows)
-        return rows[: self._top]
+        return self._result._rows_as_result(rows[: self._top], self._legend)
 
-    def hit(self, failed: Iterable[RelationshipName | Key], count: int = 100) -> list[Trip]:
+    def hit(self, failed: Iterable[RelationshipName | Key], count: int = 100) -> ResultList[Trip]:
         """The trips that some failures hurt most.
 
         Args:
@@ -68,7 +76,24 @@ class LiveCriticality:
         names: Any = failed
         if self.fail == "edges":
             names = snapshot_rows(self._naming, names)
-        return self._result.hit(names, count)
+        trips = self._result.hit(names, count)
+        return ResultList.of(trips, partial(trips_frame, captions=self._legend.captions))
+
+    def to_pandas(self) -> Any:
+        """Copy `rows()` into a data frame, with the ends and the name of each edge that fails.
+
+        Returns:
+            A pandas `DataFrame`. A failed edge has the columns `edge`, `source`, `target`, `name`,
+                `source_name` and `target_name`, and a failed node has `node` and `name`. Those of a second
+                failure end in `_2`. For a group, each holds a list. The fields of `Impact` follow.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            That of `rows`, and reading the names from the database, as they are now.
+        """
+        return self.rows().to_pandas()
 
     def __repr__(self) -> str:
         return repr(self._result)

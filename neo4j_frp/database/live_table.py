@@ -1,18 +1,38 @@
 """A table in the database's names."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, Protocol
 
-from neo4j_frp.database.naming import Naming, RelationshipName
+from neo4j_frp.database.naming import RelationshipName
 from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph.legend import Legend
+from neo4j_frp.graph.results import ResultList
 from neo4j_frp.tables import Row, Table
+from neo4j_frp.tables.table import rows_frame
+
+
+class TableNaming(Protocol):
+    """As much of a `FrozenOracle` as a table needs."""
+
+    @property
+    def legend(self) -> Legend: ...
+
+    def named_route(self, route: Route[int] | None) -> Route[str] | None: ...
+
+    def edge_names(self, edges: list[Any]) -> list[str]: ...
+
+    def edge_numbers(self, names: Any) -> list[int]: ...
+
+    def checked_nodes(self, keys: Any) -> list[Key]: ...
 
 
 class LiveTable:
     """What each failure on one route costs, in the database as it was when the table was made.
 
     It is a `Table` whose edges are element ids. Get one from `LiveOracle.replacement_paths` or
-    `LiveOracle.write_replacement_paths`. Later commits do not change it, and it never reads the database.
+    `LiveOracle.write_replacement_paths`. Later commits do not change it. Only `to_pandas` reads the database,
+    for names.
 
     Attributes:
         source: The key of the node that the route starts from.
@@ -23,7 +43,7 @@ class LiveTable:
         route: The shortest route when nothing fails, or `None` if there is none.
     """
 
-    def __init__(self, naming: Naming, table: Table) -> None:
+    def __init__(self, naming: TableNaming, table: Table) -> None:
         self.source: Key = table.source
         self.target: Key = table.target
         self.faults: int = table.faults
@@ -68,7 +88,7 @@ class LiveTable:
         """
         return self._naming.named_route(self._table.detour(self._numbered(failed)))
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> ResultList[Row]:
         """A row for each relationship of the route, or for each node between its ends.
 
         Returns:
@@ -80,7 +100,7 @@ class LiveTable:
         """
         return self._named(self._table.rows())
 
-    def worst(self, count: int = 10) -> list[Row]:
+    def worst(self, count: int = 10) -> ResultList[Row]:
         """The failures that add the most and still leave a way through.
 
         Args:
@@ -97,7 +117,7 @@ class LiveTable:
         """
         return self._named(self._table.worst(count))
 
-    def cuts(self) -> list[Row]:
+    def cuts(self) -> ResultList[Row]:
         """The failures that cut the target off.
 
         Returns:
@@ -108,12 +128,32 @@ class LiveTable:
         """
         return self._named(self._table.cuts())
 
+    def to_pandas(self) -> Any:
+        """Copy `rows()` into a data frame, with the ends and the name of each edge that fails.
+
+        Returns:
+            A pandas `DataFrame`. A failed edge has the columns `edge`, `source`, `target`, `name`,
+                `source_name` and `target_name`, and a failed node has `node` and `name`. Those of a second
+                failure end in `_2`. The fields of `Row` follow.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            That of `rows`, and reading the names from the database, as they are now.
+        """
+        return self.rows().to_pandas()
+
     def __repr__(self) -> str:
         return repr(self._table)
 
-    def _named(self, rows: list[Row]) -> list[Row]:
-        if self.fail == "nodes":
-            return rows
+    def _named(self, rows: list[Row]) -> ResultList[Row]:
+        if self.fail == "edges":
+            rows = self._with_element_ids(rows)
+        legend = self._naming.legend
+        return ResultList.of(rows, partial(rows_frame, legend=legend, fail=self.fail, faults=self.faults))
+
+    def _with_element_ids(self, rows: list[Row]) -> list[Row]:
         edges = list({edge for row in rows for edge in row.failed})
         element_id_of = dict(zip(edges, self._naming.edge_names(edges), strict=True))
         return [

@@ -1,17 +1,30 @@
 """A way through the graph, as users get it."""
 
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from neo4j_frp.graph.details import Details
-from neo4j_frp.graph.keys import Key, Keys
-from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.graph.captions import Captions
+from neo4j_frp.graph.frames import column, describe_edges
+from neo4j_frp.graph.keys import Key
+from neo4j_frp.graph.legend import GraphArrays, GraphLegend, RouteLegend, UnknownLegend
+from neo4j_frp.graph.results import ResultList
+from neo4j_frp.kernels.csr import Ids
 
 Edge = TypeVar("Edge", int, str)
 
+_UNKNOWN: RouteLegend = UnknownLegend()
 
-class Route(NamedTuple, Generic[Edge]):
+
+class _RouteFields(NamedTuple, Generic[Edge]):
+    distance: float
+    nodes: list[Key]
+    edges: list[Edge]
+
+
+class Route(_RouteFields[Edge]):
     """A path from a source to a target that never visits a node twice.
 
     Oracles, tables and `k_shortest_paths` return routes. A route is a named tuple, so it can be unpacked
@@ -29,31 +42,76 @@ class Route(NamedTuple, Generic[Edge]):
         'C'
     """
 
-    distance: float
-    nodes: list[Key]
-    edges: list[Edge]
+    _legend = _UNKNOWN  # without an annotation, which some libraries would take for a fourth field
+
+    def to_pandas(self) -> Any:
+        """Copy the route into a data frame, with a row for each edge, in the order of travel.
+
+        Returns:
+            A pandas `DataFrame` with the columns `edge`, `source`, `target`, `name`, `source_name`,
+                `target_name`, `weight`, and the whole route's `distance`. A route that was unpickled or made
+                by hand has no names and no weights.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            Time and memory in proportion to the edges. A route from Neo4j reads the names from there.
+        """
+        return _routes_frame([self], self._legend.captions).drop(columns="route")
+
+    def __getstate__(self) -> None:
+        """Pickle only the three fields, and not the graph behind the legend."""
 
 
-class GraphArrays(Protocol):
-    """As much of a `Graph` as a route needs."""
+def route_with_legend(
+    distance: float, nodes: list[Key], edges: list[Edge], legend: RouteLegend
+) -> Route[Edge]:
+    """A route that can tell its weights and names."""
+    route: Route[Edge] = tuple.__new__(Route, (distance, nodes, edges))  # quicker than calling `Route`
+    route._legend = legend
+    return route
 
-    keys: Keys
-    tail: Ids
-    head: Ids
-    weight: Floats
-    details: Details
+
+def route_list(routes: Iterable[Route[Edge]], captions: Captions) -> ResultList[Route[Edge]]:
+    """These routes as a result. `captions` has the names on all of them."""
+    return ResultList.of(routes, partial(_routes_frame, captions=captions))
 
 
 def route_along(graph: GraphArrays, source: int, edges: Ids, distance: float) -> Route[int]:
     """See `Graph.route_along`."""
-    # An undirected edge may be walked either way. From either of its ends, `end ^ tail ^ head` is the
-    # other one, so a running xor finds all nodes without a Python loop.
-    both_ends = graph.tail[edges] ^ graph.head[edges]
-    nodes = np.bitwise_xor.accumulate(np.concatenate(([np.uint32(source)], both_ends))).tolist()
+    nodes = nodes_along(graph, source, edges).tolist()
     path = edges.tolist()
     if len(set(nodes)) < len(nodes):
         nodes, path = _without_loops(nodes, path)
-    return Route(distance, graph.keys.of(nodes), path)
+    return route_with_legend(distance, graph.keys.of(nodes), path, GraphLegend(graph))
+
+
+def nodes_along(graph: GraphArrays, source: int, edges: Ids) -> Ids:
+    """The nodes that a walk from the source along these edges visits, with both its ends."""
+    # An undirected edge may be walked either way. From either of its ends, `end ^ tail ^ head` is the
+    # other one, so a running xor finds all nodes without a Python loop.
+    steps = np.empty(len(edges) + 1, np.uint32)
+    steps[0] = source
+    steps[1:] = graph.tail.take(edges) ^ graph.head.take(edges)
+    return np.bitwise_xor.accumulate(steps, dtype=np.uint32)
+
+
+def _routes_frame(routes: list[Route[Edge]], captions: Captions) -> Any:
+    """A row for each edge of each route. The column `route` has the route's position in the list."""
+    frame = describe_edges(
+        [edge for route in routes for edge in route.edges],
+        sources=[node for route in routes for node in route.nodes[:-1]],
+        targets=[node for route in routes for node in route.nodes[1:]],
+        captions=captions,
+    )
+    frame.insert(
+        0, "route", column((number for number, route in enumerate(routes) for _ in route.edges), int)
+    )
+    weights = (weight for route in routes for weight in route._legend.weights(route.edges))
+    frame["weight"] = column(weights, float)
+    frame["distance"] = column((route.distance for route in routes for _ in route.edges), float)
+    return frame
 
 
 def _without_loops(nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:

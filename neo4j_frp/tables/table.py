@@ -13,6 +13,9 @@ from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
+from neo4j_frp.graph.frames import column, describe_failures, frame_of, side_by_side
+from neo4j_frp.graph.legend import GraphLegend, Legend
+from neo4j_frp.graph.results import ResultList
 from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.oracles import Oracle
 from neo4j_frp.tables.answers import Answers
@@ -38,6 +41,19 @@ class Row(NamedTuple):
     distance: float
     delta: float
     reachable: bool
+
+
+def rows_frame(rows: list[Row], legend: Legend, *, fail: Literal["edges", "nodes"], faults: int) -> Any:
+    """The data frame of some rows of a table."""
+    sets = [row.failed for row in rows]
+    frame = describe_failures(sets, legend, fail=fail, faults=faults)
+    fields = frame_of(
+        failed=column(sets, object),
+        distance=column((row.distance for row in rows), float),
+        delta=column((row.delta for row in rows), float),
+        reachable=column((row.reachable for row in rows), bool),
+    )
+    return side_by_side(frame, fields)
 
 
 class Table:
@@ -145,7 +161,7 @@ class Table:
         return self._graph.route_along(self._s, trace(), length)
 
     @collector_paused()
-    def rows(self) -> list[Row]:
+    def rows(self) -> ResultList[Row]:
         """All rows: one for each edge of the route, or each node between its ends, in route order.
 
         With more `faults`, each is followed by the rows that add a failure on its detour. No set comes
@@ -157,9 +173,9 @@ class Table:
         Cost:
             Time and memory in proportion to the rows, on each call.
         """
+        rows = self._result([])
         if self._answers is None:
-            return []
-        rows: list[Row] = []
+            return rows
         # Depth first, with a stack of our own: `faults` may be beyond Python's limit on recursion.
         stack = [self._rows_with_branches((), self._answers, self._unfailed)]
         while stack:
@@ -175,7 +191,7 @@ class Table:
                 stack.pop()
         return rows
 
-    def worst(self, count: int = 10) -> list[Row]:
+    def worst(self, count: int = 10) -> ResultList[Row]:
         """The rows with the longest detours, among those that leave a way through.
 
         A row is left out if it would cost as much without one of its failures.
@@ -196,9 +212,9 @@ class Table:
             raise InputError(f"count must be a whole number, 0 or more, not {short_repr(count)}.")
         reachable = [row for row in self.rows() if row.reachable]
         reachable.sort(key=lambda row: -row.distance)
-        return list(islice(filter(self._each_failure_counts, reachable), count))
+        return self._result(islice(filter(self._each_failure_counts, reachable), count))
 
-    def cuts(self) -> list[Row]:
+    def cuts(self) -> ResultList[Row]:
         """Every set of up to `faults` failures that cuts the target off.
 
         A set is left out if it would do so without one of its failures.
@@ -210,10 +226,30 @@ class Table:
             Making all rows, and a few look-ups for each that cuts the target off.
         """
         cuts = [row for row in self.rows() if not row.reachable and self._each_failure_counts(row)]
-        return sorted(cuts, key=lambda row: len(row.failed))
+        return self._result(sorted(cuts, key=lambda row: len(row.failed)))
+
+    def to_pandas(self) -> Any:
+        """Copy `rows()` into a data frame, with the ends and the name of each edge that fails.
+
+        Returns:
+            A pandas `DataFrame`. A failed edge has the columns `edge`, `source`, `target`, `name`,
+                `source_name` and `target_name`, and a failed node has `node` and `name`. Those of a second
+                failure end in `_2`. The fields of `Row` follow.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            That of `rows`, and time and memory in proportion to the frame.
+        """
+        return self.rows().to_pandas()
 
     def __repr__(self) -> str:
         return f"<{self.engine} table from {self.source!r} to {self.target!r}: {len(self.rows())} rows>"
+
+    def _result(self, rows: Iterable[Row]) -> ResultList[Row]:
+        legend = GraphLegend(self._graph)
+        return ResultList.of(rows, partial(rows_frame, legend=legend, fail=self.fail, faults=self.faults))
 
     def _look_up(self, failed: set[int]) -> tuple[float, _Trace | None] | None:
         """Return the distance without these, and how to trace the route if there is one.

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +16,18 @@ from neo4j_frp.analysis.criticality.worst import worst_first, worst_sets
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import collector_paused
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.captions import Captions
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
+from neo4j_frp.graph.frames import (
+    column,
+    describe_ends,
+    describe_failures,
+    describe_groups,
+    frame_of,
+    side_by_side,
+)
+from neo4j_frp.graph.legend import GraphLegend, Legend
+from neo4j_frp.graph.results import ResultList
 from neo4j_frp.kernels.csr import Ids
 
 _DEFAULT_WORST_SETS = 10
@@ -57,6 +69,33 @@ class Trip(NamedTuple):
     delta: float
 
 
+def impacts_frame(
+    rows: list[Impact], legend: Legend, *, fail: Literal["edges", "nodes"], faults: int, of_groups: bool
+) -> Any:
+    """The data frame of some rows of a criticality."""
+    sets = [row.failed for row in rows]
+    if of_groups:
+        frame = describe_groups(sets, legend)
+        frame.insert(0, "group", column((row.group for row in rows), str))
+    else:
+        frame = describe_failures(sets, legend, fail=fail, faults=faults)
+    fields = frame_of(
+        failed=column(sets, object),
+        lost_demand=column((row.lost_demand for row in rows), float),
+        extra_cost=column((row.extra_cost for row in rows), float),
+        delayed_demand=column((row.delayed_demand for row in rows), float),
+    )
+    return side_by_side(frame, fields)
+
+
+def trips_frame(trips: list[Trip], captions: Captions) -> Any:
+    """The data frame of some trips."""
+    frame = describe_ends([trip.source for trip in trips], [trip.target for trip in trips], captions)
+    frame["volume"] = column((trip.volume for trip in trips), float)
+    frame["delta"] = column((trip.delta for trip in trips), float)
+    return frame
+
+
 class Criticality:
     """How much each failure hurts a demand. `criticality` makes it.
 
@@ -79,8 +118,7 @@ class Criticality:
         self._group_names = group_names
         self._top = options.top
 
-    @collector_paused()
-    def rows(self) -> list[Impact]:
+    def rows(self) -> ResultList[Impact]:
         """List the failures, worst first: by lost demand, and then by extra cost.
 
         Returns:
@@ -91,24 +129,10 @@ class Criticality:
         Cost:
             No search. Each call sorts the failures; with `faults=2`, also the pairs that interact.
         """
-        if self.faults == 2:
-            return self._worst_sets()
+        rows = self._worst_sets() if self.faults == 2 else self._single_failures()
+        return self._rows_as_result(rows, GraphLegend(self._problem.graph))
 
-        order = worst_first(self._sums.impact)[: self._top]
-        candidates = order.tolist()
-        costs = self._sums.impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
-        groups = self._problem.groups
-        if groups is not None and self._group_names is not None:
-            return [
-                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._group_names[group])
-                for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
-            ]
-        return [
-            Impact((name,), lost, extra, delayed)
-            for name, (lost, extra, delayed) in zip(self._named(candidates), costs, strict=True)
-        ]
-
-    def hit(self, failed: Iterable[EdgeName | Key], count: int = 100) -> list[Trip]:
+    def hit(self, failed: Iterable[EdgeName | Key], count: int = 100) -> ResultList[Trip]:
         """List the trips that are hurt most when these edges (or nodes) fail together.
 
         Args:
@@ -148,12 +172,52 @@ class Criticality:
         for trip in worst:
             source, target = problem.graph.keys.of([trip.origin, trip.target])
             trips.append(Trip(source, target, volume=trip.volume, delta=trip.delay))
-        return trips
+        return ResultList.of(trips, partial(trips_frame, captions=GraphLegend(problem.graph).captions))
+
+    def to_pandas(self) -> Any:
+        """Copy `rows()` into a data frame, with the ends and the name of each edge that fails.
+
+        Returns:
+            A pandas `DataFrame`. A failed edge has the columns `edge`, `source`, `target`, `name`,
+                `source_name` and `target_name`, and a failed node has `node` and `name`. Those of a second
+                failure end in `_2`. For a group, each holds a list. The fields of `Impact` follow.
+
+        Raises:
+            FrpError: pandas is not installed. It comes with the `formats` extra.
+
+        Cost:
+            That of `rows`, and time and memory in proportion to the frame.
+        """
+        return self.rows().to_pandas()
 
     def __repr__(self) -> str:
         kind = "groups" if self._group_names else self.fail
         return f"<criticality of {self._problem.candidate_count:,} {kind}: {self.demand}>"
 
+    def _rows_as_result(self, rows: list[Impact], legend: Legend) -> ResultList[Impact]:
+        of_groups = self._group_names is not None
+        make_frame = partial(
+            impacts_frame, legend=legend, fail=self.fail, faults=self.faults, of_groups=of_groups
+        )
+        return ResultList.of(rows, make_frame)
+
+    @collector_paused()
+    def _single_failures(self) -> list[Impact]:
+        order = worst_first(self._sums.impact)[: self._top]
+        candidates = order.tolist()
+        costs = self._sums.impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
+        groups = self._problem.groups
+        if groups is not None and self._group_names is not None:
+            return [
+                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._group_names[group])
+                for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
+            ]
+        return [
+            Impact((name,), lost, extra, delayed)
+            for name, (lost, extra, delayed) in zip(self._named(candidates), costs, strict=True)
+        ]
+
+    @collector_paused()
     def _worst_sets(self) -> list[Impact]:
         count = _DEFAULT_WORST_SETS if self._top is None else self._top
         return [

@@ -1,17 +1,22 @@
 """The rows of many pairs' tables at once."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import is_pair
+from neo4j_frp.graph.frames import column
 from neo4j_frp.graph.graph import check_graph
+from neo4j_frp.graph.legend import GraphLegend
+from neo4j_frp.graph.results import ResultList
 from neo4j_frp.tables import Row, replacement_paths
+from neo4j_frp.tables.table import rows_frame
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -26,7 +31,7 @@ def replacement_rows(
     fail: Literal["edges", "nodes"] = "edges",
     *,
     client: "Client | None" = None,
-) -> list[list[Row]]:
+) -> ResultList[list[Row]]:
     """Find `replacement_paths(...).rows()` for many pairs, on all cores or on a Dask cluster.
 
     Args:
@@ -38,7 +43,7 @@ def replacement_rows(
             By default, all local cores are used.
 
     Returns:
-        A list of rows for each pair, in the order of `pairs`.
+        A list of rows for each pair, in the order of `pairs`. Each has `to_pandas()`, and so has the whole.
 
     Raises:
         NotFoundError: If a pair names a node that the graph lacks. That is checked before any work.
@@ -72,7 +77,35 @@ def replacement_rows(
         take_result=rows_by_pair.extend,
         client=client,
     )
-    return rows_by_pair
+
+    make_frame = partial(rows_frame, legend=GraphLegend(graph), fail=fail, faults=faults)
+    tables: list[list[Row]] = [
+        _pair_rows(rows, pair, make_frame) for pair, rows in zip(pair_list, rows_by_pair, strict=True)
+    ]
+    return ResultList.of(tables, partial(_pairs_frame, make_frame=make_frame))
+
+
+class _PairRows(ResultList[Row]):
+    """The rows of one pair. They know the pair, so that the list of all pairs may be sorted or sliced."""
+
+    pair: tuple[Key, Key]
+
+
+def _pair_rows(
+    rows: list[Row], pair: tuple[Key, Key], make_frame: Callable[[list[Row]], Any]
+) -> ResultList[Row]:
+    result = _PairRows.of(rows, make_frame)
+    result.pair = pair
+    return result
+
+
+def _pairs_frame(tables: list[Any], make_frame: Callable[[list[Row]], Any]) -> Any:
+    """The rows of all pairs, each after the ends of its route."""
+    frame = make_frame([row for rows in tables for row in rows])
+    pairs = [rows.pair for rows in tables for _ in rows]
+    frame.insert(0, "route_source", column(source for source, _ in pairs))
+    frame.insert(1, "route_target", column(target for _, target in pairs))
+    return frame
 
 
 @dataclass

@@ -1,11 +1,18 @@
 """Vickrey prices: what each edge of a route is worth to whoever travels it."""
 
-from neo4j_frp.graph import Graph, Key
+import math
+from functools import partial
+from typing import Any
+
+from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.frames import column
+from neo4j_frp.graph.results import ResultDict
+from neo4j_frp.graph.route import Edge
 from neo4j_frp.oracles import Oracle
-from neo4j_frp.tables import replacement_paths
+from neo4j_frp.tables import Row, replacement_paths
 
 
-def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> dict[int, float]:
+def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> ResultDict[int]:
     """Find for each edge of the shortest route the most that it could charge and stay on that route.
 
     That is the edge's weight, plus the distance that its failure would add.
@@ -17,7 +24,7 @@ def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> dict[int,
 
     Returns:
         Each edge's position and its price, in the order of the route. The price is `math.inf` for an edge
-        with no way round it. The result is empty if there is no route.
+        with no way round it. The dictionary is empty if there is no route. It has `to_pandas()`.
 
     Raises:
         NotFoundError: If the graph has no such node.
@@ -33,9 +40,19 @@ def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> dict[int,
         {0: 4.0, 2: inf}
     """
     table = replacement_paths(graph, source, target)
-    weights = graph.graph.weight if isinstance(graph, Oracle) else graph.weight
-    prices = {}
-    for row in table.rows():
-        edge = int(row.failed[0])
-        prices[edge] = float(weights[edge]) + row.delta
-    return prices
+    return prices_along(table.route, table.rows())
+
+
+def prices_along(route: Route[Edge] | None, rows: list[Row]) -> ResultDict[Edge]:
+    """The prices of a route's edges, from the rows of its table for one failed edge."""
+    if route is None:
+        route = Route(math.inf, [], [])
+    weights = route._legend.weights(route.edges)
+    prices = {edge: weight + row.delta for edge, weight, row in zip(route.edges, weights, rows, strict=True)}
+    return ResultDict.of(prices, partial(_prices_frame, route=route))
+
+
+def _prices_frame(prices: dict[Edge, float], route: Route[Edge]) -> Any:
+    frame = route.to_pandas().drop(columns="distance")
+    frame["price"] = column(map(prices.get, route.edges), float)
+    return frame

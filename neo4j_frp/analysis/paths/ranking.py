@@ -10,6 +10,9 @@ from pydantic import Field, StrictInt
 from neo4j_frp.analysis.paths.search import PathSearch
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.graph import check_graph
+from neo4j_frp.graph.legend import GraphLegend
+from neo4j_frp.graph.results import ResultList
+from neo4j_frp.graph.route import route_list
 from neo4j_frp.graph.settings import Settings
 
 MOST_PATHS = 100_000
@@ -29,7 +32,7 @@ def k_shortest_paths(
     *,
     max_cost: float | None = None,
     time_limit: float | None = None,
-) -> list[Route[int]]:
+) -> ResultList[Route[int]]:
     """Find up to k loopless routes, cheapest first. Parallel edges make distinct routes.
 
     The method is that of Yen (1971), with the postponed searches of Al Zoobi, Coudert and Nisse (2021).
@@ -44,7 +47,8 @@ def k_shortest_paths(
             route is found in any case.
 
     Returns:
-        The routes, whose edges are positions. The list is empty if there is no route.
+        The routes, whose edges are positions. The list is empty if there is no route. Its `to_pandas()` has a
+        row for each edge of each route.
 
     Raises:
         NotFoundError: If the graph has no such node.
@@ -65,7 +69,7 @@ def k_shortest_paths(
         k = int(k)
     k = _Limits(k=k).k
     routes = iter_shortest_paths(graph, source, target, max_cost=max_cost, time_limit=time_limit)
-    return list(islice(routes, k))
+    return route_list(islice(routes, k), GraphLegend(graph).captions)
 
 
 def iter_shortest_paths(
@@ -104,7 +108,7 @@ def iter_shortest_paths(
     limits = _Limits(max_cost=max_cost, time_limit=time_limit)
     source_node = graph.keys.node(source)
     target_node = graph.keys.node(target)
-    search = PathSearch(graph.leaving(source_node), source_node, target_node)
+    search = PathSearch(graph, source_node, target_node)
     return search.routes(
         max_cost=math.inf if limits.max_cost is None else limits.max_cost,
         time_limit=math.inf if limits.time_limit is None else limits.time_limit,

@@ -23,6 +23,7 @@ import numpy as np
 from neo4j_frp.analysis.paths.kernels.deviations import best_ending, bound_places, new_scratch
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph, Route
+from neo4j_frp.graph.route import nodes_along
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.kernels.dijkstra import grow, path_to_root, plant
 from neo4j_frp.kernels.heap import new_heap
@@ -75,18 +76,19 @@ class _QueueEntry(NamedTuple):
 
 
 class PathSearch:
-    """The search for one source and target. The graph must have no zones: see `Graph.leaving`."""
+    """The search for one source and target."""
 
     def __init__(self, graph: Graph, source: int, target: int) -> None:
         self._graph = graph
         self._source = source
         self._target = target
-        self._forward = graph.arcs.forward
+        arcs = graph.leaving(source).arcs  # a route may pass through no zone but the one at which it starts
+        self._forward = arcs.forward
         node_count = graph.node_count
         arc_count = len(self._forward.head)
         # The kernels grow this tree further whenever they need a node's distance to the target.
         self._into_target = plant(
-            graph.arcs.backward,
+            arcs.backward,
             root=target,
             dist=np.empty(node_count),
             via=np.empty(node_count, np.uint32),
@@ -129,7 +131,7 @@ class PathSearch:
     def _bounds_of(self, path: _Path) -> _Bounds:
         """Give a lower bound to each place where the path can be left."""
         edges, first_place, banned_edges = path
-        nodes = self._nodes_along(edges)
+        nodes = nodes_along(self._graph, self._source, edges)
         prefix_slack = np.empty(len(edges))
         lower_bound = np.empty(len(edges))
         _bound_places(
@@ -173,13 +175,6 @@ class PathSearch:
         is_place = isinstance(item, _Place)
         serial_number = next(self._serial_numbers)
         heapq.heappush(self._queue, _QueueEntry(float(slack), is_place, serial_number, item))
-
-    def _nodes_along(self, edges: Ids) -> Ids:
-        """An undirected edge may be walked either way. Xor with both its ends turns one into the other."""
-        steps = np.empty(len(edges) + 1, np.uint32)
-        steps[0] = self._source
-        steps[1:] = self._graph.tail.take(edges) ^ self._graph.head.take(edges)
-        return np.bitwise_xor.accumulate(steps)
 
     def _cost_of(self, edges: Ids) -> float:
         """The user's weights, added from the first to the last. `sum` would add them in another order."""
