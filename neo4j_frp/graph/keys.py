@@ -1,7 +1,7 @@
 """The users' keys for nodes, and the numbers from 0 to n - 1 that kernels use in their place."""
 
 import json
-import re
+import unicodedata
 from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest, values_are_hidden
 from neo4j_frp.graph.columns import Column, integer_array, is_integer
+from neo4j_frp.graph.key_text import PLAIN_INTEGER, plain_spelling
 from neo4j_frp.kernels.csr import Ids, Ints
 
 Key: TypeAlias = int | str
 
 _INT64_VALUES = range(-(2**63), 2**63)
 _LONGEST_INT64 = len(str(-(2**63)))  # characters
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")  # as `str` writes one: not 007, +7 or 7.0
 _MOST_KEYS_TO_SUGGEST_FROM = 20_000  # looking for a similar one among more is slow
 
 
@@ -31,12 +31,25 @@ def is_key(value: Any) -> bool:
 def key_named(text: str, keys: Container[Key]) -> Key:
     """The key that a piece of text stands for, where a command or a file cannot tell 7 from "7".
 
-    A plain integer means the integer, unless `keys` has it as text.
+    A plain integer means the integer, unless `keys` has it as text. Text that is no key stands for one that
+    differs from it only by a `.0`, by its Unicode form or by the kind of its spaces.
 
     Raises:
         InputError: `keys` has both the text and the integer.
     """
-    if not _PLAIN_INTEGER.fullmatch(text):
+    as_written = _integer_or_text(text, keys)
+    if as_written in keys:
+        return as_written
+    plain = plain_spelling(text)
+    for spelling in (plain, unicodedata.normalize("NFD", plain), plain.replace(" ", "\u00a0"), f"{plain}.0"):
+        key = _integer_or_text(spelling, keys)
+        if key in keys:
+            return key
+    return as_written
+
+
+def _integer_or_text(text: str, keys: Container[Key]) -> Key:
+    if not PLAIN_INTEGER.fullmatch(text):
         return text
     if text not in keys:
         return int(text)
@@ -59,7 +72,7 @@ class Keys:
 
     def __init__(self, integers: Ints, texts: list[str]) -> None:
         self._integers = integers
-        self._texts = texts
+        self.texts = texts
         # Integers without gaps, such as 1 to n, are the usual keys. A subtraction gives their numbers.
         self._consecutive = _as_range(integers)
 
@@ -80,9 +93,27 @@ class Keys:
 
     @classmethod
     def _number_integers(cls, columns: Sequence[Ints]) -> tuple["Keys", list[Ids]]:
+        filled = [column for column in columns if len(column) > 0]
+        if filled:
+            lowest = min(int(column.min()) for column in filled)
+            span = max(int(column.max()) for column in filled) - lowest + 1
+            if span <= 2 * sum(map(len, filled)):
+                return cls._number_close_integers(columns, lowest=lowest, span=span)
         integers, nodes = np.unique(np.concatenate(columns), return_inverse=True)
         column_ends = np.cumsum([len(column) for column in columns])
         return cls(integers, []), np.split(nodes.astype(np.uint32), column_ends[:-1])
+
+    @classmethod
+    def _number_close_integers(
+        cls, columns: Sequence[Ints], *, lowest: int, span: int
+    ) -> tuple["Keys", list[Ids]]:
+        """Ticking off the integers that occur is ten times as fast as sorting them."""
+        offsets = [column - lowest for column in columns]
+        occurs = np.zeros(span, np.bool_)
+        for each in offsets:
+            occurs[each] = True
+        node_at_offset = np.cumsum(occurs, dtype=np.uint32) - np.uint32(1)
+        return cls(np.flatnonzero(occurs) + lowest, []), [node_at_offset[each] for each in offsets]
 
     @classmethod
     def _number_any_keys(cls, columns: Sequence[Column]) -> tuple["Keys", list[Ids]]:
@@ -100,7 +131,7 @@ class Keys:
         return keys, [np.fromiter(map(node_of, column), np.uint32, len(column)) for column in columns]
 
     def __len__(self) -> int:
-        return len(self._integers) + len(self._texts)
+        return len(self._integers) + len(self.texts)
 
     def __contains__(self, key: object) -> bool:
         return self._find(key) is not None
@@ -123,19 +154,19 @@ class Keys:
 
     def nodes_or_minus_one(self, other: "Keys") -> Ints:
         """For each node of another graph, the number of the node with the same key here, or -1."""
-        if np.array_equal(self._integers, other._integers) and self._texts == other._texts:
+        if np.array_equal(self._integers, other._integers) and self.texts == other.texts:
             return np.arange(len(self))
         return np.array([self._node_by_key.get(key, -1) for key in other._node_by_key], np.int64)
 
     def of(self, nodes: NDArray[np.integer[Any]] | list[int]) -> list[Key]:
         """The keys of the nodes with these numbers."""
-        key_by_node = self._mixed_keys if self._texts else self._integers
+        key_by_node = self._mixed_keys if self.texts else self._integers
         keys: list[Key] = key_by_node[nodes].tolist()
         return keys
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The keys as they are saved and fingerprinted. The texts are the bytes of one JSON list."""
-        text = json.dumps(self._texts, separators=(",", ":")).encode()
+        text = json.dumps(self.texts, separators=(",", ":")).encode()
         return {"integer_keys": self._integers, "text_keys": np.frombuffer(text, np.uint8)}
 
     @classmethod
@@ -178,12 +209,13 @@ class Keys:
         text = str(key)
         if text in self:
             return f" There is the text {short_repr(text)}: pass it as text."
-        spells_an_integer = text.removeprefix("-").isdecimal() and len(text) <= _LONGEST_INT64
-        if spells_an_integer and int(text) in self:
-            return f" There is the integer {int(text)}: pass it without quotes."
+        plain = plain_spelling(text)
+        spells_an_integer = plain.removeprefix("-").isdecimal() and len(plain) <= _LONGEST_INT64
+        if spells_an_integer and int(plain) in self:
+            return f" There is the integer {int(plain)}: pass it without quotes."
         may_show_other_keys = not values_are_hidden()
-        if may_show_other_keys and len(self._texts) <= _MOST_KEYS_TO_SUGGEST_FROM:
-            suggestion = suggest(text, self._texts)
+        if may_show_other_keys and len(self.texts) <= _MOST_KEYS_TO_SUGGEST_FROM:
+            suggestion = suggest(text, self.texts)
             if suggestion:
                 return suggestion
         return " Check the key, and that the node is part of the graph."
@@ -191,7 +223,7 @@ class Keys:
     @cached_property
     def _mixed_keys(self) -> NDArray[np.object_]:
         """Node -> key, as Python objects, so that one array can hold both integers and text."""
-        return np.array([*self._integers.tolist(), *self._texts], dtype=object)
+        return np.array([*self._integers.tolist(), *self.texts], dtype=object)
 
     @cached_property
     def _node_by_key(self) -> dict[Key, int]:
