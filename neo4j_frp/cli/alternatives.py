@@ -32,7 +32,7 @@ def paths(
             source=opened.key(start), target=opened.key(end), k=k, max_cost=max_cost, time_limit=time_limit
         )
         result = paths.run(opened.network, request)
-    print_result(result, format)
+        print_result(result, format)
 
 
 @on_a_network
@@ -61,7 +61,7 @@ def prices(
         else:
             written = write_table.run(opened.live, request)
             result = prices.PricesResult(written.frozen, written.table)
-    print_result(result, format)
+        print_result(result, format)
 
 
 @on_a_network
@@ -85,4 +85,4 @@ def tables(
             pairs=read_pairs(pairs, opened.graph, encoding=opened.encoding), faults=faults, fail=fail
         )
         result = tables.run(opened.network, request, client=client)
-    print_result(result, format)
+        print_result(result, format)

@@ -81,7 +81,8 @@ def criticality(
             raise InputError(_NEEDS_AN_ORACLE)
         else:
             result = write_criticality.run(opened.live, request, local)
-    print_result(result, format)
+        result.groups_are_two_way = both_directions
+        print_result(result, format)
 
 
 @on_a_network
@@ -90,7 +91,8 @@ def report(
     network: NetworkName,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")] = Path("report.html"),
     route: Annotated[
-        tuple[str, str] | None, Option(metavar="SOURCE TARGET", help="Show this route's detours.")
+        tuple[str, str] | None,
+        Option(metavar="SOURCE TARGET", help="Show the detours of the route between these keys or names."),
     ] = None,
     coordinates: Annotated[
         str | None,
@@ -115,16 +117,15 @@ def report(
         if route is not None:
             start, end = route
             ends = (opened.key(start), opened.key(end))
-            opened.graph.keys.nodes(list(ends))  # refuses an unknown one before the long work
         places = _read_coordinates(opened, coordinates)
         request = criticality.CriticalityRequest.model_construct(
             demand=_read_demand(opened, file=demand, query=demand_query), sample=sample, seed=seed
         )
         local = criticality.LocalOptions(demand_query=demand_query, client=client, checkpoint=checkpoint)
         ranking: Any = criticality.run(opened.network, request, local).ranking
-    if not title:
-        title = f"Critical links of {Path(network).name}"
-    write_report(output, ranking, route=ends, coordinates=places, title=title)
+        if not title:
+            title = f"Critical links of {Path(network).name}"
+        write_report(output, ranking, route=ends, coordinates=places, title=title)
     say(f"Wrote {output}.")
 
 

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from neo4j_frp.cli import flags
+from neo4j_frp.cli import failures, flags
 from neo4j_frp.cli.network import End, NetworkName, Start, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
-from neo4j_frp.errors import NotFoundError, short_repr, suggest
 
 
 @on_a_network
@@ -16,12 +15,10 @@ def route(
     network: NetworkName,
     start: Start,
     end: End,
-    fail_edge: Annotated[
-        list[str] | None,
-        Option(help="FROM,TO, or an element id, or in a file a 0-based position. Repeat for more."),
-    ] = None,
-    fail_node: Annotated[list[str] | None, Option(help="A node's key. Repeat for more.")] = None,
-    fail_group: Annotated[list[str] | None, Option(help="A group's name. Repeat for more.")] = None,
+    fail_edge: failures.FailEdge = None,
+    fail_node: failures.FailNode = None,
+    fail_group: failures.FailGroup = None,
+    fail_where: failures.FailWhere = None,
     groups: flags.GroupFile = None,
     group_property: flags.GroupProperty = None,
     max_staleness: flags.MaxStaleness = 0,
@@ -34,21 +31,24 @@ def route(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context, max_staleness=max_staleness) as opened:
-        failed_edges = [opened.edge(text) for text in fail_edge or ()]
-        known_groups = opened.groups(file=groups, property_name=group_property) or {}
-        for name in fail_group or ():
-            if name not in known_groups:
-                near = suggest(name, known_groups) or " Define it with --groups or --group-property."
-                raise NotFoundError(f"There is no group {short_repr(name)}.{near}")
-            failed_edges += known_groups[name]
+        source = opened.key(start)
+        target = opened.key(end)
+        failed = failures.read_failures(
+            opened,
+            fail_edge=fail_edge,
+            fail_node=fail_node,
+            fail_group=fail_group,
+            fail_where=fail_where,
+            groups=groups,
+            group_property=group_property,
+        )
         request = LookupRequest.model_construct(
-            source=opened.key(start),
-            target=opened.key(end),
-            failed_edges=failed_edges,
-            failed_nodes=[opened.key(text) for text in fail_node or ()],
+            source=source, target=target, failed_edges=failed.edges, failed_nodes=failed.nodes
         )
         result = route.run(opened.network, request)
-    print_result(result, format)
+        if result.route is None:
+            failures.note_failed_ends(opened, failed, source=source, target=target)
+        print_result(result, format)
 
 
 @on_a_network
@@ -96,5 +96,5 @@ def table(
             result = write_table.run(opened.live, request)
         else:
             result = table.run(opened.network, request)
-    result.top = top
-    print_result(result, format)
+        result.top = top
+        print_result(result, format)

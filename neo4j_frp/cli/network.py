@@ -1,12 +1,10 @@
 """The network that a command works on: a file, or an oracle in the database."""
 
-import csv
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from inspect import Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,16 +13,18 @@ from typer import Argument, Context
 
 from neo4j_frp.cli import flags
 from neo4j_frp.environment import needs_extra
-from neo4j_frp.errors import FrpError, InputError
+from neo4j_frp.errors import FrpError, InputError, stored_repr
 
 if TYPE_CHECKING:
     from neo4j_frp.database.network import LiveNetwork
     from neo4j_frp.graph import Graph, Key
-    from neo4j_frp.operations.network import Network
+    from neo4j_frp.graph.node_names import NodeFinder
+    from neo4j_frp.graph.selection import PropertyReader
+    from neo4j_frp.operations.network import FrozenNetwork, Network
 
 NetworkName = Annotated[str, Argument(metavar="ORACLE|FILE", help="An oracle's name, or a graph file.")]
-Start = Annotated[str, Argument(metavar="SOURCE", help="The key of the node to start from.")]
-End = Annotated[str, Argument(metavar="TARGET", help="The key of the node to reach.")]
+Start = Annotated[str, Argument(metavar="SOURCE", help="The key or name of the node to start from.")]
+End = Annotated[str, Argument(metavar="TARGET", help="The key or name of the node to reach.")]
 
 _FLAGS_FOR_FILES = ("source", "target", "weight", "unweighted", "undirected", "nodes", "sheet")
 
@@ -69,22 +69,25 @@ class OpenNetwork:
 
     network: "Network"
     live: "LiveNetwork | None"  # the same, if it is an oracle in the database
-    graph: "Graph"
+    frozen: "FrozenNetwork"  # as it was when it was opened
+    properties: "PropertyReader"
     encoding: str | None  # of any file that the user names
 
+    @property
+    def graph(self) -> "Graph":
+        return self.frozen.graph
+
     def key(self, text: str) -> "Key":
-        from neo4j_frp.graph.keys import key_named
+        """The node that the user means by a key or a name."""
+        return self._finder.key(text)
 
-        return key_named(text, self.graph.keys)
+    def has_node(self, text: str) -> bool:
+        return bool(self._finder.matches(text))
 
-    def edge(self, text: str) -> Any:
-        """A pair of keys, a position in the file, or an element id."""
-        cells = next(csv.reader([text], skipinitialspace=True), [])
-        if len(cells) == 2:
-            return tuple(map(self.key, cells))
-        if re.fullmatch(r"[0-9]{1,18}", text):
-            return int(text)
-        return text
+    def quoted(self, key: "Key") -> str:
+        """A node's name, or else its key, for a message."""
+        (name,) = self.frozen.captions.of_nodes([key])
+        return stored_repr(name or key)
 
     def groups(
         self, *, file: Path | None, property_name: str | None, both_directions: bool = False
@@ -100,9 +103,13 @@ class OpenNetwork:
             return {name: self._pairs(edges) for name, edges in frp.two_way_groups(self.graph).items()}
         if not property_name:
             return None
-        if self.live is None:
-            raise InputError("--group-property is for an oracle. For a file, pass --groups.")
-        return self.live.freeze().groups(property_name)
+        return self.frozen.groups(property_name)
+
+    @cached_property
+    def _finder(self) -> "NodeFinder":
+        from neo4j_frp.graph.node_names import NodeFinder
+
+        return NodeFinder(self.graph, self.frozen.captions)
 
     def _pairs(self, edges: list[int]) -> list[tuple["Key", "Key"]]:
         """A pair of keys names edges in a file and in the database alike."""
@@ -112,22 +119,31 @@ class OpenNetwork:
 
 @contextmanager
 def open_network(name: str, context: Context, *, max_staleness: float = 0) -> Iterator[OpenNetwork]:
+    """Print a result inside the block, since its names may have to be read from the database."""
     given = context.params
     if _is_a_file(name):
+        from neo4j_frp.graph.selection import GraphProperties
         from neo4j_frp.operations.network import GraphNetwork
 
         if max_staleness:
             raise InputError("--max-staleness is for an oracle. Leave it out.")
         graph = flags.read_file(Path(name), context)
-        yield OpenNetwork(GraphNetwork(graph), live=None, graph=graph, encoding=given["encoding"])
+        network = GraphNetwork(graph)
+        yield OpenNetwork(
+            network, live=None, frozen=network, properties=GraphProperties(graph), encoding=given["encoding"]
+        )
         return
+
+    from neo4j_frp.database.read.property_values import LiveProperties
 
     for flag in _FLAGS_FOR_FILES:
         if given[flag]:
             raise InputError(f"--{flag} is for files; an oracle keeps what it was built with. Leave it out.")
     with flags.open_store(context) as store:
         live = store.open(name, max_staleness)
-        yield OpenNetwork(live, live=live, graph=live.freeze().graph, encoding=given["encoding"])
+        frozen = live.freeze()
+        properties = LiveProperties(live.sync.server, frozen.overlay.snapshot)
+        yield OpenNetwork(live, live=live, frozen=frozen, properties=properties, encoding=given["encoding"])
 
 
 def _is_a_file(name: str) -> bool:

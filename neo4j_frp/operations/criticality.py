@@ -12,9 +12,10 @@ from neo4j_frp import analysis
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.caller import refuse_unless_in_time
 from neo4j_frp.errors import InputError
+from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network, Ranking
 from neo4j_frp.operations.operation import Body, Operation, Request, finite
-from neo4j_frp.operations.printable import Printable, Rows, failure_names, number
+from neo4j_frp.operations.printable import Printable, Rows, listed, number
 
 _MOST_ROWS_WITH_TRIPS = 100  # for a remote caller
 
@@ -75,6 +76,7 @@ class CriticalityResult(Printable):
     frozen: FrozenNetwork
     request: CriticalityRequest
     ranking: Ranking
+    groups_are_two_way: bool = False  # for the command: each group is the links between two nodes
 
     def body(self) -> Body:
         nodes_fail = self.request.fail == "nodes"
@@ -96,6 +98,54 @@ class CriticalityResult(Printable):
         )
 
     def as_rows(self) -> Rows:
+        records = self._records()
+        columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
+        return named_rows(self.frozen, Rows(columns, records), self.request.fail)
+
+    def as_json(self) -> dict[str, Any]:
+        result = {
+            "demand": self.ranking.demand,
+            "unreachableDemand": self.ranking.unreachable_demand,
+            "rows": self._records(),
+        }
+        return named_record(self.frozen, result, self.request.fail)
+
+    def as_text(self) -> Iterator[str | Rows]:
+        records = self._records()
+        labels = Labels(self.frozen, records, self.request.fail)
+        shown = [self._in_words(record, labels) for record in records]
+        yield f"Demand: {self.ranking.demand}."
+        if shown:
+            yield Rows(list(shown[0]), shown)
+        if self.ranking.unreachable_demand:
+            volume = number(self.ranking.unreachable_demand)
+            yield f"A volume of {volume} has no route even now, and is left out."
+
+    def _in_words(self, record: Mapping[str, Any], labels: Labels) -> dict[str, Any]:
+        shown = {
+            "failed": self._failure_in_words(record, labels),
+            "cut off": record["lostDemand"],
+            "extra cost": record["extraCost"],
+        }
+        if record["delayedDemand"] is not None:
+            shown["delayed"] = record["delayedDemand"]
+        if "hit" in record:
+            shown["hit"] = listed([labels.link(trip["source"], trip["target"]) for trip in record["hit"]])
+        return shown
+
+    def _failure_in_words(self, record: Mapping[str, Any], labels: Labels) -> str:
+        group: str | None = record.get("group")
+        if not group:
+            return labels.failures(record)
+        if not self.groups_are_two_way:
+            return group
+        ends = record["links"][0]
+        shown_ends = [labels.node(key) for key in ends]
+        if shown_ends != ends:  # the group's own name is made of their keys
+            group = " - ".join(map(str, shown_ends))
+        return group + labels.along(record["failed"])
+
+    def _records(self) -> list[dict[str, Any]]:
         records = []
         for impact, trips in self._impacts_with_trips():
             record: dict[str, Any] = {}
@@ -110,24 +160,7 @@ class CriticalityResult(Printable):
             if self.request.hit:
                 record["hit"] = [trip._asdict() for trip in trips]
             records.append(record)
-        columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
-        return Rows(columns, records)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "demand": self.ranking.demand,
-            "unreachableDemand": self.ranking.unreachable_demand,
-            "rows": self.as_rows().records,
-        }
-
-    def as_text(self) -> Iterator[str | Rows]:
-        records = [_in_words(record) for record in self.as_rows().records]
-        yield f"Demand: {self.ranking.demand}."
-        if records:
-            yield Rows(list(records[0]), records)
-        if self.ranking.unreachable_demand:
-            volume = number(self.ranking.unreachable_demand)
-            yield f"A volume of {volume} has no route even now, and is left out."
+        return records
 
     def _impacts_with_trips(self) -> Iterator[tuple[analysis.Impact, list[analysis.Trip]]]:
         impacts = self.ranking.rows()
@@ -145,19 +178,6 @@ class CriticalityResult(Printable):
 
 def _trip_body(trip: analysis.Trip) -> Trip:
     return Trip(source=trip.source, target=trip.target, volume=trip.volume, delta=finite(trip.delta))
-
-
-def _in_words(record: Mapping[str, Any]) -> dict[str, Any]:
-    shown = {
-        "failed": record.get("group") or failure_names(record),
-        "cut off": record["lostDemand"],
-        "extra cost": record["extraCost"],
-    }
-    if record["delayedDemand"] is not None:
-        shown["delayed"] = record["delayedDemand"]
-    if "hit" in record:
-        shown["hit"] = ", ".join(f"{trip['source']} > {trip['target']}" for trip in record["hit"])
-    return shown
 
 
 def run(

@@ -13,6 +13,7 @@ from neo4j_frp import analysis
 from neo4j_frp.analysis import Criticality, Impact, Trip
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.captions import Captions, GraphCaptions
 from neo4j_frp.graph.failures import edge_numbers
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.oracles import Oracle, build_oracle
@@ -48,6 +49,16 @@ class FrozenNetwork(Protocol):
     @property
     def graph(self) -> Graph:
         """The nodes and edges that exist, for looking up what a user names."""
+
+    @property
+    def captions(self) -> Captions:
+        """What people call the nodes and edges. In the database, each use is a read."""
+
+    def groups(self, property_name: str) -> dict[str, list[Any]]:
+        """For each value of a property, as text, the names of the edges that have it."""
+
+    def is_closed(self, key: Key) -> bool:
+        """Whether the database marks this node as failed."""
 
     def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
         """The same keys. Raises `NotFoundError` for a node that does not exist."""
@@ -101,6 +112,7 @@ class GraphNetwork:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
+        self.captions = GraphCaptions(graph.keys, graph.details)
 
     @cached_property
     def oracle(self) -> Oracle:
@@ -122,6 +134,12 @@ class GraphNetwork:
         self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any
     ) -> tuple["GraphNetwork", Route[int] | None]:
         return self, self.oracle.route(source, target, failed_edges, failed_nodes)
+
+    def groups(self, property_name: str) -> dict[str, list[int]]:
+        return self.graph.groups(property_name)
+
+    def is_closed(self, key: Key) -> bool:
+        return False
 
     def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
         checked = list(keys or ())
@@ -160,6 +178,8 @@ class GraphNetwork:
         client: Any = None,
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> Criticality:
+        if isinstance(groups, str):
+            groups = self.groups(groups)
         return analysis.criticality(
             self.graph, demand, groups=groups, client=client, checkpoint=checkpoint, **options.model_dump()
         )

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 from pydantic import Field, StrictInt
 
 from neo4j_frp import graph
+from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest
-from neo4j_frp.operations.printable import Printable, Rows, bypass
-from neo4j_frp.operations.route import Route, RouteResult
+from neo4j_frp.operations.printable import Printable, Rows, listed
+from neo4j_frp.operations.route import Route, RouteResult, named_route
 
 
 class PathsRequest(PairRequest):
@@ -35,19 +38,32 @@ class PathsResult(Printable):
 
     def as_rows(self) -> Rows:
         records = []
-        for index, (distance, nodes, edges) in enumerate(self.routes):
-            names = self.frozen.edge_names(edges)
-            records.append({"index": index, "distance": distance, "nodes": nodes, "edges": names})
-        return Rows(["index", "distance", "nodes", "edges"], records)
+        for index, route in enumerate(self.routes):
+            distance, nodes, edges = named_route(self.frozen, route)
+            records.append({"index": index, "distance": distance, "nodes": nodes, "edges": edges})
+        return named_rows(self.frozen, Rows(["index", "distance", "nodes", "edges"], records))
 
     def as_text(self) -> Iterator[str | Rows]:
-        if not self.routes:
-            yield f"No such route leads from {self.source} to {self.target}."
+        routes = [named_route(self.frozen, route) for route in self.routes]
+        ends = {"source": self.source, "target": self.target}
+        labels = Labels(self.frozen, [ends, *(route._asdict() for route in routes)])
+        if not routes:
+            yield f"No such route leads from {labels.node(self.source)} to {labels.node(self.target)}."
         records = []
-        for index, route in enumerate(self.routes):
-            by = "the best route" if index == 0 else bypass(self.routes[0].nodes, route.nodes)
+        for index, route in enumerate(routes):
+            by = "the best route" if index == 0 else _difference(routes[0], route, labels)
             records.append({"index": index, "distance": route.distance, "links": len(route.edges), "by": by})
         yield Rows(["index", "distance", "links", "by"], records)
+
+
+def _difference(best: graph.Route[Any], route: graph.Route[Any], labels: Labels) -> str:
+    if route.nodes != best.nodes:
+        return labels.bypass(best, route)
+    links = []
+    for ends, edge, best_edge in zip(pairwise(route.nodes), route.edges, best.edges, strict=True):
+        if edge != best_edge:
+            links.append(labels.link(*ends) + labels.along([edge]))
+    return f"a parallel link for {listed(links)}"
 
 
 def run(network: Network, request: PathsRequest) -> PathsResult:

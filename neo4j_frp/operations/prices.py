@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
+from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
 from neo4j_frp.operations.printable import Printable, Rows
-from neo4j_frp.operations.route import RouteResult
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.options import TableSpec
 
@@ -32,11 +33,25 @@ class PricesResult(Printable):
             Price(
                 edge=row["edge"], weight=row["weight"], price=finite(row["price"]), monopoly=row["monopoly"]
             )
-            for row in self.as_rows().records
+            for row in self._records()
         ]
         return Prices(prices=prices)
 
     def as_rows(self) -> Rows:
+        columns = ["index", "from", "to", "weight", "price", "monopoly", "edge"]
+        return named_rows(self.frozen, Rows(columns, self._records()))
+
+    def as_text(self) -> Iterator[str | Rows]:
+        table = self.table
+        records = self._records()
+        labels = Labels(self.frozen, [{"source": table.source, "target": table.target}, *records])
+        for record in records:
+            if record["monopoly"]:
+                record["price"] = "monopoly"
+        yield labels.headline(table.source, table.target, table.route)
+        yield labels.steps(records, ["weight", "price"])
+
+    def _records(self) -> list[dict[str, Any]]:
         records = []
         route = self.table.route
         if route is not None:
@@ -54,14 +69,7 @@ class PricesResult(Printable):
                         "monopoly": not row.reachable,
                     }
                 )
-        return Rows(["index", "from", "to", "weight", "price", "monopoly", "edge"], records)
-
-    def as_text(self) -> Iterator[str | Rows]:
-        yield RouteResult(self.frozen, self.table.source, self.table.target, self.table.route).headline()
-        records = []
-        for record in self.as_rows().records:
-            records.append({**record, "price": "monopoly"} if record["monopoly"] else record)
-        yield Rows(["index", "from", "to", "weight", "price"], records)
+        return records
 
 
 def run(network: Network, request: PairRequest) -> PricesResult:

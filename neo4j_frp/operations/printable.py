@@ -1,6 +1,5 @@
 """How a result tells the command what to print, and the wording that several results share."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -36,13 +35,6 @@ def number(value: float) -> str:
     return f"{value:.10g}"
 
 
-def headline(source: object, target: object, *, distance: float, link_count: int) -> str:
-    if distance == math.inf:
-        return f"{target} is cut off from {source}."
-    links = "1 link" if link_count == 1 else f"{link_count} links"
-    return f"From {source} to {target}: distance {number(distance)} over {links}."
-
-
 def stored_line(prefix: str) -> str:
     return f"Stored in the database under the prefix {prefix}."
 
@@ -67,14 +59,7 @@ def shared_length(one: Sequence[Any], other: Sequence[Any]) -> int:
     return min(len(one), len(other))
 
 
-def failure_names(record: Mapping[str, Any]) -> str:
-    """Links by their ends, and nodes by their keys."""
-    if "links" in record:
-        return ", ".join(f"{source} > {target}" for source, target in record["links"])
-    return ", ".join(str(key) for key in record["failed"])
-
-
-def failures_in_words(record: Mapping[str, Any]) -> dict[str, Any]:
-    """The record of a set of failures as people read it, with no delta when cut off."""
-    delta = record["delta"] if record["reachable"] else None
-    return {**record, "failed": failure_names(record), "delta": delta}
+def listed(texts: Sequence[str]) -> str:
+    """Join texts with commas, or with semicolons if they have commas of their own."""
+    separator = "; " if any("," in text for text in texts) else ", "
+    return separator.join(texts)

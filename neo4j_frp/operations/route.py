@@ -10,9 +10,10 @@ from pydantic import Field
 
 from neo4j_frp import graph
 from neo4j_frp.operations.distance import Distance, LookupRequest
+from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Operation
-from neo4j_frp.operations.printable import Printable, Rows, headline
+from neo4j_frp.operations.printable import Printable, Rows
 
 
 class Route(Distance):
@@ -40,15 +41,17 @@ class RouteResult(Printable):
         )
 
     def as_rows(self) -> Rows:
-        """A row for each edge."""
-        distance, nodes, edges = self._named()
-        steps = [
-            {"index": index, "from": nodes[index], "to": nodes[index + 1], "edge": edge, "distance": distance}
-            for index, edge in enumerate(edges)
-        ]
-        return Rows(["index", "from", "to", "edge", "distance"], steps)
+        return named_rows(self.frozen, Rows(["index", "from", "to", "edge", "distance"], self._steps()))
 
     def as_json(self) -> dict[str, Any]:
+        return named_record(self.frozen, self.record())
+
+    def as_text(self) -> Iterator[str | Rows]:
+        labels = Labels(self.frozen, [self.record()])
+        yield labels.headline(self.source, self.target, self.route)
+        yield labels.steps(self._steps(), ["edge"])
+
+    def record(self) -> dict[str, Any]:
         distance, nodes, edges = self._named()
         return {
             "source": self.source,
@@ -59,21 +62,23 @@ class RouteResult(Printable):
             "edges": edges,
         }
 
-    def as_text(self) -> Iterator[str | Rows]:
-        yield self.headline()
-        yield Rows(["index", "from", "to", "edge"], self.as_rows().records)
-
-    def headline(self) -> str:
-        if self.route is None:
-            return headline(self.source, self.target, distance=math.inf, link_count=0)
-        return headline(
-            self.source, self.target, distance=self.route.distance, link_count=len(self.route.edges)
-        )
+    def _steps(self) -> list[dict[str, Any]]:
+        """A record for each edge."""
+        distance, nodes, edges = self._named()
+        return [
+            {"index": index, "from": nodes[index], "to": nodes[index + 1], "edge": edge, "distance": distance}
+            for index, edge in enumerate(edges)
+        ]
 
     def _named(self) -> graph.Route[Any]:
         if self.route is None:
             return graph.Route(math.inf, [], [])
-        return graph.Route(self.route.distance, self.route.nodes, self.frozen.edge_names(self.route.edges))
+        return named_route(self.frozen, self.route)
+
+
+def named_route(frozen: FrozenNetwork, route: graph.Route[int]) -> graph.Route[Any]:
+    """The route with its edges as the user knows them."""
+    return graph.Route(route.distance, route.nodes, frozen.edge_names(route.edges))
 
 
 def run(network: Network, request: LookupRequest) -> RouteResult:

@@ -8,21 +8,15 @@ from typing import Any, Literal
 
 from pydantic import Field, StrictInt
 
-from neo4j_frp import tables
+from neo4j_frp import graph, tables
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Key
 from neo4j_frp.operations.distance import Distance
+from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
-from neo4j_frp.operations.printable import (
-    Printable,
-    Rows,
-    bypass,
-    failure_names,
-    failures_in_words,
-    shared_length,
-)
-from neo4j_frp.operations.route import Route, RouteResult
+from neo4j_frp.operations.printable import Printable, Rows, shared_length
+from neo4j_frp.operations.route import Route, RouteResult, named_route
 from neo4j_frp.tables.options import TableOptions, TableSpec
 
 _COST_COLUMNS = ["reachable", "distance", "delta"]
@@ -101,49 +95,72 @@ class TableResult(Printable):
         edges_fail = self.table.fail == "edges"
         if self.table.faults > 1:
             columns = ["failed", "links"] if edges_fail else ["failed"]
-            return Rows([*columns, *_COST_COLUMNS], self._set_records(self.table.rows()))
-        columns = ["index", "from", "to", "edge"] if edges_fail else ["index", "node"]
-        return Rows([*columns, *_COST_COLUMNS, "detour"], self._single_records(self.table.rows()))
+            rows = Rows([*columns, *_COST_COLUMNS], self._set_records(self.table.rows()))
+        else:
+            columns = ["index", "from", "to", "edge"] if edges_fail else ["index", "node"]
+            rows = Rows([*columns, *_COST_COLUMNS, "detour"], self._single_records(self.table.rows()))
+        return named_rows(self.frozen, rows, self.table.fail)
 
     def as_json(self) -> dict[str, Any]:
         rows = self.table.rows()
-        result = self._route().as_json() | {"rows": self._single_records(rows)}
+        result = self._route().record() | {"rows": self._single_records(rows)}
         if self.table.faults > 1:
             result["sets"] = self._set_records([row for row in rows if len(row.failed) > 1])
             result["worst"] = self._set_records(self.table.worst(self.top))
             result["cuts"] = self._set_records(self.table.cuts())
-        return result
+        return named_record(self.frozen, result, self.table.fail)
 
     def as_text(self) -> Iterator[str | Rows]:
-        yield self._route().headline()
-        route = self.table.route
-        records = self._single_records(self.table.rows())
-        if route is None or not records:
-            return
-        for record in records:
-            if record["reachable"]:
-                record["detour"] = bypass(route.nodes, record["detour"])
-            else:
-                record["delta"] = None
-        columns = ["index", "from", "to"] if self.table.fail == "edges" else ["index", "node"]
-        yield Rows([*columns, "distance", "delta", "detour"], records)
-        if self.table.faults > 1:
-            yield from self._worst_and_cuts_as_text()
+        table = self.table
+        singles = [row for row in table.rows() if len(row.failed) == 1]
+        detours = [self._named_detour(row) for row in singles]
+        has_sets = table.faults > 1 and len(singles) > 0
+        cuts = table.cuts() if has_sets else []
+        shown_cuts = self._set_records(cuts[: self.top])
+        worst = self._set_records(table.worst(self.top) if has_sets else [])
+        detour_records = [detour._asdict() for detour in detours if detour is not None]
+        labels = Labels(
+            self.frozen, [self._route().record(), *detour_records, *worst, *shown_cuts], table.fail
+        )
 
-    def _worst_and_cuts_as_text(self) -> Iterator[str | Rows]:
-        faults = self.table.faults
-        worst = self._set_records(self.table.worst(self.top))
+        yield labels.headline(table.source, table.target, table.route)
+        if singles:
+            yield self._singles_for_people(singles, detours, labels)
         if worst:
             yield ""
-            yield f"The worst of up to {faults} failures that leave a way through:"
-            yield Rows(["failed", "distance", "delta"], [failures_in_words(record) for record in worst])
-        cuts = self.table.cuts()
-        yield ""
-        yield f"Sets of up to {faults} failures that cut {self.table.target} off: {len(cuts):,}"
-        for record in self._set_records(cuts[: self.top]):
-            yield f"  {failure_names(record)}"
-        if len(cuts) > self.top:
-            yield f"  and {len(cuts) - self.top:,} more; --top shows them."
+            yield f"The worst of up to {table.faults} failures that leave a way through:"
+            yield Rows(["failed", "distance", "delta"], [labels.failure_row(record) for record in worst])
+        if has_sets:
+            yield ""
+            target = labels.node(table.target)
+            yield f"Sets of up to {table.faults} failures that cut {target} off: {len(cuts):,}"
+            for record in shown_cuts:
+                yield f"  {labels.failures(record)}"
+            if len(cuts) > self.top:
+                yield f"  and {len(cuts) - self.top:,} more; --top shows them."
+
+    def _singles_for_people(
+        self, singles: list[tables.Row], detours: list[graph.Route[Any] | None], labels: Labels
+    ) -> Rows:
+        assert self.table.route is not None
+        route = named_route(self.frozen, self.table.route)
+        records = self._single_records(singles)
+        for record, detour in zip(records, detours, strict=True):
+            if detour is None:
+                record["delta"] = None
+            else:
+                record["detour"] = labels.bypass(route, detour)
+        columns = ["distance", "delta", "detour"]
+        if self.table.fail == "edges":
+            return labels.steps(records, columns)
+        return Rows(
+            ["index", "node", *columns],
+            [record | {"node": labels.node(record["node"])} for record in records],
+        )
+
+    def _named_detour(self, row: tables.Row) -> graph.Route[Any] | None:
+        detour = self.table.detour(row.failed)
+        return None if detour is None else named_route(self.frozen, detour)
 
     def _single_records(self, rows: list[tables.Row]) -> list[dict[str, Any]]:
         """Those of the rows with one failure, each with its place on the route and its detour's nodes."""

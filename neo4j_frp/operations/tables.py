@@ -7,9 +7,10 @@ from typing import Any, Literal
 from pydantic import StrictInt
 
 from neo4j_frp import analysis
+from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import NodeKey, Request
-from neo4j_frp.operations.printable import Printable, Rows, failures_in_words
+from neo4j_frp.operations.printable import Printable, Rows
 from neo4j_frp.tables import Row
 
 
@@ -26,6 +27,20 @@ class TablesResult(Printable):
     rows_by_pair: list[list[Row]]
 
     def as_rows(self) -> Rows:
+        failure_columns = ["failed", "links"] if self.request.fail == "edges" else ["failed"]
+        columns = ["source", "target", *failure_columns, "reachable", "distance", "delta"]
+        return named_rows(self.frozen, Rows(columns, self._records()), self.request.fail)
+
+    def as_text(self) -> Iterator[str | Rows]:
+        records = self._records()
+        labels = Labels(self.frozen, records, self.request.fail)
+        shown = []
+        for record in records:
+            ends = {"source": labels.node(record["source"]), "target": labels.node(record["target"])}
+            shown.append(labels.failure_row(record) | ends)
+        yield Rows(["source", "target", "failed", "distance", "delta"], shown)
+
+    def _records(self) -> list[dict[str, Any]]:
         edges_fail = self.request.fail == "edges"
         records = []
         for (source, target), rows in zip(self.request.pairs, self.rows_by_pair, strict=True):
@@ -42,12 +57,7 @@ class TablesResult(Printable):
                     record["failed"] = self.frozen.edge_names(list(row.failed))
                     record["links"] = [self._ends_of(int(edge)) for edge in row.failed]
                 records.append(record)
-        failure_columns = ["failed", "links"] if edges_fail else ["failed"]
-        return Rows(["source", "target", *failure_columns, "reachable", "distance", "delta"], records)
-
-    def as_text(self) -> Iterator[str | Rows]:
-        records = [failures_in_words(record) for record in self.as_rows().records]
-        yield Rows(["source", "target", "failed", "distance", "delta"], records)
+        return records
 
     def _ends_of(self, edge: int) -> list[Any]:
         source, target, _ = self.frozen.oracle.graph.edge(edge)

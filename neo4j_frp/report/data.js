@@ -19,7 +19,11 @@ function unpack(text, ArrayType) {
 const NO_EDGE = -1;
 
 const data = JSON.parse(byId("data").textContent);
-const names = data.names; // node -> its name, which must only ever be shown as text
+// Names and keys must only ever be shown as text.
+const names = data.names; // node -> its name, or else its key
+const keys = data.keys ?? names; // node -> its key
+const edgeNames = data.edgeNames ?? null; // the edges' distinct names, in order; null if none has any
+const nameOfEdge = edgeNames ? unpack(data.nameOfEdge, Uint32Array) : null; // edge -> place in edgeNames
 const points = unpack(data.points, Float32Array); // x and y of each node in turn, in the unit square
 const tail = unpack(data.tail, Uint32Array); // edge -> node it leaves
 const head = unpack(data.head, Uint32Array); // edge -> node it enters
@@ -39,6 +43,17 @@ const detours = new Map(routeEdges.map((edge, place) => [edge, route.detours[pla
 function detourEdges(edge) {
   const detour = detours.get(edge);
   return detour ? detour.edges : [];
+}
+
+/** It is empty if the edge has none. */
+function edgeName(edge) {
+  return edgeNames ? edgeNames[nameOfEdge[edge]] : "";
+}
+
+function nameWithKey(node) {
+  const key = keys[node];
+  const showsKey = names[node] === key || names[node].endsWith(` (${key})`);
+  return showsKey ? names[node] : `${names[node]} (${key})`;
 }
 
 function pointX(node) {

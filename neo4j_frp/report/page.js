@@ -22,7 +22,8 @@ function describeDetour(detour) {
 /** The lines that say what this edge's failure does. */
 function describeFailure(edge) {
   const link = data.directed ? "→" : "–";
-  const lines = [`If ${names[tail[edge]]} ${link} ${names[head[edge]]} fails:`];
+  const name = edgeName(edge) ? ` [${edgeName(edge)}]` : "";
+  const lines = [`If ${names[tail[edge]]} ${link} ${names[head[edge]]}${name} fails:`];
   if (detours.has(edge)) lines.push(describeDetour(detours.get(edge)));
   lines.push(
     `Demand cut off: ${formatNumber(lost[edge])}. ` +
@@ -46,6 +47,7 @@ function chooseFromTable(edge) {
 }
 
 for (const element of document.querySelectorAll(".for-route")) element.hidden = !route;
+byId("name-header").hidden = !edgeNames;
 startMap(choose);
 startTable(chooseFromTable);
 choose(NO_EDGE);

@@ -1,6 +1,6 @@
 """Put the data, the scripts and the style into one page.
 
-Names of nodes may come from anyone. They travel as JSON, and the scripts show them only as text. The page's
+Names may come from anyone. They travel as JSON, and the scripts show them only as text. The page's
 content security policy lets it fetch nothing, and run no script but ours.
 """
 
@@ -22,8 +22,10 @@ from numpy.typing import ArrayLike
 
 from neo4j_frp.analysis import Criticality, Impact
 from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
-from neo4j_frp.errors import InputError, StorageError
+from neo4j_frp.errors import DatabaseError, InputError, StorageError, choices
 from neo4j_frp.graph import Graph, Key
+from neo4j_frp.graph.captions import GraphCaptions
+from neo4j_frp.graph.node_names import node_labels
 from neo4j_frp.report.layout import positions
 from neo4j_frp.tables import replacement_paths
 
@@ -51,7 +53,8 @@ def write_report(
     """Write one HTML file that draws the network, coloured by the criticality of each edge.
 
     The page fetches nothing. It marks the edges that cut off more than 2% of what the worst one does, and
-    has a table of the edges to sort and search.
+    has a table of the edges to sort and search. Nodes and edges go by their names, where they have any. For
+    a live oracle's result those are read now; if its database has been closed, the page shows keys.
 
     Args:
         path: The file to write. If it exists, it is replaced.
@@ -69,12 +72,12 @@ def write_report(
         StorageError: If the file cannot be written.
 
     Cost:
-        The file takes about 27 bytes for each edge, and 11 bytes and the name for each node. A `route`
-        takes one `replacement_paths`, and adds its detours. Laying a graph out takes 24 searches, and up
-        to 600 nodes also 150 rounds over all pairs of nodes.
+        The file takes about 27 bytes for each edge (32 if edges have names), 11 bytes and the key for each
+        node, and the names. A `route` takes one `replacement_paths`, and adds its detours. Laying a graph
+        out takes 24 searches, and up to 600 nodes also 150 rounds over all pairs of nodes.
     """
     criticality = _of_single_edges(result)
-    data = _page_data(criticality, route, coordinates)
+    data = _page_data(criticality, route, coordinates) | _name_data(result, criticality._problem.graph)
     page = _filled_page(title=title, facts=_facts(criticality), data=data)
     try:
         Path(path).write_bytes(page.encode(errors="replace"))
@@ -99,11 +102,10 @@ def _page_data(
     route: tuple[Key, Key] | None,
     coordinates: Mapping[Key, tuple[float, float]] | None,
 ) -> dict[str, Any]:
-    """What `data.js` reads."""
+    """What `data.js` reads, besides the names."""
     graph = result._problem.graph
     impact = result._sums.impact
     return {
-        "names": _node_names(graph),
         "directed": graph.directed,
         "points": _packed(positions(graph, coordinates or graph.coordinates), _FLOAT32),
         "tail": _packed(graph.tail, _UINT32),
@@ -115,9 +117,33 @@ def _page_data(
     }
 
 
-def _node_names(graph: Graph) -> list[str]:
-    names = graph.names
-    return [f"{names[key]} ({key})" if key in names else str(key) for key in graph.nodes]
+def _name_data(result: object, graph: Graph) -> dict[str, Any]:
+    """Each node's label, with its key if those differ. Each edge's name, as a place in a list of names."""
+    labels, edge_names = _read_names(result, graph)
+    keys = graph.nodes
+    data: dict[str, Any] = {"names": [labels.get(key, str(key)) for key in keys]}
+    if labels:
+        data["keys"] = [str(key) for key in keys]
+    if any(edge_names):
+        distinct = sorted(set(edge_names), key=lambda name: (not name, name.casefold(), name))
+        place_of = {name: place for place, name in enumerate(distinct)}
+        data["edgeNames"] = distinct
+        data["nameOfEdge"] = _packed([place_of[name] for name in edge_names], _UINT32)
+    return data
+
+
+def _read_names(result: Any, graph: Graph) -> tuple[dict[Key, str], list[str]]:
+    """The labels of the nodes that have a name, and the name of each edge."""
+    if isinstance(result, Criticality):
+        captions = GraphCaptions(graph.keys, graph.details)
+        return node_labels(graph, captions, graph.nodes), captions.of_edges(range(graph.edge_count))
+    captions = result._legend.captions
+    element_ids = [each.decode() for each in result._naming.overlay.snapshot.element_ids.tolist()]
+    try:
+        return node_labels(graph, captions, graph.nodes), captions.of_edges(element_ids)
+    except DatabaseError as error:
+        choices.warning(f"The report shows keys, because the names cannot be read. {error}")
+        return {}, []
 
 
 def _packed(values: ArrayLike, dtype: str) -> str:

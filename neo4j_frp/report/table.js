@@ -6,11 +6,12 @@ const DESCENDING = -1;
 
 // By the `data-by` of a column's header: what it sorts on, and in which direction at the first click.
 const COLUMNS = {
-  tail: { values: tail, firstDirection: ASCENDING },
-  head: { values: head, firstDirection: ASCENDING },
-  lost: { values: lost, firstDirection: DESCENDING },
-  delayed: { values: delayed, firstDirection: DESCENDING },
-  extra: { values: extra, firstDirection: DESCENDING },
+  tail: { sortValue: (edge) => nodeRank(tail[edge]), firstDirection: ASCENDING },
+  head: { sortValue: (edge) => nodeRank(head[edge]), firstDirection: ASCENDING },
+  name: { sortValue: (edge) => nameOfEdge[edge], firstDirection: ASCENDING },
+  lost: { sortValue: (edge) => lost[edge], firstDirection: DESCENDING },
+  delayed: { sortValue: (edge) => delayed[edge], firstDirection: DESCENDING },
+  extra: { sortValue: (edge) => extra[edge], firstDirection: DESCENDING },
 };
 
 const tableBody = document.querySelector("tbody");
@@ -19,10 +20,23 @@ const headers = document.querySelectorAll("th");
 let sortColumn = COLUMNS.lost;
 let sortDirection = DESCENDING;
 let highlightedEdge = NO_EDGE;
+let ranksByName = null; // made at the first need, since that is slow for a large network
+
+/** A node's place in the order of the names. Without names, the nodes are in the order of their keys. */
+function nodeRank(node) {
+  if (keys === names) return node;
+  if (ranksByName === null) {
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const inOrder = [...names.keys()].sort((a, b) => compare(names[a], names[b]));
+    ranksByName = new Uint32Array(names.length);
+    for (const [rank, each] of inOrder.entries()) ranksByName[each] = rank;
+  }
+  return ranksByName[node];
+}
 
 /** The order of the rows. Ties go to the higher extra cost, and then to the earlier edge. */
 function compareEdges(a, b) {
-  const difference = sortColumn.values[a] - sortColumn.values[b];
+  const difference = sortColumn.sortValue(a) - sortColumn.sortValue(b);
   return sortDirection * difference || extra[b] - extra[a] || a - b;
 }
 
@@ -30,10 +44,23 @@ function firstRows(edges) {
   return edges.sort(compareEdges).slice(0, MOST_ROWS);
 }
 
+/** The text without its differences of case, of Unicode form, and of kinds of space and apostrophe. */
+function folded(text) {
+  return text.normalize("NFKC").toLowerCase().replace(/[\u2018\u2019\u02bc]/g, "'");
+}
+
+/** A test of whether the text is in an edge's name or in that of one of its ends, or is the key of one. */
+function searchFor(text) {
+  const wanted = folded(text.trim());
+  if (!wanted) return () => true;
+  const nodeMatches = names.map((name, node) => folded(name).includes(wanted) || folded(keys[node]) === wanted);
+  const nameMatches = edgeNames?.map((name) => folded(name).includes(wanted));
+  return (edge) => nodeMatches[tail[edge]] || nodeMatches[head[edge]] || nameMatches?.[nameOfEdge[edge]];
+}
+
 /** The edges to show, in order, and how many match the search in all. */
 function findRows() {
-  const searchText = byId("filter").value.toLowerCase();
-  const nameMatches = searchText ? names.map((name) => name.toLowerCase().includes(searchText)) : null;
+  const matchesSearch = searchFor(byId("filter").value);
   const edges = byId("on-route").checked ? routeEdges : tail.keys();
 
   // Sorting all edges would be slow. We keep a few, and pass over any that sorts after a full table's last.
@@ -41,7 +68,7 @@ function findRows() {
   let lastRow = NO_EDGE;
   let matchCount = 0;
   for (const edge of edges) {
-    if (nameMatches && !nameMatches[tail[edge]] && !nameMatches[head[edge]]) continue;
+    if (!matchesSearch(edge)) continue;
     matchCount++;
     if (lastRow !== NO_EDGE && compareEdges(edge, lastRow) >= 0) continue;
     kept.push(edge);
@@ -53,23 +80,22 @@ function findRows() {
   return { edges: firstRows(kept), matchCount };
 }
 
+/** A long name is cut off, so the pointer shows it in full. */
+function addNameCell(row, name, inFull) {
+  const cell = row.insertCell();
+  cell.className = "name";
+  cell.textContent = name;
+  cell.title = inFull;
+}
+
 function addRow(edge, onChoose) {
   const row = tableBody.insertRow();
   row.edge = edge;
   row.tabIndex = 0;
   row.classList.toggle("chosen", edge === highlightedEdge);
-  const texts = [
-    names[tail[edge]],
-    names[head[edge]],
-    formatNumber(lost[edge]),
-    formatNumber(delayed[edge]),
-    formatNumber(extra[edge]),
-  ];
-  for (const text of texts) {
-    const cell = row.insertCell();
-    cell.textContent = text;
-    cell.title = text; // a long name is cut off
-  }
+  for (const node of [tail[edge], head[edge]]) addNameCell(row, names[node], nameWithKey(node));
+  if (edgeNames) addNameCell(row, edgeName(edge), edgeName(edge));
+  for (const values of [lost, delayed, extra]) row.insertCell().textContent = formatNumber(values[edge]);
   row.addEventListener("click", () => onChoose(edge));
   row.addEventListener("keydown", (event) => {
     if (event.key === "Enter") onChoose(edge);

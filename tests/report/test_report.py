@@ -1,5 +1,8 @@
 """The page, in a real Chromium that may fetch nothing; and the layout of its nodes."""
 
+import base64
+import json
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -10,6 +13,7 @@ from playwright.sync_api import sync_playwright
 import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.report.layout import positions
+from tests.database.town import road
 
 HOSTILE = "</script><img src=x onerror=alert(1)> $data"
 QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
@@ -96,3 +100,57 @@ def test_a_layout_keeps_neighbours_near(side):
 def test_lone_nodes_and_missing_coordinates_get_a_place(node_count, coordinates):
     graph = frp.Graph.from_edges([0], [node_count // 2], nodes=range(node_count))
     assert np.isfinite(positions(graph, coordinates)).all()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
+def test_the_names_of_nodes_and_edges(tmp_path):
+    graph = frp.Graph.from_edges(
+        [10, 20, 30],
+        [20, 30, 40],
+        edge_properties={"name": [HOSTILE, None, "High Street"]},
+        node_properties={"name": {10: "Zürich", 20: "Newport", 30: "Acton", 40: "Newport"}},
+    )
+    file = tmp_path / "report.html"
+    frp.write_report(file, frp.criticality(graph), route=(10, 40))
+
+    with in_browser(file) as page:
+        assert page.inner_text("#detail").startswith("From Zürich to Newport (40): 3.")
+        assert first_row(page) == ["Newport (20)", "Acton", "", "4", "0", "0"]
+        page.click("th[data-by=tail]")
+        assert first_row(page)[:3] == ["Acton", "Newport (40)", "High Street"]
+        assert page.locator("td").first.get_attribute("title") == "Acton (30)"
+        page.click("th[data-by=name]")
+        page.locator("tbody tr").first.click()
+        assert page.inner_text("#detail").startswith(f"If Zürich → Newport (20) [{HOSTILE}] fails:")
+        assert page.locator("img").count() == 0
+        for text, count in (("high st", 1), ("ZU\u0308R", 1), ("30", 2)):
+            page.fill("#filter", text)
+            assert page.inner_text("#count") == f"{count} of {count} links"
+
+
+def data_in(file):
+    (text,) = re.findall(r'id="data">(.*?)</script>', file.read_text(encoding="utf-8"))
+    return json.loads(text)
+
+
+def test_a_live_report_has_names_while_the_database_is_open(db, roads, cypher, tmp_path, caplog):
+    cypher("MATCH (n:Junction {id: 'B'}) SET n.name = 'Bank'")
+    cypher(f"{road('A', 'B')} DELETE r")  # so that the oracle's edges are not the snapshot's
+    cypher(f"{road('D', 'E')} SET r.name = 'Bridge'")
+    result = roads.criticality()
+    file = tmp_path / "report.html"
+    frp.write_report(file, result)
+    data = data_in(file)
+    assert data["names"] == ["A", "Bank", "C", "D", "E", "X"]
+    tails, name_of_edge = (
+        np.frombuffer(base64.b64decode(data[part]), "<u4") for part in ("tail", "nameOfEdge")
+    )
+    named = [
+        (data["names"][tail], data["edgeNames"][name]) for tail, name in zip(tails, name_of_edge, strict=True)
+    ]
+    assert [each for each in named if each[1]] == [("D", "Bridge")]
+
+    db.close()
+    frp.write_report(file, result)
+    assert data_in(file)["names"] == ["A", "B", "C", "D", "E", "X"]
+    assert "The report shows keys" in caplog.text

@@ -1,8 +1,9 @@
-"""Queries for the names of nodes and relationships. Each returns one list of `[id, name]` pairs."""
+"""Queries for the names of nodes and relationships."""
 
 from typing import Final
 
-NODE_NAMES: Final = """UNWIND $ids AS id MATCH (n) WHERE id(n) = id
-    WITH id, n WHERE n.name IS NOT NULL RETURN collect([id, n.name])"""
-RELATIONSHIP_NAMES: Final = """UNWIND $ids AS id MATCH ()-[r]->() WHERE elementId(r) = id
-    WITH id, r WHERE r.name IS NOT NULL RETURN collect([id, r.name])"""
+from neo4j_frp.database.bolt.property_queries import node_values, relationship_values
+from neo4j_frp.graph.properties import NAME
+
+NODE_NAMES: Final = node_values(NAME)
+RELATIONSHIP_NAMES: Final = relationship_values(NAME)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from neo4j_frp.database.bolt import caption_queries
-from neo4j_frp.database.bolt.server import Server, single_value
+from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.read import chunks
+from neo4j_frp.database.read.property_values import read_values
 from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.properties import NAME
 
 
 class LiveCaptions:
@@ -20,15 +21,18 @@ class LiveCaptions:
         self._snapshot = snapshot
 
     def of_nodes(self, keys: Sequence[Key]) -> list[str]:
-        nodes = self._snapshot.graph.keys.nodes(list(keys))
-        return self._read(caption_queries.NODE_NAMES, self._snapshot.node_ids[nodes].tolist())
+        """A key that the snapshot lacks has no name."""
+        if self._projection.key == NAME:
+            return [str(key) for key in keys]
+        known_keys = self._snapshot.graph.keys
+        known = [key for key in keys if key in known_keys]
+        ids = self._snapshot.node_ids[known_keys.nodes(known)].tolist()
+        name_of = dict(zip(known, self._read(caption_queries.NODE_NAMES, ids), strict=True))
+        return [name_of.get(key, "") for key in keys]
 
     def of_edges(self, edges: Sequence[Any]) -> list[str]:
         return self._read(caption_queries.RELATIONSHIP_NAMES, edges)
 
     def _read(self, query: str, ids: Sequence[Any]) -> list[str]:
-        distinct = list(set(ids))
-        name_of: dict[Any, Any] = {}
-        for start in range(0, len(distinct), chunks.CHUNK):
-            name_of.update(single_value(self._server.read(query, ids=distinct[start : start + chunks.CHUNK])))
+        name_of = read_values(self._server, query, list(dict.fromkeys(ids)))
         return [str(name_of.get(each, "")) for each in ids]

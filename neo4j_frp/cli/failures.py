@@ -1,0 +1,150 @@
+"""The flags that say what fails, for every command that takes them."""
+
+import csv
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from typer import Option
+
+from neo4j_frp.cli.network import OpenNetwork
+from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr, stored_repr, suggest
+
+if TYPE_CHECKING:
+    from neo4j_frp.graph import Key
+    from neo4j_frp.graph.selection import Selection
+
+FailEdge = Annotated[
+    list[str] | None,
+    Option(help="FROM,TO as keys or names, an element id, or in a file a 0-based position. Repeat for more."),
+]
+FailNode = Annotated[list[str] | None, Option(help="A node's key or name. Repeat for more.")]
+FailGroup = Annotated[list[str] | None, Option(help="A group's name. Repeat for more.")]
+FailWhere = Annotated[
+    list[str] | None,
+    Option(metavar="PROPERTY=VALUE", help="Every edge and node with that value. Repeat for more."),
+]
+
+_MOST_PARALLEL_LINKS_LISTED = 6
+
+
+class Failures(NamedTuple):
+    """As a request takes them. Edges and nodes may repeat."""
+
+    edges: list[Any]
+    nodes: list["Key"]
+
+
+def read_failures(
+    opened: OpenNetwork,
+    *,
+    fail_edge: list[str] | None,
+    fail_node: list[str] | None,
+    fail_group: list[str] | None,
+    fail_where: list[str] | None,
+    groups: Path | None,
+    group_property: str | None,
+) -> Failures:
+    """All that the flags of these names fail."""
+    nodes = [opened.key(text) for text in fail_node or ()]
+    edges = []
+    for text in dict.fromkeys(fail_edge or ()):
+        edges.append(_edge(opened, text))
+
+    known_groups = opened.groups(file=groups, property_name=group_property) or {}
+    for name in fail_group or ():
+        if name not in known_groups:
+            near = suggest(name, known_groups) or " Define it with --groups or --group-property."
+            raise NotFoundError(f"There is no group {short_repr(name)}.{near}")
+        edges += known_groups[name]
+
+    for condition in dict.fromkeys(fail_where or ()):
+        selection = _selected_by(opened, condition)
+        edges += selection.edges
+        nodes += selection.nodes
+    return Failures(edges, nodes)
+
+
+def note_failed_ends(opened: OpenNetwork, failures: Failures, *, source: "Key", target: "Key") -> None:
+    """Otherwise "cut off" would send the user looking for a gap in the network."""
+    for role, key in (("source", source), ("target", target)):
+        if key in failures.nodes:
+            choices.warning(
+                f"The {role}, {opened.quoted(key)}, is itself a failed node, so there is no route."
+            )
+        elif key in opened.graph.keys and opened.frozen.is_closed(key):
+            choices.warning(
+                f"The {role}, {opened.quoted(key)}, is closed in the database, so there is no route."
+            )
+
+
+def _selected_by(opened: OpenNetwork, condition: str) -> "Selection":
+    from neo4j_frp.graph.selection import select
+
+    name, _, value = (part.strip() for part in condition.partition("="))
+    if not name or not value:
+        raise InputError(f"--fail-where takes PROPERTY=VALUE, such as line=11, not {short_repr(condition)}.")
+    selection = select(opened.properties, name, value)
+    edges = _counted(len(selection.edges), "edge")
+    nodes = _counted(len(selection.nodes), "node")
+    choices.warning(f"--fail-where {short_repr(condition)} fails {edges} and {nodes}.")
+    return selection
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _edge(opened: OpenNetwork, text: str) -> Any:
+    """A pair of keys, a position in the file, or an element id."""
+    if "," not in text:
+        return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else text
+    start, end = _two_ends(opened, text)
+    pair = (opened.key(start), opened.key(end))
+    try:
+        numbers = opened.frozen.edge_numbers([pair])
+    except NotFoundError:
+        source, target = map(opened.quoted, pair)
+        raise NotFoundError(
+            f"No edge leads from {source} to {target}. Check that they are neighbours, and their order."
+        ) from None
+    edges = sorted(set(opened.frozen.edge_names(numbers)))
+    if len(edges) > 1:
+        _note_parallel_links(opened, text, edges)
+    return pair
+
+
+def _two_ends(opened: OpenNetwork, text: str) -> tuple[str, str]:
+    """Cut FROM,TO in two. Of several commas outside quotes, the one with a node on either side is meant."""
+    with suppress(csv.Error):
+        cells = next(csv.reader([text], skipinitialspace=True))
+        if len(cells) == 2:
+            return cells[0], cells[1]
+
+    commas = [place for place, character in enumerate(text) if character == ","]
+    cuts = [(text[:place].strip(), text[place + 1 :].strip()) for place in commas]
+    nodes_found = [opened.has_node(start) + opened.has_node(end) for start, end in cuts]
+    most = max(nodes_found)
+    if most == 0 or nodes_found.count(most) > 1:
+        raise InputError(
+            f"Cannot tell which two nodes --fail-edge {short_repr(text)} names. "
+            'Write FROM,TO, with double quotes round a name that has a comma: "Paris, Nord",Lille.'
+        )
+    return cuts[nodes_found.index(most)]  # if one of its halves is no node, the error will be about that
+
+
+def _note_parallel_links(opened: OpenNetwork, text: str, edges: list[Any]) -> None:
+    shown = edges[:_MOST_PARALLEL_LINKS_LISTED]
+    names = opened.frozen.captions.of_edges(shown)
+    listed = [
+        f"{edge} ({stored_repr(name)})" if name else str(edge)
+        for edge, name in zip(shown, names, strict=True)
+    ]
+    if len(edges) > len(shown):
+        listed.append(f"and {len(edges) - len(shown):,} more")
+    identity = "position" if opened.live is None else "element id"
+    choices.warning(
+        f"--fail-edge {short_repr(text)} names {len(edges):,} parallel links, and all of them fail. "
+        f"To fail only one, pass its {identity}: {', '.join(listed)}."
+    )
