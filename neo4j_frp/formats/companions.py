@@ -1,42 +1,65 @@
-"""Files that go with a graph: demand, pairs, groups and coordinates.
+"""Files that go with a graph: demand, pairs, groups and coordinates."""
 
-A file cannot tell the key 7 from the key "7", so each of its keys means whichever of the two the graph has.
-"""
-
+import logging
 import math
-from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr
-from neo4j_frp.formats.column_names import GROUPS, VOLUMES
+from neo4j_frp.formats.arguments import check_decimal_mark, check_names
 from neo4j_frp.formats.file import AnyPath, File
-from neo4j_frp.formats.headers import find_end_names, first_present
+from neo4j_frp.formats.keys import keys_as_text
 from neo4j_frp.formats.known_formats import read_nodes
+from neo4j_frp.formats.network import ReadOptions
+from neo4j_frp.formats.pair_tables import (
+    GROUP,
+    VOLUME,
+    PairColumns,
+    find_ends,
+    find_pair_table,
+    find_value_column,
+    pairs_in,
+)
 from neo4j_frp.formats.repetita import holds_repetita_demands, read_repetita_demands
-from neo4j_frp.formats.sheet import Sheet
-from neo4j_frp.formats.spreadsheets import find_sheet
 from neo4j_frp.formats.tntp import holds_tntp_trips, read_tntp_trips
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import Pair, edges_between, no_edge_between
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.keys import key_named
+from neo4j_frp.graph.tabular.node_table import USUAL_COLUMNS, NodeOptions
+
+log = logging.getLogger(__name__)
 
 _VOLUME_LIMIT = 1e300  # sums of larger volumes could overflow
 
 
-def read_demand(path: AnyPath, graph: Graph, *, encoding: str | None = None) -> list[tuple[Key, Key, float]]:
+def read_demand(
+    path: AnyPath,
+    graph: Graph,
+    *,
+    encoding: str | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    volume: str | None = None,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> list[tuple[Key, Key, float]]:
     """Read how much traffic goes from which node to which, as `criticality` takes it.
 
     The file holds TNTP trips, REPETITA demands, or a table (CSV, TSV or xlsx) with a source, a target and a
-    volume in each row. The volume's column has a name such as `volume`, `demand`, `trips` or `flow`. The
-    file may be packed, as for `read_graph`.
+    volume in each row. The file may be packed, as for `read_graph`.
 
     Args:
         path: The file.
         graph: The graph whose nodes the file names. A key such as `7` means whichever the graph has, the
-            integer or the text.
-        encoding: The file's encoding, if it is not UTF-8 and the file has no byte-order mark.
+            integer or the text. A node's name may stand in for its key.
+        encoding: As for `read_graph`.
+        source: As for `read_graph`.
+        target: As for `read_graph`.
+        volume: The column with the volumes. By default it has a name such as `volume`, `trips` or
+            `passengers`, or is the only other one with numbers.
+        sheet: The sheet of a workbook to read.
+        decimal: As for `read_graph`.
 
     Returns:
         `(source key, target key, volume)` for each row, in the file's order. Repeated pairs are not merged.
@@ -50,36 +73,54 @@ def read_demand(path: AnyPath, graph: Graph, *, encoding: str | None = None) -> 
     Cost:
         Time and memory in proportion to the file's size.
     """
+    check_names(source=source, target=target, volume=volume, sheet=sheet)
+    check_decimal_mark(decimal)
     file = File(path, encoding)
+    columns = PairColumns(source, target, volume)
     if holds_tntp_trips(file):
-        sheet = read_tntp_trips(file)
+        table = read_tntp_trips(file)
     elif holds_repetita_demands(file):
-        sheet = read_repetita_demands(file)
+        table = read_repetita_demands(file)
     else:
-        sheet = _find_table(file, value_names=VOLUMES)
-    pairs = _read_pairs(sheet, graph, value_names=VOLUMES)
-    numbers = sheet.numbers(_value_column(sheet, VOLUMES), fix="Give it a plain number, 0 or more.")
+        table = find_pair_table(file, columns, VOLUME, title=sheet)
+    table.use_decimal_mark(decimal)
+    ends = find_ends(table, columns, VOLUME)
+    volume_column = find_value_column(table, volume, VOLUME, ends=ends)
+    pairs = pairs_in(table, ends, graph)
+    numbers = table.numbers(volume_column, fix="Give it a plain number, 0 or more.")
     volumes = np.asarray(numbers).tolist()  # all floats, if any is one
-    for row, volume in enumerate(volumes):
-        if not 0 <= volume < _VOLUME_LIMIT:
-            raise InputError(f"{sheet.where(row)} has the volume {volume:g}. Give a number, 0 or more.")
-    return [(source, target, volume) for (source, target), volume in zip(pairs, volumes, strict=True)]
+    for row, each in enumerate(volumes):
+        if not 0 <= each < _VOLUME_LIMIT:
+            raise InputError(f"{table.where(row)} has the volume {each:g}. Give a number, 0 or more.")
+    return [(*pair, each) for pair, each in zip(pairs, volumes, strict=True)]
 
 
 def read_groups(
-    path: AnyPath, graph: Graph, *, encoding: str | None = None
+    path: AnyPath,
+    graph: Graph,
+    *,
+    encoding: str | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    group: str | None = None,
+    sheet: str | None = None,
 ) -> dict[str, list[tuple[Key, Key]]]:
     """Read groups of edges that fail together, such as the cables in one duct.
 
-    The file is a table (CSV, TSV or xlsx) with a group's name, a source and a target in each row. The name's
-    column is called `group`, `srlg`, `risk` or `name`. A row stands for every edge from its source to its
-    target. The file may be packed, as for `read_graph`.
+    The file is a table (CSV, TSV or xlsx) with a group's name, a source and a target in each row. The file
+    may be packed, as for `read_graph`. A row stands for every edge from its source to its target, with a
+    warning if that is more than one. `Graph.groups` can tell such edges apart.
 
     Args:
         path: The file.
         graph: The graph whose edges the file names. A key such as `7` means whichever the graph has, the
-            integer or the text.
-        encoding: The file's encoding, if it is not UTF-8 and the file has no byte-order mark.
+            integer or the text. A node's name may stand in for its key.
+        encoding: As for `read_graph`.
+        source: As for `read_graph`.
+        target: As for `read_graph`.
+        group: The column with the groups' names. By default it is called `group`, `srlg`, `risk` or `name`,
+            or is the only other one.
+        sheet: The sheet of a workbook to read.
 
     Returns:
         By each group's name, its `(source key, target key)` pairs, in the file's order. `criticality` takes
@@ -96,87 +137,60 @@ def read_groups(
     Cost:
         Time and memory in proportion to the file's size, and once for each graph to its own size.
     """
-    sheet = _find_table(File(path, encoding), value_names=GROUPS)
-    pairs = _read_pairs(sheet, graph, value_names=GROUPS)
-    names = sheet.texts(_value_column(sheet, GROUPS))
+    check_names(source=source, target=target, group=group, sheet=sheet)
+    columns = PairColumns(source, target, group)
+    table = find_pair_table(File(path, encoding), columns, GROUP, title=sheet)
+    ends = find_ends(table, columns, GROUP)
+    names = table.texts(find_value_column(table, group, GROUP, ends=ends))
     groups: dict[str, list[Pair]] = {}
-    for row, name in enumerate(names):
-        source, target = pairs[row]
+    rows_with_several_edges = []
+    for row, (name, pair) in enumerate(zip(names, pairs_in(table, ends, graph), strict=True)):
         if not name:
-            raise InputError(f"{sheet.where(row)} names no group. Fill it in, or remove the row.")
-        if not edges_between(graph, source, target):
-            raise NotFoundError(f"{sheet.where(row)}: {no_edge_between(source, target)}")
-        groups.setdefault(name, []).append((source, target))
+            raise InputError(f"{table.where(row)} names no group. Fill it in, or remove the row.")
+        edges = set(edges_between(graph, *pair))
+        if not edges:
+            raise NotFoundError(f"{table.where(row)}: {no_edge_between(*pair)}")
+        if len(edges) > 1:
+            rows_with_several_edges.append((row, pair))
+        groups.setdefault(name, []).append(pair)
+
+    if rows_with_several_edges:
+        row, (start, end) = rows_with_several_edges[0]
+        log.warning(
+            "%s names several links from %s to %s, and they all fail with its group (%d such rows). "
+            "To tell parallel links apart, group them by a property (--group-property, or groups()).",
+            table.where(row),
+            short_repr(start),
+            short_repr(end),
+            len(rows_with_several_edges),
+        )
     return groups
 
 
-def read_pairs(path: AnyPath, graph: Graph, *, encoding: str | None = None) -> list[Pair]:
+def read_pairs(
+    path: AnyPath,
+    graph: Graph,
+    *,
+    encoding: str | None = None,
+    source: str | None = None,
+    target: str | None = None,
+) -> list[Pair]:
     """Read a table with a source and a target in each row."""
-    sheet = _find_table(File(path, encoding), value_names=())
-    return _read_pairs(sheet, graph, value_names=())
+    columns = PairColumns(source, target)
+    table = find_pair_table(File(path, encoding), columns, kind=None)
+    return pairs_in(table, find_ends(table, columns, kind=None), graph)
 
 
 def read_coordinates(
-    path: AnyPath, graph: Graph, *, encoding: str | None = None
+    path: AnyPath, graph: Graph, *, encoding: str | None = None, columns: NodeOptions = USUAL_COLUMNS
 ) -> dict[Key, tuple[float, float]]:
     """Read a list of nodes for its coordinates. Skip nodes that have none, or that the graph lacks."""
-    nodes = read_nodes(File(path, encoding))
+    nodes = read_nodes(File(path, encoding), ReadOptions(nodes=columns))
     if nodes.points is None:
         raise InputError(f"{path} has no coordinates. Expected a header such as id,x,y.")
     coordinates = {}
-    for listed_key, (x, y) in zip(nodes.keys, nodes.points.tolist(), strict=True):
-        key = key_named(str(listed_key), graph.keys)
+    for listed_key, (x, y) in zip(keys_as_text(nodes.keys), nodes.points.tolist(), strict=True):
+        key = key_named(listed_key, graph.keys)
         if key in graph.keys and math.isfinite(x + y):
             coordinates[key] = (x, y)
     return coordinates
-
-
-# Each table here has two ends in each row, and perhaps a value: a volume, or the name of a group.
-# `value_names` are the names that the value's column may have, and empty if no value is needed.
-
-
-def _find_table(file: File, value_names: Sequence[str]) -> Sheet:
-    def is_header(cells: list[str]) -> bool:
-        return find_end_names(cells) is not None and _has_value_column(cells, value_names)
-
-    return find_sheet(file, is_header)
-
-
-def _has_value_column(header: list[str], value_names: Sequence[str]) -> bool:
-    return not value_names or first_present(header, value_names) is not None
-
-
-def _value_column(sheet: Sheet, value_names: Sequence[str]) -> int:
-    return sheet.find_column(first_present(sheet.header, value_names) or value_names[0])
-
-
-def _read_pairs(sheet: Sheet, graph: Graph, value_names: Sequence[str]) -> list[Pair]:
-    """Check that the table has its columns and some rows, and return each row's two keys."""
-    check_graph(graph)
-    end_names = find_end_names(sheet.header)
-    if end_names is None or not _has_value_column(sheet.header, value_names):
-        example = ",".join(["source", "target", *value_names[:1]])
-        raise InputError(
-            f"{sheet.name} has the header {short_repr(sheet.header)}. Expected one such as {example}."
-        )
-    if sheet.row_count == 0:
-        raise InputError(f"{sheet.name} has a header and nothing under it. Add the rows.")
-    source_name, target_name = end_names
-    sources = _read_keys(sheet, sheet.find_column(source_name), graph)
-    targets = _read_keys(sheet, sheet.find_column(target_name), graph)
-    return list(zip(sources, targets, strict=True))
-
-
-def _read_keys(sheet: Sheet, column: int, graph: Graph) -> list[Key]:
-    """A column as keys of the graph. An error about one keeps its type, and gains the line."""
-    texts = sheet.texts(column)
-    key_of: dict[str, Key] = {}
-    for text in dict.fromkeys(texts):  # each distinct cell is looked up only once
-        try:
-            key = key_named(text, graph.keys)
-            graph.keys.node(key)  # raises if the graph lacks it
-        except InputError as error:
-            row = texts.index(text)
-            raise type(error)(f"{sheet.where(row)}: {error}") from None
-        key_of[text] = key
-    return [key_of[text] for text in texts]

@@ -5,17 +5,18 @@ is the file's.
 """
 
 import csv
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from neo4j_frp.errors import InputError
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.sheet import IsHeader, Row, Sheet, top_rows
+from neo4j_frp.formats.rows import Row, checked_header, sheet_of_rows
+from neo4j_frp.formats.table_top import TableKind, find_bare_table, say_there_is_no_header, top_rows
+from neo4j_frp.graph.tabular.sheet import Sheet
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SPACE = " "  # the last resort, or a title such as "Roads from Bonn to Trier" would pass for a header
-_LONGEST_SIMPLE_CELL = 1000  # characters; longer ones go to the csv module, which has the limit for a cell
+_LARGE_FILE = 2**20  # bytes; a smaller one is read in less time than it takes to import pyarrow
 
 
 class _HeaderPlace(NamedTuple):
@@ -23,33 +24,42 @@ class _HeaderPlace(NamedTuple):
     separator: str
 
 
-def find_sheet_in_text(file: File, is_header: IsHeader) -> Sheet:
+def find_sheet_in_text(file: File, kind: TableKind) -> Sheet:
     """See `spreadsheets.find_sheet`."""
     tops = {separator: top_rows(_rows(file, separator, strict=False)) for separator in (*_SEPARATORS, _SPACE)}
     if not tops[","]:
         raise InputError(
             f"{file.name} is empty. Expected a header such as source,target,weight and then rows."
         )
-    place = _find_header(tops, is_header)
-    if place is None:
-        return Sheet(file.name, _widest_first_row(tops))
-    return _read_table(file, place)
+    place = _find_header(tops, kind)
+    if place is not None:
+        _, header = next(_rows(file, place.separator, strict=True, first_line=place.line))
+        header_line_count = 1 + "".join(header).count("\n")  # a quoted name may hold line ends
+        return _read_table(file, header, place.separator, first_line=place.line + header_line_count)
+
+    separators = sorted(_SEPARATORS, key=lambda separator: -_last_width(tops[separator]))
+    for separator in (*separators, _SPACE):
+        bare = find_bare_table(tops[separator], kind)
+        if bare is not None and not _would_hide_a_weight(separator, tops):
+            say_there_is_no_header(file.name, bare)
+            return _read_table(file, bare.header, separator, first_line=bare.first_line)
+    _, first_row = (tops[separators[0]] or tops[","])[0]
+    return sheet_of_rows(file.name, first_row)
 
 
-def _find_header(tops: dict[str, list[Row]], is_header: IsHeader) -> _HeaderPlace | None:
+def _find_header(tops: dict[str, list[Row]], kind: TableKind) -> _HeaderPlace | None:
     """`tops` has the first rows of the file, as each separator splits them."""
-    places = []
+    rows = []
     for separator in _SEPARATORS:
-        for line, cells in tops[separator]:
-            if is_header(cells):
-                places.append(_HeaderPlace(line, separator))
-    if places:
-        return min(places)
+        rows += [(_HeaderPlace(line, separator), cells) for line, cells in tops[separator]]
+    for place, cells in sorted(rows):
+        if kind.is_header(cells):
+            return place
 
-    rows = tops[_SPACE]
-    for position, (line, cells) in enumerate(rows):
-        if is_header(cells):
-            is_a_table = _are_equally_wide(rows[position:])  # and not a sentence above something else
+    spaced_rows = tops[_SPACE]
+    for position, (line, cells) in enumerate(spaced_rows):
+        if kind.is_header(cells):
+            is_a_table = _are_equally_wide(spaced_rows[position:])  # and not a sentence above something else
             return _HeaderPlace(line, _SPACE) if is_a_table else None
     return None
 
@@ -59,48 +69,31 @@ def _are_equally_wide(rows: list[Row]) -> bool:
     return len(filled_cell_counts) == 1
 
 
-def _widest_first_row(tops: dict[str, list[Row]]) -> list[str]:
-    """The file's first row, split by the separator that gives it the most cells."""
-    widest: list[str] = []
-    for separator in _SEPARATORS:
-        if tops[separator]:
-            _, cells = tops[separator][0]
-            if len(cells) > len(widest):
-                widest = cells
-    return widest
+def _last_width(rows: list[Row]) -> int:
+    """The last row is the least likely to be a title or a comment."""
+    if not rows:
+        return 0
+    _, cells = rows[-1]
+    return len(cells)
 
 
-def _read_table(file: File, place: _HeaderPlace) -> Sheet:
-    separator = place.separator
-    _, header = next(_rows(file, separator, strict=True, first_line=place.line))
-    sheet = Sheet(file.name, header, separator=separator)
-    header_line_count = 1 + "".join(header).count("\n")  # a quoted name may hold line ends
-    next_line = place.line + header_line_count
-    if len(sheet.header) == len(header):  # otherwise it ends in blank cells, and so will the rows
-        next_line = _add_simple_rows(sheet, file, separator, first_line=next_line)
-    sheet.add_rows(_rows(file, separator, strict=True, first_line=next_line))
-    return sheet
+def _would_hide_a_weight(separator: str, tops: dict[str, list[Row]]) -> bool:
+    """Split at its decimal comma, the row `1 2 3,5` would be an edge from `1 2 3` to 5."""
+    _, cells = tops[separator][-1]
+    return (
+        separator == "," and len(cells) == 2 and cells[1].strip().isdigit() and not cells[0].strip().isdigit()
+    )
 
 
-def _add_simple_rows(sheet: Sheet, file: File, separator: str, *, first_line: int) -> int:
-    """Add whole blocks of simple rows, which is several times as fast as the csv module.
+def _read_table(file: File, header: list[str], separator: str, *, first_line: int) -> Sheet:
+    if len(file.data) >= _LARGE_FILE:
+        from neo4j_frp.formats.regular_text import read_regular_table
 
-    A row is simple if it has a cell for each column, and none is empty, starts with a space or has a quote.
-    Stop at the first block that has any other row, and return the line on which that block starts.
-    """
-    width = len(sheet.header)
-    cell = rf'[^\s"{separator}][^\n"{separator}]{{0,{_LONGEST_SIMPLE_CELL - 1}}}+'
-    row = rf"{cell}(?:[{separator}]{cell}){{{width - 1}}}\n"
-    simple_rows = re.compile(f"(?:{row})*+")
-
-    line = first_line
-    for block in file.blocks(first_line):
-        if not simple_rows.fullmatch(block):
-            break
-        cells = block.removesuffix("\n").replace("\n", separator).split(separator)
-        sheet.add_block(line, [cells[column::width] for column in range(width)])
-        line += len(cells) // width
-    return line
+        sheet = read_regular_table(file, checked_header(file.name, header), separator, first_line=first_line)
+        if sheet is not None:
+            return sheet
+    rows = _rows(file, separator, strict=True, first_line=first_line)
+    return sheet_of_rows(file.name, header, rows, separator=separator)
 
 
 def _rows(file: File, separator: str, *, strict: bool, first_line: int = 1) -> Iterator[Row]:

@@ -19,8 +19,9 @@ import numpy as np
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, ReadOptions, check_count, numbered_nodes
-from neo4j_frp.formats.values import parse_number
 from neo4j_frp.graph.columns import Column, EdgeColumns, NodeColumns
+from neo4j_frp.graph.tabular.numerals import parse_number
+from neo4j_frp.graph.tabular.weight_column import say_edges_are_counted
 from neo4j_frp.graph.weights import as_integers
 from neo4j_frp.kernels.csr import Floats, Ints
 
@@ -73,6 +74,8 @@ def read_dimacs(file: File, options: ReadOptions) -> Network:
     node_count = int(p_line["nodes"])
     records = _read_records(file, _PACE_EDGE if is_pace else _ARC, node_count)
     edge_count = len(records.keys)
+    if is_pace and options.weight is None:
+        say_edges_are_counted(file.name)
     check_count(file, "edges", found=edge_count, promised=int(p_line["edges"]))
     return Network(
         _edges_of(records, weighted=not is_pace and options.weight is not False),

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -11,7 +12,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from neo4j_frp.errors import FrpError, InputError, short_repr
+from neo4j_frp.formats.encoding import guess_encoding
 from neo4j_frp.formats.packing import PACKED_ENDINGS, read_bytes, unpack
+
+log = logging.getLogger(__name__)
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
@@ -28,6 +32,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_UNUSUAL_WORD = re.compile(r"\w{0,20}[^\0-\x7f]\w{0,20}")
 _XML_DECLARATION = re.compile(rb"<\?xml[^>]{0,99} encoding=.(?P<encoding>[\w.-]+)")
 
 
@@ -73,33 +78,33 @@ class File:
     @cached_property
     def text(self) -> str:
         """The decoded content, in which every line end is a single line feed."""
-        text = self._decode(self._choose_encoding())
+        encoding = self._stated_encoding()
+        text = self._decode(encoding) if encoding else self._decode_or_guess()
         text = text.removesuffix(_DOS_END_OF_FILE)
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        if "\r" in text:  # looking is far quicker than replacing
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return text
 
     @property
     def top(self) -> str:
         """The start of the text: enough of it to hold a format's marks and headers."""
         return self.text[:_TOP_SIZE]
 
-    def blocks(self, first_line: int = 1) -> Iterator[str]:
-        """The text from that line on, in blocks of whole lines, for readers that parse many at once."""
-        lines_to_skip = first_line - 1
-        for block in _split_into_blocks(self.text):
-            if lines_to_skip > 0:
-                line_count = block.count("\n")
-                if line_count < lines_to_skip:
-                    lines_to_skip -= line_count
-                    continue
-                block = block.split("\n", lines_to_skip)[-1]
-                lines_to_skip = 0
-            if block:
-                yield block
+    def blocks(self) -> Iterator[str]:
+        """The text in blocks of whole lines, for readers that parse many at once."""
+        return _split_into_blocks(self.text, start=0, size=_BLOCK_SIZE)
 
     def lines(self, first_line: int = 1) -> Iterator[str]:
         """The lines from that one on, each with its line end."""
-        for block in self.blocks(first_line):
+        for block in _split_into_blocks(self.text, start=self._start_of(first_line), size=_TOP_SIZE):
             yield from io.StringIO(block)
+
+    def utf8_from(self, first_line: int) -> memoryview:
+        """The text from that line on, in UTF-8."""
+        skipped = self.text[: self._start_of(first_line)].encode()
+        is_unchanged = self.text.isascii() and len(self.text) == len(self.data)
+        data = self.data if is_unchanged and b"\r" not in self.data else self.text.encode(errors="replace")
+        return memoryview(data)[len(skipped) :]
 
     def error(self, line: int, problem: str) -> InputError:
         """An error about one line. `problem` completes a sentence that begins "NAME, line 7"."""
@@ -119,8 +124,16 @@ class File:
             reason = str(error)[:_LONGEST_REASON].rstrip(".")
             raise InputError(f"{failure} {self.name}: {reason}. {fix}") from error
 
-    def _choose_encoding(self) -> str:
-        """Go by a byte-order mark, else by the user's word, else by an XML declaration. Never guess."""
+    def _start_of(self, line: int) -> int:
+        """Where in the text a line starts."""
+        start = 0
+        for _ in range(line - 1):
+            line_end = self.text.find("\n", start)
+            start = len(self.text) if line_end == -1 else line_end + 1
+        return start
+
+    def _stated_encoding(self) -> str | None:
+        """Go by a byte-order mark, else by the user's word, else by an XML declaration."""
         for mark, encoding in _BYTE_ORDER_MARKS.items():
             if self.data.startswith(mark):
                 return encoding
@@ -129,7 +142,28 @@ class File:
         declaration = _XML_DECLARATION.match(self.data)
         if declaration:
             return declaration["encoding"].decode()
-        return "utf-8"
+        return None
+
+    def _decode_or_guess(self) -> str:
+        try:
+            return self._decode("utf-8")
+        except InputError as not_utf8:
+            encoding = guess_encoding(self.data)
+            if encoding is None:
+                raise
+            try:
+                text = self._decode(encoding)
+            except InputError:
+                raise not_utf8 from None
+        unusual_line = next((line for line in text.splitlines() if not line.isascii()), "")
+        word = _UNUSUAL_WORD.search(unusual_line)
+        log.warning(
+            "%s is not UTF-8. It is read as %s%s. If that is wrong, use the encoding option.",
+            self.name,
+            encoding,
+            f", which gives {short_repr(word.group())}" if word else "",
+        )
+        return text
 
     def _decode(self, encoding: str) -> str:
         fix = "Save it as UTF-8, or name its encoding, such as cp1252 or utf-16-le, with the encoding option."
@@ -146,10 +180,9 @@ class File:
         return text
 
 
-def _split_into_blocks(text: str) -> Iterator[str]:
-    start = 0
+def _split_into_blocks(text: str, *, start: int, size: int) -> Iterator[str]:
     while start < len(text):
-        line_end = text.find("\n", start + _BLOCK_SIZE)
+        line_end = text.find("\n", start + size)
         stop = len(text) if line_end == -1 else line_end + 1
         yield text[start:stop]
         start = stop

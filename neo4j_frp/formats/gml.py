@@ -9,20 +9,17 @@ For example:
 """
 
 import html
+import json
 import re
 from collections.abc import Iterator
 
 from neo4j_frp.errors import short_repr
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.markup import (
-    EDGE_SOURCE,
-    EDGE_TARGET,
-    NODE_ID,
-    Item,
-    check_one_graph,
-    network_of_items,
-)
+from neo4j_frp.formats.markup import Item, Items, check_one_graph, network_of_items
 from neo4j_frp.formats.network import Network, ReadOptions
+from neo4j_frp.graph.tabular.edge_table import EDGE_SOURCE, EDGE_TARGET
+from neo4j_frp.graph.tabular.node_table import NODE_ID
+from neo4j_frp.graph.tabular.typed_values import TEXT
 
 _TOKEN = re.compile(
     r"""
@@ -39,10 +36,12 @@ _ENTITY = re.compile(r"&#?\w{1,32};")  # such as &amp; or &#246;
 # The keys of the lists that a pair may stand in, from the outermost.
 _IN_GRAPH = ["graph"]
 _IN_NODE = ["graph", "node"]
-_IN_NODE_GRAPHICS = ["graph", "node", "graphics"]
 _IN_EDGE = ["graph", "edge"]
+_INSIDE = " "  # joins the keys of inner lists; no key has it
+_DEEPEST_NAME = 4  # inner lists
 
 _NODE_FIELDS = {"id": NODE_ID}
+_LIST_START = "_networkx_list_start"  # NetworkX writes it before the item of a list that has only one
 _EDGE_FIELDS = {"source": EDGE_SOURCE, "target": EDGE_TARGET}
 
 
@@ -55,15 +54,16 @@ def read_gml(file: File, options: ReadOptions) -> Network:
 
 
 class _Parser:
-    """Collects a file's nodes and edges. Pairs in any other list are skipped."""
+    """Collects a file's nodes and edges. Pairs outside them are skipped."""
 
     def __init__(self, file: File) -> None:
-        self.nodes: list[Item] = []
-        self.edges: list[Item] = []
+        self.nodes = Items([], types={})
+        self.edges = Items([], types={})
         self.directed = False
         self.graph_count = 0
         self._file = file
         self._open_lists: list[str] = []  # their keys, from the outermost
+        self._tokens_of: dict[str, list[str]] = {}  # the values of each key in the node or edge that is open
 
     def parse(self) -> None:
         key = None  # of the pair whose value comes next
@@ -80,7 +80,7 @@ class _Parser:
             elif token == "[":
                 self._open_list(key, line)
             else:
-                self._take_pair(key, _unquoted(token))
+                self._take_pair(key, token)
             key = None
             last_line = line
         if self._open_lists:
@@ -92,24 +92,54 @@ class _Parser:
         if self._open_lists == _IN_GRAPH:
             self.graph_count += 1
         elif self._open_lists == _IN_NODE:
-            self.nodes.append(Item(line, {}))
+            self.nodes.items.append(Item(line, {}, extras={}))
         elif self._open_lists == _IN_EDGE:
-            self.edges.append(Item(line, {}))
+            self.edges.items.append(Item(line, {}, extras={}))
 
     def _close_list(self, line: int) -> None:
         if not self._open_lists:
             raise self._file.error(line, "closes a list that is not open. Remove the bracket.")
+        if self._open_lists == _IN_NODE:
+            self._finish_item(self.nodes, _NODE_FIELDS)
+        elif self._open_lists == _IN_EDGE:
+            self._finish_item(self.edges, _EDGE_FIELDS)
         self._open_lists.pop()
 
-    def _take_pair(self, key: str, value: str) -> None:
-        if self._open_lists == _IN_EDGE:
-            self.edges[-1].attributes[_EDGE_FIELDS.get(key, key)] = value
-        elif self._open_lists == _IN_NODE:
-            self.nodes[-1].attributes[_NODE_FIELDS.get(key, key)] = value
-        elif self._open_lists == _IN_NODE_GRAPHICS and key in ("x", "y"):
-            self.nodes[-1].attributes.setdefault(key, value)  # the node's own x and y win
+    def _take_pair(self, key: str, token: str) -> None:
+        if self._open_lists[: len(_IN_NODE)] in (_IN_NODE, _IN_EDGE):
+            inner_lists = self._open_lists[len(_IN_NODE) :][:_DEEPEST_NAME]
+            self._tokens_of.setdefault(_INSIDE.join([*inner_lists, key]), []).append(token)
         elif self._open_lists == _IN_GRAPH and key == "directed":
-            self.directed = value != "0"
+            self.directed = _unquoted(token) != "0"
+
+    def _finish_item(self, items: Items, fields: dict[str, str]) -> None:
+        """A key that comes several times holds a list. One in an inner list is named like `graphics.x`."""
+        item = items.items[-1]
+        for path, tokens in self._tokens_of.items():
+            name = fields.get(path, path.replace(_INSIDE, "."))
+            if len(tokens) > 1 and path not in fields:
+                value = _as_list(tokens)
+            else:
+                value = _unquoted(tokens[-1])
+                if tokens[-1].startswith('"'):
+                    items.types[name] = TEXT
+            place = item.extras if _INSIDE in path else item.attributes
+            place[name] = value
+        if items is self.nodes:
+            for axis in ("x", "y"):  # the node's own win
+                if f"graphics.{axis}" in item.extras:
+                    item.attributes.setdefault(axis, item.extras.pop(f"graphics.{axis}"))
+        self._tokens_of = {}
+
+
+def _as_list(tokens: list[str]) -> str:
+    """As JSON, which is how a table's cell holds a list."""
+    items = [token for token in tokens if _unquoted(token) != _LIST_START]
+    written = [
+        json.dumps(_unquoted(token), ensure_ascii=False) if token.startswith('"') else token
+        for token in items
+    ]
+    return f"[{', '.join(written)}]"
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:

@@ -12,31 +12,37 @@ For example:
 from typing import TypeAlias
 from xml.parsers import expat
 
-from neo4j_frp.errors import InputError
+from neo4j_frp.errors import choices
+from neo4j_frp.formats.apoc import label_list
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.markup import (
-    EDGE_SOURCE,
-    EDGE_TARGET,
-    NODE_ID,
-    Item,
-    check_one_graph,
-    network_of_items,
-)
+from neo4j_frp.formats.markup import Item, Items, check_one_graph, network_of_items
 from neo4j_frp.formats.network import Network, ReadOptions
+from neo4j_frp.graph.properties import LABELS, TYPE
+from neo4j_frp.graph.tabular.edge_table import EDGE_SOURCE, EDGE_TARGET
+from neo4j_frp.graph.tabular.node_table import NODE_ID
+from neo4j_frp.graph.tabular.typed_values import TEXT
 
 _XmlAttributes: TypeAlias = dict[str, str]  # those inside a tag, and not those of a node or an edge
 
+_TYPES = ("boolean", "int", "long", "float", "double", TEXT)
+_DIRECTED = "directed"
+
 
 def read_graphml(file: File, options: ReadOptions) -> Network:
-    """Attributes are read as text whatever type they declare, since OSMnx declares even numbers as text."""
+    """A weight or a coordinate is read as a number whatever its declared type."""
     parser = _Parser(file)
     parser.parse()
     check_one_graph(file, parser.graph_count)
-    if parser.has_directed_edge and parser.has_undirected_edge:
-        raise InputError(
-            f"{file.name} mixes directed and undirected edges. Give each direction its own edge."
-        )
-    directed = not parser.has_undirected_edge
+    if "osmid" in parser.edges.types:  # OSMnx declares everything as text
+        parser.nodes.types.clear()
+        parser.edges.types.clear()
+    if parser.has_drawings:
+        choices.warning("How yEd draws the nodes and edges of %s is not kept.", file.name)
+
+    directed = any(parser.are_directed) or not parser.are_directed
+    if directed and not all(parser.are_directed):
+        for edge, is_directed in zip(parser.edges.items, parser.are_directed, strict=True):
+            edge.attributes[_DIRECTED] = str(is_directed)
     return network_of_items(file, options, nodes=parser.nodes, edges=parser.edges, directed=directed)
 
 
@@ -44,15 +50,17 @@ class _Parser:
     """Collects a file's nodes and edges, as expat reports the start and the end of each element."""
 
     def __init__(self, file: File) -> None:
-        self.nodes: list[Item] = []
-        self.edges: list[Item] = []
+        self.nodes = Items([], types={})
+        self.edges = Items([], types={})
         self.graph_count = 0
-        self.has_directed_edge = False
-        self.has_undirected_edge = False
+        self.are_directed: list[bool] = []  # for each edge
+        self.has_drawings = False
 
         self._file = file
         self._directed_by_default = True
         self._attribute_names: dict[str, str] = {}  # by the id of their <key>
+        self._drawing_keys: set[str] = set()
+        self._is_from_apoc = False
         self._node_defaults: dict[str, str] = {}
         self._edge_defaults: dict[str, str] = {}
         # Each with its tag, from the outermost. The first stands for the parent of the root.
@@ -83,8 +91,7 @@ class _Parser:
         elif tag == "edge":
             self._add_edge(xml)
         elif tag == "key":
-            key_id = xml.get("id", "")
-            self._attribute_names[key_id] = xml.get("attr.name", key_id)
+            self._declare(xml)
         elif tag == "graph":
             self.graph_count += 1
             self._directed_by_default = xml.get("edgedefault") != "undirected"
@@ -95,26 +102,53 @@ class _Parser:
         tag, xml = self._open_elements.pop()
         parent_tag, parent_xml = self._open_elements[-1]
         if tag == "data" and parent_tag in ("node", "edge"):
-            item = self.nodes[-1] if parent_tag == "node" else self.edges[-1]
-            key_id = xml.get("key", "")
-            name = self._attribute_names.get(key_id, key_id)
-            item.attributes[name] = "".join(self._text_parts)
+            items = self.nodes if parent_tag == "node" else self.edges
+            self._set_value(items.items[-1], xml.get("key", ""), "".join(self._text_parts))
         elif tag == "default" and parent_tag == "key":
             self._set_default(parent_xml, "".join(self._text_parts))
 
+    def _declare(self, key: _XmlAttributes) -> None:
+        key_id = key.get("id", "")
+        name = key.get("attr.name", key_id)
+        self._attribute_names[key_id] = name
+        if "yfiles.type" in key:
+            self._drawing_keys.add(key_id)
+        declared = (
+            f"{key['attr.list']}[]" if "attr.list" in key else key.get("attr.type", "")
+        )  # APOC has lists
+        for kind, items in (("node", self.nodes), ("edge", self.edges)):
+            if key.get("for", "all") in (kind, "all") and declared.removesuffix("[]") in _TYPES:
+                items.types[name] = declared
+
+    def _set_value(self, item: Item, key_id: str, value: str) -> None:
+        name = self._attribute_names.get(key_id, key_id)
+        repeats_labels = name == "labels" and item.attributes.get(LABELS) == label_list(value)
+        repeats_type = name == "label" and item.attributes.get(TYPE) == value
+        if key_id in self._drawing_keys:
+            self.has_drawings = True
+        elif not (repeats_labels or repeats_type):
+            item.attributes[name] = value
+
     def _add_node(self, xml: _XmlAttributes) -> None:
         attributes = {**self._node_defaults, NODE_ID: xml.get("id", "")}
-        self.nodes.append(Item(self._expat.CurrentLineNumber, attributes))
+        if xml.get("labels", "").startswith(":"):
+            self._is_from_apoc = True
+            attributes[LABELS] = label_list(xml["labels"])
+            self.nodes.types[LABELS] = f"{TEXT}[]"
+        self.nodes.items.append(Item(self._expat.CurrentLineNumber, attributes, extras={}))
 
     def _add_edge(self, xml: _XmlAttributes) -> None:
-        ends = {EDGE_SOURCE: xml.get("source", ""), EDGE_TARGET: xml.get("target", "")}
-        self.edges.append(Item(self._expat.CurrentLineNumber, self._edge_defaults | ends))
-        stated = xml.get("directed")
-        is_directed = stated in ("true", "1") if stated else self._directed_by_default
-        if is_directed:
-            self.has_directed_edge = True
-        else:
-            self.has_undirected_edge = True
+        attributes = self._edge_defaults | {
+            EDGE_SOURCE: xml.get("source", ""),
+            EDGE_TARGET: xml.get("target", ""),
+        }
+        if self._is_from_apoc and "label" in xml:
+            attributes[TYPE] = xml["label"]
+            self.edges.types[TYPE] = TEXT
+        extras = {"id": xml["id"]} if "id" in xml else {}
+        self.edges.items.append(Item(self._expat.CurrentLineNumber, attributes, extras))
+        stated = xml.get(_DIRECTED)
+        self.are_directed.append(stated in ("true", "1") if stated else self._directed_by_default)
 
     def _set_default(self, key: _XmlAttributes, value: str) -> None:
         name = self._attribute_names[key.get("id", "")]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from neo4j_frp.formats.apoc_json import read_apoc_json
 from neo4j_frp.formats.dimacs import holds_dimacs_coordinates, read_dimacs, read_dimacs_coordinates
 from neo4j_frp.formats.edge_list import read_edge_list
 from neo4j_frp.formats.file import File
@@ -28,16 +29,27 @@ class Format(NamedTuple):
     mark: str | None  # a pattern that a line near the top of its files matches
     has_fixed_ends: bool = True  # the format says which are the source and target, so the user may not
     fixed_weight: str | None = None  # the only weight that it has
+    has_columns: bool = True  # or attributes, which the user may name
 
 
 _EDGE_LIST = Format(
     "edge list", read_edge_list, endings=(".csv", ".tsv", ".xlsx"), mark=None, has_fixed_ends=False
 )
-_OSM = Format("OpenStreetMap", read_osm, endings=(".osm", ".pbf"), mark=r"<osm[\s>]", fixed_weight="length")
+_OSM = Format(
+    "OpenStreetMap",
+    read_osm,
+    endings=(".osm", ".pbf"),
+    mark=r"<osm[\s>]",
+    fixed_weight="length",
+    has_columns=False,
+)
 FORMATS = (
     _EDGE_LIST,
     _OSM,
     Format("GraphML", read_graphml, endings=(".graphml",), mark=r"<(\w+:)?graphml[\s>]"),
+    Format(
+        "APOC JSON", read_apoc_json, endings=(".json", ".jsonl"), mark=r'"type" ?: ?"(node|relationship)"'
+    ),
     Format("GML", read_gml, endings=(".gml",), mark=r"^[ \t]*graph\s*\["),
     Format("TNTP", read_tntp, endings=(".tntp",), mark=r"^[ \t]*<(NUMBER OF|END OF META)"),
     Format("REPETITA", read_repetita, endings=(".graph",), mark=r"^(NODES|DEMANDS) \d+[ \t]*$"),
@@ -46,6 +58,7 @@ FORMATS = (
         read_dimacs,
         endings=(".gr", ".dimacs"),
         mark=r"^(p \w+ \d+ \d+|a \d+ \d+ -?[\d.]+)[ \t]*$",
+        has_columns=False,
     ),
 )
 
@@ -67,13 +80,13 @@ def format_of(file: File) -> Format:
     return _format_by_mark(file.top) or _format_by_ending(file.ending) or _EDGE_LIST
 
 
-def read_nodes(file: File) -> NodeColumns:
+def read_nodes(file: File, options: ReadOptions) -> NodeColumns:
     """Read a file that lists nodes, in whichever format it has."""
     if holds_dimacs_coordinates(file):
         return read_dimacs_coordinates(file)
     if file.ending == ".tntp":
-        return read_tntp_nodes(file)
-    return read_node_list(file)
+        return read_tntp_nodes(file, options)
+    return read_node_list(file, options)
 
 
 def is_named_as_node_file(file: File) -> bool:

@@ -8,11 +8,11 @@ import numpy as np
 
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.values import keys_of_one_type
-from neo4j_frp.graph import Graph, Key
-from neo4j_frp.graph.columns import Column, EdgeColumns, NodeColumns
-from neo4j_frp.graph.details import Details
-from neo4j_frp.kernels.csr import Ids
+from neo4j_frp.formats.keys import keys_of_one_kind
+from neo4j_frp.graph import Graph
+from neo4j_frp.graph.columns import Coded, EdgeColumns, GraphColumns, KeyColumn, NodeColumns
+from neo4j_frp.graph.tabular.directions import DirectionOptions
+from neo4j_frp.graph.tabular.node_table import NodeOptions
 
 log = logging.getLogger(__name__)
 
@@ -26,46 +26,39 @@ class ReadOptions(NamedTuple):
     target: str | None = None
     weight: str | Literal[False] | None = None
     sheet: str | None = None
+    decimal: str | None = None
+    directions: DirectionOptions = DirectionOptions()
+    nodes: NodeOptions = NodeOptions()
 
 
 @dataclass
 class Network:
-    """A graph as its files give it. Each column of keys is an array of integers or a list of text.
+    """A graph as its files give it. Each column of keys is an array of integers, or `Coded` text.
 
     Attributes:
         edges: The edges, in the file's order.
         directed: What the file says; true if it does not say.
         node_lists: The file's own list of nodes, if it has one, and then that of a second file. Where both
             give a node's name or coordinates, the later wins.
-        zones: The keys of the nodes that no route passes through.
     """
 
     edges: EdgeColumns
     directed: bool = True
     node_lists: list[NodeColumns] = field(default_factory=list)
-    zones: Column = field(default_factory=list)
 
     def to_graph(self) -> Graph:
         """Make the graph. Its keys are integers only if those of the edges and of every list are."""
-        sources, targets, zones, *listed_keys = keys_of_one_type(
-            [self.edges.sources, self.edges.targets, self.zones, *(each.keys for each in self.node_lists)]
+        listed_keys = [each.keys for each in self.node_lists]
+        sources, targets, *listed_keys = keys_of_one_kind(
+            [self.edges.sources, self.edges.targets, *listed_keys], node_lists=listed_keys
         )
-        graph = Graph.from_edges(
-            sources,
-            targets,
-            self.edges.weights,
-            directed=self.directed,
-            nodes=_concatenate(listed_keys),
-            zones=zones,
-        )
-        listed_nodes = [graph.keys.nodes(keys) for keys in listed_keys]
-        details = Details().with_edge_names(self.edges.names)
-        for nodes, node_list in zip(listed_nodes, self.node_lists, strict=True):
-            details = details.with_points(graph.node_count, nodes, node_list.points)
-            details = details.with_names(graph.node_count, nodes, node_list.names)
-        graph.details = details
-        if listed_nodes:
-            _warn_of_unlisted_nodes(graph, listed_nodes)
+        edges = self.edges._replace(sources=sources, targets=targets)
+        node_lists = [
+            each._replace(keys=keys) for each, keys in zip(self.node_lists, listed_keys, strict=True)
+        ]
+        graph = Graph.from_columns(GraphColumns(edges, node_lists, zones=[], directed=self.directed))
+        if listed_keys:
+            _warn_of_unlisted_nodes(graph, listed_keys)
         return graph
 
 
@@ -92,19 +85,10 @@ def only_nodes_error(file: File) -> InputError:
     return InputError(f"{file.name} lists nodes, not edges. Pass it with the nodes option, beside the edges.")
 
 
-def _concatenate(columns: list[Column]) -> Column:
-    if columns and all(isinstance(column, np.ndarray) for column in columns):
-        return np.concatenate(columns)
-    joined: list[Key] = []
-    for column in columns:
-        joined.extend(column)
-    return joined
-
-
-def _warn_of_unlisted_nodes(graph: Graph, listed_nodes: list[Ids]) -> None:
+def _warn_of_unlisted_nodes(graph: Graph, listed_keys: list[KeyColumn]) -> None:
     is_listed = np.zeros(graph.node_count, np.bool_)
-    for nodes in listed_nodes:
-        is_listed[nodes] = True
+    for keys in listed_keys:
+        is_listed[graph.keys.nodes(keys.distinct if isinstance(keys, Coded) else keys)] = True
     unlisted = np.flatnonzero(~is_listed)
     if len(unlisted) > 0:
         (example,) = graph.keys.of(unlisted[:1])

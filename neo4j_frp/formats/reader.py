@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.formats.arguments import check_decimal_mark, check_names
 from neo4j_frp.formats.file import AnyPath, File, ending_of
 from neo4j_frp.formats.known_formats import (
     FORMATS,
@@ -16,6 +17,9 @@ from neo4j_frp.formats.known_formats import (
 )
 from neo4j_frp.formats.network import Network, ReadOptions, only_nodes_error
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.symmetry import warn_of_doubled_links
+from neo4j_frp.graph.tabular.directions import DirectionOptions
+from neo4j_frp.graph.tabular.node_table import NodeOptions
 
 log = logging.getLogger(__name__)
 
@@ -30,32 +34,51 @@ def read_graph(
     nodes: AnyPath | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    direction: str | Literal[False] | None = None,
+    reverse_weight: str | None = None,
+    node_key: str | None = None,
+    node_name: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
 ) -> Graph:
-    """Read a graph from a file. Edge i of the graph is the file's i-th.
+    """Read a graph from a file, with all its columns as properties. Edge i of the graph is the file's i-th.
 
-    The formats are CSV (also `neo4j-admin`'s), TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML and
-    OpenStreetMap. A file may be packed with gzip, bzip2, xz, zstd or zip. Its format is told by its content,
-    or else by its name. Nothing is kept of it but its keys, weights, zones, names and coordinates.
+    The formats are CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML, OpenStreetMap, and the files
+    of `neo4j-admin` and APOC. A file may be packed with gzip, bzip2, xz, zstd or zip. Its format is told by
+    its content, or else by its name. Whatever is chosen or guessed for you is logged as a warning.
 
-    Keys are integers only if every one is written as a plain integer, so `007` keeps all of them as text.
-    The weight `inf` closes an edge.
+    Keys are integers only if every one is written as a whole number, so `007` keeps all of them as text. The
+    weight `inf` closes an edge. A column such as `oneway` or `reverse_cost` adds an edge for the way back
+    along a row. Those edges come after all rows, and a row that is barred in its own direction is a closed
+    edge.
 
     Args:
         path: The file of edges.
         source: The column of a table with the nodes that the edges leave. By default it is found by its
-            name, such as `source`, `from` or `src`. Names match in any case and punctuation.
+            name, such as `source`, `from` or `von`. Names match in any case and punctuation. Without a
+            header, they are `"column 1"` and so on.
         target: The column with the nodes that the edges enter, likewise.
         weight: The column or attribute with the weights, or `False` to count each edge as 1. By default it is
             the format's own weight, or the one column with a name such as `weight`, `cost` or `length`. If
-            no other column has numbers, each edge counts as 1.
+            no other column has numbers, each edge counts as 1. Times such as `00:04:30` count in seconds.
         directed: Whether an edge leads only from its source to its target. By default this is what the file
             says, or else true.
-        nodes: A second file that lists nodes, with any coordinates and names. Its nodes join the graph even
-            without an edge. By default it is the `.co` file beside a DIMACS file, or the `_node.tntp` file
-            beside a TNTP file, if there is one.
+        nodes: A second file that lists nodes, with any coordinates, names and other properties. Its nodes
+            join the graph even without an edge. By default it is the `.co` file beside a DIMACS file, or the
+            `_node.tntp` file beside a TNTP file, if there is one.
         sheet: The sheet of a workbook to read, where several hold edges.
         encoding: The encoding of both files, such as `"cp1252"`. By default it is that of an XML declaration,
-            or else UTF-8; it is never guessed. A byte-order mark outranks it.
+            or else UTF-8, or else a guess. A byte-order mark outranks it.
+        decimal: The decimal mark of both files, for numbers such as `1,234` that leave it open.
+        direction: The column that says which ways each row can be travelled. By default it is found by its
+            name. With `False`, neither this nor a reverse weight is read, and each row is one edge.
+        reverse_weight: The column with the weight from target to source. Beside it, a negative or empty
+            weight bars that direction. By default it is found by its name, such as `reverse_cost`.
+        node_key: The column of `nodes` with the keys. By default it has a name such as `id`.
+        node_name: The column or attribute with the nodes' names, likewise.
+        x: The one with their x or longitude.
+        y: The one with their y or latitude.
 
     Returns:
         The graph.
@@ -71,30 +94,45 @@ def read_graph(
         Time about in proportion to the file's size. The whole file is held in memory, and parsing it takes up
         to about 16 bytes for each of its bytes.
     """
-    options = ReadOptions(source=source, target=target, weight=weight, sheet=sheet)
-    _check_types(options)
+    check_names(source=source, target=target, sheet=sheet, reverse_weight=reverse_weight)
+    check_names(node_key=node_key, node_name=node_name, x=x, y=y)
+    check_names(weight=weight, direction=direction, may_be_false=True)
+    check_decimal_mark(decimal)
+    options = ReadOptions(
+        source=source,
+        target=target,
+        weight=weight,
+        sheet=sheet,
+        decimal=decimal,
+        directions=DirectionOptions(directed=directed, direction=direction, reverse_weight=reverse_weight),
+        nodes=NodeOptions(key=node_key, name=node_name, x=x, y=y),
+    )
     log.info("Reading %s", path)
-    network = _read_network(File(path, encoding), options)
+    file = File(path, encoding)
     node_path = nodes or node_file_beside(Path(path))
-    if node_path:
-        network.node_lists.append(read_nodes(File(node_path, encoding)))
+    if node_path:  # the columns of nodes that the user names are in that file
+        network = _read_network(file, options._replace(nodes=NodeOptions()))
+        network.node_lists.append(read_nodes(File(node_path, encoding), options))
+    else:
+        network = _read_network(file, options)
+        if node_key or (any(options.nodes) and not network.node_lists):
+            raise InputError(
+                "The columns of nodes are named, but no file of them. Give one with the nodes option."
+            )
+
+    is_made_undirected = directed is False and network.directed
     if directed is not None:
         network.directed = directed
-    return network.to_graph()
+    graph = network.to_graph()
+    if is_made_undirected:
+        warn_of_doubled_links(graph.tail, graph.head)
+    return graph
 
 
 def is_graph_file_name(path: Path) -> bool:
     """Whether a name ends as that of a graph's file does, packed or not."""
     ending = ending_of(path)
     return ending == ".txt" or any(ending in format.endings for format in FORMATS)
-
-
-def _check_types(options: ReadOptions) -> None:
-    for name, value in options._asdict().items():
-        if name == "weight" and value is False:
-            continue
-        if value is not None and not isinstance(value, str):
-            raise InputError(f"Cannot use {name}={short_repr(value)}. Give a name, as text.")
 
 
 def _read_network(file: File, options: ReadOptions) -> Network:
@@ -111,6 +149,12 @@ def _check_options_suit(file: File, format: Format, options: ReadOptions) -> Non
     if format.has_fixed_ends and (options.source or options.target):
         raise InputError(
             f"{file.name} is a {format.name} file, which names its own ends. Leave out source and target."
+        )
+    if not format.has_columns and (
+        options.directions.direction is not None or options.directions.reverse_weight
+    ):
+        raise InputError(
+            f"{file.name} is a {format.name} file, which gives its own directions. Leave that option out."
         )
     if format.fixed_weight and options.weight and options.weight != format.fixed_weight:
         raise InputError(

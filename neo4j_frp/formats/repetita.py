@@ -13,7 +13,9 @@ from neo4j_frp.formats.edge_list import edges_in_sheet
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, ReadOptions, check_count
 from neo4j_frp.formats.node_list import nodes_in_sheet
-from neo4j_frp.formats.sheet import Row, Sheet
+from neo4j_frp.formats.rows import Row, sheet_of_rows
+from neo4j_frp.graph.tabular.node_table import NODE_ID
+from neo4j_frp.graph.tabular.sheet import Sheet
 
 _SECTION_START = re.compile(r"\s*(?P<name>NODES|EDGES|DEMANDS)\s+(?P<count>[0-9]{1,15})\s*")
 
@@ -27,14 +29,14 @@ def read_repetita(file: File, options: ReadOptions) -> Network:
     node_sheet = _read_section(file, "NODES")
     edge_sheet = _read_section(file, "EDGES")
     positions = [str(row) for row in range(node_sheet.row_count)]
-    key_column = node_sheet.add_column("position", positions)
+    key_column = node_sheet.add_column(NODE_ID, positions)
     source = edge_sheet.find_column("src")
     target = edge_sheet.find_column("dest")
     _check_ends(edge_sheet, source, positions)
     _check_ends(edge_sheet, target, positions)
 
     edges = edges_in_sheet(edge_sheet, options, source=source, target=target, usual_weight="weight")
-    nodes = nodes_in_sheet(node_sheet, key_column=key_column)
+    nodes = nodes_in_sheet(node_sheet, options, key_column=key_column)
     if nodes.points is not None and not np.any(nodes.points):  # all zeros stand for no coordinates
         nodes = nodes._replace(points=None)
     labels = edge_sheet.texts(edge_sheet.find_column("label"))
@@ -67,7 +69,7 @@ def _read_section(file: File, name: str) -> Sheet:
         raise InputError(f"{file.name} has no {name} section. Check that it is whole.")
     _, header = rows.pop(0)
     check_count(file, name.lower(), found=len(rows), promised=promised)
-    return Sheet(file.name, header, rows)
+    return sheet_of_rows(file.name, header, rows)
 
 
 def _check_ends(edge_sheet: Sheet, column: int, positions: list[str]) -> None:

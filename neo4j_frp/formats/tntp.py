@@ -20,9 +20,11 @@ from neo4j_frp.formats.edge_list import edges_in_sheet
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.network import Network, ReadOptions, check_count, numbered_nodes
 from neo4j_frp.formats.node_list import nodes_in_sheet
-from neo4j_frp.formats.sheet import Row, Sheet
-from neo4j_frp.formats.values import parse_number
+from neo4j_frp.formats.rows import Row, sheet_of_rows
 from neo4j_frp.graph.columns import NodeColumns
+from neo4j_frp.graph.tabular.node_table import NODE_ID
+from neo4j_frp.graph.tabular.numerals import parse_number
+from neo4j_frp.graph.tabular.sheet import Sheet
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +32,7 @@ log = logging.getLogger(__name__)
 _LINK_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time"]
 _SOURCE = _LINK_COLUMNS.index("init_node")
 _TARGET = _LINK_COLUMNS.index("term_node")
-_NODE_COLUMNS = ["node", "x", "y"]
+_NODE_COLUMNS = [NODE_ID, "x", "y"]
 _TRIP_COLUMNS = ["origin", "destination", "volume"]
 
 _TAG_OR_COMMENT_STARTS = ("<", "~")
@@ -51,20 +53,20 @@ def read_tntp(file: File, options: ReadOptions) -> Network:
 
     sheet = _read_links(file, link_count)
     edges = edges_in_sheet(sheet, options, source=_SOURCE, target=_TARGET, usual_weight="free_flow_time")
-    nodes_in_use = np.union1d(edges.sources, edges.targets)
+    nodes_in_use = np.union1d(np.asarray(edges.sources), np.asarray(edges.targets))
     if node_count is None or nodes_in_use.max() > node_count:
         # Some published networks leave gaps in their numbers, and count only the nodes in use.
         nodes = NodeColumns(nodes_in_use)
     else:
         nodes = numbered_nodes(file, node_count=node_count, edge_count=sheet.row_count)
-    keys = np.asarray(nodes.keys)
-    return Network(edges, node_lists=[nodes], zones=keys[keys < first_through_node])
+    is_zone = np.asarray(nodes.keys) < first_through_node
+    return Network(edges, node_lists=[nodes._replace(is_zone=is_zone)])
 
 
-def read_tntp_nodes(file: File) -> NodeColumns:
+def read_tntp_nodes(file: File, options: ReadOptions) -> NodeColumns:
     """Read the coordinates. The first row may be a header, whose names are not used."""
-    sheet = Sheet(file.name, _NODE_COLUMNS, _node_rows(file))
-    return nodes_in_sheet(sheet, key_column=_NODE_COLUMNS.index("node"))
+    sheet = sheet_of_rows(file.name, _NODE_COLUMNS, _node_rows(file))
+    return nodes_in_sheet(sheet, options, key_column=_NODE_COLUMNS.index(NODE_ID))
 
 
 def holds_tntp_trips(file: File) -> bool:
@@ -73,7 +75,7 @@ def holds_tntp_trips(file: File) -> bool:
 
 def read_tntp_trips(file: File) -> Sheet:
     """Read the trips as a table with an origin, a destination and a volume in each row."""
-    sheet = Sheet(file.name, _TRIP_COLUMNS, _trip_rows(file))
+    sheet = sheet_of_rows(file.name, _TRIP_COLUMNS, _trip_rows(file))
     _warn_of_wrong_total(file, volumes=sheet.cells(_TRIP_COLUMNS.index("volume")))
     return sheet
 
@@ -95,7 +97,7 @@ def _read_links(file: File, promised_count: int | None) -> Sheet:
     _, first_row = next(_rows(file), (0, []))
     width = len(first_row)
     further_columns = _column_names(file, width)[len(_LINK_COLUMNS) :]
-    sheet = Sheet(file.name, _LINK_COLUMNS + further_columns, _rows(file))
+    sheet = sheet_of_rows(file.name, _LINK_COLUMNS + further_columns, _rows(file))
 
     check_count(file, "links", found=sheet.row_count, promised=promised_count)
     if sheet.row_count == 0:

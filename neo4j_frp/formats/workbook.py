@@ -8,7 +8,10 @@ from typing import Any
 from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import InputError, short_repr, suggest
 from neo4j_frp.formats.file import File
-from neo4j_frp.formats.sheet import DATE_OR_ERROR, IsHeader, Row, Sheet, top_rows
+from neo4j_frp.formats.rows import Row, sheet_of_rows
+from neo4j_frp.formats.table_top import TableKind, find_bare_table, say_there_is_no_header, top_rows
+from neo4j_frp.graph.tabular.cells import DATE_OR_ERROR
+from neo4j_frp.graph.tabular.sheet import Sheet
 from neo4j_frp.graph.weights import EXACT
 
 _MOST_ROWS = 2**20  # of a worksheet
@@ -16,7 +19,7 @@ _DATE_TYPE = "d"  # as openpyxl's `data_type` has them
 _ERROR_TYPE = "e"
 
 
-def find_sheet_in_workbook(file: File, is_header: IsHeader, title: str | None) -> Sheet:
+def find_sheet_in_workbook(file: File, kind: TableKind, title: str | None) -> Sheet:
     """See `spreadsheets.find_sheet`. Without a title, only one worksheet may have such a table."""
     with (
         file.library_errors("Cannot read the workbook", fix="Save it again as xlsx, or as CSV."),
@@ -24,9 +27,9 @@ def find_sheet_in_workbook(file: File, is_header: IsHeader, title: str | None) -
     ):
         worksheets = _open_worksheets(file, title)
         tops = {name: top_rows(_rows(worksheet)) for name, worksheet in worksheets.items()}
-        with_table = [name for name, top in tops.items() if _has_header(top, is_header)]
+        with_table = [name for name, top in tops.items() if any(kind.is_header(cells) for _, cells in top)]
         if not with_table:
-            return Sheet(file.name, _first_row(tops))
+            return _without_a_header(file, kind, worksheets, tops)
         if len(with_table) > 1:
             raise InputError(
                 f"{file.name} has such a table on the sheets {', '.join(map(short_repr, with_table))}. "
@@ -34,8 +37,8 @@ def find_sheet_in_workbook(file: File, is_header: IsHeader, title: str | None) -
             )
         name = with_table[0]
         rows = _rows(worksheets[name])
-        header = next(cells for _, cells in rows if is_header(cells))  # `rows` goes on from there
-        return Sheet(f"{file.name}, sheet {short_repr(name)}", header, rows)
+        header = next(cells for _, cells in rows if kind.is_header(cells))  # `rows` goes on from there
+        return sheet_of_rows(f"{file.name}, sheet {short_repr(name)}", header, rows)
 
 
 def _open_worksheets(file: File, title: str | None) -> dict[str, Any]:
@@ -50,17 +53,21 @@ def _open_worksheets(file: File, title: str | None) -> dict[str, Any]:
     return worksheets
 
 
-def _has_header(rows: list[Row], is_header: IsHeader) -> bool:
-    return any(is_header(cells) for _, cells in rows)
-
-
-def _first_row(tops: dict[str, list[Row]]) -> list[str]:
-    """The first row of the first worksheet that has any."""
-    for rows in tops.values():
-        if rows:
-            _, cells = rows[0]
-            return cells
-    return []
+def _without_a_header(
+    file: File, kind: TableKind, worksheets: dict[str, Any], tops: dict[str, list[Row]]
+) -> Sheet:
+    """The table of the only worksheet with any rows, if they speak for themselves. Or else a first row."""
+    filled = [name for name, top in tops.items() if top]
+    if not filled:
+        return sheet_of_rows(file.name, [])
+    top = tops[filled[0]]
+    bare = find_bare_table(top, kind) if len(filled) == 1 else None
+    if bare is None:
+        _, first_row = top[0]
+        return sheet_of_rows(file.name, first_row)
+    say_there_is_no_header(file.name, bare)
+    rows = (row for row in _rows(worksheets[filled[0]]) if row[0] >= bare.first_line)
+    return sheet_of_rows(file.name, bare.header, rows)
 
 
 def _rows(worksheet: Any) -> Iterator[Row]:

@@ -1,18 +1,22 @@
 """Check the columns that a graph is made from, and turn them into the arrays that it holds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.errors import InputError, choices, short_repr
 from neo4j_frp.graph.columns import GraphColumns, as_column
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.graph.limits import check_graph_size
 from neo4j_frp.graph.properties import NAME, Property, plain_values
+from neo4j_frp.graph.spellings import warn_of_lookalike_keys, warn_of_missing_value_marks
+from neo4j_frp.graph.ways_back import WaysBack, are_listed_already, say_what_is_added, with_added_edges
 from neo4j_frp.graph.weights import check_sums, read_weights
 from neo4j_frp.kernels.csr import Floats, Ids
+
+_WEIGHT_FIX = "Give it a number, or infinity to close it."
 
 
 class Parts(NamedTuple):
@@ -22,6 +26,7 @@ class Parts(NamedTuple):
     tail: Ids
     head: Ids
     weight: Floats
+    directed: bool
     integral: bool
     zone_nodes: Ids
     details: Details
@@ -47,16 +52,55 @@ def assemble(columns: GraphColumns) -> Parts:
         source, target = keys.of([tail[edge], head[edge]])
         return f"Edge {edge} from {short_repr(source)} to {short_repr(target)}"
 
-    weight, integral = read_weights(given_weights, describe, "Give it a number, or infinity to close it.")
-    check_sums(weight, len(keys), integral=integral)
+    weight, integral = read_weights(given_weights, describe, _WEIGHT_FIX)
+    warn_of_lookalike_keys(keys)
+    warn_of_missing_value_marks(keys)
 
     details = Details(edge_properties=edges.properties).with_edge_names(edges.names)
+    zone_nodes = np.unique(keys.nodes(columns.zones))
     for nodes, node_list in zip(listed_nodes, columns.node_lists, strict=True):
         details = details.with_points(len(keys), nodes, node_list.points)
         details = details.with_names(len(keys), nodes, node_list.names)
         details = details.with_node_properties(len(keys), nodes, node_list.properties)
-    zone_nodes = np.unique(keys.nodes(columns.zones))
-    return Parts(keys, tail, head, weight, integral=integral, zone_nodes=zone_nodes, details=details)
+        if node_list.is_zone is not None:
+            zone_nodes = np.union1d(zone_nodes, nodes[node_list.is_zone])
+    parts = Parts(
+        keys,
+        tail,
+        head,
+        weight,
+        directed=bool(columns.directed),
+        integral=integral,
+        zone_nodes=zone_nodes,
+        details=details,
+    )
+    if edges.ways_back is not None:
+        parts = _with_ways_back(parts, edges.ways_back, describe)
+    check_sums(parts.weight, len(keys), integral=parts.integral)
+    return parts
+
+
+def _with_ways_back(parts: Parts, ways_back: WaysBack, describe: Callable[[int], str]) -> Parts:
+    rows = ways_back.rows
+    back_weight, integral = read_weights(ways_back.weights, lambda each: describe(rows[each]), _WEIGHT_FIX)
+    is_new = ~are_listed_already(
+        ways_back, parts.tail, parts.head, weight=parts.weight, back_weight=back_weight
+    )
+    if ways_back.may_be_undirected and is_new.all() and len(parts.zone_nodes) == 0:
+        choices.warning("By %s, the graph is undirected.", ways_back.said_by)
+        return parts._replace(directed=False)
+
+    added = rows[is_new]
+    say_what_is_added(ways_back, added_count=len(added), closed_count=int(np.isinf(parts.weight).sum()))
+    if len(added) == 0:
+        return parts
+    return parts._replace(
+        tail=np.concatenate([parts.tail, parts.head[added]]),
+        head=np.concatenate([parts.head, parts.tail[added]]),
+        weight=np.concatenate([parts.weight, back_weight[is_new]]),
+        integral=parts.integral and integral,
+        details=with_added_edges(parts.details, ways_back, row_count=len(parts.tail), added=added),
+    )
 
 
 def with_given_properties(

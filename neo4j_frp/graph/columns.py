@@ -3,6 +3,7 @@
 import struct
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from operator import length_hint
 from types import MappingProxyType
@@ -13,8 +14,9 @@ from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph.limits import check_list_size
-from neo4j_frp.graph.properties import Properties
-from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.graph.properties import Properties, take
+from neo4j_frp.graph.ways_back import WaysBack
+from neo4j_frp.kernels.csr import Flags, Floats, Ints
 
 Column: TypeAlias = NDArray[Any] | list[Any]  # a flat array of numbers, or a list of anything
 
@@ -23,23 +25,46 @@ _INTEGER_KINDS = "iu"  # as numpy's `dtype.kind` has them: signed and unsigned
 _NUMBER_KINDS = "iuf"  # those, and floats
 
 
+@dataclass(frozen=True)
+class Coded:
+    """A column of text with many repeats. Row i holds `distinct[codes[i]]`."""
+
+    distinct: list[str]
+    codes: Ints
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.spread(self.distinct))
+
+    def spread(self, values: list[Any]) -> list[Any]:
+        """For each row, the one of `values` that stands where its text does in `distinct`."""
+        return take(values, self.codes)
+
+
+KeyColumn: TypeAlias = Column | Coded
+
+
 class EdgeColumns(NamedTuple):
     """Item i of each column describes edge i."""
 
-    sources: Column
-    targets: Column
+    sources: KeyColumn
+    targets: KeyColumn
     weights: Column | None  # None: each edge counts as 1
     names: Sequence[str] | None = None
     properties: Properties = MappingProxyType({})
+    ways_back: WaysBack | None = None  # if some rows can be travelled in reverse
 
 
 class NodeColumns(NamedTuple):
     """Item i of each column describes the node `keys[i]`."""
 
-    keys: Column
+    keys: KeyColumn
     points: Floats | None = None  # x, y; NaN where unknown
     names: Sequence[str] | None = None  # empty where unknown
     properties: Properties = MappingProxyType({})
+    is_zone: Flags | None = None
 
 
 class GraphColumns(NamedTuple):

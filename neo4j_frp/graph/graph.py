@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xxhash
@@ -13,19 +13,16 @@ from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.graph.arcs import Arcs, build_arcs
 from neo4j_frp.graph.assembly import Parts, assemble, with_given_properties
 from neo4j_frp.graph.columns import EdgeColumns, GraphColumns, NodeColumns, as_column, is_integer
-from neo4j_frp.graph.convert import (
-    columns_of_networkx,
-    columns_of_pandas,
-    columns_of_scipy,
-    make_networkx,
-    make_pandas,
-    make_scipy,
-)
+from neo4j_frp.graph.convert.data_frames import columns_of_pandas, make_pandas
+from neo4j_frp.graph.convert.matrices import columns_of_scipy, make_scipy
+from neo4j_frp.graph.convert.networks import columns_of_networkx, make_networkx
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.graph.limits import check_graph_size
 from neo4j_frp.graph.properties import group_by_value, values_named
 from neo4j_frp.graph.route import Route, route_along
+from neo4j_frp.graph.symmetry import warn_of_doubled_links
+from neo4j_frp.graph.tabular.directions import DirectionOptions
 from neo4j_frp.graph.weights import as_integers
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
@@ -150,23 +147,25 @@ class Graph:
         parts = with_given_properties(
             parts, edge_properties=edge_properties, node_properties=node_properties, listed_keys=listed_keys
         )
-        return cls._from_parts(parts, directed=directed)
+        return cls._from_parts(parts)
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str | None = "weight") -> "Graph":
         """Make a graph from one of NetworkX's. Edges come in the order of `graph.edges`.
 
-        These attributes are kept too: a node's `x` and `y`, or else its `pos`, as its coordinates; the `name`
-        of a node or an edge; and `frpZone=True`, which makes a node a zone.
+        Every attribute of a node or an edge becomes a property. A node's `x` and `y`, or else its `pos`, are
+        its coordinates too, and `frpZone=True` makes it a zone. Attributes that give directions are read as
+        `read_graph` reads such columns.
 
         Args:
             graph: A NetworkX `Graph`, `DiGraph`, `MultiGraph` or `MultiDiGraph`, whose nodes are integers or
                 text.
-            weight: The attribute of the edges that holds their weights. Each edge weighs 1 if this is
-                `None`, or if it is left as `"weight"` and no edge has that.
+            weight: The attribute of the edges that holds their weights: numbers, numerals in text, or
+                durations, which count in seconds. Each edge weighs 1 if this is `None`. So it does, with a
+                warning, if this is left as `"weight"` and no edge has that.
 
         Returns:
-            The graph, which is directed if `graph` is.
+            The graph, which is undirected if `graph` is.
 
         Raises:
             InputError: `graph` is not a NetworkX graph, only some of its edges have a weight, or
@@ -209,16 +208,28 @@ class Graph:
         target: Hashable = "target",
         weight: Hashable = "weight",
         directed: bool = True,
+        *,
+        nodes: Any = None,
+        direction: str | Literal[False] | None = None,
+        reverse_weight: str | None = None,
     ) -> "Graph":
         """Make a graph from a data frame. Edge i is row i, whatever the frame's index.
 
+        All other columns become properties, and so do the named levels of the index. Columns that give a
+        direction or a reverse weight are read as `read_graph` reads them.
+
         Args:
-            frame: A pandas `DataFrame` with a row for each edge. Only the three columns below are read.
-            source: The column with the keys of the nodes that the edges leave.
+            frame: A pandas `DataFrame` with a row for each edge.
+            source: The column with the keys of the nodes that the edges leave. Whole floats are integers.
             target: The column with the keys of the nodes that the edges enter.
-            weight: The column with the weights. Each edge weighs 1 if this is `None`, or if it is left as
-                `"weight"` and the frame has only two columns.
+            weight: The column with the weights: numbers, numerals in text, or durations, which count in
+                seconds. Each edge weighs 1 if this is `None`, or if it is left as `"weight"` and the frame
+                has only two columns.
             directed: With `False`, each edge can be walked both ways.
+            nodes: A second frame, with a row for each node and its name, coordinates and other properties.
+                The keys are in a column such as `id`, or else they are the index.
+            direction: As for `read_graph`.
+            reverse_weight: As for `read_graph`.
 
         Returns:
             The graph.
@@ -231,8 +242,14 @@ class Graph:
         Cost:
             That of `from_edges`.
         """
-        columns = columns_of_pandas(frame, source=source, target=target, weight=weight, directed=directed)
-        return cls.from_columns(columns)
+        options = DirectionOptions(None if directed else False, direction, reverse_weight)
+        edges, node_lists = columns_of_pandas(
+            frame, options, source=source, target=target, weight=weight, nodes=nodes
+        )
+        graph = cls.from_columns(GraphColumns(edges, node_lists, zones=[], directed=directed))
+        if not directed:
+            warn_of_doubled_links(graph.tail, graph.head)
+        return graph
 
     # Converting a graph
 
@@ -241,7 +258,8 @@ class Graph:
 
         Returns:
             A `MultiDiGraph`, or a `MultiGraph` if this graph is undirected. Each edge's key is its position
-                here, and it has a `weight` and any `name`. Nodes have any `x`, `y`, `name` and `frpZone`.
+                here, and it has a `weight`. Nodes have any `x`, `y` and `frpZone`. Both have any `name`, and
+                each property for which they have a value.
 
         Raises:
             FrpError: NetworkX is not installed. It comes with the `formats` extra.
@@ -254,7 +272,8 @@ class Graph:
     def to_scipy(self) -> Any:
         """Copy the graph into a sparse matrix, as `scipy.sparse.csgraph` takes it.
 
-        Only the cheapest open edge from one node to another is kept. Zones, names and coordinates are lost.
+        Only the cheapest open edge from one node to another is kept. Zones, names, coordinates and
+        properties are lost.
 
         Returns:
             An n by n `csr_array`, with rows and columns in the order of `nodes`. A weight of zero is a stored
@@ -269,11 +288,11 @@ class Graph:
         )
 
     def to_pandas(self) -> Any:
-        """Copy the edges into a data frame. Zones, and nodes without an edge, are lost.
+        """Copy the edges into a data frame. What is known of the nodes is not in it.
 
         Returns:
-            A `DataFrame` whose row i is edge i, with the columns `source`, `target`, `weight` and, if edges
-                have names, `name`.
+            A `DataFrame` whose row i is edge i, with the columns `source`, `target`, `weight`, any `name`,
+                and one for each property.
 
         Raises:
             FrpError: pandas is not installed. It comes with the `formats` extra.
@@ -551,16 +570,16 @@ class Graph:
     @classmethod
     def from_columns(cls, columns: GraphColumns) -> "Graph":
         """Make the graph that a file or another library's object holds. Raises as `from_edges` does."""
-        return cls._from_parts(assemble(columns), directed=columns.directed)
+        return cls._from_parts(assemble(columns))
 
     @classmethod
-    def _from_parts(cls, parts: Parts, *, directed: bool) -> "Graph":
+    def _from_parts(cls, parts: Parts) -> "Graph":
         graph = cls(
             parts.keys,
             parts.tail,
             parts.head,
             parts.weight,
-            directed=bool(directed),
+            directed=parts.directed,
             integral=parts.integral,
             zones=parts.zone_nodes,
         )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, suggest, values_are_hidden
-from neo4j_frp.graph.columns import Column, integer_array, is_integer
+from neo4j_frp.graph.columns import Coded, Column, KeyColumn, integer_array, is_integer
 from neo4j_frp.graph.key_text import PLAIN_INTEGER, plain_spelling
 from neo4j_frp.kernels.csr import Ids, Ints
 
@@ -77,12 +77,22 @@ class Keys:
         self._consecutive = _as_range(integers)
 
     @classmethod
-    def number(cls, *columns: Column) -> tuple["Keys", list[Ids]]:
+    def number(cls, *columns: KeyColumn) -> tuple["Keys", list[Ids]]:
         """Collect the distinct keys of some columns. Return them, and each column as node numbers.
 
         Raises:
             InputError: An item cannot be a key.
         """
+        keys, numbers = cls._number_plain(
+            [each.distinct if isinstance(each, Coded) else each for each in columns]
+        )
+        for position, column in enumerate(columns):
+            if isinstance(column, Coded):
+                numbers[position] = numbers[position][column.codes]
+        return keys, numbers
+
+    @classmethod
+    def _number_plain(cls, columns: Sequence[Column]) -> tuple["Keys", list[Ids]]:
         arrays = []
         for column in columns:
             array = integer_array(column)

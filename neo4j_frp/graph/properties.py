@@ -6,7 +6,7 @@ dictionary with `x` and `y`, or with `longitude` and `latitude`. One from Python
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -41,12 +41,10 @@ class Property:
 
     def at(self, rows: Ints) -> "Property":
         """The property whose item i has the value in `rows[i]`, or none if that is `NOWHERE`."""
+        return Property(lambda: take([*self.values, None], rows))  # `NOWHERE` counts from the end
 
-        def make_values() -> list[Any]:
-            values = [*self.values, None]  # `NOWHERE` counts from the end
-            return [values[row] for row in rows.tolist()]
-
-        return Property(make_values)
+    def followed_by(self, other: "Property") -> "Property":
+        return Property(lambda: self.values + other.values)
 
     def or_else(self, other: "Property") -> "Property":
         """This property, with its gaps filled from another."""
@@ -59,6 +57,22 @@ class Property:
 
 
 Properties: TypeAlias = Mapping[str, Property]
+
+
+def take(values: Sequence[Any], positions: Ints) -> list[Any]:
+    """The values at these positions. An array of objects does that without a Python loop."""
+    taken: list[Any] = np.fromiter(values, object, len(values))[positions].tolist()
+    return taken
+
+
+def unused_name(name: str, used: Container[str]) -> str:
+    """The name if it is free, or else the first free one of `name_2`, `name_3` and so on."""
+    candidate = name
+    number = 1
+    while candidate in used:
+        number += 1
+        candidate = f"{name}_{number}"
+    return candidate
 
 
 def plain_value(value: Any) -> Any:

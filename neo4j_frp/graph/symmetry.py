@@ -1,15 +1,17 @@
 """Find the edges that have a twin in the opposite direction, so that nobody doubles them by mistake."""
 
 import logging
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Ints
 
 log = logging.getLogger(__name__)
 
 
-def pair_numbers(first: Ids | Ints, second: Ids | Ints) -> Ints:
+def pair_numbers(first: NDArray[Any], second: NDArray[Any]) -> Ints:
     """One number for each pair of numbers below 2^31, which sorts as the pair does."""
     numbers: Ints = (first.astype(np.int64) << 32) | second
     return numbers

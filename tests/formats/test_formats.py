@@ -108,7 +108,6 @@ def test_osm_directions_and_lengths(read, tags, pairs, caplog):
         ("x.graphml", "</graph>", "", "line 10 is not sound XML"),
         ("x.graphml", "2.5", "far", "line 7 has 'far'"),
         ("x.graphml", "</graph>", "</graph><graph/>", "2 graphs"),
-        ("x.graphml", 'id="0"/>\n</', 'directed="false"/>\n</', "mixes directed"),
         ("x.graphml", "<graphml ", '<!DOCTYPE g [<!ENTITY a "b">]><graphml ', "entity"),
         ("x.osm", "highway", "railway", "no highway"),
         ("x.osm", "</osm>", "", "line 7"),

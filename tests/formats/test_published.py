@@ -31,7 +31,8 @@ NETWORKS = {
     "internet-as/as-22july06.gml.xz": Counts(nodes=22_963, edges=48_436, names=22_963),
     "flights-neo4j-admin/fliesTo.csv": Counts(nodes=5_482, edges=34_060, coordinates=5_482, names=5_482),
     "osm/piedmont.graphml": Counts(nodes=353, edges=948, coordinates=353),
-    "osm/monaco.osm.pbf": Counts(nodes=26_085, edges=49_766, coordinates=26_085, names=78),
+    # Less three ways under construction, and with one ferry.
+    "osm/monaco.osm.pbf": Counts(nodes=26_063, edges=49_766 - 28 + 8, coordinates=26_063, names=78),
     "osm/West-Oakland.osm.bz2": Counts(nodes=213, edges=396, coordinates=213),
     "london-tube/london.connections.csv": Counts(nodes=302, edges=406, coordinates=302, names=302),
     "neo4j-book-transport/transport-relationships.csv": Counts(nodes=12, edges=15, coordinates=12),

@@ -4,7 +4,7 @@ import io
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import neo4j_frp as frp
@@ -24,6 +24,8 @@ WEIGHTS = st.integers(-1000, 1000) | st.floats(-1000, 1000) | st.just(math.inf)
 
 @given(edges=st.lists(st.tuples(KEYS, KEYS, WEIGHTS), min_size=1), separator=st.sampled_from(",;\t|"))
 def test_what_the_csv_module_writes(read, edges, separator):
+    keys = {key for source, target, _ in edges for key in (source, target)}
+    assume(len({tuple(key.split()) for key in keys}) == len(keys))  # or two are spellings of one
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([("source", "target", "weight"), *edges])
     assert read(text.getvalue()) == edges
@@ -100,20 +102,19 @@ def test_dimacs(read, name, tmp_path):
     [
         ("", {}, "is empty"),
         ("source,target\n", {}, "no edges"),
-        ("1,2,3\n", {}, "which columns"),
+        ("1,2,3,4\n", {}, "which columns"),
         (CLEAN, {"source": "sorce"}, "Did you mean 'source'"),
         (CLEAN, {"weight": "wieght"}, "Did you mean 'weight'"),
         ("from,to,time,length\n1,2,3,4\n", {}, "'time', 'length'"),
-        ("from,to,km\n1,2,3\n", {}, "is the weight: 'km'"),
+        ("from,to,line\n1,2,3\n", {}, "is the weight: 'line'"),
         ("from,to,to\n1,2,3\n", {}, "2 columns named 'to'"),
         (CLEAN + "\nA,B\n", {}, "line 5 has nothing under 'weight'"),
         (CLEAN + "A,B,nan\n", {}, "line 4 has 'nan'"),
         (CLEAN + "A,,1\n", {}, "line 4 has nothing under 'target'"),
         (CLEAN + "A,B,1,5\n", {}, "line 4 has 4 cells"),
         (CLEAN + '"A,B,1\nB,C,2\n', {}, "line 4 .* quotes"),
-        (CLEAN + "Bonn ,B,1\n", {}, "only by spaces"),
-        ("u;v;w\nA;B;1,234\n", {}, "decimals or thousands"),
-        (CLEAN.encode("cp1252"), {}, "line 2 is not utf-8"),
+        ("u|v|w\nA|B|1,234\n", {}, "decimals or thousands"),
+        (CLEAN.encode("cp1252"), {"encoding": "utf-8"}, "line 2 is not utf-8"),
         (CLEAN, {"encoding": "klingon"}, "no encoding"),
         (PACKERS["gzip"](CLEAN.encode())[:-9], {}, "Cannot unpack"),
         ("u,v,w\n1,2,9007199254740993\n", {}, "line 2 .* exact only up to"),
@@ -145,6 +146,7 @@ def test_a_missing_file(tmp_path):
 
 def test_lines_are_counted_across_blocks(read, monkeypatch):
     monkeypatch.setattr(file, "_BLOCK_SIZE", 9)
+    monkeypatch.setattr(file, "_TOP_SIZE", 9)
     largest_key = 2**63 - 1
     rows = "".join(f"{i},{largest_key},{i}\n" for i in range(20))
     edges = [(i, largest_key, i) for i in range(20)]

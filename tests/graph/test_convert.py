@@ -66,7 +66,7 @@ def test_networkx_carries_places_names_and_zones():
         (lambda: frp.Graph.from_networkx(networkx.Graph([(1, 2, {"km": 1})]), "kn"), "Known: 'km'"),
         (
             lambda: frp.Graph.from_networkx(networkx.Graph([(1, 2, {"weight": 1}), (2, 3)])),
-            "2 to 3 has no weight",
+            "2 to 3 has nothing under 'weight'",
         ),
         (lambda: frp.Graph.from_networkx(networkx.grid_2d_graph(2, 2)), "neither a 64-bit integer nor text"),
         (lambda: frp.Graph.from_scipy(np.eye(2)), "square sparse matrix"),
@@ -76,7 +76,7 @@ def test_networkx_carries_places_names_and_zones():
         ),
         (
             lambda: frp.Graph.from_pandas(pandas.DataFrame({"source": [1, math.nan], "target": 1})),
-            "Row 1 has nothing",
+            "Row 1 of the frame has nothing",
         ),
         (
             lambda: frp.Graph.from_pandas(pandas.DataFrame({"source": [1], "target": 1, "km": 1})),
