@@ -6,10 +6,14 @@ from typer import Argument, Context, Option
 
 from neo4j_frp.cli import flags
 from neo4j_frp.cli.output import chosen_format, command, print_csv, print_json, print_table, say
+from neo4j_frp.errors import InputError
 from neo4j_frp.operations.printable import Rows
 
 Name = Annotated[str, Argument(help="The oracle's name.")]
-KeyProperty = Annotated[str, Option("--key", help="The node property that holds the key.")]
+KeyProperty = Annotated[
+    str | None,
+    Option("--key", help="The node property that holds the key. By default id, or else element ids."),
+]
 
 
 def build(
@@ -17,7 +21,10 @@ def build(
     name: Name,
     label: Annotated[list[str] | None, Option("--label", help="A node label; repeat for more.")] = None,
     type: Annotated[list[str] | None, Option("--type", help="A relationship type; repeat for more.")] = None,
-    key: KeyProperty = "id",
+    key: KeyProperty = None,
+    element_ids: Annotated[
+        bool, Option("--element-ids", help="Name nodes by element id, with no key.")
+    ] = False,
     weight: Annotated[str | None, Option("--weight", help="The cost property. Without it each is 1.")] = None,
     undirected: flags.Undirected = False,
     default_weight: Annotated[float | None, Option(help="Stands in for an unusable weight.")] = None,
@@ -52,12 +59,15 @@ def build(
     from neo4j_frp.operations import build
     from neo4j_frp.oracles.options import OracleOptions
 
+    if element_ids and key is not None:
+        raise InputError("Choose either --key or --element-ids.")
+    key_is_a_guess = key is None and not element_ids
     if default_weight is not None and default_weight.is_integer():
         default_weight = int(default_weight)  # or it would make an integer graph a float one
     projection = Projection(
         label=label or None,
         type=type or None,
-        key=key,
+        key="id" if key_is_a_guess else key,
         weight=weight,
         directed=not undirected,
         default_weight=default_weight,
@@ -69,14 +79,16 @@ def build(
         memory_limit=memory_limit,
         faults=faults,
         fail=fail,
-        sources=sources,
         error_probability=error_probability,
         alpha=alpha,
         variant=variant,
         seed=seed,
     )
+    request = build.BuildRequest(
+        name, projection, engine, options, sources=sources, key_is_a_guess=key_is_a_guess
+    )
     with flags.open_store(context) as store:
-        handle = build.run(store, build.BuildRequest(name, projection, engine, options), key_named=key_named)
+        handle = build.run(store, request, key_named=key_named)
     if as_json:
         print_json(handle.model_dump(by_alias=True))
         return
@@ -84,8 +96,6 @@ def build(
     say(f"Built {name} with the {handle.engine} engine: {size}.")
     if explain:
         say(handle.reason or "")
-    if not (weight or query):
-        say("No --weight was given, so distances count relationships.")
 
 
 def list_oracles(

@@ -14,7 +14,15 @@ from neo4j_frp.errors import NotFoundError, StorageError, short_repr, suggest
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
 
-FORMAT_VERSION = 1
+NEWEST_FORMAT = 2
+
+
+def format_version(key: str | None) -> int:
+    """The oldest that can hold a handle or a table with this key, so that earlier releases still open it.
+
+    Format 2 adds nodes that go by element id.
+    """
+    return 2 if key is None else 1
 
 
 def _as_python_time(value: Any) -> Any:
@@ -38,6 +46,7 @@ class Handle(BaseModel):
         relationship_count: How many relationships the projection had.
         built_at: When it was built.
         reason: Why that engine was chosen, in words.
+        key: The property that holds the nodes' keys, or `None` if they go by element id.
     """
 
     model_config = ConfigDict(frozen=True, alias_generator=to_camel, populate_by_name=True)
@@ -50,6 +59,7 @@ class Handle(BaseModel):
     relationship_count: int | None = None
     built_at: Timestamp | None = None
     reason: str | None = None
+    key: str | None = None
 
 
 class BuildSpec(NamedTuple):
@@ -85,7 +95,6 @@ class BuildSpec(NamedTuple):
         return {
             "labels": list(projection.labels),
             "types": list(projection.types),
-            "key": projection.key,
             "weight": projection.weight,
             "defaultWeight": 1 if counts_relationships else projection.default_weight,
             "failedProperty": projection.failed_property,
@@ -98,9 +107,9 @@ class BuildSpec(NamedTuple):
 
 def check_format(properties: dict[str, Any], what: str) -> None:
     version = properties.get("formatVersion")
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    if isinstance(version, int) and version > NEWEST_FORMAT:
         raise StorageError(
-            f"{what} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
+            f"{what} has format version {version}, and this release reads up to {NEWEST_FORMAT}. "
             "Upgrade neo4j-frp."
         )
 

@@ -12,10 +12,10 @@ from neo4j.exceptions import DriverError
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.catalog import Handle
 from neo4j_frp.database.live import LiveOracle
+from neo4j_frp.database.naming import NodeName
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.store import OracleStore
 from neo4j_frp.errors import InputError
-from neo4j_frp.graph import Key
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles.options import OracleOptions
 
@@ -44,7 +44,7 @@ class Database:
         memory_limit: int | str | None = None,
         faults: int | None = None,
         fail: Literal["edges", "nodes"] | None = None,
-        sources: Iterable[Key] | None = None,
+        sources: Iterable[NodeName] | None = None,
         error_probability: float | None = None,
         alpha: float | None = None,
         variant: Literal["distances", "yuster-zwick"] | None = None,
@@ -63,7 +63,7 @@ class Database:
             memory_limit: The most memory that the index may take: bytes, or text such as `"2GB"`.
             faults: How many failures to expect in a lookup.
             fail: What to expect to fail.
-            sources: The keys of the nodes that lookups will start from.
+            sources: The nodes that lookups will start from: their keys, or the driver's nodes.
             error_probability: For `weimann-yuster`: the chance that an answer is wrong.
             alpha: For `weimann-yuster`: towards 1 the index is smaller, and slower to ask.
             variant: For `weimann-yuster`: how its matrices are computed.
@@ -85,13 +85,12 @@ class Database:
             memory_limit=memory_limit,
             faults=faults,
             fail=fail,
-            sources=sources,
             error_probability=error_probability,
             alpha=alpha,
             variant=variant,
             seed=seed,
         )
-        built = self._store.build(name, projection, engine, options)
+        built = self._store.build(name, projection, engine, options, sources=sources)
         return LiveOracle(self._store.install(built))
 
     def oracle(self, name: str, *, max_staleness: float | None = None) -> LiveOracle:

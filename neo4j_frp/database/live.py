@@ -8,9 +8,9 @@ from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database import catalog
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.live_table import LiveTable
-from neo4j_frp.database.naming import RelationshipName
+from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.network import LiveNetwork
-from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph import Route
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables.options import TableOptions, TableSpec
@@ -22,8 +22,10 @@ class LiveOracle:
     Each answer reflects all that was committed before the call began, and avoids whatever is closed. Any
     number of threads may share one oracle.
 
-    A node is named by its key. A relationship is named by its element id, by the driver's `Relationship`, or
-    by a `(source key, target key)` pair, which means every relationship from the one node to the other.
+    A node is named by its key, or by the driver's `Node`. A relationship is named by its element id, by the
+    driver's `Relationship`, or by a `(source, target)` pair, which means every relationship from the one node
+    to the other. Failing something that exists outside the projection changes nothing, and a node that a
+    query leaves out is cut off.
 
     Every call first catches up with the database. That takes one round trip if nothing was committed.
     Otherwise it applies the plugin's change feed or, without that, reads the projection again. So each call
@@ -49,18 +51,18 @@ class LiveOracle:
 
     def distance(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         failed_edges: Iterable[RelationshipName] | None = None,
-        failed_nodes: Iterable[Key] | None = None,
+        failed_nodes: Iterable[NodeName] | None = None,
     ) -> float:
         """The length of the shortest open route that avoids some failures.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
             failed_edges: Any number of relationships to avoid.
-            failed_nodes: The keys of any number of nodes to avoid.
+            failed_nodes: Any number of nodes to avoid.
 
         Returns:
             The distance, or `math.inf` if the target is cut off.
@@ -75,18 +77,18 @@ class LiveOracle:
 
     def route(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         failed_edges: Iterable[RelationshipName] | None = None,
-        failed_nodes: Iterable[Key] | None = None,
+        failed_nodes: Iterable[NodeName] | None = None,
     ) -> Route[str] | None:
         """A shortest open route that avoids some failures.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
             failed_edges: Any number of relationships to avoid.
-            failed_nodes: The keys of any number of nodes to avoid.
+            failed_nodes: Any number of nodes to avoid.
 
         Returns:
             The route, whose edges are element ids, or `None` if the target is cut off.
@@ -102,16 +104,16 @@ class LiveOracle:
 
     def distances(
         self,
-        sources: Iterable[Key],
-        targets: Iterable[Key],
+        sources: Iterable[NodeName],
+        targets: Iterable[NodeName],
         failed_edges: Iterable[Iterable[RelationshipName]] | None = None,
-        failed_nodes: Iterable[Iterable[Key]] | None = None,
+        failed_nodes: Iterable[Iterable[NodeName]] | None = None,
     ) -> Floats:
         """Many distances at once, all on one state of the data.
 
         Args:
-            sources: For each query, the key of the node to start from.
-            targets: For each query, the key of the node to reach.
+            sources: For each query, the node to start from.
+            targets: For each query, the node to reach.
             failed_edges: For each query, its own list of relationships to avoid.
             failed_nodes: For each query, its own list of nodes to avoid.
 
@@ -130,8 +132,8 @@ class LiveOracle:
     @refuses_unknown_options
     def replacement_paths(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
         engine: str = "auto",
@@ -145,8 +147,8 @@ class LiveOracle:
         """Find what each failure on the shortest route costs, and the way round it. Nothing is written.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
             faults: The most failures in a row.
             fail: Whether relationships (`"edges"`) or nodes fail.
             engine: `"auto"`, `"trees"`, `"cubic"`, `"interval"`, `"hierarchy"` or `"weimann-yuster"`.
@@ -173,15 +175,15 @@ class LiveOracle:
             alpha=alpha,
             seed=seed,
         )
-        spec = TableSpec(source, target, faults=faults, fail=fail, engine=engine, options=options)
+        spec = _table_spec(source, target, faults=faults, fail=fail, engine=engine, options=options)
         frozen = self._network.freeze()
         return LiveTable(frozen, frozen.table(spec))
 
     @refuses_unknown_options
     def write_replacement_paths(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         prefix: str = "frp",
         faults: int = 1,
         fail: Literal["edges", "nodes"] = "edges",
@@ -199,8 +201,8 @@ class LiveOracle:
         overwritten.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
             prefix: The start of the properties' names, as in `frpDelta`.
             faults: The most failures in a row: 1 or 2.
             fail: Whether relationships (`"edges"`) or nodes fail.
@@ -229,14 +231,14 @@ class LiveOracle:
             alpha=alpha,
             seed=seed,
         )
-        spec = TableSpec(source, target, faults=faults, fail=fail, engine=engine, options=options)
+        spec = _table_spec(source, target, faults=faults, fail=fail, engine=engine, options=options)
         frozen, table = self._network.write_table(spec, prefix=prefix)
         return LiveTable(frozen, table)
 
     def k_shortest_paths(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         k: int,
         *,
         max_cost: float | None = None,
@@ -245,8 +247,8 @@ class LiveOracle:
         """The shortest open routes that visit no node twice.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
             k: How many routes to find at most.
             max_cost: Leave out routes that cost more.
             time_limit: Stop after so many seconds, with the routes found by then.
@@ -265,14 +267,14 @@ class LiveOracle:
         routes = frozen.shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
         return frozen.named_routes(routes)
 
-    def vickrey_prices(self, source: Key, target: Key) -> dict[str, float]:
+    def vickrey_prices(self, source: NodeName, target: NodeName) -> dict[str, float]:
         """For each relationship of the shortest route, the most that it could cost and stay on that route.
 
         `write_replacement_paths` stores these prices with its table.
 
         Args:
-            source: The key of the node to start from.
-            target: The key of the node to reach.
+            source: The node to start from.
+            target: The node to reach.
 
         Returns:
             The prices by element id, in route order. One that has no way round it is `math.inf`.
@@ -305,7 +307,7 @@ class LiveOracle:
     @refuses_unknown_options
     def criticality(
         self,
-        demand: Iterable[tuple[Key, Key, float]] | str | None = None,
+        demand: Iterable[tuple[NodeName, NodeName, float]] | str | None = None,
         *,
         fail: Literal["edges", "nodes"] = "edges",
         faults: int = 1,
@@ -347,7 +349,7 @@ class LiveOracle:
     @refuses_unknown_options
     def write_criticality(
         self,
-        demand: Iterable[tuple[Key, Key, float]] | str | None = None,
+        demand: Iterable[tuple[NodeName, NodeName, float]] | str | None = None,
         prefix: str = "frp",
         *,
         fail: Literal["edges", "nodes"] = "edges",
@@ -397,3 +399,8 @@ class LiveOracle:
 
     def __repr__(self) -> str:
         return f"<live oracle {self.name!r}>"
+
+
+def _table_spec(source: Any, target: Any, **settings: Any) -> TableSpec:
+    """Its ends may be the driver's nodes. They become keys once the graph is frozen."""
+    return TableSpec(source, target, **settings)

@@ -1,39 +1,108 @@
 """Between the database's names and an oracle's numbers: keys for nodes, element ids for relationships."""
 
+import math
 from collections.abc import Iterable
+from functools import cached_property
+from numbers import Real
 from typing import Any, TypeAlias
 
-from neo4j.graph import Relationship
+from neo4j.graph import Node, Relationship
 
+from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
 from neo4j_frp.database.sync.overlay import Overlay
+from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
-from neo4j_frp.graph.failures import Pair, edges_between, is_pair, no_edge_between
+from neo4j_frp.graph.failures import edges_between, is_pair, no_edge_between
+from neo4j_frp.graph.keys import is_key
 
-RelationshipName: TypeAlias = str | Relationship | Pair
+NodeName: TypeAlias = Key | Node
+RelationshipName: TypeAlias = str | Relationship | tuple[NodeName, NodeName]
 
 
 class Naming:
-    """The oracle may be older than the snapshot, and still know what has been deleted. Names may not."""
+    """The oracle may be older than the snapshot, and still know what has been deleted. Names may not.
+
+    A name that the snapshot lacks is looked for in the database, as it is an error only if it is not there.
+    """
+
+    replica: Replica
+    _server: Server
 
     def __init__(self, overlay: Overlay) -> None:
         self.overlay = overlay
         self.oracle = overlay.oracle  # edge numbers are this one's
         self.graph = overlay.snapshot.graph  # today's nodes and relationships
 
+    def has_nodes(self, names: Iterable[Any]) -> bool:
+        """Whether each is a key of `graph`. That is the usual case, in which nothing must be translated."""
+        return all(map(self.graph.keys.__contains__, names))
+
     def is_closed(self, key: Key) -> bool:
         """Raises `NotFoundError` for a node that is unknown or deleted."""
         return bool(self.overlay.snapshot.node_closed[self.graph.keys.node(key)])
 
-    def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
-        """The same keys, as a list. Raises `NotFoundError` for a node that is unknown or deleted."""
-        if keys is None:
+    def checked_nodes(self, names: Iterable[NodeName] | None) -> list[Key]:
+        """The key of each. Raises `NotFoundError` for a node that is not in the projection."""
+        if names is None:
             return []
-        checked = list(as_column(keys, "failed_nodes"))
-        for key in checked:
-            self.graph.keys.node(key)
-        return checked
+        listed = list(as_column(names, "failed_nodes"))
+        if self.has_nodes(listed):
+            return listed
+        return self._outsiders.projected_keys(listed)
+
+    def failed_keys(self, names: Iterable[NodeName] | None) -> list[Key]:
+        """As `checked_nodes`, but a node that exists outside the projection is left out."""
+        if names is None:
+            return []
+        listed = list(as_column(names, "failed_nodes"))
+        if self.has_nodes(listed):
+            return listed
+        found = self._outsiders.identify(listed, seek_keys=True)
+        return self.checked_nodes([each for each in found if not isinstance(each, Outsider)])
+
+    def end_keys(self, names: Iterable[NodeName]) -> list[Key]:
+        """As `checked_nodes`, but a node that a query leaves out is allowed. `graph` lacks its key.
+
+        A query's graph has only the nodes in its rows, so a node drops out when its last relationship does.
+        """
+        listed: list[Any] = list(names)
+        if self.has_nodes(listed):
+            return listed
+        return list(map(self._end_key, self._identify_ends(listed)))
+
+    def trips_by_key(self, demand: Iterable[Any]) -> tuple[list[Any], float]:
+        """A demand with the keys of `graph`, and the volume at nodes that a query leaves out.
+
+        Such a trip becomes one without volume, so that an error about a later row still has its number.
+        """
+        rows = list(as_column(demand, "demand"))
+        numbers = [
+            number
+            for number, row in enumerate(rows)
+            if isinstance(row, tuple | list) and len(row) == 3 and not self.has_nodes(row[:2])
+        ]
+        ends = self._identify_ends([end for number in numbers for end in rows[number][:2]])
+        cut_off = {}  # by row
+        for number, source, target in zip(numbers, ends[::2], ends[1::2], strict=True):
+            try:
+                keys = [self._end_key(source), self._end_key(target)]
+            except NotFoundError as error:
+                raise NotFoundError(f"Row {number} of the demand: {error}") from None
+            volume = rows[number][2]
+            is_usable = isinstance(volume, Real) and 0 <= float(volume) < math.inf
+            if is_usable and not self.has_nodes(keys):
+                cut_off[number] = float(volume)
+            rows[number] = (*keys, volume)
+
+        if self.graph.node_count == 0:
+            rows = [row for number, row in enumerate(rows) if number not in cut_off]
+        else:
+            for number in cut_off:
+                rows[number] = (*self.graph.keys.of([0, 0]), 0)
+        return rows, math.fsum(cut_off.values())
 
     def node_ids(self, keys: Iterable[Key]) -> list[int]:
         """Neo4j's own numbers for these nodes."""
@@ -41,11 +110,22 @@ class Naming:
         return ids
 
     def edge_numbers(self, names: Iterable[RelationshipName] | None) -> list[int]:
+        """A relationship that exists outside the projection has none."""
         if names is None:
             return []
         edges = []
+        not_projected = []
         for name in as_column(names, "failed_edges"):
-            edges += self._edges_named(name)
+            if is_pair(name):
+                edges += self._edges_between(*name)
+                continue
+            element_id = name.element_id if isinstance(name, Relationship) else name
+            rows = self.overlay.snapshot.ids.rows(element_id) if isinstance(element_id, str) else []
+            if not rows:
+                not_projected.append(element_id)
+            edges += [int(self.overlay.edge_of_row[row]) for row in rows]
+        if not_projected:
+            self._check_that_relationships_exist(not_projected)
         return edges
 
     def edge_names(self, edges: list[Any]) -> list[str]:
@@ -62,23 +142,40 @@ class Naming:
             return None
         return Route(route.distance, route.nodes, self.edge_names(route.edges))
 
-    def _edges_named(self, name: Any) -> list[int]:
-        if is_pair(name):
-            return self._edges_between(*name)
-        if isinstance(name, Relationship):
-            name = name.element_id
-        rows = self.overlay.snapshot.ids.rows(name) if isinstance(name, str) else []
-        if not rows:
-            raise NotFoundError(
-                f"The projection has no relationship {short_repr(name)}. Name one by its current element id, "
-                "or by a (source key, target key) pair."
-            )
-        return [int(self.overlay.edge_of_row[row]) for row in rows]
+    @cached_property
+    def _outsiders(self) -> Outsiders:
+        return Outsiders(self._server, self.replica.spec.projection, self.overlay.snapshot)
 
-    def _edges_between(self, source: Key, target: Key) -> list[int]:
-        self.checked_nodes([source, target])
-        edges = edges_between(self.oracle.graph, source, target)
-        not_deleted = [edge for edge in edges if self.overlay.row_of_edge[edge] >= 0]
-        if not not_deleted:
-            raise no_edge_between(source, target)
-        return not_deleted
+    def _identify_ends(self, names: list[Any]) -> list[Any]:
+        return self._outsiders.identify(names, seek_keys=self.replica.spec.projection.query is not None)
+
+    def _end_key(self, found: Any) -> Key:
+        """A node whose key another has in the graph has not dropped out: it was never meant."""
+        key: Key = key_of(found)
+        may_drop_out = self.replica.spec.projection.query is not None and isinstance(found, Outsider)
+        if not (may_drop_out and is_key(key) and key not in self.graph.keys):
+            self._outsiders.check_projected(found)
+        return key
+
+    def _check_that_relationships_exist(self, element_ids: list[Any]) -> None:
+        missing = self._outsiders.missing_relationships(element_ids)
+        if missing:
+            raise NotFoundError(
+                f"The projection has no relationship {short_repr(missing[0])}, and nor has the database. "
+                "Name one by its current element id, or by a (source key, target key) pair."
+            )
+
+    def _edges_between(self, source: Any, target: Any) -> list[int]:
+        if not self.has_nodes([source, target]):
+            source, target = self._outsiders.identify([source, target], seek_keys=True)
+        projected_ends = self.checked_nodes(
+            [end for end in (source, target) if not isinstance(end, Outsider)]
+        )
+        if len(projected_ends) == 2:
+            edges = edges_between(self.oracle.graph, source, target)
+            not_deleted = [edge for edge in edges if self.overlay.row_of_edge[edge] >= 0]
+            if not_deleted:
+                return not_deleted
+        if not self._outsiders.has_relationship_between(source, target):
+            raise no_edge_between(key_of(source), key_of(target))
+        return []

@@ -1,35 +1,95 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_criticality import LiveCriticality
-from neo4j_frp.database.naming import RelationshipName
+from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
+from neo4j_frp.database.read.properties import read_demand
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.read_back import NumberedQuery, TooStale, checked_routes
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.write.criticality import CriticalityRows, check_criticality_prefix
 from neo4j_frp.database.write.storing import store, until_unchanged
 from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
-from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
-from neo4j_frp.graph import Key, Route
-from neo4j_frp.graph.columns import as_column
+from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, hiding_values, short_repr
+from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.columns import Column, as_column
 from neo4j_frp.graph.failures import per_query, read_ends
+from neo4j_frp.graph.results import ResultDict
 from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.oracles import build_oracle
 from neo4j_frp.tables import Table
+from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
+from neo4j_frp.tables.planner import plan_table
 
 # A source, a target, failed relationships and failed nodes. They are lists, as they may be read twice.
-NamedQuery = tuple[Key, Key, list[RelationshipName], list[Key]]
+NamedQuery = tuple[NodeName, NodeName, list[RelationshipName], list[NodeName]]
+
+
+class AskedOracle(FrozenOracle):
+    """It takes ends as callers name them, where `FrozenOracle` takes the keys of its graph."""
+
+    def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
+        source, target = self.end_keys([spec.source, spec.target])
+        spec = spec._replace(source=source, target=target)
+        if self.has_nodes([source, target]):
+            return super().table(spec, check_rows)
+        # A table needs a graph with its ends, and with every edge and node that it may be asked about.
+        graph = self.oracle.graph
+        tails = graph.keys.of(graph.tail)
+        heads = graph.keys.of(graph.head)
+        with_ends = Graph.from_edges(tails, heads, nodes=[*graph.nodes, source, target])
+        oracle = build_oracle(with_ends, "search")
+        engine = plan_table(oracle, spec).engine  # which checks the options
+        return Table(oracle, source, target, faults=spec.faults, fail=spec.fail, engine=engine, answers=None)
+
+    def shortest_paths(
+        self, source: NodeName, target: NodeName, k: int, *, max_cost: float | None, time_limit: float | None
+    ) -> list[Route[int]]:
+        source, target = self.end_keys([source, target])
+        if not self.has_nodes([source, target]):
+            return []
+        return super().shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
+
+    def vickrey_prices(self, source: NodeName, target: NodeName) -> ResultDict[str]:
+        source, target = self.end_keys([source, target])
+        if not self.has_nodes([source, target]):
+            return prices_along(None, [])
+        return super().vickrey_prices(source, target)
+
+    def criticality(
+        self,
+        demand: Iterable[Any] | str | None,
+        options: CriticalityOptions,
+        *,
+        groups: Mapping[str, Iterable[Any]] | str | None = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> LiveCriticality:
+        if isinstance(demand, str):
+            demand = read_demand(self._server, self.replica.spec.projection, demand)
+        cut_off = 0.0
+        if demand is not None:
+            demand, cut_off = self.trips_by_key(demand)
+        found = super().criticality(demand, options, groups=groups, client=client, checkpoint=checkpoint)
+        if cut_off:
+            for result in (found, found._result):
+                result.unreachable_demand += cut_off
+                result.demand += f", and a volume of {cut_off:,.10g} at nodes that the query leaves out"
+        return found
 
 
 class WrittenCriticality(NamedTuple):
@@ -53,42 +113,44 @@ class LiveNetwork:
     def writing_in(self, callers_transaction: InTransaction | None) -> "LiveNetwork":
         return replace(self, callers_transaction=callers_transaction)
 
-    def freeze(self) -> FrozenOracle:
+    def freeze(self) -> AskedOracle:
         return self._frozen_if_same_server(self.sync.current(self.seen, self.asked_at))
 
     def distance(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         failed_edges: Iterable[RelationshipName] | None,
-        failed_nodes: Iterable[Key] | None,
+        failed_nodes: Iterable[NodeName] | None,
     ) -> float:
         query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
         frozen, routes = self._freeze_or_read_back([query])
         if routes is not None:
             return _length(routes[0])
-        return frozen.oracle.distance(*_numbered(frozen, query))
+        numbered = _numbered(frozen, query)
+        return np.inf if numbered is None else frozen.oracle.distance(*numbered)
 
     def route(
         self,
-        source: Key,
-        target: Key,
+        source: NodeName,
+        target: NodeName,
         failed_edges: Iterable[RelationshipName] | None,
-        failed_nodes: Iterable[Key] | None,
+        failed_nodes: Iterable[NodeName] | None,
     ) -> tuple[FrozenOracle, Route[int] | None]:
         """The route, and the state whose edge numbers it has."""
         query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
         frozen, routes = self._freeze_or_read_back([query])
         if routes is not None:
             return frozen, routes[0]
-        return frozen, frozen.oracle.route(*_numbered(frozen, query))
+        numbered = _numbered(frozen, query)
+        return frozen, None if numbered is None else frozen.oracle.route(*numbered)
 
     def distances(
         self,
-        sources: Iterable[Key],
-        targets: Iterable[Key],
+        sources: Iterable[Any],
+        targets: Iterable[Any],
         failed_edges: Iterable[Iterable[RelationshipName]] | None,
-        failed_nodes: Iterable[Iterable[Key]] | None,
+        failed_nodes: Iterable[Iterable[NodeName]] | None,
     ) -> Floats:
         starts, ends = read_ends(sources, targets)
         edge_lists = _listed_per_query(failed_edges, "failed_edges", len(starts))
@@ -97,16 +159,13 @@ class LiveNetwork:
         if routes is not None:
             return np.array([_length(route) for route in routes])
 
-        node_closed = frozen.overlay.snapshot.node_closed
-        keys = frozen.graph.keys
-        an_end_is_closed = node_closed[keys.nodes(starts)] | node_closed[keys.nodes(ends)]
-        found = frozen.oracle.distances(
+        return _distances(
+            frozen,
             starts,
             ends,
-            failed_edges=None if failed_edges is None else map(frozen.edge_numbers, edge_lists),
-            failed_nodes=None if failed_nodes is None else map(frozen.checked_nodes, node_lists),
+            failed_edges=None if failed_edges is None else list(map(frozen.edge_numbers, edge_lists)),
+            failed_nodes=None if failed_nodes is None else list(map(frozen.failed_keys, node_lists)),
         )
-        return np.where(an_end_is_closed, np.inf, found)
 
     def write_table(self, table_spec: TableSpec, *, prefix: str) -> tuple[FrozenOracle, Table]:
         server = self.sync.server
@@ -161,19 +220,21 @@ class LiveNetwork:
             replica, is_current = self.sync.recent(self.max_staleness, self.seen)
             if is_current:
                 return self._frozen_if_same_server(replica), None
-            stale = FrozenOracle(self.sync.server, replica)
+            stale = AskedOracle(self.sync.server, replica)
             with suppress(NotFoundError, TooStale):  # a name may be newer than the replica
                 numbered = [_numbered(stale, query) for query in queries]
-                return stale, checked_routes(self.sync.server, replica, numbered)
+                complete = [query for query in numbered if query is not None]
+                if len(complete) == len(numbered):  # or else an end may have entered the projection since
+                    return stale, checked_routes(self.sync.server, replica, complete)
         return self.freeze(), None
 
-    def _frozen_if_same_server(self, replica: Replica) -> FrozenOracle:
+    def _frozen_if_same_server(self, replica: Replica) -> AskedOracle:
         if self.seen and replica.position and replica.position.epoch != self.seen.epoch:
             raise DatabaseError(
                 "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
                 "Check the service's NEO4J_URI, and dbms.frp.service.url."
             )
-        return FrozenOracle(self.sync.server, replica)
+        return AskedOracle(self.sync.server, replica)
 
 
 def check_staleness(seconds: object) -> float:
@@ -194,13 +255,49 @@ def _listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) 
     return [_listed(failures, name) for failures in per_query(lists, name, query_count)]
 
 
-def _numbered(frozen: FrozenOracle, query: NamedQuery) -> NumberedQuery:
+def _numbered(frozen: FrozenOracle, query: NamedQuery) -> NumberedQuery | None:
+    """`None` if an end has dropped out of a query's graph, and so is cut off."""
     source, target, failed_edges, failed_nodes = query
+    source, target = frozen.end_keys([source, target])
+    edges = frozen.edge_numbers(failed_edges)
+    nodes = frozen.failed_keys(failed_nodes)
+    if not frozen.has_nodes([source, target]):
+        return None
     # A closed node's edges are closed already. This is for the route from it to itself.
     closed_ends = [end for end in (source, target) if frozen.is_closed(end)]
-    edges = frozen.edge_numbers(failed_edges)
-    nodes = frozen.checked_nodes(failed_nodes) + closed_ends
-    return NumberedQuery(source, target, edges, nodes)
+    return NumberedQuery(source, target, edges, nodes + closed_ends)
+
+
+def _distances(
+    frozen: FrozenOracle,
+    sources: Column,
+    targets: Column,
+    *,
+    failed_edges: list[list[int]] | None,
+    failed_nodes: list[list[Key]] | None,
+) -> Floats:
+    node_closed = frozen.overlay.snapshot.node_closed
+    keys = frozen.graph.keys
+    an_end_is_closed = None
+    with suppress(NotFoundError), hiding_values():  # hidden, so that no similar key is looked for in vain
+        an_end_is_closed = node_closed[keys.nodes(sources)] | node_closed[keys.nodes(targets)]
+    if an_end_is_closed is not None:
+        found = frozen.oracle.distances(sources, targets, failed_edges, failed_nodes)
+        return np.where(an_end_is_closed, np.inf, found)
+
+    # Some end is no key of the graph. Translate them, and ask about the queries that are not cut off by that.
+    source_keys = frozen.end_keys(sources)
+    target_keys = frozen.end_keys(targets)
+    asked = [frozen.has_nodes(ends) for ends in zip(source_keys, target_keys, strict=True)]
+    distances = np.full(len(asked), np.inf)
+    distances[asked] = _distances(
+        frozen,
+        list(compress(source_keys, asked)),
+        list(compress(target_keys, asked)),
+        failed_edges=None if failed_edges is None else list(compress(failed_edges, asked)),
+        failed_nodes=None if failed_nodes is None else list(compress(failed_nodes, asked)),
+    )
+    return distances
 
 
 def _length(route: Route[int] | None) -> float:

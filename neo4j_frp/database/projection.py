@@ -16,12 +16,15 @@ class Projection(Settings):
 
     Attributes:
         label: Take the nodes with this label, or with any of several. By default, all nodes.
-        key: The node property that names a node. It must be a unique integer or text.
+        key: The node property that names a node. It must be a unique integer or text. With `None`, a node's
+            key is its element id.
         type: Take the relationships of this type, or of any of several, between those nodes. By default, all.
-        weight: The relationship property that holds the cost. Without one, each relationship costs 1.
+        weight: The relationship property that holds the cost: a number, a numeral in text, or a duration,
+            which counts in seconds. Without one, each relationship costs 1.
         directed: If false, each relationship can be travelled both ways.
-        default_weight: Stands in for a missing, NaN or non-numeric weight, which is otherwise refused.
-        failed_property: A node or relationship is closed while this property is `true`.
+        default_weight: Stands in for a weight that is missing or none of those, which is otherwise refused.
+        failed_property: A node or relationship is closed while this property is `true` or 1, or text such
+            as `"true"` or `"yes"`.
         relationship_key: The property that tells parallel relationships of one type apart.
         query: In place of `label`, `type` and `weight`: read-only Cypher that returns a `relationship`, its
             end nodes as `source` and `target` in the direction of travel, and optionally a `weight`.
@@ -32,12 +35,13 @@ class Projection(Settings):
 
     Examples:
         >>> roads = Projection(label="Junction", key="id", type=["ROAD", "FERRY"], weight="length")
+        >>> deliveries = Projection(label=["Depot", "Shop"], key=None)
     """
 
     model_config = ConfigDict(ser_json_inf_nan="constants")
 
     label: str | tuple[str, ...] | None = None
-    key: str = "id"
+    key: str | None = "id"
     type: str | tuple[str, ...] | None = None
     weight: str | None = None
     directed: bool = True

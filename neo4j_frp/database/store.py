@@ -1,7 +1,7 @@
 """The oracles of one database, as this process holds them: build, open, list and drop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -13,12 +13,16 @@ from neo4j_frp.database.network import LiveNetwork, check_staleness
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read import diagnosis
 from neo4j_frp.database.read.consistency import export_projection
+from neo4j_frp.database.read.key_choice import export_with_usable_key
+from neo4j_frp.database.read.notices import ValueNotices, tell_at_build
+from neo4j_frp.database.read.outsiders import Outsiders
 from neo4j_frp.database.read.snapshot import take_snapshot
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.write.storing import remove_all, until_unchanged
 from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import check_engine
@@ -55,34 +59,48 @@ class OracleStore:
         projection: Projection,
         engine: str,
         options: OracleOptions,
+        *,
+        sources: Iterable[Any] | None = None,
         key_named: Callable[[Any, Keys], Key] | None = None,
+        key_is_a_guess: bool = False,
     ) -> Built:
-        """`key_named` tells which node the caller means by each of the options' sources, given all keys."""
+        """`sources` become those of the options. `key_named` tells which key each stands for, given all keys.
+
+        With `key_is_a_guess`, nodes go by element id if the projection's key turns out to be unusable.
+        """
         check_name(name)
         if not isinstance(projection, Projection):
             raise InputError(
                 f"Expected a Projection, not {short_repr(projection)}. Use Projection(label=..., ...)."
             )
         check_engine(engine)
+        if sources is not None:
+            sources = as_column(sources, "sources")
 
         diagnosis.check_labels_and_types(self.server, projection)
         began = time.monotonic()
-        export = export_projection(self.server, projection)
+        if key_is_a_guess:
+            projection, export = export_with_usable_key(self.server, projection)
+        else:
+            export = export_projection(self.server, projection)
         diagnosis.check_properties(self.server, projection, export.reading)
         snapshot = take_snapshot(export.reading, projection)
-        if options.sources:
-            keys = snapshot.graph.keys
+        if sources is not None:
             if key_named is not None:
-                sources = tuple(key_named(source, keys) for source in options.sources)
-                options = options.model_copy(update={"sources": sources})
-            keys.nodes(list(options.sources or ()))  # refuses an unknown one
+                sources = [key_named(source, snapshot.graph.keys) for source in sources]
+            source_keys = Outsiders(self.server, projection, snapshot).projected_keys(sources)
+            options = options.model_copy(update={"sources": tuple(source_keys)})
+        tell_at_build(self.server, projection, export.reading, snapshot)
+        notices = ValueNotices(name, projection)
+        notices.tell(snapshot)
 
         overlay = refresh.build(engine, options, snapshot)
         graph = snapshot.open_graph
         handle = Handle(
             name=name,
             engine=overlay.base.engine,
-            format_version=catalog.FORMAT_VERSION,
+            format_version=catalog.format_version(projection.key),
+            key=projection.key,
             fingerprint=graph.fingerprint,
             node_count=graph.node_count,
             relationship_count=graph.edge_count,
@@ -95,6 +113,7 @@ class OracleStore:
             ),
             overlay=overlay,
             digest=export.reading.digest,
+            notices=notices,
             as_of=began,
             position=export.position,
         )

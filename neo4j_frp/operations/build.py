@@ -1,6 +1,6 @@
 """Build an oracle, in place of any of that name. It runs on a database, as there is no network yet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from pydantic.alias_generators import to_camel
@@ -15,7 +15,8 @@ from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.oracles.options import OracleOptions
 
 _FIELD_OF_CONFIG_KEY = {
-    to_camel(name): name for name in (*Projection.model_fields, "engine", *OracleOptions.model_fields)
+    to_camel(name): name
+    for name in (*Projection.model_fields, "element_ids", "engine", *OracleOptions.model_fields)
 }
 
 
@@ -23,7 +24,9 @@ class BuildRequest(NamedTuple):
     name: str
     projection: Projection
     engine: str
-    options: OracleOptions
+    options: OracleOptions  # without the sources
+    sources: Iterable[Any] | None  # keys or nodes, as the caller named them
+    key_is_a_guess: bool  # none was given, so element ids stand in if `id` cannot be used
 
     @classmethod
     def from_config(cls, name: str, config: dict[str, Any]) -> "BuildRequest":
@@ -42,7 +45,22 @@ class BuildRequest(NamedTuple):
             else:
                 options[field] = value
         engine = options.pop("engine", "auto")
-        return cls(name, Projection(**projection_fields), engine, OracleOptions(**options))
+        sources = options.pop("sources", None)
+        element_ids = options.pop("element_ids", False)
+        if not isinstance(element_ids, bool):
+            raise InputError(f"Cannot use elementIds={short_repr(element_ids)}. Give true or false.")
+        if element_ids:
+            if "key" in projection_fields:
+                raise InputError("Choose either key or elementIds.")
+            projection_fields["key"] = None
+        return cls(
+            name,
+            Projection(**projection_fields),
+            engine,
+            OracleOptions(**options),
+            sources=sources,
+            key_is_a_guess="key" not in projection_fields,
+        )
 
 
 def run(
@@ -59,7 +77,9 @@ def run(
             request.projection,
             engine=request.engine,
             options=request.options,
+            sources=request.sources,
             key_named=key_named,
+            key_is_a_guess=request.key_is_a_guess,
         )
     stop_if_abandoned()
     store.install(built, callers_transaction)

@@ -3,17 +3,27 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, StrictStr, field_validator
 from pydantic.alias_generators import to_camel
+from pydantic.json_schema import SkipJsonSchema
 
 from neo4j_frp.errors import InputError
+from neo4j_frp.graph import Key
+from neo4j_frp.graph.whole import as_integer_if_whole
 
 MOST_ROWS = 100_000  # in one answer to a remote caller
 MOST_FAILURES = 100_000
 
-NodeKey = StrictInt | StrictStr
+# How the plugin names a node if no label tells it from another with the same key. The live network reads it.
+_NodeById = Annotated[dict[Literal["$id", "key"], Any], Field(min_length=2)]
+_WholeFloat = Annotated[StrictInt, BeforeValidator(as_integer_if_whole)]
+
+if TYPE_CHECKING:
+    NodeKey = Key  # an operation hands a node's name to the network, and never looks inside
+else:
+    NodeKey = StrictInt | StrictStr | SkipJsonSchema[_WholeFloat] | SkipJsonSchema[_NodeById]
 FailedEdges = Annotated[
     list[StrictStr | tuple[NodeKey, NodeKey]],
     Field(max_length=MOST_FAILURES, description="Element ids, or pairs of a source and a target key."),
@@ -35,6 +45,11 @@ class Request(Body):
     """
 
     is_remote: ClassVar[bool] = False  # the service's subclasses set it
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _whole_floats_are_integers(cls, value: Any) -> Any:
+        return as_integer_if_whole(value)
 
     def check_rows(self, rows: float, fix: str) -> None:
         """Refuse an answer that is too large to send."""

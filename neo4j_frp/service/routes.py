@@ -13,6 +13,7 @@ from neo4j_frp.operations import build as building
 from neo4j_frp.operations.operation import Operation
 from neo4j_frp.operations.served import SERVED
 from neo4j_frp.service import bodies
+from neo4j_frp.service.job_warnings import collected_warnings
 from neo4j_frp.service.jobs import MOST_RUNNING, Jobs, Work
 from neo4j_frp.service.queues import RequestQueues, hides_values, timeout_of
 from neo4j_frp.service.registry import OracleRegistry
@@ -52,8 +53,9 @@ class Routes:
             store = self._registry.store(body.database)
 
             def work(callers_transaction: InTransaction | None) -> dict[str, Any]:
-                handle = building.run(store, build_request, callers_transaction=callers_transaction)
-                return handle.model_dump(mode="json", by_alias=True)
+                with collected_warnings() as warnings:
+                    handle = building.run(store, build_request, callers_transaction=callers_transaction)
+                return handle.model_dump(mode="json", by_alias=True) | {"warnings": warnings}
 
             return work
 

@@ -47,7 +47,7 @@ def test_a_hostile_name_in_every_place(frp_command, connection_variables, cypher
         {"options": '{"memory_limit": "../x"}'},
         {"engine": "../x"},
         {"requestedEngine": ["search"]},
-        {"formatVersion": 2},
+        {"formatVersion": 3},
     ],
     ids=range(9),
 )

@@ -7,12 +7,20 @@ ids are never stored.
 
 from typing import Final
 
-from neo4j_frp.database.bolt.quoting import any_of, quote
+from neo4j_frp.database.bolt.quoting import any_of, key_by_parameter, key_of, quote
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.graph.properties import ZONE
 
 _NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
+# `read/closures.py` decides what a value means. These are only too common to be worth sending.
+_PLAINLY_OPEN: Final = "[false, 0, 'false', 'False', 'FALSE', '0', 'no', '']"
+
+
+def _closures(entity: str, projection: Projection, *, id: str) -> str:
+    """The id and the value of each entity that may be closed."""
+    value = f"{entity}.{quote(projection.failed_property)}"
+    return f"collect(CASE WHEN NOT {value} IN {_PLAINLY_OPEN} THEN [{id}, {value}] END)"
 
 
 # Nodes
@@ -39,7 +47,7 @@ def nodes_by_id(projection: Projection) -> str:
 
 
 def nodes_by_id_or_key(projection: Projection) -> str:
-    return f"""{_match_nodes(projection)} AND (id(n) IN $ids OR n.{quote(projection.key)} IN $keys)
+    return f"""{_match_nodes(projection)} AND (id(n) IN $ids OR {key_of("n", projection.key)} IN $keys)
         {_node_columns(projection)}"""
 
 
@@ -48,8 +56,8 @@ def _match_nodes(projection: Projection) -> str:
 
 
 def _node_columns(projection: Projection) -> str:
-    return f"""RETURN collect(id(n)) AS ids, collect(coalesce(n.{quote(projection.key)}, {{}})) AS keys,
-        collect(CASE WHEN n.{quote(projection.failed_property)} = true THEN id(n) END) AS closed,
+    return f"""RETURN collect(id(n)) AS ids, collect(coalesce({key_of("n", projection.key)}, {{}})) AS keys,
+        {_closures("n", projection, id="id(n)")} AS closures,
         collect(CASE WHEN n.{ZONE} = true THEN id(n) END) AS zones,
         collect(COUNT {{ (n)-[{any_of(projection.types)}]->() }}) AS degrees"""
 
@@ -87,10 +95,10 @@ def _relationship_columns(projection: Projection, *, weight: str) -> str:
     key = "null"
     if projection.relationship_key:
         key = f"[type(relationship), relationship.{quote(projection.relationship_key)}]"
-    closed = f"relationship.{quote(projection.failed_property)} = true"
+    closures = _closures("relationship", projection, id="elementId(relationship)")
     return f"""RETURN collect(id(source)) AS sources, collect(id(target)) AS targets,
         collect(elementId(relationship)) AS ids, collect(coalesce({weight}, {{}})) AS weights,
-        collect(CASE WHEN {closed} THEN elementId(relationship) END) AS closed, collect({key}) AS keys"""
+        {closures} AS closures, collect({key}) AS keys"""
 
 
 # Relationships, chosen by the user's own query. Our parameters begin with frp_, to stay apart from theirs.
@@ -120,10 +128,9 @@ def query_share(projection: Projection, *, weighted: bool) -> str:
 
 def query_rows_at(projection: Projection, *, weighted: bool) -> str:
     """The user's rows with an end that has one of some ids or keys."""
-    key = quote(projection.key)
     return f"""{_users_rows(projection)} WITH *
-        WHERE id(source) IN $frp_ids OR source.{key} IN $frp_keys
-           OR id(target) IN $frp_ids OR target.{key} IN $frp_keys
+        WHERE id(source) IN $frp_ids OR {key_of("source", projection.key)} IN $frp_keys
+           OR id(target) IN $frp_ids OR {key_of("target", projection.key)} IN $frp_keys
         {_relationship_columns(projection, weight=_queried_weight(weighted=weighted))}"""
 
 
@@ -139,14 +146,16 @@ def _queried_weight(*, weighted: bool) -> str:
 
 
 def open_relationships(projection: Projection, *, weighted: bool) -> str:
-    """Of the relationships `$frp_ids`, those that are open and still have the ends that we know.
+    """Of the relationships `$frp_ids`, those that still have the ends that we know, and whether open.
 
-    It returns their positions in that list, their weights, and the positions of those that leave a zone.
+    It returns their positions in that list, their weights, the positions of those that leave a zone, and a
+    position and a value for each relationship or end that may be closed.
     """
-    key = quote(projection.key)
-    filters = [f"source.{key} = $frp_sources[i]", f"target.{key} = $frp_targets[i]"]
-    for entity in ("relationship", "source", "target"):
-        filters.append(f"coalesce({entity}.{quote(projection.failed_property)}, false) <> true")
+    filters = [
+        f"{key_of('source', projection.key)} = $frp_sources[i]",
+        f"{key_of('target', projection.key)} = $frp_targets[i]",
+    ]
+    closures = [_closures(entity, projection, id="i") for entity in ("relationship", "source", "target")]
 
     if projection.query is None:
         weight = _stored_weight(projection)
@@ -167,7 +176,8 @@ def open_relationships(projection: Projection, *, weighted: bool) -> str:
     # SKIP 0 keeps the filters apart from the seek, which the planner might trade for an index on the key.
     return f"""{rows} WITH * SKIP 0 WHERE {" AND ".join(filters)}
         RETURN collect(i) AS positions, collect(coalesce({weight}, {{}})) AS weights,
-               collect(CASE WHEN source.{ZONE} = true THEN i END) AS fromZones"""
+               collect(CASE WHEN source.{ZONE} = true THEN i END) AS fromZones,
+               {" + ".join(closures)} AS closures"""
 
 
 # Finding misspelt names
@@ -193,7 +203,8 @@ def relationship_properties(projection: Projection) -> str:
 NODE_VALUES: Final = """UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]
     WITH i, n WHERE n[$names[0]] IS NOT NULL RETURN collect([i, [name IN $names | n[name]]])"""
 NODE_ELEMENT_IDS: Final = "UNWIND $ids AS id MATCH (n) WHERE id(n) = id RETURN collect(elementId(n))"
-START_KEYS: Final = "UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) = id RETURN id, n[$key] AS key"
+START_KEYS: Final = f"""UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) = id
+    RETURN id, {key_by_parameter("n")} AS key"""
 
 
 def relationship_values(projection: Projection, name: str) -> str:

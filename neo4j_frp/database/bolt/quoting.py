@@ -14,3 +14,15 @@ def any_of(names: Sequence[str]) -> str:
     if not names:
         return ""
     return ":" + "|".join(quote(name) for name in names)
+
+
+def key_of(node: str, key: str | None) -> str:
+    """The expression for the key of the node in that variable. Without a key property, its element id."""
+    if key is None:
+        return f"elementId({node})"
+    return f"{node}.{quote(key)}"
+
+
+def key_by_parameter(node: str) -> str:
+    """As `key_of`, with the key property in the parameter `$key`."""
+    return f"CASE WHEN $key IS NULL THEN elementId({node}) ELSE {node}[$key] END"

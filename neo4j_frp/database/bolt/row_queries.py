@@ -6,10 +6,13 @@
 from collections.abc import Sequence
 from typing import Final
 
-from neo4j_frp.database.bolt.quoting import any_of, quote
+from neo4j_frp.database.bolt.quoting import any_of, key_by_parameter, quote
 
 _PATTERN: Final = {"edges": "()-[x]->()", "nodes": "(x)"}
-_END_KEYS: Final = {"edges": "[startNode(x)[$key], endNode(x)[$key]]", "nodes": "[x[$key]]"}
+_END_KEYS: Final = {
+    "edges": f"[{key_by_parameter('startNode(x)')}, {key_by_parameter('endNode(x)')}]",
+    "nodes": f"[{key_by_parameter('x')}]",
+}
 _TYPE_OR_LABELS: Final = {"edges": "[type(x)]", "nodes": "labels(x)"}
 
 
@@ -24,6 +27,11 @@ def inspect_by_keys(fail: str, labels: Sequence[str], key: str) -> str:
     from_node_to_entity = "MATCH (n)-[x]-()" if fail == "edges" else "WITH n AS x"
     return f"""MATCH (n{any_of(labels)}) WHERE n.{quote(key)} IN $keys {from_node_to_entity}
         WITH DISTINCT x WHERE x[$names[0]] IS NOT NULL {_description(fail)}"""
+
+
+def inspect_by_first_ids(fail: str) -> str:
+    """Describe the rows whose last property of `$names` is among `$ids`. It scans."""
+    return f"MATCH {_PATTERN[fail]} WHERE x[$names[-1]] IN $ids {_description(fail)}"
 
 
 def set_properties(fail: str) -> str:

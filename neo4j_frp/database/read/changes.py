@@ -15,9 +15,11 @@ from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.feed import Change
 from neo4j_frp.database.read.id_index import IdIndex
+from neo4j_frp.database.read.reading import MISSING
 from neo4j_frp.graph.properties import ZONE
+from neo4j_frp.graph.whole import as_integer_if_whole
 
-NODE_CREATED = "+n"
+NODE_CREATED = "+n"  # the name is its element id, unless the plugin is of an earlier release
 NODE_DELETED = "-n"
 LABEL_ADDED = "+label"  # the name is the label
 LABEL_REMOVED = "-label"
@@ -26,7 +28,7 @@ RELATIONSHIP_CREATED = "+r"  # the name is its type, and the value the ids of it
 RELATIONSHIP_DELETED = "-r"
 RELATIONSHIP_PROPERTY_SET = "r="
 
-# The feed sends an empty map in place of long text, a list, a point or a time.
+# The feed sends an empty map in place of long text, a list, a point or a date.
 _VALUE_LEFT_OUT: dict[str, Any] = {}
 _HANDLE_PROPERTIES = {
     "name",
@@ -43,6 +45,7 @@ Properties: TypeAlias = dict[str, Any]
 
 @dataclass(slots=True)
 class NewNode:
+    element_id: str | None
     labels: set[str] = field(default_factory=set)
     properties: Properties = field(default_factory=dict)
 
@@ -93,6 +96,12 @@ class Edits:
     def touch_graph(self) -> bool:
         return self.needs_export or self.add_or_delete or bool(self.changed_nodes or self.changed_rows)
 
+    def key_of(self, node: NewNode) -> Any:
+        """Without one, the empty map that stands for it in a reading."""
+        if self.projection.key is None:
+            return node.element_id
+        return node.properties.get(self.projection.key, MISSING)
+
     def _note(self, kind: str, id: Any, name: str, value: Any) -> None:
         if kind == RELATIONSHIP_PROPERTY_SET:
             self._note_relationship_property(id, name, value)
@@ -111,7 +120,7 @@ class Edits:
             self._note_node_gone(id)
         elif kind == NODE_CREATED:
             self._note_node_gone(id)  # likewise
-            self.new_nodes[id] = NewNode()
+            self.new_nodes[id] = NewNode(element_id=name)
         else:
             self._note_label(id, name, added=kind == LABEL_ADDED)
 
@@ -133,6 +142,8 @@ class Edits:
         node = self._ids.node(id)
         if node is None and name in _HANDLE_PROPERTIES:
             self.may_touch_handle = True
+        if name == self.projection.key:
+            value = as_integer_if_whole(value)
         if name == ZONE:
             self.needs_export = True
         if id in self.new_nodes:
@@ -183,10 +194,14 @@ class Edits:
         return node is not None and node not in self.deleted_nodes
 
     def _values_that_matter(self) -> list[Any]:
-        """The new keys and weights."""
+        """The new keys, weights and closures."""
         nodes = [*self.changed_nodes.values(), *(node.properties for node in self.new_nodes.values())]
         rows = [*self.changed_rows.values(), *(new.properties for new in self.new_relationships.values())]
-        values = [properties.get(self.projection.key) for properties in nodes]
+        values = [properties.get(self.projection.failed_property) for properties in nodes + rows]
+        if self.projection.key is None:
+            values += [node.element_id or _VALUE_LEFT_OUT for node in self.new_nodes.values()]
+        else:
+            values += [properties.get(self.projection.key) for properties in nodes]
         for name in (self.projection.weight, self.projection.relationship_key):
             if name:
                 values += [properties.get(name) for properties in rows]

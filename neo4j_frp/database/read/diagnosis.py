@@ -5,6 +5,7 @@ from neo4j_frp.database.bolt.server import Server, single_value
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.reading import MISSING, Reading
+from neo4j_frp.database.read.snapshot import BY_ELEMENT_ID
 from neo4j_frp.errors import NotFoundError, short_repr, suggest
 
 
@@ -29,14 +30,14 @@ def check_labels_and_types(server: Server, projection: Projection) -> None:
 def check_properties(server: Server, projection: Projection, reading: Reading) -> None:
     if not reading.weights:
         raise NotFoundError("The projection matches no relationship. Check its labels, types or query.")
-    if all(key == MISSING for key in reading.node_keys):
+    if projection.key and all(key == MISSING for key in reading.node_keys):
         known = single_value(server.read(export_queries.node_properties(projection)))
-        raise _no_such_property("node", projection.key, known)
+        raise NotFoundError(f"{_no_such_property('node', projection.key, known)} Or {BY_ELEMENT_ID}.")
     if projection.weight and all(weight == MISSING for weight in reading.weights):
         known = single_value(server.read(export_queries.relationship_properties(projection)))
-        raise _no_such_property("relationship", projection.weight, known)
+        raise NotFoundError(_no_such_property("relationship", projection.weight, known))
 
 
-def _no_such_property(entity: str, name: str, known: list[str]) -> NotFoundError:
+def _no_such_property(entity: str, name: str, known: list[str]) -> str:
     near = suggest(name, known) or " Check its spelling."
-    return NotFoundError(f"No {entity} of the projection has the property {short_repr(name)}.{near}")
+    return f"No {entity} of the projection has the property {short_repr(name)}.{near}"

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neo4j_frp.database.read.changes import Edits, Properties
-from neo4j_frp.database.read.reading import MISSING, Reading
-from neo4j_frp.database.read.snapshot import Snapshot, effective_weight
+from neo4j_frp.database.read.closures import closes, is_unclear
+from neo4j_frp.database.read.reading import Reading
+from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.database.read.weights import effective_weight, read_weight
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.weights import EXACT
 from neo4j_frp.kernels.csr import Flags, Ints
@@ -25,12 +27,15 @@ def patched_snapshot(old: Snapshot, edits: Edits) -> Patch | None:
     if edits.add_or_delete or _changes_a_key(edits):
         return None
     new_weights = {}
+    defaulted = 0
     for row, properties in edits.changed_rows.items():
         if projection.weight in properties:
             weight = effective_weight(properties[projection.weight], projection)
             if _has_parallel_edge(old.graph, row) or not _adds_up_like_the_others(old.graph, weight):
                 return None
             new_weights[row] = weight
+            if read_weight(properties[projection.weight]) is None:
+                defaulted += 1
 
     graph = old.graph
     if new_weights:
@@ -49,7 +54,15 @@ def patched_snapshot(old: Snapshot, edits: Edits) -> Patch | None:
     an_end_closed = node_closed[graph.tail[changed_rows]] | node_closed[graph.head[changed_rows]]
     closed = old.closed.copy()
     closed[changed_rows] = own_closed[changed_rows] | an_end_closed
-    snapshot = replace(old, graph=graph, node_closed=node_closed, own_closed=own_closed, closed=closed)
+    snapshot = replace(
+        old,
+        graph=graph,
+        node_closed=node_closed,
+        own_closed=own_closed,
+        closed=closed,
+        defaulted=defaulted,
+        unclear_closures=list(_unclear_closures(old, edits).values()),
+    )
     return Patch(snapshot, changed_rows)
 
 
@@ -63,6 +76,7 @@ def edited_reading(old: Reading, edits: Edits) -> Reading:
         weights=list(old.weights),
         closed=_with_closures(old.closed, edits.changed_rows, projection.failed_property),
         relationship_keys=list(old.relationship_keys),
+        unclear_closures=old.unclear_closures | _unclear_closures(old, edits),
     )
     for node, properties in edits.changed_nodes.items():
         if projection.key in properties:
@@ -97,14 +111,14 @@ def _reading_of_what_is_new(edits: Edits) -> Reading:
 
     return Reading(
         node_ids=np.array(list(edits.new_nodes), np.int64),
-        node_keys=[node.properties.get(projection.key, MISSING) for node in nodes],
-        node_closed=np.array([node.properties.get(failed) is True for node in nodes], np.bool_),
+        node_keys=[edits.key_of(node) for node in nodes],
+        node_closed=np.array([closes(node.properties.get(failed)) for node in nodes], np.bool_),
         zones=np.empty(0, np.int64),
         sources=np.array([new.source_id for new in relationships], np.int64),
         targets=np.array([new.target_id for new in relationships], np.int64),
         element_ids=np.array(list(edits.new_relationships), np.bytes_),
         weights=weights,
-        closed=np.array([new.properties.get(failed) is True for new in relationships], np.bool_),
+        closed=np.array([closes(new.properties.get(failed)) for new in relationships], np.bool_),
         relationship_keys=relationship_keys,
     )
 
@@ -113,8 +127,19 @@ def _with_closures(before: Flags, changed: dict[int, Properties], failed_propert
     closed = before.copy()
     for position, properties in changed.items():
         if failed_property in properties:
-            closed[position] = properties[failed_property] is True
+            closed[position] = closes(properties[failed_property])
     return closed
+
+
+def _unclear_closures(old: Snapshot | Reading, edits: Edits) -> dict[int | str, Any]:
+    """Those that the edits bring, as `Reading` has them."""
+    by_id: dict[int | str, Properties] = {}
+    by_id.update((int(old.node_ids[node]), each) for node, each in edits.changed_nodes.items())
+    by_id.update((old.element_ids[row].decode(), each) for row, each in edits.changed_rows.items())
+    by_id.update((id, node.properties) for id, node in edits.new_nodes.items())
+    by_id.update((id, new.properties) for id, new in edits.new_relationships.items())
+    failed = edits.projection.failed_property
+    return {id: properties[failed] for id, properties in by_id.items() if is_unclear(properties.get(failed))}
 
 
 def _changes_a_key(edits: Edits) -> bool:

@@ -31,6 +31,12 @@ class IdIndex:
         stop = hashes.searchsorted(hash(wanted), side="right")
         return [row for row in rows[start:stop].tolist() if self._element_ids[row] == wanted]
 
+    def has(self, id: int | str) -> bool:
+        """Whether a node has this id, or a relationship this element id."""
+        if isinstance(id, str):
+            return bool(self.rows(id))
+        return self.node(id) is not None
+
     @cached_property
     def _nodes_by_id(self) -> tuple[Ints, Ints]:
         nodes = np.argsort(self._node_ids)

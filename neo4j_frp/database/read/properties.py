@@ -3,7 +3,6 @@
 from collections import defaultdict
 from typing import Any
 
-from neo4j.graph import Node
 from neo4j.spatial import Point
 
 from neo4j_frp.database.bolt import export_queries
@@ -38,14 +37,10 @@ def read_groups(
 
 def read_demand(server: Server, projection: Projection, query: str) -> list[tuple[Any, ...]]:
     """Run the user's query for trips. An end may be a node or its key."""
-
-    def key_of(value: Any) -> Any:
-        return value.get(projection.key) if isinstance(value, Node) else value
-
     records = server.read(query)
     if records and not set(records[0].keys()).issuperset(_DEMAND_COLUMNS):
         raise InputError("The demand query must return source, target and volume. Name its columns so.")
-    return [tuple(key_of(record[column]) for column in _DEMAND_COLUMNS) for record in records]
+    return [tuple(record[column] for column in _DEMAND_COLUMNS) for record in records]
 
 
 def read_coordinates(

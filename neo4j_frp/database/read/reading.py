@@ -1,7 +1,7 @@
 """A projection's columns as the server sent them, not yet checked."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
+from neo4j_frp.database.read.closures import closes, is_unclear
+from neo4j_frp.graph.whole import as_integer_if_whole
 from neo4j_frp.kernels.csr import Flags, Ints
 
 log = logging.getLogger(__name__)
@@ -31,6 +33,8 @@ class Reading:
     weights: list[Any]
     closed: Flags
     relationship_keys: list[Any]  # [type, key], or empty when the projection names none
+    # The values that say neither closed nor open, by a node's id or a relationship's element id
+    unclear_closures: dict[int | str, Any] = field(default_factory=dict)
     digest: str = ""  # equal for readings with the same content; empty once a reading has been edited
 
     def only(self, *, nodes: Flags, rows: Flags) -> "Reading":
@@ -46,6 +50,7 @@ class Reading:
             weights=list(compress(self.weights, rows.tolist())),
             closed=self.closed[rows],
             relationship_keys=list(compress(self.relationship_keys, rows.tolist())),
+            unclear_closures=self.unclear_closures,
         )
 
     def plus(self, other: "Reading") -> "Reading":
@@ -61,6 +66,7 @@ class Reading:
             weights=self.weights + other.weights,
             closed=np.append(self.closed, other.closed),
             relationship_keys=self.relationship_keys + other.relationship_keys,
+            unclear_closures=self.unclear_closures | other.unclear_closures,
         )
 
 
@@ -80,19 +86,23 @@ class ReadingBuilder:
         self._weights: list[Any] = []
         self._closed = [np.empty(0, np.bool_)]
         self._relationship_keys: list[Any] = []
+        self._unclear_closures: dict[int | str, Any] = {}
         self._digest = xxhash.xxh3_128()
 
     def add_nodes(self, chunk: neo4j.Record) -> None:
         ids = np.array(chunk["ids"], np.int64)
         self._add_array(self._node_ids, ids)
-        self._add_values(self._node_keys, chunk["keys"])
-        self._add_array(self._node_closed, np.isin(ids, chunk["closed"]))
+        keys = chunk["keys"]
+        if float in set(map(type, keys)):
+            keys = list(map(as_integer_if_whole, keys))
+        self._add_values(self._node_keys, keys)
+        self._add_array(self._node_closed, np.isin(ids, self._closed_among(chunk["closures"])))
         self._add_array(self._zones, np.array(chunk["zones"], np.int64))
         self._degrees.append(np.array(chunk["degrees"], np.int64))  # not part of the reading or its digest
 
     def add_relationships(self, chunk: neo4j.Record) -> None:
         ids = chunk["ids"]
-        closed_ids = set(chunk["closed"])
+        closed_ids = set(self._closed_among(chunk["closures"]))
         self._add_array(self._sources, np.array(chunk["sources"], np.int64))
         self._add_array(self._targets, np.array(chunk["targets"], np.int64))
         self._add_array(self._element_ids, np.array(ids, np.bytes_))
@@ -124,8 +134,20 @@ class ReadingBuilder:
             weights=self._weights,
             closed=np.concatenate(self._closed),
             relationship_keys=self._relationship_keys,
+            unclear_closures=self._unclear_closures,
             digest=self._digest.hexdigest(),
         )
+
+    def _closed_among(self, closures: list[list[Any]]) -> list[Any]:
+        """The ids of those that are closed. Unclear values are noted."""
+        closed = []
+        for id, value in closures:
+            if closes(value):
+                closed.append(id)
+            elif is_unclear(value):
+                self._unclear_closures[id] = value
+                self._digest.update(repr((id, value)).encode())
+        return closed
 
     def _add_array(self, column: list[NDArray[Any]], array: NDArray[Any]) -> None:
         column.append(array)

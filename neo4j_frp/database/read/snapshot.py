@@ -1,6 +1,5 @@
 """Check a reading, and put it in an order that depends on its content alone."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -14,11 +13,15 @@ from numpy.typing import NDArray
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.id_index import IdIndex
 from neo4j_frp.database.read.reading import MISSING, Reading
+from neo4j_frp.database.read.weights import effective_weight, has_months, read_weight
 from neo4j_frp.errors import InputError, short_repr, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys, is_key
 from neo4j_frp.graph.weights import check_sums, read_weights
+from neo4j_frp.graph.whole import as_integer_if_whole
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Ints
+
+BY_ELEMENT_ID = "go by element id: key=None in Python, elementIds: true in Cypher, or --element-ids"
 
 
 @dataclass
@@ -36,6 +39,9 @@ class Snapshot:
     closed: Flags  # row -> whether it or one of its ends is closed
     relationship_keys: list[Any]  # row -> [type, key]; empty when the projection names none
     ids: IdIndex
+    # For `ValueNotices`. After changes from the feed, they cover only what those brought.
+    defaulted: int  # how many rows have the projection's default weight
+    unclear_closures: list[Any]  # the values that say neither closed nor open
 
     @cached_property
     def open_graph(self) -> Graph:
@@ -87,7 +93,7 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
     stored_weights = reading.weights if inside.all() else list(compress(reading.weights, inside))
     relationship_keys = list(compress(reading.relationship_keys, inside))
 
-    weights, integral = _checked_weights(rows, stored_weights, projection)
+    weights, integral, defaulted = _checked_weights(rows, stored_weights, projection)
     if projection.query is not None:
         rows.refuse_repeats(
             zip(rows.element_ids.tolist(), rows.tails.tolist(), strict=True),
@@ -110,6 +116,7 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
     own_closed = reading.closed[inside][order]
     if relationship_keys:
         relationship_keys = [relationship_keys[row] for row in order]
+    ids = IdIndex(node_ids, element_ids)
     return Snapshot(
         graph=graph,
         node_ids=node_ids,
@@ -118,7 +125,9 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
         own_closed=own_closed,
         closed=own_closed | node_closed[graph.tail] | node_closed[graph.head],
         relationship_keys=relationship_keys,
-        ids=IdIndex(node_ids, element_ids),
+        ids=ids,
+        defaulted=defaulted,
+        unclear_closures=[value for id, value in reading.unclear_closures.items() if ids.has(id)],
     )
 
 
@@ -144,21 +153,28 @@ class _Rows:
             seen.add(identity)
 
 
-def _checked_weights(rows: _Rows, values: list[Any], projection: Projection) -> tuple[Floats, bool]:
-    """The weights as an array, and whether all are integers."""
+def _checked_weights(rows: _Rows, values: list[Any], projection: Projection) -> tuple[Floats, bool, int]:
+    """The weights as an array, whether all are integers, and for how many the default stands in."""
+    unreadable = []
     if not set(map(type, values)) <= {int}:
-        values = [effective_weight(value, projection) for value in values]
+        stored = values
+        values = list(map(read_weight, stored))
+        unreadable = [row for row, weight in enumerate(values) if weight is None]
+        for row in unreadable:
+            values[row] = effective_weight(stored[row], projection)
     weight_name = f"its {short_repr(projection.weight)}" if projection.weight else "the query's weight"
     fix = f"Make {weight_name} a number, or give the projection a default_weight."
+    if unreadable and has_months(values[unreadable[0]]):
+        fix = "A month has no fixed length, so give the duration in days or less."
     weights, integral = read_weights(values, rows.describe, fix)
     check_sums(weights, len(rows.keys), integral=integral)
-    return weights, integral
+    return weights, integral, len(unreadable)
 
 
 def _check_relationship_keys(rows: _Rows, types_and_keys: list[Any], property_name: str) -> None:
     name = short_repr(property_name)
     for row, (_, key) in enumerate(types_and_keys):
-        if not is_key(key):
+        if not is_key(as_integer_if_whole(key)):
             raise InputError(f"{rows.describe(row)} has no integer or text key {name}. Give it one.")
     rows.refuse_repeats(
         zip(rows.tails.tolist(), rows.heads.tolist(), map(tuple, types_and_keys), strict=True),
@@ -177,7 +193,7 @@ def _number_nodes(reading: Reading, projection: Projection) -> tuple[Keys, Ids]:
         example_id = reading.node_ids[reading.node_keys.index(key)]
         raise InputError(
             f"The key {short_repr(projection.key)} = {stored_repr(key)} repeats on {count} nodes, "
-            f"one of them with id {example_id}. Make it unique, or use another key."
+            f"one of them with id {example_id}. Make it unique, use another key, or {BY_ELEMENT_ID}."
         )
     return keys, numbers
 
@@ -194,7 +210,7 @@ def _unusable_key(reading: Reading, projection: Projection) -> InputError:
         problem += f" ({len(others)} more have no usable key)"
     return InputError(
         f"The node with id {reading.node_ids[first]} has {problem}. Give every node a unique integer "
-        "or text there, or choose another key or label."
+        f"or text there, choose another key or label, or {BY_ELEMENT_ID}."
     )
 
 
@@ -205,12 +221,3 @@ def _nodes_with_ids(node_ids: Ints, wanted: Ints) -> Ints:
     by_id = np.argsort(node_ids)
     found = by_id.take(np.searchsorted(node_ids[by_id], wanted), mode="clip")
     return np.where(node_ids[found] == wanted, found, -1)
-
-
-def effective_weight(value: Any, projection: Projection) -> Any:
-    """A stored weight after the projection's default; `None` if there is neither."""
-    if type(value) in (int, float) and not math.isnan(value):
-        return value
-    if projection.default_weight is not None:
-        return projection.default_weight
-    return None if value == MISSING else value

@@ -17,6 +17,7 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.catalog import BuildSpec, Handle
 from neo4j_frp.database.read.consistency import export_projection
 from neo4j_frp.database.read.feed import Position, read_feed
+from neo4j_frp.database.read.notices import ValueNotices
 from neo4j_frp.database.read.snapshot import take_snapshot
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.database.sync.background import Background
@@ -182,6 +183,8 @@ class OracleSync:
         assert is_allowed(event, before=before, after=after), (event, before, after)
         self._replica = replica
         log.debug("%r: %s, from %s to %s", self.name, event.name, before.name, after.name)
+        if replica is not None:
+            replica.notices.tell(replica.overlay.snapshot)
 
     def _is_current(self, replica: Replica, seen: Position | None) -> bool:
         if seen is not None:
@@ -219,7 +222,12 @@ class OracleSync:
             return None
 
         new = Replica(
-            spec=old.spec, overlay=old.overlay, digest=old.digest, as_of=began, position=page.position
+            spec=old.spec,
+            overlay=old.overlay,
+            digest=old.digest,
+            notices=old.notices,
+            as_of=began,
+            position=page.position,
         )
         if edits.touch_graph:
             try:
@@ -262,6 +270,7 @@ class OracleSync:
             spec=spec,
             overlay=overlay,
             digest=export.reading.digest,
+            notices=old.notices if old else ValueNotices(self.name, spec.projection),
             as_of=began,
             bookmark=export.bookmark,
             position=export.position,

@@ -12,7 +12,8 @@ import numpy as np
 from neo4j_frp.database.bolt import export_queries
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.read import chunks, export
-from neo4j_frp.database.read.snapshot import effective_weight
+from neo4j_frp.database.read.closures import closes
+from neo4j_frp.database.read.weights import effective_weight
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.kernels.csr import Floats, Ints
@@ -144,4 +145,5 @@ def _read_weights(server: Server, replica: Replica, edges: Ints) -> Floats:
             raise TooStale  # a full reading will name the bad weight
     weights = np.full(len(edges), np.inf)
     weights[record["positions"]] = open_weights
+    weights[[position for position, value in record["closures"] if closes(value)]] = np.inf
     return weights

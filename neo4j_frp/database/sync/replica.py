@@ -7,6 +7,7 @@ from neo4j_frp.database.bolt.server import Bookmark, Server
 from neo4j_frp.database.catalog import BuildSpec
 from neo4j_frp.database.read.changes import Edits
 from neo4j_frp.database.read.feed import Change, Position, read_feed
+from neo4j_frp.database.read.notices import ValueNotices
 from neo4j_frp.database.sync.overlay import Overlay
 from neo4j_frp.database.sync.states import State
 
@@ -22,6 +23,7 @@ class Replica:
     spec: BuildSpec
     overlay: Overlay
     digest: str  # of the reading behind the overlay; empty once that has been edited
+    notices: ValueNotices  # shared by the replicas of one build, so that none repeats a warning
 
     # How up to date it is
     as_of: float  # it holds every commit before this `time.monotonic()`

@@ -15,7 +15,7 @@ from pydantic.alias_generators import to_camel
 
 from neo4j_frp.database.bolt import catalog_queries, row_queries
 from neo4j_frp.database.bolt.server import Run
-from neo4j_frp.database.catalog import FORMAT_VERSION, Timestamp, check_format
+from neo4j_frp.database.catalog import Timestamp, check_format, format_version
 from neo4j_frp.database.names import DRAFT_LABEL
 from neo4j_frp.errors import StorageError, short_repr
 from neo4j_frp.graph import Key
@@ -26,14 +26,18 @@ SECOND_FAILURE_SUFFIXES = {
     "edges": ("SecondDistances", "SecondIds", "SecondWeights", "SecondSources", "SecondTargets"),
     "nodes": ("SecondDistances", "SecondKeys"),
 }
+# Where nodes go by element id, no key finds a row in a copy of the database. So it says where it was written.
+FIRST_ID_SUFFIX = "WrittenOn"
 CRITICALITY_SUFFIXES = ("LostDemand", "ExtraCost")
 _IDS_A_QUERY = 10_000
 
 
-def table_property_names(prefix: str, faults: int, fail: str) -> list[str]:
+def table_property_names(prefix: str, faults: int, fail: str, *, key: str | None) -> list[str]:
     suffixes = list(TABLE_SUFFIXES)
     if faults == 2:
         suffixes += SECOND_FAILURE_SUFFIXES.get(fail, ())
+    if key is None:
+        suffixes.append(FIRST_ID_SUFFIX)
     return [prefix + suffix for suffix in suffixes]
 
 
@@ -55,7 +59,7 @@ class Record(BaseModel):
     oracle: str
     prefix: str
     row_prefix: str | None = None  # while the rows lie under another
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     fail: Literal["edges", "nodes"]
     fingerprint: str
     heap_bytes: int = 0  # about what one transaction needs to write or erase the rows
@@ -105,11 +109,11 @@ class TableRecord(Record):
     route: list[Key]
     element_ids: list[str]  # one a row; only hints, as a copy of the database has others
     labels: list[str]
-    key: str
+    key: str | None  # `None`, and so absent from the node, if nodes go by element id
 
     @property
     def property_names(self) -> list[str]:
-        return table_property_names(self.row_prefix or self.prefix, self.faults, self.fail)
+        return table_property_names(self.row_prefix or self.prefix, self.faults, self.fail, key=self.key)
 
     @property
     def indexes(self) -> range:
@@ -124,7 +128,7 @@ class TableRecord(Record):
         return self.route[index : index + 1]
 
     def find_rows(self, run: Run) -> list[str]:
-        """By the hint where that entity still carries the row, and otherwise by keys."""
+        """By the hint where that entity still carries the row, and otherwise by keys or by a scan."""
         hints_left = dict(zip(self.indexes, self.element_ids, strict=False))  # of the rows not found yet
         found = []
         # Our hint for a deleted row may now name a row that a later table wrote.
@@ -132,10 +136,13 @@ class TableRecord(Record):
         for other in self.tables_of_other_oracles(run):
             if other.written_at > self.written_at:
                 taken.update(other.element_ids)
-        parameters = {"key": self.key, "names": self.property_names[:2], "others": []}
+        names = self.property_names[:2]
+        if self.key is None:
+            names.append(self.property_names[-1])
+        parameters = {"key": self.key, "names": names, "others": []}
 
         def missing_index_on(entity: neo4j.Record) -> int | None:
-            index, reachable = entity["values"]
+            index, reachable = entity["values"][:2]
             looks_like_a_row = type(index) is int and type(reachable) is bool
             if looks_like_a_row and index in hints_left and entity["id"] not in taken:
                 return int(index)
@@ -147,6 +154,15 @@ class TableRecord(Record):
                 if index is not None and entity["id"] == hints_left[index]:
                     found.append(entity["id"])
                     del hints_left[index]
+
+        if self.key is None:
+            for ids in in_chunks(list(hints_left.values())):
+                for entity in run(row_queries.inspect_by_first_ids(self.fail), ids=ids, **parameters):
+                    index = missing_index_on(entity)
+                    if index is not None and entity["values"][-1] == hints_left[index]:
+                        found.append(entity["id"])
+                        del hints_left[index]
+            return found
 
         for keys in in_chunks([self.route[index] for index in hints_left]):
             query = row_queries.inspect_by_keys(self.fail, self.labels, self.key)
@@ -208,6 +224,8 @@ def _parse(kind: type[AnyRecord], properties: dict[str, Any]) -> AnyRecord:
     prefix = short_repr(properties.get("prefix"))
     what = f"The {label} node of {short_repr(properties['oracle'])} with prefix {prefix}"
     check_format(properties, what)
+    if properties.get("formatVersion") == format_version(key=None):
+        properties = {"key": None} | properties
     try:
         return kind.model_validate(properties)
     except ValidationError as error:

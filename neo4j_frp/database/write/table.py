@@ -13,9 +13,10 @@ import numpy as np
 
 from neo4j_frp.database.bolt import export_queries, row_queries
 from neo4j_frp.database.bolt.server import Run, Server
+from neo4j_frp.database.catalog import format_version
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.database.read.snapshot import effective_weight
+from neo4j_frp.database.read.weights import effective_weight
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.write.records import (
     SECOND_FAILURE_SUFFIXES,
@@ -57,7 +58,7 @@ def check_table_request(prefix: str, faults: int, fail: str, projection: Project
             f"Cannot store faults={faults}: stored rows hold up to two failures. Use faults=2, or keep the "
             "table out of the database."
         )
-    names = table_property_names(check_name(prefix, "prefix"), faults, str(fail))
+    names = table_property_names(check_name(prefix, "prefix"), faults, str(fail), key=projection.key)
     refuse_projected_names(prefix, names, projection)
 
 
@@ -83,6 +84,7 @@ class TableRows(RowsToStore):
         self.record = TableRecord(
             oracle=oracle,
             prefix=prefix,
+            format_version=format_version(self._projection.key),
             engine=table.engine,
             faults=table.faults,
             fail=table.fail,
@@ -130,7 +132,10 @@ class TableRows(RowsToStore):
                 raise GraphChanged
             self._refuse_if_taken(run, entities[element_id], our_names=set())
             # A row that cuts the target off has only the first two values.
-            updates.append({"id": element_id, "values": dict(zip(names, row.values, strict=False))})
+            values = dict(zip(names, row.values, strict=False))
+            if self.record.key is None:
+                values[names[-1]] = element_id  # see `FIRST_ID_SUFFIX`
+            updates.append({"id": element_id, "values": values})
         run(row_queries.set_properties(record.fail), rows=updates)
 
     def _element_ids_on_route(self, server: Server) -> list[str]:

@@ -15,14 +15,17 @@ import org.neo4j.graphdb.Transaction;
 
 /**
  * An oracle's handle, as the caller's transaction sees it. It turns entities into the service's names for them, and
- * back: a node goes by its key, and a relationship by its element id.
+ * back: a node goes by its key, and a relationship by its element id. Without a key property, a node's key is its
+ * element id.
  */
 final class Handle {
   static final Label LABEL = Label.label("FrpOracle");
 
+  private static final long FIRST_FORMAT_WITHOUT_KEY = 2;
+
   private final Transaction transaction;
   private final String name;
-  private final String keyProperty;
+  private final String keyProperty; // null if nodes go by element id
   private final String[] labels;
 
   Handle(Transaction transaction, String name) {
@@ -30,12 +33,15 @@ final class Handle {
     if (node == null) {
       throw unknownOracle(transaction, name);
     }
-    if (!(node.getProperty("key", null) instanceof String key)) {
+    Object key = node.getProperty("key", null);
+    boolean mayLackKey =
+        node.getProperty("formatVersion", null) instanceof Long version && version >= FIRST_FORMAT_WITHOUT_KEY;
+    if (!(key instanceof String || (key == null && mayLackKey))) {
       throw new FrpException("The handle of '" + name + "' names no key property. Build it again.");
     }
     this.transaction = transaction;
     this.name = name;
-    this.keyProperty = key;
+    this.keyProperty = (String) key;
     this.labels = node.getProperty("labels", null) instanceof String[] names ? names : new String[0];
   }
 
@@ -74,22 +80,40 @@ final class Handle {
     return body;
   }
 
+  /** As it comes back from the service; null if the node has none. */
+  Object keyOf(Node node) {
+    if (keyProperty == null) {
+      return node.getElementId();
+    }
+    Object key = node.getProperty(keyProperty, null);
+    if (key instanceof Number number && number.doubleValue() == number.longValue()) {
+      return number.longValue();
+    }
+    return key;
+  }
+
+  /** The service's name for a node whose key does not identify it, or is not known yet. */
+  static Map<String, Object> byId(Node node, Object key) {
+    Map<String, Object> name = new HashMap<>();
+    name.put("$id", Recorder.id(node));
+    name.put("key", key);
+    return name;
+  }
+
   /** The role says in an error what the node was given as. */
-  Object keyOf(Object value, String role) {
+  private Object nameOf(Object value, String role) {
     if (!(value instanceof Node node)) {
       throw new FrpException(role + " must be a node, not " + value + ". Find it with MATCH first.");
     }
     if (!hasProjectedLabel(node)) {
       throw notInProjection(node, role, "a label of " + Arrays.toString(labels));
     }
-    Object key = node.getProperty(keyProperty, null);
+    Object key = keyOf(node);
     if (key == null) {
       throw notInProjection(node, role, "the key '" + keyProperty + "'");
     }
-    if (key instanceof Integer || key instanceof Short || key instanceof Byte) {
-      return ((Number) key).longValue(); // as it comes back from the service
-    }
-    return key;
+    // A query names no labels, and a node that it leaves out may have the key of one that it returns.
+    return labels.length == 0 && keyProperty != null ? byId(node, key) : key;
   }
 
   private Map<String, Object> withNames(Map<String, Object> config) {
@@ -103,13 +127,13 @@ final class Handle {
       return null;
     }
     return switch (configKey) {
-      case "sourceNode", "targetNode" -> keyOf(value, configKey);
+      case "sourceNode", "targetNode" -> nameOf(value, configKey);
       case "failed" -> failures(value);
       default -> withKeysInLists(value, configKey);
     };
   }
 
-  /** One entity stands for a list of one. */
+  /** One entity stands for a list of one. A node that cannot be in the projection changes nothing. */
   private Map<String, Object> failures(Object failed) {
     List<?> entities = failed instanceof List<?> list ? list : List.of(failed);
     List<Object> relationships = new ArrayList<>();
@@ -117,8 +141,10 @@ final class Handle {
     for (Object entity : entities) {
       if (entity instanceof Relationship relationship) {
         relationships.add(relationship.getElementId());
-      } else if (entity instanceof Node) {
-        nodes.add(keyOf(entity, "failed"));
+      } else if (entity instanceof Node node) {
+        if (hasProjectedLabel(node) && keyOf(node) != null) {
+          nodes.add(nameOf(node, "failed"));
+        }
       } else {
         throw new FrpException("failed holds " + entity + ". Give only relationships and nodes.");
       }
@@ -133,7 +159,7 @@ final class Handle {
     }
     List<Object> named = new ArrayList<>(items.size());
     for (Object item : items) {
-      named.add(item instanceof Node ? keyOf(item, role) : withKeysInLists(item, role));
+      named.add(item instanceof Node ? nameOf(item, role) : withKeysInLists(item, role));
     }
     return named;
   }

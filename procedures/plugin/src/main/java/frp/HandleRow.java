@@ -11,7 +11,8 @@ public record HandleRow(
     Long relationshipCount,
     ZonedDateTime builtAt,
     String fingerprint,
-    String reason) {
+    String reason,
+    String key) {
   static HandleRow of(Node handle) {
     return new HandleRow(
         get(handle, "name", String.class),
@@ -20,7 +21,8 @@ public record HandleRow(
         get(handle, "relationshipCount", Long.class),
         get(handle, "builtAt", ZonedDateTime.class),
         get(handle, "fingerprint", String.class),
-        get(handle, "reason", String.class));
+        get(handle, "reason", String.class),
+        get(handle, "key", String.class));
   }
 
   private static <T> T get(Node handle, String name, Class<T> type) {

@@ -1,5 +1,6 @@
 package frp;
 
+import java.time.temporal.TemporalAmount;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -103,7 +104,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
         add(NODE_DELETED, id(node), null, null);
       }
       for (Node node : data.createdNodes()) {
-        add(NODE_CREATED, id(node), null, null);
+        add(NODE_CREATED, id(node), node.getElementId(), null);
       }
       for (LabelEntry entry : data.removedLabels()) {
         addForNode(LABEL_REMOVED, entry.node(), entry.label().name(), null);
@@ -154,7 +155,8 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
     /** Only a short value can be a key, a weight or a flag. An empty map stands for any other. */
     private static Object shortOrLeftOut(Object value) {
       boolean isShortText = value instanceof String text && text.length() <= LONGEST_TEXT;
-      if (value == null || value instanceof Number || value instanceof Boolean || isShortText) {
+      boolean isAmount = value instanceof Number || value instanceof TemporalAmount;
+      if (value == null || isAmount || value instanceof Boolean || isShortText) {
         return value;
       }
       return Map.of();

@@ -55,7 +55,7 @@ final class TableReader {
 
   private void rememberNodes(Walk walk) {
     for (Node node : walk.nodes()) {
-      nodesByKey.put(handle.keyOf(node, "a stop"), node);
+      nodesByKey.put(handle.keyOf(node), node);
     }
   }
 }

@@ -1,6 +1,7 @@
 package frp;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,6 +24,31 @@ import org.neo4j.procedure.TerminationGuard;
 public class Writes {
   public record WrittenRow(String prefix, boolean reachable, Double totalCost, long rowsWritten, String engine) {}
 
+  /** A HandleRow, and what the build has assumed or doubts. */
+  public record BuiltRow(
+      String name,
+      String engine,
+      Long nodeCount,
+      Long relationshipCount,
+      ZonedDateTime builtAt,
+      String fingerprint,
+      String reason,
+      String key,
+      List<String> warnings) {
+    static BuiltRow of(HandleRow handle, List<String> warnings) {
+      return new BuiltRow(
+          handle.name(),
+          handle.engine(),
+          handle.nodeCount(),
+          handle.relationshipCount(),
+          handle.builtAt(),
+          handle.fingerprint(),
+          handle.reason(),
+          handle.key(),
+          warnings);
+    }
+  }
+
   public record DroppedRow(String name) {}
 
   @Context public GraphDatabaseService database;
@@ -31,10 +57,11 @@ public class Writes {
 
   @Procedure(name = "frp.build", mode = Mode.WRITE, eager = true)
   @Description("Build an oracle from what is committed, replacing any of that name.")
-  public Stream<HandleRow> build(
+  public Stream<BuiltRow> build(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    write("/build", Map.of("oracle", notNull(name), "config", withSourceKeys(config)));
-    return Stream.of(HandleRow.of(Handle.find(transaction, name)));
+    JsonNode built = write("/build", Map.of("oracle", notNull(name), "config", withSourceIds(config)));
+    List<String> warnings = Json.items(built.path("warnings")).map(JsonNode::asText).toList();
+    return Stream.of(BuiltRow.of(HandleRow.of(Handle.find(transaction, name)), warnings));
   }
 
   @Procedure(name = "frp.replacementPaths.write", mode = Mode.WRITE, eager = true)
@@ -61,19 +88,18 @@ public class Writes {
     return FeedExtension.of(database).service().write(path, request, transaction, guard);
   }
 
-  /** There is no handle yet to name the key property, so the config itself must. */
-  private static Map<String, Object> withSourceKeys(Map<String, Object> config) {
+  /** There is no handle yet to name the key property, so nodes go by their ids. */
+  private static Map<String, Object> withSourceIds(Map<String, Object> config) {
     Map<String, Object> named = new HashMap<>();
     if (config != null) {
       named.putAll(config);
     }
     if (named.get("sources") instanceof List<?> sources) {
-      String keyProperty = String.valueOf(named.getOrDefault("key", "id"));
-      List<Object> keys = new ArrayList<>();
+      List<Object> names = new ArrayList<>();
       for (Object source : sources) {
-        keys.add(source instanceof Node node ? node.getProperty(keyProperty, null) : source);
+        names.add(source instanceof Node node ? Handle.byId(node, null) : source);
       }
-      named.put("sources", keys);
+      named.put("sources", names);
     }
     return named;
   }
