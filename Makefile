@@ -49,4 +49,5 @@ bench: install
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
 	$(BIN)/python -m benchmarks.busy
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.growth

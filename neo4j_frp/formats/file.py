@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -22,7 +23,8 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 _BLOCK_SIZE = 2**20  # characters
 _TOP_SIZE = 2**16  # characters
 _LONGEST_REASON = 200  # characters of a library's error message
-_DOS_END_OF_FILE = "\x1a"
+_DOS_END_OF_FILE = b"\x1a"
+_LINE_END = re.compile(rb"\r\n?|\n")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -76,35 +78,36 @@ class File:
         self.is_workbook = unpacked.is_workbook
 
     @cached_property
+    def utf8(self) -> bytes:
+        """The content in UTF-8, with its line ends as they were. Mostly that is `data` itself."""
+        encoding = self._stated_encoding()
+        data = self._recode(encoding) if encoding else self._recode_or_guess()
+        return data.removesuffix(_DOS_END_OF_FILE)
+
+    @cached_property
     def text(self) -> str:
         """The decoded content, in which every line end is a single line feed."""
-        encoding = self._stated_encoding()
-        text = self._decode(encoding) if encoding else self._decode_or_guess()
-        text = text.removesuffix(_DOS_END_OF_FILE)
-        if "\r" in text:  # looking is far quicker than replacing
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        return text
+        return self._as_stream().read()
 
     @property
     def top(self) -> str:
         """The start of the text: enough of it to hold a format's marks and headers."""
-        return self.text[:_TOP_SIZE]
+        return self._as_stream().read(_TOP_SIZE)
 
     def blocks(self) -> Iterator[str]:
         """The text in blocks of whole lines, for readers that parse many at once."""
-        return _split_into_blocks(self.text, start=0, size=_BLOCK_SIZE)
+        stream = self._as_stream()
+        while block := stream.read(_BLOCK_SIZE):
+            yield block + stream.readline()
 
     def lines(self, first_line: int = 1) -> Iterator[str]:
         """The lines from that one on, each with its line end."""
-        for block in _split_into_blocks(self.text, start=self._start_of(first_line), size=_TOP_SIZE):
-            yield from io.StringIO(block)
+        return islice(self._as_stream(), first_line - 1, None)
 
     def utf8_from(self, first_line: int) -> memoryview:
-        """The text from that line on, in UTF-8."""
-        skipped = self.text[: self._start_of(first_line)].encode()
-        is_unchanged = self.text.isascii() and len(self.text) == len(self.data)
-        data = self.data if is_unchanged and b"\r" not in self.data else self.text.encode(errors="replace")
-        return memoryview(data)[len(skipped) :]
+        """The part of `utf8` from that line on."""
+        starts = chain([0], (line_end.end() for line_end in _LINE_END.finditer(self.utf8)))
+        return memoryview(self.utf8)[next(islice(starts, first_line - 1, None), len(self.utf8)) :]
 
     def error(self, line: int, problem: str) -> InputError:
         """An error about one line. `problem` completes a sentence that begins "NAME, line 7"."""
@@ -124,13 +127,8 @@ class File:
             reason = str(error)[:_LONGEST_REASON].rstrip(".")
             raise InputError(f"{failure} {self.name}: {reason}. {fix}") from error
 
-    def _start_of(self, line: int) -> int:
-        """Where in the text a line starts."""
-        start = 0
-        for _ in range(line - 1):
-            line_end = self.text.find("\n", start)
-            start = len(self.text) if line_end == -1 else line_end + 1
-        return start
+    def _as_stream(self) -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(self.utf8), encoding="utf-8")
 
     def _stated_encoding(self) -> str | None:
         """Go by a byte-order mark, else by the user's word, else by an XML declaration."""
@@ -144,45 +142,37 @@ class File:
             return declaration["encoding"].decode()
         return None
 
-    def _decode_or_guess(self) -> str:
+    def _recode_or_guess(self) -> bytes:
         try:
-            return self._decode("utf-8")
+            return self._recode("utf-8")
         except InputError as not_utf8:
             encoding = guess_encoding(self.data)
             if encoding is None:
                 raise
             try:
-                text = self._decode(encoding)
+                data = self._recode(encoding)
             except InputError:
                 raise not_utf8 from None
-        unusual_line = next((line for line in text.splitlines() if not line.isascii()), "")
-        word = _UNUSUAL_WORD.search(unusual_line)
+        unusual_line = next((line for line in data.splitlines() if not line.isascii()), b"")
+        word = _UNUSUAL_WORD.search(unusual_line.decode())
         log.warning(
             "%s is not UTF-8. It is read as %s%s. If that is wrong, use the encoding option.",
             self.name,
             encoding,
             f", which gives {short_repr(word.group())}" if word else "",
         )
-        return text
+        return data
 
-    def _decode(self, encoding: str) -> str:
+    def _recode(self, encoding: str) -> bytes:
         fix = "Save it as UTF-8, or name its encoding, such as cp1252 or utf-16-le, with the encoding option."
         try:
-            text = self.data.decode(encoding)
+            is_sound = encoding == "utf-8" and self.data.isascii()
+            data = self.data if is_sound else self.data.decode(encoding).encode()
         except UnicodeError as error:
-            sound_part = self.data[: getattr(error, "start", 0)]
-            line = 1 + len(re.findall(rb"\r\n?|\n", sound_part))
+            line = 1 + len(_LINE_END.findall(self.data[: getattr(error, "start", 0)]))
             raise self.error(line, f"is not {encoding} text. {fix}") from None
         except (LookupError, TypeError, ValueError):
             raise InputError(f"There is no encoding {short_repr(encoding)}. Try utf-8 or cp1252.") from None
-        if "\0" in text:  # binary data, or UTF-16 without its mark
+        if b"\0" in data:  # binary data, or UTF-16 without its mark
             raise InputError(f"{self.name} is not {encoding} text. {fix}")
-        return text
-
-
-def _split_into_blocks(text: str, *, start: int, size: int) -> Iterator[str]:
-    while start < len(text):
-        line_end = text.find("\n", start + size)
-        stop = len(text) if line_end == -1 else line_end + 1
-        yield text[start:stop]
-        start = stop
+        return data

@@ -3,17 +3,18 @@
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain, filterfalse
 
 import numpy as np
 
 from neo4j_frp.errors import choices, short_repr
 from neo4j_frp.graph.columns import Coded, KeyColumn
 from neo4j_frp.graph.key_text import (
-    MISSING_VALUE_MARKS,
     PLAIN_INTEGER,
     SURELY_MISSING,
     are_surely_plain,
     has_lost_digits,
+    is_missing_value_mark,
     plain_spelling,
 )
 from neo4j_frp.graph.spellings import showing_every_character
@@ -39,14 +40,10 @@ def keys_in(sheet: Sheet, *columns: int) -> list[KeyColumn]:
     texts = {column: each for column, each in zip(columns, keys, strict=True) if isinstance(each, Coded)}
     are_numbers = all(_is_number_or_mark(cell) for coded in texts.values() for cell in coded.distinct)
     for column, coded in texts.items():
-        for code, cell in enumerate(coded.distinct):
-            problem = (
-                None
-                if cell.isalnum() and not are_numbers
-                else _problem_with(cell.strip(), among_numbers=are_numbers)
-            )
+        for cell in coded.distinct if are_numbers else filterfalse(str.isalnum, coded.distinct):
+            problem = _problem_with(cell.strip(), among_numbers=are_numbers)
             if problem:
-                raise sheet.error(int(np.argmax(coded.codes == code)), column, problem)
+                raise sheet.error(sheet.cells(column).index(cell), column, problem)
     return keys
 
 
@@ -58,15 +55,15 @@ def keys_of_one_kind(columns: Sequence[KeyColumn], *, node_lists: Sequence[KeyCo
     if not any(isinstance(column, Coded) for column in columns):
         return list(columns)
     coded = list(map(_as_coded, columns))
-    written = list(dict.fromkeys(cell for column in coded for cell in column.distinct))
+    written = list(dict.fromkeys(chain.from_iterable(column.distinct for column in coded)))
     spelling_of = {}
     if not are_surely_plain(written):
         spelling_of = _common_spellings(written, [_as_coded(each).distinct for each in node_lists])
         coded = [Coded([spelling_of[cell] for cell in each.distinct], each.codes) for each in coded]
         written = list(dict.fromkeys(spelling_of.values()))
 
-    plain = list(map(plain_spelling, written)) if all(map(_is_number, written)) else written
-    if len(set(plain)) < len(written) or plain_integers(plain) is None:
+    plain = list(map(plain_spelling, written)) if all(map(_is_number, written)) else None
+    if plain is None or len(set(plain)) < len(written) or plain_integers(plain) is None:
         _warn_of_few_texts(written)
         return list(coded)
     decimals = [cell for cell in written if not PLAIN_INTEGER.fullmatch(cell)]
@@ -112,7 +109,7 @@ def _problem_with(key: str, *, among_numbers: bool) -> str | None:
         return "Fill in the key, or remove the row."
     if key.startswith(DATE_OR_ERROR):
         return "That is a date or an error. Format the column as text, and type the key again."
-    if SURELY_MISSING.fullmatch(key) or (among_numbers and key.lower() in MISSING_VALUE_MARKS):
+    if SURELY_MISSING.fullmatch(key) or (among_numbers and is_missing_value_mark(key)):
         return "That marks a missing value, and is no node. Fill in the key, or remove the row."
     if among_numbers and has_lost_digits(key):
         return "A spreadsheet has cut that key short. Format the column as text, and export it again."
@@ -144,6 +141,8 @@ def _common_spellings(written: list[str], node_lists: list[list[str]]) -> dict[s
 
 def _warn_of_few_texts(keys: list[str]) -> None:
     """One stray cell, such as a total or a repeated header, turns all keys into text."""
+    if sum(map(str.isdigit, keys)) < len(keys) / 2:
+        return
     texts = [key for key in keys if not key.removeprefix("-").isdigit()]
     if 0 < len(texts) <= _FEW_TEXTS * len(keys):
         log.warning("Nearly all keys are integers, but %s is not. So all are text.", short_repr(texts[0]))

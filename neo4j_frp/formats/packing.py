@@ -64,8 +64,9 @@ def read_bytes(path: Path, name: str) -> bytes:
     """The file as it is on disk. Raises `InputError` if it cannot be read or is too large."""
     try:
         with path.open("rb") as stream:
-            _check_size(name, os.fstat(stream.fileno()).st_size)
-            return _read_all(name, stream)
+            size = os.fstat(stream.fileno()).st_size
+            _check_size(name, size)
+            return stream.read(size) + _read_all(name, stream)  # a pipe has no size
     except FrpError:
         raise
     except OSError as error:

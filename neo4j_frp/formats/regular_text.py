@@ -5,6 +5,7 @@ column, and has quotes only round whole cells. Every column is parsed as text, s
 numbers stay ours.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -23,16 +24,15 @@ from neo4j_frp.graph.tabular.sheet import Sheet
 from neo4j_frp.kernels.csr import Flags, Ints
 
 _QUOTE = ord('"')
-_LINE_END = ord("\n")
+_LINE_ENDS = (ord("\n"), ord("\r"))
 _CELLS_TO_SHOW_DECIMALS = 1000
-_MOST_DIGITS = 19  # of a 64-bit integer
 
 
 def read_regular_table(file: File, header: list[str], separator: str, *, first_line: int) -> Sheet | None:
     """The rows from that line on, or `None` if they are not regular."""
     data = file.utf8_from(first_line)
-    characters = np.frombuffer(data, np.uint8)
-    if len(characters) == 0 or not _has_regular_quotes(characters, separator):
+    has_quotes = file.utf8.find(b'"', len(file.utf8) - len(data)) != -1
+    if len(data) == 0 or (has_quotes and not _has_regular_quotes(np.frombuffer(data, np.uint8), separator)):
         return None
     names = [str(column) for column in range(len(header))]
     try:
@@ -41,7 +41,7 @@ def read_regular_table(file: File, header: list[str], separator: str, *, first_l
             read_options=pyarrow.csv.ReadOptions(column_names=names),
             parse_options=pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             convert_options=pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pyarrow.large_string()), check_utf8=False
+                column_types=dict.fromkeys(names, pyarrow.string()), check_utf8=False
             ),
         )
     except pyarrow.ArrowInvalid:
@@ -55,6 +55,8 @@ def read_regular_table(file: File, header: list[str], separator: str, *, first_l
     for column in columns[1:]:
         if is_blank.any():
             is_blank &= column.are_blank()
+    if is_blank.all():
+        return None
     if is_blank.any():
         lines = (first_line + np.flatnonzero(~is_blank)).tolist()
         columns = [_ArrowCells(column) for column in table.filter(~is_blank).columns]
@@ -64,18 +66,17 @@ def read_regular_table(file: File, header: list[str], separator: str, *, first_l
 def _has_regular_quotes(characters: NDArray[np.uint8], separator: str) -> bool:
     """Whether each quote begins a cell, ends one or is doubled, and no line ends between quotes."""
     quotes = np.flatnonzero(characters == _QUOTE)
-    if len(quotes) == 0:
-        return True
     if len(quotes) % 2 == 1:
         return False
     is_a_boundary = np.zeros(256, np.bool_)
-    is_a_boundary[[ord(separator), _LINE_END, _QUOTE]] = True
+    is_a_boundary[[ord(separator), *_LINE_ENDS, _QUOTE]] = True
     # At the very start or end, `clip` gives the quote itself.
     before_opening = characters.take(quotes[0::2] - 1, mode="clip")
     after_closing = characters.take(quotes[1::2] + 1, mode="clip")
     if not (is_a_boundary[before_opening].all() and is_a_boundary[after_closing].all()):
         return False
-    quotes_before_line_ends = quotes.searchsorted(np.flatnonzero(characters == _LINE_END))
+    controls = np.flatnonzero(characters <= max(_LINE_ENDS))
+    quotes_before_line_ends = quotes.searchsorted(controls[np.isin(characters[controls], _LINE_ENDS)])
     return not (quotes_before_line_ends % 2).any()
 
 
@@ -93,12 +94,14 @@ class _ArrowCells(Cells):
 
     @cached_property
     def coded(self) -> Coded:
-        encoded = self._without_first_spaces().combine_chunks().dictionary_encode()
-        return Coded(encoded.dictionary.to_pylist(), _as_numpy([encoded.indices]).astype(np.int64))
+        chunks = self._without_first_spaces().dictionary_encode().chunks  # they share one dictionary
+        codes = _as_numpy([chunk.indices for chunk in chunks]).astype(np.int64)
+        return Coded(chunks[-1].dictionary.to_pylist(), codes)
 
     def are_blank(self) -> Flags:
-        lengths = pyarrow.compute.binary_length(self._chunks)
-        is_blank: Flags = _as_numpy(lengths.chunks) == 0
+        is_blank: Flags = np.concatenate(
+            [starts[1:] == starts[:-1] for starts, _ in _buffers_of(self._chunks)]
+        )
         if self._has_spaces:
             is_blank |= (
                 _as_numpy(pyarrow.compute.utf8_is_space(self._chunks).cast(pyarrow.int8()).chunks) == 1
@@ -108,17 +111,13 @@ class _ArrowCells(Cells):
     def integers(self) -> Ints | None:
         cells = self._without_first_spaces()
         integers = _cast(cells, pyarrow.int64())
-        if integers is None:
-            return None
-        # pyarrow also takes 0x7, and 007 and -0, which are longer than `str` writes them.
-        characters = _characters_of(cells)
-        if characters.max(initial=0) > ord("9") or len(characters) != _written_length(integers):
+        if integers is None or not all(_start_plainly(*buffers) for buffers in _buffers_of(cells)):
             return None
         return integers
 
     def plain_numbers(self) -> Column | None:
         top = self.first(_CELLS_TO_SHOW_DECIMALS)
-        if not any(decimal_mark_of(cell) == "." for cell in top):
+        if not any("." in cell and decimal_mark_of(cell) == "." for cell in top):
             return self.integers()
         floats = _cast(self._without_first_spaces(), pyarrow.float64())
         return floats if floats is not None and np.isfinite(floats).all() else None
@@ -126,8 +125,11 @@ class _ArrowCells(Cells):
     @cached_property
     def _has_spaces(self) -> bool:
         """Or any other character that is not printable ASCII."""
-        characters = _characters_of(self._chunks)
-        return len(characters) > 0 and bool(characters.min() <= ord(" ") or characters.max() > ord("~"))
+        for starts, characters in _buffers_of(self._chunks):
+            used = characters[starts[0] : starts[-1]]
+            if len(used) > 0 and (used.min() <= ord(" ") or used.max() > ord("~")):
+                return True
+        return False
 
     def _without_first_spaces(self) -> Any:
         """The csv module skips those after a separator."""
@@ -147,23 +149,19 @@ def _as_numpy(arrays: list[Any]) -> NDArray[Any]:
     return np.concatenate([np.from_dlpack(array) for array in arrays])
 
 
-def _characters_of(cells: Any) -> NDArray[np.uint8]:
-    """The bytes of all cells, one after another."""
-    parts = [np.empty(0, np.uint8)]
+def _buffers_of(cells: Any) -> Iterator[tuple[NDArray[np.int32], NDArray[np.uint8]]]:
+    """For each chunk of a column: where each cell starts and the last ends, and the bytes of them all."""
     for chunk in cells.chunks:
         _, offsets, data = chunk.buffers()
-        starts = np.frombuffer(offsets, np.int64)[chunk.offset :]
-        parts.append(np.frombuffer(data or b"", np.uint8)[starts[0] : starts[len(chunk)]])
-    return np.concatenate(parts)
+        starts = np.frombuffer(offsets, np.int32, count=chunk.offset + len(chunk) + 1)[chunk.offset :]
+        yield starts, np.frombuffer(data or b"", np.uint8)
 
 
-def _written_length(integers: Ints) -> int:
-    """How many characters `str` needs for them all."""
-    sizes = abs(integers)
-    length = len(integers) + int(np.count_nonzero(integers < 0))
-    for digits in range(1, _MOST_DIGITS):
-        longer = int(np.count_nonzero(sizes >= 10**digits))
-        if longer == 0:
-            break
-        length += longer
-    return length
+def _start_plainly(starts: NDArray[np.int32], characters: NDArray[np.uint8]) -> bool:
+    """Whether integers begin as `str` writes them. pyarrow also takes 007, 0x7 and -0."""
+    unusual = np.flatnonzero(characters.take(starts[:-1]) <= ord("0"))
+    first = characters[starts[unusual]]
+    second = characters.take(starts[unusual] + 1, mode="clip")
+    is_zero = starts[unusual + 1] - starts[unusual] == 1
+    is_negative = (first == ord("-")) & (second != ord("0"))
+    return bool((is_zero | is_negative).all())

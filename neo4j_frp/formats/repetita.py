@@ -44,7 +44,7 @@ def read_repetita(file: File, options: ReadOptions) -> Network:
 
 
 def holds_repetita_demands(file: File) -> bool:
-    return not file.is_workbook and re.match(r"\s*DEMANDS\s+\d", file.text) is not None
+    return not file.is_workbook and re.match(r"\s*DEMANDS\s+\d", file.top) is not None
 
 
 def read_repetita_demands(file: File) -> Sheet:

@@ -7,8 +7,28 @@ from decimal import Decimal
 
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")  # as `str` writes one: not 007, +7 or 7.0
 
-# What programs write in place of a missing value, in lower case. Some are names too: NA is Namibia.
-MISSING_VALUE_MARKS = frozenset(["na", "n/a", "n.a.", "nan", "null", "none", "(null)", "(blank)", "-", "?"])
+# What programs write in place of a missing value. Some are names too: NA is Namibia.
+_MISSING_VALUE_MARKS = frozenset(
+    [
+        "NA",
+        "na",
+        "N/A",
+        "n/a",
+        "n.a.",
+        "NaN",
+        "nan",
+        "NaT",
+        "NULL",
+        "Null",
+        "null",
+        "(null)",
+        "None",
+        "none",
+        "(blank)",
+        "-",
+        "?",
+    ]
+)
 # These are nobody's name: a spreadsheet's errors, in any language, and the marks of databases and pandas.
 SURELY_MISSING = re.compile(r"#(N/A|N/D|N/B|NV|NAME\?|[¡¿]?[^\W\d_][\w/]+!)|Err:\d{3}|\\N|<NA>")
 
@@ -35,6 +55,15 @@ def plain_spelling(text: str) -> str:
         if number == int(number):
             return str(int(number))
     return text
+
+
+def is_missing_value_mark(text: str) -> bool:
+    return text in _MISSING_VALUE_MARKS or SURELY_MISSING.fullmatch(text) is not None
+
+
+def missing_value_marks_among(texts: list[str]) -> set[str]:
+    """Those that `is_missing_value_mark` accepts, found without a Python loop."""
+    return {*_MISSING_VALUE_MARKS.intersection(texts), *filter(SURELY_MISSING.fullmatch, texts)}
 
 
 def has_lost_digits(text: str) -> bool:

@@ -4,6 +4,7 @@ import json
 import unicodedata
 from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -127,12 +128,11 @@ class Keys:
 
     @classmethod
     def _number_any_keys(cls, columns: Sequence[Column]) -> tuple["Keys", list[Ids]]:
-        distinct: set[Key] = set()
         for column in columns:
             is_all_text = set(map(type, column)) == {str}
             if not is_all_text:
                 _check_keys(column)
-            distinct.update(column)
+        distinct = dict.fromkeys(chain.from_iterable(columns))  # in their order, which is often nearly sorted
         integers = sorted(key for key in distinct if not isinstance(key, str))
         texts = sorted(str(key) for key in distinct if isinstance(key, str))  # `str` for numpy's strings
         keys = cls(np.array(integers, np.int64), texts)

@@ -5,17 +5,14 @@ import unicodedata
 
 from neo4j_frp.errors import stored_repr
 from neo4j_frp.graph.key_text import (
-    MISSING_VALUE_MARKS,
     PLAIN_INTEGER,
-    SURELY_MISSING,
     are_surely_plain,
+    missing_value_marks_among,
     plain_spelling,
 )
 from neo4j_frp.graph.keys import Key, Keys
 
 log = logging.getLogger(__name__)
-
-_LONGEST_MARK = 12  # characters
 
 
 def warn_of_lookalike_keys(keys: Keys) -> None:
@@ -41,15 +38,12 @@ def warn_of_lookalike_keys(keys: Keys) -> None:
 
 def warn_of_missing_value_marks(keys: Keys) -> None:
     """Such a key joins all the edges whose end is unknown."""
-    for text in keys.texts:
-        if len(text) <= _LONGEST_MARK and (
-            text.lower() in MISSING_VALUE_MARKS or SURELY_MISSING.fullmatch(text)
-        ):
-            log.warning(
-                "The key %s is taken for a node. If it stands for a missing value, remove its edges.",
-                stored_repr(text),
-            )
-            return
+    marks = missing_value_marks_among(keys.texts)
+    if marks:
+        log.warning(
+            "The key %s is taken for a node. If it stands for a missing value, remove its edges.",
+            stored_repr(min(marks)),
+        )
 
 
 def showing_every_character(key: Key) -> str:

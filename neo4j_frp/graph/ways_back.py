@@ -36,9 +36,8 @@ def are_listed_already(
     rows = ways_back.rows
     tail = tail[rows]
     head = head[rows]
-    if ways_back.is_about_streets:  # a time may differ by direction
-        is_listed = has_opposite(tail, head)
-    else:
+    is_listed = has_opposite(tail, head)
+    if is_mostly_true(is_listed[tail != head]) and not ways_back.is_about_streets:  # whose times may differ
         is_listed = has_opposite_of_weight(tail, head, weight=weight[rows], wanted=back_weight)
     if is_mostly_true(is_listed[tail != head]):
         return is_listed

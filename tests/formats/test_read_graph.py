@@ -146,7 +146,6 @@ def test_a_missing_file(tmp_path):
 
 def test_lines_are_counted_across_blocks(read, monkeypatch):
     monkeypatch.setattr(file, "_BLOCK_SIZE", 9)
-    monkeypatch.setattr(file, "_TOP_SIZE", 9)
     largest_key = 2**63 - 1
     rows = "".join(f"{i},{largest_key},{i}\n" for i in range(20))
     edges = [(i, largest_key, i) for i in range(20)]

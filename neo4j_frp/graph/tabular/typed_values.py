@@ -12,7 +12,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from neo4j_frp.errors import short_repr
-from neo4j_frp.graph.key_text import MISSING_VALUE_MARKS, PLAIN_INTEGER, SURELY_MISSING
+from neo4j_frp.graph.key_text import PLAIN_INTEGER, SURELY_MISSING, is_missing_value_mark
 from neo4j_frp.graph.tabular.cells import DATE_OR_ERROR, cleaned
 from neo4j_frp.graph.tabular.durations import parse_duration
 from neo4j_frp.graph.tabular.number_columns import Notation, read_numbers
@@ -47,7 +47,7 @@ def typed_values(cells: list[str], *, declared: str | None, heading: str, notati
 
 def is_missing(text: str) -> bool:
     """Whether a cell among numbers stands for no number."""
-    return _is_surely_missing(text) or text.lower() in MISSING_VALUE_MARKS
+    return not text or is_missing_value_mark(text) or text.lower() in ("nan", "null", "na", "n/a")
 
 
 def parse_point(text: str) -> dict[str, float] | None:
