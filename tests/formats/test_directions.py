@@ -136,6 +136,8 @@ def test_aequilibrae_has_each_value_for_both_directions(read_whole):
 def test_a_row_needs_a_weight_in_some_direction(read):
     with pytest.raises(frp.InputError, match="line 2 has nothing under 'cost'"):
         read("source,target,cost,reverse_cost\n1,2,,\n")
+    with pytest.raises(frp.InputError, match="line 2 has '#DIV/0!'"):
+        read("source,target,cost,reverse_cost\n1,2,5,#DIV/0!\n")
 
 
 def test_without_a_reverse_a_negative_weight_is_a_weight(read):

@@ -70,6 +70,11 @@ def test_numbers_that_cannot_be_read(read, cells, message):
         weights_of(read, cells)
 
 
+def test_another_column_improves_the_guess(read, caplog):
+    assert read("u;v;weight;width\nA;B;1.200;2,5\n") == [("A", "B", 1200)]
+    assert "It is read as 1200" in caplog.text
+
+
 def test_durations_are_seconds(read, caplog):
     cells = ["25:00:30", "0 days 00:04:30.500000", "1 day, 0:00:01", "PT1H2M", "0"]
     assert weights_of(read, cells) == [90_030, 270.5, 86_401, 3720, 0]

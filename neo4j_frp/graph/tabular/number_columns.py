@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from neo4j_frp.graph.tabular.durations import parse_duration
@@ -23,6 +24,7 @@ class Notation(NamedTuple):
 
     separator: str | None = None  # of its cells, if it is delimited text
     decimal_mark: str | None = None  # if the user has named it
+    mark_elsewhere: str | None = None  # the decimal mark that other columns have
 
 
 class Remark(NamedTuple):
@@ -46,17 +48,13 @@ def read_numbers(cells: list[str], *, heading: str, notation: Notation) -> Numbe
     if notation.decimal_mark:
         return _read_with(cells, notation.decimal_mark)
 
-    first_with_mark: dict[str, str] = {}
-    for cell in cells:
-        mark = decimal_mark_of(cell)
-        if mark and mark not in first_with_mark and parse_local_number(cell, mark) is not None:
-            first_with_mark[mark] = cell
+    first_with_mark = _first_with_each_mark(cells)
     if len(first_with_mark) == 2:
         _, later = first_with_mark.values()
         return Numbers({}, refusal=Remark(later, "The column has decimal points and commas: use one kind."))
     unclear = [cell for cell in cells if could_mark_thousands(cell)]
     if not first_with_mark:
-        return _read_unclear(cells, unclear, notation.separator)
+        return _read_unclear(cells, unclear, notation)
 
     (mark,) = first_with_mark
     numbers = _read_with(cells, mark)
@@ -66,12 +64,32 @@ def read_numbers(cells: list[str], *, heading: str, notation: Notation) -> Numbe
     return numbers
 
 
+def only_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of those cells that are numbers and show one, if they agree."""
+    marks = set(_first_with_each_mark(cells))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _first_with_each_mark(cells: Iterable[str]) -> dict[str, str]:
+    first_with_mark: dict[str, str] = {}
+    for cell in cells:
+        mark = decimal_mark_of(cell)
+        if mark and mark not in first_with_mark and parse_local_number(cell, mark) is not None:
+            first_with_mark[mark] = cell
+    return first_with_mark
+
+
 def _read_with(cells: list[str], decimal_mark: str) -> Numbers:
     return Numbers({cell: parse_local_number(cell, decimal_mark) for cell in cells})
 
 
-def _read_unclear(cells: list[str], unclear: list[str], separator: str | None) -> Numbers:
+def _read_unclear(cells: list[str], unclear: list[str], notation: Notation) -> Numbers:
     """No cell shows the decimal mark. The `unclear` ones are those such as 1,234 and 1.234."""
+    separator = notation.separator
+    if unclear and notation.mark_elsewhere:
+        return _read_with(cells, notation.mark_elsewhere)._replace(
+            doubt=_doubt(unclear[0], notation.mark_elsewhere)
+        )
     with_commas = [cell for cell in unclear if "," in cell]
     if not with_commas:
         numbers = _read_with(cells, ".")

@@ -20,7 +20,7 @@ from neo4j_frp.graph.columns import Column
 from neo4j_frp.graph.properties import Property
 from neo4j_frp.graph.tabular.cells import Cells, TextCells, cleaned
 from neo4j_frp.graph.tabular.headers import columns_named
-from neo4j_frp.graph.tabular.number_columns import Notation, Remark, read_numbers
+from neo4j_frp.graph.tabular.number_columns import Notation, Remark, only_decimal_mark, read_numbers
 from neo4j_frp.graph.tabular.typed_values import is_missing, of_one_type, typed_values
 from neo4j_frp.graph.weights import EXACT
 
@@ -168,8 +168,13 @@ class Sheet:
     def _interpret_numbers(self, column: int, *, fix: str, optional: bool) -> Column:
         coded = self.columns[column].coded
         distinct = list(map(cleaned, coded.distinct))
-        present = [cell for cell in distinct if not is_missing(cell)]
+        # A spreadsheet's error, such as #DIV/0!, is a mistake even where a cell may be empty.
+        present = [cell for cell in distinct if not is_missing(cell) or cell.startswith("#")]
         reading = read_numbers(present, heading=self.header[column], notation=self.notation)
+        if (reading.doubt or reading.refusal) and self.notation.separator not in (",", None):
+            top = [cleaned(cell) for cells in self.columns for cell in cells.first(_CELLS_AT_A_GLANCE)]
+            notation = self.notation._replace(mark_elsewhere=only_decimal_mark(top))
+            reading = read_numbers(present, heading=self.header[column], notation=notation)
         if reading.refusal:
             raise self.error_about(column, reading.refusal)
 
