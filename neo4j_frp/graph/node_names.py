@@ -11,6 +11,7 @@ import numpy as np
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, stored_repr
 from neo4j_frp.graph.captions import Captions
 from neo4j_frp.graph.graph import Graph
+from neo4j_frp.graph.key_text import plain_spelling
 from neo4j_frp.graph.keys import Key, key_named
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc", "'"))
@@ -20,14 +21,14 @@ _MOST_TEXTS_TO_COMPARE = 20_000  # looking for a similar one among more is slow
 
 
 def folded(text: str) -> str:
-    """The text without its differences of case, of Unicode form, and of kinds of space and apostrophe.
+    """The text's `plain_spelling`, also without differences of case, of width, and of kinds of apostrophe.
 
     >>> folded(" King\u2019s\u00a0CROSS")
     "king's cross"
     """
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_APOSTROPHES)
-    return " ".join(text.casefold().split())
+    return plain_spelling(text).casefold()
 
 
 def suggest_similar(text: str, known: Iterable[str]) -> str:

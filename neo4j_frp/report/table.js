@@ -44,7 +44,7 @@ function firstRows(edges) {
   return edges.sort(compareEdges).slice(0, MOST_ROWS);
 }
 
-/** The text without its differences of case, of Unicode form, and of kinds of space and apostrophe. */
+/** The text without its differences of case, of Unicode form, and of kinds of apostrophe. */
 function folded(text) {
   return text.normalize("NFKC").toLowerCase().replace(/[\u2018\u2019\u02bc]/g, "'");
 }
@@ -80,7 +80,7 @@ function findRows() {
   return { edges: firstRows(kept), matchCount };
 }
 
-/** A long name is cut off, so the pointer shows it in full. */
+/** A long word is cut off, so the pointer shows the name in full. */
 function addNameCell(row, name, inFull) {
   const cell = row.insertCell();
   cell.className = "name";
