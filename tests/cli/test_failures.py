@@ -9,6 +9,7 @@ import pytest
 import neo4j_frp as frp
 from neo4j_frp.graph.selection import GraphProperties, select
 from tests.cli.railway import KINGS_CROSS, TERMINALS
+from tests.data import published
 
 
 def check_failures(frp_command, frp_with_notes, network):
@@ -52,6 +53,10 @@ def check_failures(frp_command, frp_with_notes, network):
         ("14", 1),
     ]
     assert "'lines'" in frp_command("criticality", *network, "--group-property", "lines", fails=True)
+
+
+def test_failures_in_files(frp_command, frp_with_notes, railway_files):
+    check_failures(frp_command, frp_with_notes, railway_files)
 
 
 def test_failures_in_an_oracle(frp_command, frp_with_notes, railway_oracle):
@@ -118,3 +123,24 @@ def test_an_exact_text_wins_and_the_other_spellings_are_named(caplog):
     assert edges_selected(["a", "A", "b"], "A") == [1]
     (message,) = caplog.messages
     assert "also has the value 'a'" in message
+
+
+def test_the_tube_without_line_11(frp_command):
+    tube = [published("london-tube/london.connections.csv"), "--undirected"]
+    rows = json.loads(frp_command("criticality", *tube, "--group-property", "line", "--json"))["rows"]
+    assert [row["lostDemand"] for row in rows if row["group"] == "11"] == [4760]
+
+
+def test_flights_that_avoid_a_country(frp_command):
+    airports = published("flights-neo4j-admin/airports.csv")
+    flights = [
+        "route",
+        published("flights-neo4j-admin/fliesTo.csv"),
+        "--nodes",
+        airports,
+        "GWT",
+        "JFK",
+        "--json",
+    ]
+    assert json.loads(frp_command(*flights))["reachable"]
+    assert not json.loads(frp_command(*flights, "--fail-where", "country=Germany"))["reachable"]
