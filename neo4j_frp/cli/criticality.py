@@ -117,6 +117,7 @@ def report(
         if route is not None:
             start, end = route
             ends = (opened.key(start), opened.key(end))
+            opened.graph.keys.nodes(list(ends))  # refuses one that is not drawn, before the long work
         places = _read_coordinates(opened, coordinates)
         request = criticality.CriticalityRequest.model_construct(
             demand=_read_demand(opened, file=demand, query=demand_query), sample=sample, seed=seed

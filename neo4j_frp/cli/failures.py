@@ -47,7 +47,7 @@ def read_failures(
     group_property: str | None,
 ) -> Failures:
     """All that the flags of these names fail."""
-    nodes = [opened.key(text) for text in fail_node or ()]
+    nodes = [opened.key(text, fails=True) for text in fail_node or ()]
     edges = []
     for text in dict.fromkeys(fail_edge or ()):
         edges.append(_edge(opened, text))
@@ -99,9 +99,12 @@ def _counted(count: int, noun: str) -> str:
 def _edge(opened: OpenNetwork, text: str) -> Any:
     """A pair of keys, a position in the file, or an element id."""
     if "," not in text:
-        return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else text
+        edge = int(text) if re.fullmatch(r"[0-9]{1,18}", text) else text
+        if not opened.frozen.edge_numbers([edge]):
+            _note_not_projected(text)
+        return edge
     start, end = _two_ends(opened, text)
-    pair = (opened.key(start), opened.key(end))
+    pair = (opened.key(start, fails=True), opened.key(end, fails=True))
     try:
         numbers = opened.frozen.edge_numbers([pair])
     except NotFoundError:
@@ -110,6 +113,8 @@ def _edge(opened: OpenNetwork, text: str) -> Any:
             f"No edge leads from {source} to {target}. Check that they are neighbours, and their order."
         ) from None
     edges = sorted(set(opened.frozen.edge_names(numbers)))
+    if not edges and all(key in opened.graph.keys for key in pair):  # or else `key` has said it
+        _note_not_projected(text)
     if len(edges) > 1:
         _note_parallel_links(opened, text, edges)
     return pair
@@ -132,6 +137,12 @@ def _two_ends(opened: OpenNetwork, text: str) -> tuple[str, str]:
             'Write FROM,TO, with double quotes round a name that has a comma: "Paris, Nord",Lille.'
         )
     return cuts[nodes_found.index(most)]  # if one of its halves is no node, the error will be about that
+
+
+def _note_not_projected(text: str) -> None:
+    choices.warning(
+        f"The edge {short_repr(text)} is outside the oracle's graph, so its failure changes nothing."
+    )
 
 
 def _note_parallel_links(opened: OpenNetwork, text: str, edges: list[Any]) -> None:

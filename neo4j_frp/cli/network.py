@@ -13,7 +13,7 @@ from typer import Argument, Context
 
 from neo4j_frp.cli import flags
 from neo4j_frp.environment import needs_extra
-from neo4j_frp.errors import FrpError, InputError, stored_repr
+from neo4j_frp.errors import FrpError, InputError, NotFoundError, choices, short_repr, stored_repr
 
 if TYPE_CHECKING:
     from neo4j_frp.database.network import LiveNetwork
@@ -73,13 +73,26 @@ class OpenNetwork:
     properties: "PropertyReader"
     encoding: str | None  # of any file that the user names
 
-    @property
+    @cached_property
     def graph(self) -> "Graph":
-        return self.frozen.graph
+        """With the nodes' names, so that the user's files may use them."""
+        from neo4j_frp.graph.node_names import with_names_from
 
-    def key(self, text: str) -> "Key":
-        """The node that the user means by a key or a name."""
-        return self._finder.key(text)
+        if self.live is None:
+            return self.frozen.graph
+        return with_names_from(self.frozen.captions, self.frozen.graph)
+
+    def key(self, text: str, *, fails: bool = False) -> "Key":
+        """The node that the user means by a key or a name. If it `fails`, it need not be projected."""
+        try:
+            return self._finder.key(text)
+        except NotFoundError:
+            key = self._key_outside(text, fails=fails)
+            if key is None:
+                raise
+        consequence = "its failure changes nothing" if fails else "it is cut off"
+        choices.warning(f"The node {short_repr(text)} is outside the oracle's graph, so {consequence}.")
+        return key
 
     def has_node(self, text: str) -> bool:
         return bool(self._finder.matches(text))
@@ -110,6 +123,17 @@ class OpenNetwork:
         from neo4j_frp.graph.node_names import NodeFinder
 
         return NodeFinder(self.graph, self.frozen.captions)
+
+    def _key_outside(self, text: str, *, fails: bool) -> "Key | None":
+        """An end may be outside only a query's graph, which loses a node with its last relationship."""
+        if self.live is None:
+            return None
+        from neo4j_frp.database.read.typed_outsiders import outsider_key
+
+        projection = self.live.freeze().replica.spec.projection
+        if not fails and projection.query is None:
+            return None
+        return outsider_key(self.live.sync.server, projection, self.graph.keys, text)
 
     def _pairs(self, edges: list[int]) -> list[tuple["Key", "Key"]]:
         """A pair of keys names edges in a file and in the database alike."""

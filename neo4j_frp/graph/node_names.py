@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, stored_repr
 from neo4j_frp.graph.captions import Captions
+from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.key_text import plain_spelling
 from neo4j_frp.graph.keys import Key, key_named
@@ -26,8 +28,9 @@ def folded(text: str) -> str:
     >>> folded(" King\u2019s\u00a0CROSS")
     "king's cross"
     """
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_APOSTROPHES)
+    if text.isascii() and text[:1].isalpha():  # the usual name, for which little is to do
+        return " ".join(text.lower().split())
+    text = unicodedata.normalize("NFKC", text).translate(_APOSTROPHES)
     return plain_spelling(text).casefold()
 
 
@@ -125,6 +128,29 @@ class NodeFinder:
             if self._names.get(neighbour) != self._names[key]:
                 return f"{description}, next to {stored_repr(self._names.get(neighbour, neighbour))}"
         return description
+
+
+def with_names_from(captions: Captions, graph: Graph) -> Graph:
+    """A copy of an oracle's graph whose `names` are read at their first use, as by a file of trips."""
+    named = graph.reweighted(graph.weight)
+    named.details = Details(names=_NamesWhenNeeded(captions, graph))
+    return named
+
+
+class _NamesWhenNeeded(Sequence[str]):
+    def __init__(self, captions: Captions, graph: Graph) -> None:
+        self._captions = captions
+        self._graph = graph
+
+    def __len__(self) -> int:
+        return self._graph.node_count
+
+    def __getitem__(self, node: Any) -> Any:
+        return self._names[node]
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self._captions.of_nodes(self._graph.nodes)
 
 
 def names_by_key(captions: Captions, keys: Sequence[Key]) -> dict[Key, str]:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -13,7 +13,7 @@ from neo4j_frp.errors import NotFoundError, short_repr, stored_repr, suggest
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
 from neo4j_frp.graph.node_names import folded, suggest_similar
-from neo4j_frp.graph.properties import Properties
+from neo4j_frp.graph.properties import NAME, Properties, Property
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +23,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _TIME_TYPES = (datetime, date, time, timedelta)
+_LIST_TYPES = (list, tuple, set)
 _MOST_VALUES_LISTED = 12
 
 
@@ -41,16 +42,26 @@ class GraphProperties:
     """The properties that came with a graph."""
 
     def __init__(self, graph: Graph) -> None:
+        details = graph.details
         self._graph = graph
+        self._node_properties = _with_names(details.node_properties, details.names)
+        self._edge_properties = _with_names(details.edge_properties, details.edge_names)
 
     def of_nodes(self, name: str) -> dict[Key, Any]:
-        return _values_by_item(self._graph.details.node_properties, name, self._graph.nodes)
+        return _values_by_item(self._node_properties, name, self._graph.nodes)
 
     def of_edges(self, name: str) -> dict[int, Any]:
-        return _values_by_item(self._graph.details.edge_properties, name, range(self._graph.edge_count))
+        return _values_by_item(self._edge_properties, name, range(self._graph.edge_count))
 
     def names(self) -> set[str]:
-        return {*self._graph.details.edge_properties, *self._graph.details.node_properties}
+        return {*self._edge_properties, *self._node_properties}
+
+
+def _with_names(properties: Properties, names: Sequence[str] | None) -> Properties:
+    """Names are the property `name`, as after an import, even if the file has them under another header."""
+    if names is None or NAME in properties:
+        return properties
+    return {**properties, NAME: Property(lambda: [name or None for name in names])}
 
 
 def _values_by_item(properties: Properties, name: str, items: Iterable[Item]) -> dict[Item, Any]:
@@ -123,7 +134,7 @@ class _WantedValue:
 
 
 def _items(value: Any) -> Iterable[Any]:
-    if isinstance(value, list | tuple | set):
+    if isinstance(value, _LIST_TYPES):
         return value
     return (value,)
 

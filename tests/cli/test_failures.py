@@ -10,6 +10,7 @@ import neo4j_frp as frp
 from neo4j_frp.graph.selection import GraphProperties, select
 from tests.cli.railway import KINGS_CROSS, TERMINALS
 from tests.data import published
+from tests.database.triangle import OPEN_ROADS, add_triangle, change
 
 
 def check_failures(frp_command, frp_with_notes, network):
@@ -90,6 +91,42 @@ def test_an_end_that_is_closed_in_the_database(frp_with_notes, railway_oracle, c
         "Eden is cut off from Acton.\n",
         ["Note: The target, 'Eden', is closed in the database, so there is no route."],
     )
+
+
+@pytest.mark.parametrize("key", ["id", None])
+def test_what_is_outside_the_projection(frp_with_notes, db, cypher, connection_variables, key):
+    stops = [f":Stop {{id: {number}, name: '{name}'}}" for number, name in enumerate("ABC")]
+    _, _, c, _, bc, _ = add_triangle(cypher, stops)
+    db.build("open", frp.Projection(query=OPEN_ROADS, key=key))
+    change(cypher, bc, "SET x.status = 'shut'")
+    for edge in ("B,C", bc.element_id):
+        out, notes = frp_with_notes("route", "open", "A", "C", "--fail-edge", edge)
+        assert out.startswith("From A to C: distance 50 ")
+        assert notes == [
+            f"Note: The edge {edge!r} is outside the oracle's graph, so its failure changes nothing."
+        ]
+
+    cypher("MATCH ()-[r]->({name: 'C'}) SET r.status = 'shut'")
+    c_key = c.element_id if key is None else "2"
+    for text in ("C", c_key):
+        outside = f"Note: The node {text!r} is outside the oracle's graph, so"
+        out, notes = frp_with_notes("route", "open", "A", text)
+        assert (out, notes) == (f"{c_key} is cut off from A.\n", [f"{outside} it is cut off."])
+        for failure in (["--fail-node", text], ["--fail-edge", f"B,{text}"]):
+            out, notes = frp_with_notes("route", "open", "A", "B", *failure)
+            assert out.startswith("From A to B: distance 2 ")
+            assert notes == [f"{outside} its failure changes nothing."]
+    for command in (["table", "--no-write"], ["prices"], ["paths"]):
+        assert c_key in frp_with_notes(*command, "open", "A", "C")[0]
+
+
+def test_names_from_a_label_column_are_the_property_name(frp_with_notes, tmp_path):
+    file = tmp_path / "two.gml"
+    file.write_text(
+        'graph [ node [ id 1 label "Bonn" ] node [ id 2 label "Ulm" ] edge [ source 1 target 2 ] ]'
+    )
+    out, _ = frp_with_notes("route", file, 1, 2, "--fail-where", "name=Ulm")
+    assert out == "Ulm is cut off from Bonn.\n"
 
 
 def edges_selected(values, text):

@@ -76,7 +76,7 @@ def check_names_are_shown(frp_command, network, folder):
     assert (lines[0], lines[3]) == (headline, ["0", "Acton", KINGS_CROSS, "Red", "1", "2"])
 
     trips = folder / "trips.csv"
-    trips.write_text("source,target,volume\n1,5,10\n")
+    trips.write_text("source,target,volume\nActon,5,10\n")
     assert shown("tables", trips)[2] == ["Acton", "Eden", f"Acton > {KINGS_CROSS} [Red]", "8", "1"]
     worst = ["Zürich Hbf > Eden", "10", "0", "0", "Acton > Eden"]
     assert shown("criticality", "--demand", trips, "--hit", 1)[3] == worst
@@ -162,7 +162,7 @@ def test_without_names_no_field_is_added(frp_command, tmp_path):
     assert list(found) == ["source", "target", "reachable", "distance", "nodes", "edges"]
 
 
-def test_names_are_read_only_when_needed(frp_command, railway_oracle, db, count_calls):
+def test_names_are_read_only_when_needed(frp_command, railway_oracle, db, count_calls, tmp_path):
     node_reads = count_calls("of_nodes", LiveCaptions)
     edge_reads = count_calls("of_edges", LiveCaptions)
     network = db.oracle("railway")._network
@@ -175,13 +175,27 @@ def test_names_are_read_only_when_needed(frp_command, railway_oracle, db, count_
     assert (node_reads, edge_reads) == ([], [])
 
     frp_command("route", "railway", 1, 2, "--json")
-    assert [sorted(keys) for _, keys in node_reads] == [[1, 2]]
+    (tmp_path / "pairs.csv").write_text("source,target\n3,4\n")
+    frp_command("tables", "railway", tmp_path / "pairs.csv", "--json")
+    assert [sorted(keys) for _, keys in node_reads] == [[1, 2], [3, 4]]
 
 
 def test_an_oracle_whose_keys_are_its_names(frp_command, db, cypher, connection_variables):
     cypher("CREATE (:City {name: 'Bonn'})-[:ROAD]->(:City {name: 'Köln'})")
     db.build("cities", frp.Projection(key="name"))
     assert frp_command("route", "cities", "bonn", "Köln").startswith("From Bonn to Köln:")
+
+
+def test_an_oracle_without_keys(frp_command, railway_oracle, db, tmp_path):
+    db.build("railway", frp.Projection(label="Station", key=None, weight="time"))
+    shown = frp_command("route", "railway", "Acton", "Eden", "--fail-edge", f"{KINGS_CROSS},{TERMINALS}")
+    assert shown.startswith("From Acton to Eden: distance 12 ")
+    error = frp_command("route", "railway", "Acton", "Newport", fails=True)
+    (key,) = re.findall(r"key '([^']*)', next to '5'", error)
+    assert frp_command("route", "railway", "Eden", key).startswith(f"From Eden to Newport ({key}):")
+    assert "Did you mean 'Acton'?" in frp_command("route", "railway", "Akton", "Eden", fails=True)
+    frp_command("report", "railway", "--route", "Acton", "Eden", "-o", tmp_path / "report.html")
+    assert '"Acton"' in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_tube_by_name(frp_command):

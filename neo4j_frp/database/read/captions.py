@@ -8,6 +8,7 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.property_values import read_values
 from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.errors import NotFoundError
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.properties import NAME
 
@@ -25,10 +26,13 @@ class LiveCaptions:
         if self._projection.key == NAME:
             return [str(key) for key in keys]
         known_keys = self._snapshot.graph.keys
-        known = [key for key in keys if key in known_keys]
-        ids = self._snapshot.node_ids[known_keys.nodes(known)].tolist()
-        name_of = dict(zip(known, self._read(caption_queries.NODE_NAMES, ids), strict=True))
-        return [name_of.get(key, "") for key in keys]
+        try:
+            nodes = known_keys.nodes(list(keys))
+        except NotFoundError:
+            known = [key for key in keys if key in known_keys]
+            name_of = dict(zip(known, self.of_nodes(known), strict=True))
+            return [name_of.get(key, "") for key in keys]
+        return self._read(caption_queries.NODE_NAMES, self._snapshot.node_ids[nodes].tolist())
 
     def of_edges(self, edges: Sequence[Any]) -> list[str]:
         return self._read(caption_queries.RELATIONSHIP_NAMES, edges)

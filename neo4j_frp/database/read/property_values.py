@@ -15,6 +15,8 @@ from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.properties import LABELS, TYPE
 
+_PLAIN_TYPES = frozenset([str, int, float, bool])
+
 
 class LiveProperties:
     """The `PropertyReader` of a projection. The values are those of now, and not of the snapshot's time."""
@@ -60,7 +62,7 @@ def _fetch(server: Server, query: str, ids: list[Any]) -> Iterator[neo4j.Record]
 
 def _plain(value: Any) -> Any:
     """A value of Python's own types. The driver's points and durations would pass for lists of numbers."""
-    if isinstance(value, str | int | float):
+    if type(value) in _PLAIN_TYPES:
         return value
     if isinstance(value, list):
         return list(map(_plain, value))
