@@ -61,7 +61,8 @@ nav:
       - Troubleshooting: troubleshooting.md
       - Promises and limits: promises.md
   - Reference:
-      - Cypher and Browser: cypher.md
+      - Cypher: cypher.md
+      - Scripts for Browser: browser.md
       - The frp command: command.md
       - Python with Neo4j: neo4j.md
       - Python in memory: python.md

@@ -1,7 +1,18 @@
 // frp 1: oracles and tables
 // Lists every oracle in this database, with the tables that it has stored.
-MATCH (h:FrpOracle)
+
+OPTIONAL MATCH (h:FrpOracle)
+WITH h, COLLECT {
+  MATCH (t:FrpTable {oracle: h.name})
+  WITH t, [stop IN [t.source, t.target] | head(COLLECT {
+    MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+    RETURN n.name LIMIT 1
+  })] AS names
+  RETURN t {.prefix, .source, .target, sourceName: names[0], targetName: names[1], .fail, .faults, .writtenAt} ORDER BY t.prefix
+} AS tables
 RETURN h.name AS oracle, h.engine AS engine, h.nodeCount AS nodes, h.relationshipCount AS relationships,
-       h.builtAt AS builtAt,
-       COLLECT { MATCH (t:FrpTable {oracle: h.name}) RETURN t {.prefix, .source, .target, .faults, .writtenAt} } AS tables
+  h.builtAt AS builtAt, tables, CASE
+    WHEN h IS NULL THEN 'This database has no oracle.\nBuild one with frp build.'
+    WHEN tables = [] THEN 'It has no stored table.\nStore one with frp table.'
+  END AS message
 ORDER BY oracle

@@ -1,9 +1,65 @@
 // frp 2: draw the route
-// Returns the route of the stored table. In these scripts, t is the table's node, and p is the prefix of its rows.
-// Another oracle may use the same prefix, so each relationship is checked against this table's route.
-MATCH (t:FrpTable {oracle: $oracle, prefix: $prefix, fail: 'edges'})
-WITH t, coalesce(t.rowPrefix, t.prefix) AS p
-MATCH (a)-[r]->(b) WHERE r[p + 'Index'] IS NOT NULL
-WITH t, p, a, r, b, r[p + 'Index'] AS index
-WHERE t.route[index..index + 2] IN [[a[t.key], b[t.key]], [b[t.key], a[t.key]]]
-RETURN a, r, b ORDER BY index
+// Returns the route of the stored table. Each message says what the failure of that link, or node, would do.
+
+// Find the oracle's handle, h. From here on, problem holds the first thing that is wrong, if any.
+OPTIONAL MATCH (h:FrpOracle {name: $oracle})
+WITH h, COLLECT { MATCH (other:FrpOracle) RETURN other.name ORDER BY other.name } AS oracles
+WITH h, CASE WHEN h IS NULL THEN "No oracle is named '" + coalesce(toStringOrNull($oracle), '') + "'.\n" +
+  CASE WHEN oracles = [] THEN 'This database has none.\nBuild one with frp build.'
+  ELSE 'Set $oracle to one of:' + reduce(list = '', item IN oracles | list + '\n' + item) END
+END AS problem
+
+// Find the table's node, t. The names of its stored properties begin with p.
+OPTIONAL MATCH (t:FrpTable {oracle: h.name, prefix: $prefix})
+WITH *, COLLECT { MATCH (other:FrpTable {oracle: h.name}) RETURN other.prefix ORDER BY other.prefix } AS prefixes
+WITH h, t, coalesce(t.rowPrefix, t.prefix) AS p, coalesce(problem, CASE
+  WHEN prefixes = [] THEN "The oracle '" + h.name + "' has no stored table.\nStore one with frp table."
+  WHEN t IS NULL THEN "No table has the prefix '" + coalesce(toStringOrNull($prefix), '') + "'.\n" +
+    'Set $prefix to one of:' + reduce(list = '', item IN prefixes | list + '\n' + item)
+END) AS problem
+
+// If the table has no route, noRoute says why.
+WITH *, [stop IN [t.source, t.target] WHERE size(t.route) < 2 | coalesce(head(COLLECT {
+  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+  RETURN toStringOrNull(n.name) LIMIT 1
+}), toString(stop))] AS pair
+WITH *, CASE
+  WHEN NOT t.reachable THEN 'The table has no route: ' + pair[1] + ' was cut off from ' + pair[0] +
+    '.\nScript 8 lists what is closed.\nStore the table again once there is a way.'
+  WHEN size(t.route) = 1 THEN 'The route starts and ends at ' + pair[0] + '.\nStore a table for two different nodes.'
+END AS noRoute
+
+WITH *, t.route AS stops, null AS without, coalesce(problem, noRoute) AS problem
+
+// A path is stored as the keys of its stops. For each step, take the link that the table stored a row on,
+// or else the cheapest open one.
+WITH *, COLLECT {
+  MATCH (u) WHERE problem IS NULL AND coalesce(u[t.key], elementId(u)) IN stops
+    AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))
+  UNWIND [i IN range(0, size(stops) - 2) WHERE stops[i] = coalesce(u[t.key], elementId(u))] AS index
+  MATCH (u)-[x]-(v) WHERE coalesce(v[t.key], elementId(v)) = stops[index + 1] AND coalesce(x <> without, true)
+  WITH *, x[h.weight] AS weight,
+    coalesce(t.fail = 'edges' AND x[p + 'Index'] = index AND t.route[index..index + 2] = stops[index..index + 2], false) AS hasRow
+  WHERE hasRow OR (h.types = [] OR type(x) IN h.types) AND (startNode(x) = u OR NOT h.directed)
+  WITH *, coalesce(any(mark IN [u[h.failedProperty], x[h.failedProperty], v[h.failedProperty]]
+    WHERE mark = 1 OR toLower(trim(toStringOrNull(mark))) IN ['true', 't', 'yes', 'y', '1']), false) AS closed,
+    CASE WHEN weight IS :: DURATION NOT NULL THEN weight.days * 86400 + weight.nanoseconds / 1e9
+    WHEN weight IS NULL OR isNaN(toFloatOrNull(weight)) THEN h.defaultWeight ELSE toFloatOrNull(weight) END AS cost,
+    [n IN [u, v] | coalesce(toStringOrNull(n.name), toStringOrNull(n[t.key]), elementId(n))] AS names
+  ORDER BY hasRow DESC, closed, cost, weight, x[p + 'Index']
+  WITH index, head(collect({index: index, from: u, link: x, to: v, hasRow: hasRow, closed: closed, fromName: names[0],
+    name: names[0] + ' to ' + names[1] + coalesce(' (' + toStringOrNull(x.name) + ')', '')})) AS best
+  RETURN best ORDER BY index
+} AS steps
+
+WITH t, p, steps, coalesce(problem, CASE
+  WHEN size([step IN steps WHERE step.hasRow OR t.fail = 'nodes']) < size(t.route) - 1
+  THEN 'Part of the stored route has been deleted.\nStore the table again.' END) AS problem
+UNWIND CASE WHEN problem IS NULL THEN steps ELSE [null] END AS step
+WITH *, CASE t.fail WHEN 'edges' THEN step.link ELSE step.from END AS row,
+  CASE t.fail WHEN 'edges' THEN step.name ELSE step.fromName END AS name
+WITH *, CASE WHEN row[p + 'Index'] = step.index THEN 'Losing ' + name +
+  CASE WHEN row[p + 'Reachable'] THEN ' adds ' + toString(row[p + 'Delta']) + '.' ELSE ' cuts the target off.' END END AS effect
+// a and b are the relationship's own start and end, whichever way the route travels it.
+RETURN startNode(step.link) AS a, step.link AS r, endNode(step.link) AS b, coalesce(problem, effect) AS message
+ORDER BY step.index
