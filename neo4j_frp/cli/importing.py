@@ -1,12 +1,15 @@
 """`frp import`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
 from neo4j_frp.cli import flags
 from neo4j_frp.cli.output import command, print_json, say
+
+if TYPE_CHECKING:
+    from neo4j_frp.graph import Graph
 
 
 def import_file(
@@ -14,8 +17,12 @@ def import_file(
     file: Annotated[
         Path, Argument(help="CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML or OpenStreetMap.")
     ],
-    label: Annotated[str, Option("--label", help="The nodes' label.")] = "Node",
-    type: Annotated[str, Option("--type", help="The relationships' type.")] = "LINK",
+    label: Annotated[
+        str | None, Option("--label", help="A label for all nodes, beside the file's own. By default, Node.")
+    ] = None,
+    type: Annotated[
+        str | None, Option("--type", help="The relationships' type. By default, the file's own or LINK.")
+    ] = None,
     key: Annotated[str, Option("--key", help="The node property that holds the key.")] = "id",
     source: flags.SourceColumn = None,
     target: flags.TargetColumn = None,
@@ -38,17 +45,37 @@ def import_file(
     from neo4j_frp.formats.headers import untyped
 
     graph = flags.read_file(file, context)
-    names = {"label": label, "key": key, "type": type, "weight": untyped(weight or "weight")}
+    weight_property = untyped(weight or "weight")
     with flags.open_store(context) as store:
-        import_graph(store.server, graph, **names)
+        imported = import_graph(store.server, graph, label=label, key=key, type=type, weight=weight_property)
     if as_json:
-        counts = {"nodeCount": graph.node_count, "relationshipCount": graph.edge_count}
-        print_json({**counts, "directed": graph.directed, **names})
+        print_json(
+            {
+                "nodeCount": graph.node_count,
+                "relationshipCount": graph.edge_count,
+                "directed": graph.directed,
+                "label": imported.label,
+                "key": key,
+                "type": imported.types[0] if len(imported.types) == 1 else imported.types,
+                "weight": weight_property,
+            }
+        )
         return
-    build_flags = [f"--{flag}={value}" for flag, value in names.items()]
+    type_flags = [f"--type={each}" for each in imported.types]
+    build_flags = [f"--label={imported.label}", f"--key={key}", *type_flags, f"--weight={weight_property}"]
     if not graph.directed:
         build_flags.append("--undirected")
     say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
     say("  " + command("build", "NAME", *build_flags))
-    if graph.directed and not graph.zones:
+    if _may_be_meant_as_undirected(graph):
         say("Add --undirected if each edge is a two-way link.")
+
+
+def _may_be_meant_as_undirected(graph: "Graph") -> bool:
+    """Not if the file says which way each link goes, or lists both ways: the flag would double its links."""
+    from neo4j_frp.graph.properties import REVERSED
+    from neo4j_frp.graph.symmetry import is_symmetric
+
+    if not graph.directed or graph.zones or REVERSED in graph.details.edge_properties:
+        return False
+    return not is_symmetric(graph.tail, graph.head)

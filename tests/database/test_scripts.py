@@ -69,7 +69,7 @@ def test_the_older_scripts_need_no_newer_parameter():
 
 
 def test_a_passage_is_the_same_in_every_script():
-    """Cypher has no include, so the scripts repeat passages. Each begins with a comment, after a blank line."""
+    """Cypher has no include, so passages are repeated. Each begins with a blank line and a comment."""
     seen = {}
     for name, text in SCRIPTS.items():
         for passage in text.split("\n\n"):
@@ -231,9 +231,7 @@ def test_another_oracles_rows_under_the_same_prefix_are_not_ours(script, says, d
 def test_closing_and_reopening(script, says, roads, cypher):
     assert "Nothing is closed" in says("closed-now")
     add_roads(cypher, [("B", "A", 1)])
-    assert (
-        script("close-link", "CD")[0][0] == script("close-link", "BA")[0][0] == 1
-    )
+    assert script("close-link", "CD")[0][0] == script("close-link", "BA")[0][0] == 1
     assert script("close-node", node="X") == [[1, "Closed X."]]
     assert [row[:2] for row in script("closed-now")] == [
         ["link", ["B", "A"]],
