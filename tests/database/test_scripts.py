@@ -308,3 +308,27 @@ def test_weights_that_a_script_cannot_read_are_not_vouched_for(says, cypher):
     assert "as they were stored" in says("is-the-table-current")
     cypher(f"{road('B', 'D')} SET r.length = '00:00:07'")
     assert "cannot check their weights" in says("is-the-table-current")
+
+
+def test_nodes_that_go_by_element_id(named, script, says, db, cypher, ids):
+    node = dict(cypher("MATCH (n:Junction) RETURN n.id, elementId(n)"))
+    cypher("MATCH (n:Junction) REMOVE n.id")
+    roads = db.build("roads", PROJECTION.model_copy(update={"key": None}))
+    roads.write_replacement_paths(node["A"], node["E"], "my", faults=2)
+    last_step = [node["C"], "Dock"]
+    assert script("oracles")[0][-2][0]["targetName"] == "End"
+    assert [row[1].element_id for row in script("route")] == ids[:4]
+    assert script("most-vital-links")[0][:3] == [node["D"], node["E"], True]
+    assert [row[1].element_id for row in script("detour", last_step)] == [ids[0], ids[6], ids[3]]
+    assert script("two-failures", last_step, ["Bridge", "Dock"])[0][:2] == [True, None]
+    assert script("is-the-table-current")[0][1:3] == [False, []]
+
+    roads.write_replacement_paths(node["A"], node["E"], "my", faults=2, fail="nodes")
+    assert [row[1].element_id for row in script("detour", [node["C"]])] == [ids[0], ids[6], ids[3]]
+    assert script("two-failures", ["Bridge"], [node["X"]])[0][:2] == [True, None]
+
+    assert f"Cross (key {node['X']})" in says("close-node", node="Cross")
+    assert says("close-link", last_step) == "Closed 1 link from Cross to Dock."
+    assert script("closed-now")[0][:2] == ["link", [node["C"], node["D"]]]
+    assert script("is-the-table-current")[0][1] is True
+    assert roads.distance(node["A"], node["E"]) == 10
