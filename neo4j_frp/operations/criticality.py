@@ -100,7 +100,15 @@ class CriticalityResult(Printable):
     def as_rows(self) -> Rows:
         records = self._records()
         columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
-        return named_rows(self.frozen, Rows(columns, records), self.request.fail)
+        named = named_rows(self.frozen, Rows(columns, records), self.request.fail)
+        if not any("sourceName" in trip for record in named.records for trip in record.get("hit", ())):
+            return named
+        # The trips are one cell, which stays as it is without names. So their names get a column.
+        with_hit_names = []
+        for record, named_row in zip(records, named.records, strict=True):
+            hit_names = [[trip["sourceName"], trip["targetName"]] for trip in named_row["hit"]]
+            with_hit_names.append({**named_row, "hit": record["hit"], "hitNames": hit_names})
+        return Rows([*named.columns, "hitNames"], with_hit_names)
 
     def as_json(self) -> dict[str, Any]:
         result = {

@@ -118,6 +118,9 @@ def check_names_are_fields(frp_command, network):
     (row,) = as_json("criticality", "--fail", "nodes", "--top", 1, "--hit", 1)["rows"]
     assert (row["failed"], row["failedNames"]) == ([4], ["Zürich Hbf"])
     assert row["hit"][0]["sourceName"] == "Acton"
+    cell_of = dict(zip(*as_csv("criticality", "--fail", "nodes", "--top", 1, "--hit", 1), strict=True))
+    assert list(json.loads(cell_of["hit"])[0]) == ["source", "target", "volume", "delta"]
+    assert json.loads(cell_of["hitNames"]) == [["Acton", row["hit"][0]["targetName"]]]
 
 
 def test_names_in_files(frp_command, railway_files, tmp_path):
@@ -196,6 +199,19 @@ def test_an_oracle_without_keys(frp_command, railway_oracle, db, tmp_path):
     assert "Did you mean 'Acton'?" in frp_command("route", "railway", "Akton", "Eden", fails=True)
     frp_command("report", "railway", "--route", "Acton", "Eden", "-o", tmp_path / "report.html")
     assert '"Acton"' in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_imported_tube(frp_command, connection_variables):
+    stations = published("london-tube/london.stations.csv")
+    frp_command(
+        "import", published("london-tube/london.connections.csv"), "--nodes", stations, "--undirected"
+    )
+    frp_command("build", "tube", "--undirected", "--weight", "weight")
+    by_name = ["route", "tube", "Brixton", "Bank"]
+    assert frp_command(*by_name).startswith("From Brixton to Bank: distance 14 ")
+    assert frp_command(*by_name, "--fail-where", "line=11") == "Bank is cut off from Brixton.\n"
+    rows = json.loads(frp_command("criticality", "tube", "--group-property", "line", "--json"))["rows"]
+    assert [row["lostDemand"] for row in rows if row["group"] == "11"] == [4760]
 
 
 def test_the_tube_by_name(frp_command):
