@@ -43,7 +43,7 @@ END) AS problem
 WITH *, size([mark IN [each IN links | each[h.failedProperty]]
   WHERE mark = 1 OR toLower(trim(toStringOrNull(mark))) IN ['true', 't', 'yes', 'y', '1']]) AS wereClosed
 FOREACH (r IN links | REMOVE r[h.failedProperty])
-RETURN size(links) AS reopened, coalesce(problem,
+RETURN wereClosed AS reopened, coalesce(problem,
   CASE WHEN wereClosed = 0 THEN 'No link with ' + name + ' was closed.\nScript 8 lists what is.'
   ELSE 'Reopened ' + toString(wereClosed) + CASE wereClosed WHEN 1 THEN ' link' ELSE ' links' END +
     ' with ' + name + '.' END) AS message

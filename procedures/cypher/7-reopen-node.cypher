@@ -44,5 +44,5 @@ WITH *, CASE WHEN problem IS NULL THEN nodes ELSE [] END AS nodes
 WITH *, size([mark IN [each IN nodes | each[h.failedProperty]]
   WHERE mark = 1 OR toLower(trim(toStringOrNull(mark))) IN ['true', 't', 'yes', 'y', '1']]) AS wereClosed
 FOREACH (n IN nodes | REMOVE n[h.failedProperty])
-RETURN size(nodes) AS reopened, coalesce(problem,
+RETURN wereClosed AS reopened, coalesce(problem,
   CASE WHEN wereClosed = 0 THEN name + ' was not closed.\nScript 8 lists what is.' ELSE 'Reopened ' + name + '.' END) AS message

@@ -242,6 +242,7 @@ def test_closing_and_reopening(script, says, roads, cypher):
     assert roads.distance("A", "E") == 10
     assert (script("reopen-link", "CD")[0][0], roads.distance("A", "E")) == (1, 7)
     assert "No link from C to D was closed" in says("reopen-link", "CD")
+    assert script("reopen-link", "CD")[0][0] == 0
     assert roads.distance("A", "X") == math.inf
     assert (says("reopen-node", node="X"), roads.distance("A", "X")) == ("Reopened X.", 4)
     assert "X was not closed" in says("reopen-node", node="X")
