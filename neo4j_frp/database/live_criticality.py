@@ -4,8 +4,14 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, Literal
 
+import numpy as np
+
 from neo4j_frp.analysis import Criticality, Impact, Trip
+from neo4j_frp.analysis.criticality.kernels.impact import COLUMN_COUNT, DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.noise import with_ties_merged
 from neo4j_frp.analysis.criticality.result import trips_frame
+from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT
+from neo4j_frp.analysis.criticality.worst import worst_first
 from neo4j_frp.database.naming import Naming, RelationshipName
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.legend import Legend
@@ -50,10 +56,10 @@ class LiveCriticality:
             Sorting the rows.
         """
         rows: list[Impact] = self._result.rows()
-        if self.fail == "edges":
-            rows = [self._with_element_ids(row) for row in rows]
         if self._add_up_repeats:
-            rows = _added_up(rows)
+            rows = self._added_up(rows)
+        elif self.fail == "edges":
+            rows = [self._with_element_ids(row) for row in rows]
         return self._result._rows_as_result(rows[: self._top], self._legend)
 
     def hit(self, failed: Iterable[RelationshipName | Key], count: int = 100) -> ResultList[Trip]:
@@ -98,6 +104,22 @@ class LiveCriticality:
     def __repr__(self) -> str:
         return repr(self._result)
 
+    def _added_up(self, rows: list[Impact]) -> list[Impact]:
+        """An origin uses a relationship in only one of its two directions, so their impacts add up."""
+        place_of: dict[tuple[int | str, ...], int] = {}
+        places = [place_of.setdefault(self._with_element_ids(row).failed, len(place_of)) for row in rows]
+        edges = [int(row.failed[0]) for row in rows]
+
+        impact = np.zeros((len(place_of), COLUMN_COUNT))
+        noise = np.zeros((len(place_of), PAIR_COLUMN_COUNT))
+        np.add.at(impact, places, self._result._sums.impact[edges])
+        np.add.at(noise, places, self._result._noise.of_singles[edges])
+        impact = with_ties_merged(impact, noise)
+
+        costs = impact[:, [LOST, EXTRA, DELAYED]].tolist()
+        added = [Impact(failed, *costs[place]) for failed, place in place_of.items()]
+        return [added[place] for place in worst_first(impact).tolist()]
+
     def _with_element_ids(self, impact: Impact) -> Impact:
         element_ids = self._naming.overlay.snapshot.element_ids
         failed, lost_demand, extra_cost, delayed_demand, group = impact
@@ -109,19 +131,3 @@ def snapshot_rows(naming: Naming, names: Iterable[RelationshipName]) -> list[int
     """Criticality is computed on the snapshot's graph, so it numbers relationships as that does."""
     rows: list[int] = naming.overlay.row_of_edge[naming.edge_numbers(names)].tolist()
     return rows
-
-
-def _added_up(rows: list[Impact]) -> list[Impact]:
-    """An origin uses a relationship in only one of its two directions, so their impacts add up."""
-    sums: dict[tuple[Key, ...], Impact] = {}
-    for row in rows:
-        other = sums.get(row.failed)
-        if other is not None:
-            row = Impact(
-                failed=row.failed,
-                lost_demand=other.lost_demand + row.lost_demand,
-                extra_cost=other.extra_cost + row.extra_cost,
-                delayed_demand=(other.delayed_demand or 0.0) + (row.delayed_demand or 0.0),
-            )
-        sums[row.failed] = row
-    return sorted(sums.values(), key=lambda row: (-row.lost_demand, -row.extra_cost))

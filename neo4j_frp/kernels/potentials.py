@@ -41,11 +41,32 @@ def find_potentials(csr: Csr, epsilon: float) -> tuple[Floats, Ids]:
     `epsilon` is the relative error of one addition: 0 for integers. A gain within the error gathered along
     its path is ignored, so that 0.3 - 0.1 - 0.2 is no negative cycle. O(nm), and near-linear in practice.
     """
-    n = len(csr.first_out) - 1
+    tree, closing_arc = _grow_tree(csr, epsilon, potential=np.zeros(len(csr.first_out) - 1))
+    if closing_arc == NONE:
+        return tree.potential, np.empty(0, np.uint32)
+    return tree.potential, _cycle(csr, tree.via, closing_arc)
+
+
+@kernel
+def distances_from(csr: Csr, epsilon: float, source: int) -> tuple[Floats, Floats, Ids, bool]:
+    """As `find_potentials`, but the root has an arc only to the source. So they are the source's distances.
+
+    Return the `potential`, `rounding` and `via` of a `_Tree`, and whether a negative cycle makes them void.
+    """
+    potential = np.full(len(csr.first_out) - 1, np.inf)
+    potential[source] = 0.0
+    tree, closing_arc = _grow_tree(csr, epsilon, potential)
+    return tree.potential, tree.rounding, tree.via, closing_arc != NONE
+
+
+@kernel
+def _grow_tree(csr: Csr, epsilon: float, potential: Floats) -> tuple[_Tree, int]:
+    """Start with these weights on the root's arcs. Return the tree, and `_bellman_ford`'s arc."""
+    n = len(potential)
     # At first, every node is a child of the root, and waits in the queue.
     ring = np.arange(n + 1)
     tree = _Tree(
-        potential=np.zeros(n),
+        potential=potential,
         rounding=np.zeros(n),
         via=np.full(n, NONE, np.uint32),
         depth=np.ones(n + 1, np.int64),
@@ -53,10 +74,7 @@ def find_potentials(csr: Csr, epsilon: float) -> tuple[Floats, Ids]:
         preceding=(ring + n) % (n + 1),
     )
     tree.depth[n] = 0
-    closing_arc = _bellman_ford(csr, epsilon, tree, queue=np.arange(n), is_queued=np.ones(n, np.bool_))
-    if closing_arc == NONE:
-        return tree.potential, np.empty(0, np.uint32)
-    return tree.potential, _cycle(csr, tree.via, closing_arc)
+    return tree, _bellman_ford(csr, epsilon, tree, queue=np.arange(n), is_queued=np.ones(n, np.bool_))
 
 
 @bare_kernel

@@ -27,7 +27,8 @@ Each method's docstring has its contract. They all share these rules:
 - Without a route, the distance is infinite. That includes a failed source or target, even if they are the
   same node; otherwise a node's distance from itself is 0.
 - A graph may have loops, parallel edges, and weights that are zero, negative or infinite; `graph.arcs` has
-  them without negative ones. An engine never sees zones.
+  them without negative ones. An engine never sees zones. Nor need it mind that potentials swamp tiny
+  weights: `Oracle` checks such answers itself.
 - Many threads call one oracle at once. Keep the index read-only, and borrow scratch from a `ScratchPool`.
 
 Last, give the class its `engine` name, and list it in `planner.py`.
@@ -46,7 +47,8 @@ from numpy.typing import NDArray
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers, read_batch
-from neo4j_frp.kernels.batch import Batch
+from neo4j_frp.graph.own_weights import path_by_own_weights
+from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
@@ -89,6 +91,7 @@ class Oracle(ABC):
         self.graph = graph
         self.reason = ""
         self._options = options
+        self._rough_below = graph.arcs.rounding.rough_below  # 0 on nearly every graph
 
     def distance(
         self,
@@ -119,7 +122,10 @@ class Oracle(ABC):
             Queries that run at the same time each need O(n + m) working memory, which is kept and reused.
         """
         s, t, edges, nodes = self._query(source, target, failed_edges, failed_nodes)
-        return self._distance(s, t, edges, nodes)
+        distance = self._distance(s, t, edges, nodes)
+        if self._rough_below and abs(distance) < self._rough_below:
+            distance, _ = self._precise_path(s, t, edges, nodes)
+        return distance
 
     def route(
         self,
@@ -150,7 +156,10 @@ class Oracle(ABC):
             route's pieces.
         """
         s, t, edges, nodes = self._query(source, target, failed_edges, failed_nodes)
-        distance, path = self._path(s, t, edges, nodes)
+        if self._rough_below:
+            distance, path = self._precise_path(s, t, edges, nodes)
+        else:
+            distance, path = self._path(s, t, edges, nodes)
         if distance == math.inf:
             return None
         return self.graph.route_along(s, path, distance)
@@ -184,7 +193,11 @@ class Oracle(ABC):
             That of `distance` for each query, without the cost of a Python call, and shared among the cores.
             Memory grows with the number of queries and failures.
         """
-        return self._answer(read_batch(self.graph, sources, targets, failed_edges, failed_nodes))
+        batch = read_batch(self.graph, sources, targets, failed_edges, failed_nodes)
+        distances = self._answer(batch)
+        if self._rough_below:
+            self._mend_rough(batch, distances)
+        return distances
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the oracle and its graph to a folder, for `load_oracle`.
@@ -223,6 +236,23 @@ class Oracle(ABC):
         failed_edges = _NO_FAILURES if edges is None else np.array(edge_numbers(graph, edges), np.uint32)
         failed_nodes = _NO_FAILURES if nodes is None else np.array(node_numbers(graph, nodes), np.uint32)
         return s, t, failed_edges, failed_nodes
+
+    def _precise_path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
+        """As `_path`, but a path whose weights are tiny beside the potentials is found without those."""
+        distance, path = self._path(s, t, edges, nodes)
+        if len(path) > 0 and self.graph.arcs.rounding.size_of(path) < self._rough_below:
+            return path_by_own_weights(self.graph, s, t, edges, nodes)
+        return distance, path
+
+    def _mend_rough(self, batch: Batch, distances: Floats) -> None:
+        """Replace each distance that may be rough by that of `_precise_path`."""
+        rough = np.flatnonzero(abs(distances) < self._rough_below).tolist()
+
+        def mend(task: int) -> None:
+            s, t, edges, nodes = query(batch, rough[task])
+            distances[rough[task]], _ = self._precise_path(int(s), int(t), edges, nodes)
+
+        on_all_cores("Checking the smallest distances", len(rough), mend)
 
     # What an engine supplies: answers.
 

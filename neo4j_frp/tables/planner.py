@@ -7,10 +7,12 @@ from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.oracles.bernstein_karger.scale import TOLERANCE
 from neo4j_frp.oracles.budget import Rejected
 from neo4j_frp.oracles.options import MOST_FAULTS
 from neo4j_frp.tables.answers import Answers
 from neo4j_frp.tables.branching import CheckRows
+from neo4j_frp.tables.floats import has_rough_length, merge_equal_lengths
 from neo4j_frp.tables.options import TableOptions, TableSpec
 from neo4j_frp.tables.queries.engine import ask_oracle, hierarchy_beats_trees, solve_weimann_yuster
 from neo4j_frp.tables.several import solve_several
@@ -19,6 +21,7 @@ from neo4j_frp.tables.trees.engine import Trees
 
 ENGINES = ("auto", "trees", "cubic", "interval", "hierarchy", "weimann-yuster")
 _ONE_FAILURE_ENGINES = ("hierarchy", "weimann-yuster")
+_ROUNDING_ENGINES = ("cubic", "interval")  # they may round the weights to whole numbers
 
 
 @refuses_unknown_options
@@ -100,38 +103,48 @@ def replacement_paths(
 
 def plan_table(oracle: Oracle, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
     """As `replacement_paths`. `check_rows` may refuse a table by its estimated rows, before the work."""
-    source, target, faults, fail, engine, options = spec
-    _check_request(oracle, faults, fail, engine)
-    faults = int(faults)
-    keys = oracle.graph.keys
-    s = keys.node(source)
-    t = keys.node(target)
-    source, target = keys.of([s, t])  # plain int or str, whatever was passed
-    nodes_fail = fail == "nodes"
+    _check_request(oracle, spec.faults, spec.fail, spec.engine)
+    graph = oracle.graph
+    # Plain int or str, whatever was passed.
+    source, target = graph.keys.of([graph.keys.node(spec.source), graph.keys.node(spec.target)])
+    spec = spec._replace(source=source, target=target, faults=int(spec.faults))
 
-    def table(engine_used: str, answers: Answers | None) -> Table:
-        return Table(oracle, source, target, faults=faults, fail=fail, engine=engine_used, answers=answers)
+    engine, answers = _solve(oracle, spec, check_rows)
+    if engine != "trees" and answers is not None and has_rough_length(graph, answers):
+        engine, answers = _solve(oracle, spec._replace(engine="trees"), check_rows)  # no other mends those
+    if answers is not None:
+        merge_equal_lengths(graph, answers, engine_noise=TOLERANCE if engine in _ROUNDING_ENGINES else 0.0)
+    return Table(oracle, source, target, faults=spec.faults, fail=spec.fail, engine=engine, answers=answers)
+
+
+def _solve(oracle: Oracle, spec: TableSpec, check_rows: CheckRows | None) -> tuple[str, Answers | None]:
+    """The name of the engine that was used, and its answers, which are `None` if there is no route."""
+    source, target, faults, fail, engine, options = spec
+    s = oracle.graph.keys.node(source)
+    t = oracle.graph.keys.node(target)
+    nodes_fail = fail == "nodes"
 
     if oracle.engine == "hierarchy" and faults == 1 and engine in ("auto", "hierarchy"):
         route = oracle.route(source, target)
         if route is None:
-            return table("hierarchy", None)
+            return "hierarchy", None
         if engine == "hierarchy" or hierarchy_beats_trees(oracle, rows=len(route.edges)):
-            return table("hierarchy", ask_oracle(oracle, route, nodes_fail=nodes_fail))
+            return "hierarchy", ask_oracle(oracle, route, nodes_fail=nodes_fail)
 
     graph = oracle.graph.leaving(s)  # a route may pass through no zone but the one at which it starts
     try:
         if engine == "weimann-yuster":
-            return table(engine, solve_weimann_yuster(graph, source, target, fail=fail, options=options))
+            return engine, solve_weimann_yuster(graph, source, target, fail=fail, options=options)
 
         trees = Trees(graph, s, t, nodes_fail=nodes_fail)
         root = trees.solve()
+        if root is not None and has_rough_length(graph, root):
+            engine = "trees"
         if root is None or s == t or (faults == 1 and engine in ("auto", "trees")):
-            return table("trees" if engine == "auto" else engine, root)
-        engine_used, answers = solve_several(
+            return "trees" if engine == "auto" else engine, root
+        return solve_several(
             trees, root, faults=faults, engine=engine, options=options, check_rows=check_rows
         )
-        return table(engine_used, answers)
     except Rejected as why:
         raise InputError(f"{why} {why.remedy}, or use engine='auto' in place of {engine!r}.") from None
 

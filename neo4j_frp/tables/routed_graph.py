@@ -60,6 +60,14 @@ class RoutedGraph:
         self.off_route = csr._replace(weight=frozen(weight))
         self.along = np.append(0.0, self.user_weights(self.arcs).cumsum())
         self.length = float(self.along[-1])
+        self._largest_on_route = float(abs(self.along).max())
+
+    def size_of(self, distance: float) -> float:
+        """What the rounding of a distance from s to t is measured against.
+
+        With negative weights, a distance near zero is a sum of larger numbers, and as rounded as those are.
+        """
+        return max(abs(distance), self._largest_on_route)
 
     def user_weights(self, arcs: Ids) -> Floats:
         """The weights of these arcs' edges in the user's graph; zero for the arc inside a split node."""

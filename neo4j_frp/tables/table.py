@@ -16,13 +16,12 @@ from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
 from neo4j_frp.graph.frames import column, describe_failures, frame_of, side_by_side
 from neo4j_frp.graph.legend import GraphLegend, Legend
 from neo4j_frp.graph.results import ResultList
+from neo4j_frp.graph.rounding import length_of
 from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.oracles import Oracle
 from neo4j_frp.tables.answers import Answers
 
 _Trace: TypeAlias = Callable[[], Ids]  # returns the edges of a route
-
-_FLOAT_TOLERANCE = 1e-12  # float sums of equal length may differ by this share
 
 
 class Row(NamedTuple):
@@ -33,7 +32,8 @@ class Row(NamedTuple):
             a table from Neo4j, its element id. The first lies on the route, and each later one on the detour
             round those before it.
         distance: The length of the best route that is left; `math.inf` if the target is cut off.
-        delta: How much longer that is than the unfailed route; `math.inf` if the target is cut off.
+        delta: How much longer that is than the unfailed route; `math.inf` if the target is cut off. It is 0
+            if they differ only by the rounding of floats.
         reachable: Whether any route is left.
     """
 
@@ -101,9 +101,7 @@ class Table:
         self._answers = answers  # None if there is no route
         self._unfailed = math.inf
         if answers is not None:
-            # In route order, as searches add. `sum` adds pairwise, and so may round differently.
-            running_total = np.cumsum(np.append(0.0, self._graph.weight[answers.edges]))
-            self._unfailed = float(running_total[-1])
+            self._unfailed = length_of(self._graph.weight, answers.edges)
         self.route: Route[int] | None = self.detour()
 
     def distance(self, failed: Iterable[EdgeName | Key] | None = None) -> float:
@@ -304,11 +302,8 @@ class Table:
 
     def _each_failure_counts(self, row: Row) -> bool:
         """Whether the distance is shorter without any one of the row's failures."""
-        threshold = row.distance
-        if row.reachable and not self._graph.integral:
-            threshold -= _FLOAT_TOLERANCE * abs(row.distance)
         all_but_one = combinations(row.failed, len(row.failed) - 1)
-        return all(self.distance(others) < threshold for others in all_but_one)
+        return all(self.distance(others) < row.distance for others in all_but_one)
 
     def _numbers(self, failed: Any) -> set[int]:
         """The graph's own numbers for the edges (or nodes) that the user named."""

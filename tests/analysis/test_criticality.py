@@ -90,8 +90,7 @@ def test_matches_the_reference(kind, fail, data):
     for row in rows:
         expected = impact(case, trips, **{f"failed_{fail}": row.failed})
         assert costs(row) == pytest.approx(costs(expected), abs=1e-9)
-        if "floats" not in kind:  # with floats, a tie may round to a tiny delay
-            assert row.delayed_demand == pytest.approx(expected.delayed_demand, abs=1e-9)
+        assert row.delayed_demand == pytest.approx(expected.delayed_demand, abs=1e-9)
 
     for row in rows[:2]:
         hit = result.hit(row.failed)

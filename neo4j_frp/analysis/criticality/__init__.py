@@ -15,5 +15,6 @@ The modules, in the order in which a call goes through them:
 - `problem`: splits the origins into blocks, and finds the `sums` of one block;
 - `origin_tree` and `kernels`: one origin's tree, and the searches in it;
 - `checkpoint`: the running total, in memory or in a file;
-- `result` and `worst`: the rows that the user sees.
+- `noise`: makes costs equal that differ only by rounding;
+- `result`, `worst` and `hurt`: the rows that the user sees.
 """

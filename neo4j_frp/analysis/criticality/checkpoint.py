@@ -2,6 +2,8 @@
 
 The file is an `.npz` archive. Its `name` is a hash of the problem, so that the sums of one problem are
 never taken for another's. Files outlive releases: neither that hash nor the arrays' names may change.
+
+The hash covers the format's version. Format 1 lacks the column NOISE of `impact` and `peak`.
 """
 
 import os
@@ -15,11 +17,13 @@ import numpy as np
 import xxhash
 from scipy.sparse import csr_array
 
+from neo4j_frp.analysis.criticality.kernels.impact import COLUMN_COUNT
 from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.errors import StorageError
+from neo4j_frp.kernels.csr import Floats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SECONDS_BETWEEN_SAVES = 5
 
 
@@ -41,9 +45,9 @@ class Progress:
         self._saved_at = time.monotonic()
         self._total = _Total(blocks_done=0, sums=problem.zero_sums())
         if self._file is not None:
-            self._fingerprint = _fingerprint(problem)
+            self._fingerprint = _fingerprint(problem, FORMAT_VERSION)
             if self._file.exists():
-                self._total = self._read(self._file)
+                self._total = self._read(self._file, problem)
             self.save()  # a file that cannot be written is found out before the work
 
     @property
@@ -92,27 +96,36 @@ class Progress:
                 indptr=sums.joint.indptr,
             )
 
-    def _read(self, file: Path) -> _Total:
+    def _read(self, file: Path, problem: Problem) -> _Total:
         refusal = StorageError(
             f"{file} is no checkpoint of this graph, demand and options. Name another file, or delete it."
         )
         try:
             with np.load(file, allow_pickle=False) as saved:
-                if str(saved["name"]) != self._fingerprint:
+                if str(saved["name"]) not in (self._fingerprint, _fingerprint(problem, version=1)):
                     raise refusal
                 joint = csr_array((saved["data"], saved["indices"], saved["indptr"]), self.sums.joint.shape)
                 sums = Sums(
-                    impact=saved["impact"], unreachable=saved["unreachable"], joint=joint, peak=saved["peak"]
+                    impact=_with_all_columns(saved["impact"]),
+                    unreachable=saved["unreachable"],
+                    joint=joint,
+                    peak=_with_all_columns(saved["peak"]),
                 )
                 return _Total(blocks_done=int(saved["done"]), sums=sums)
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
             raise refusal from None
 
 
-def _fingerprint(problem: Problem) -> str:
+def _with_all_columns(impact: Floats) -> Floats:
+    """Add a column of zeros for each that an earlier format lacks."""
+    _, saved_count = impact.shape
+    return np.pad(impact, [(0, 0), (0, COLUMN_COUNT - saved_count)])
+
+
+def _fingerprint(problem: Problem, version: int) -> str:
     """A hash of everything that the sums, and their split into blocks, depend on."""
     options = (
-        FORMAT_VERSION,
+        version,
         problem.nodes_fail,
         problem.pairs_fail,
         problem.candidate_count,

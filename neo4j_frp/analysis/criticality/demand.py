@@ -96,6 +96,12 @@ class Demand:
     def is_all_pairs(self) -> bool:
         return len(self.first_trip) == 0
 
+    @property
+    def trip_count(self) -> int:
+        if self.is_all_pairs:
+            return len(self.origins) * (len(self.targets) - 1)
+        return len(self.targets)
+
     def trips_from(self, position: int) -> OriginTrips:
         """The trips of the origin at that position."""
         origin = int(self.origins[position])

@@ -6,8 +6,9 @@ from neo4j_frp.analysis.criticality.demand import OriginTrips
 from neo4j_frp.analysis.criticality.kernels.impact import add_impacts, new_loads
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import edges_at
+from neo4j_frp.graph.own_weights import OwnWeightTree
 from neo4j_frp.kernels.closures import Closures, reclose
-from neo4j_frp.kernels.csr import Csr, Floats, Ids
+from neo4j_frp.kernels.csr import Csr, Floats, Ids, reweighted
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_preorder_tree
 
@@ -16,6 +17,7 @@ _grow_rooted = checked_once(grow_rooted)
 _reclose = checked_once(reclose)
 
 _NO_EDGES = np.empty(0, np.uint32)
+_DISTANCES_A_DELAY = 2  # a delay is the difference of two distances, and has the rounding of both
 
 
 class OriginTree:
@@ -29,12 +31,14 @@ class OriginTree:
         origin: The node at the root.
         targets: The targets of the origin's trips that have a route when nothing fails.
         volumes: The volumes of those trips.
+        noise: For each of those trips, how far rounding may move a delay. One within that is no delay.
         unreachable_volume: The total volume of the origin's other trips.
     """
 
     origin: int
     targets: Ids
     volumes: Floats
+    noise: Floats
     unreachable_volume: float
 
     def __init__(self, graph: Graph) -> None:
@@ -60,12 +64,21 @@ class OriginTree:
     def start(self, trips: OriginTrips) -> None:
         """Grow an origin's tree, with nothing failed, and keep the trips that it reaches."""
         self.origin = trips.origin
+        rounding = self.graph.arcs.rounding
+        own_tree = None
+        if rounding.potential_size > 0:
+            own_tree = OwnWeightTree(self.graph, self.origin)
+            self._use_weights(own_tree.slacks())
         self._grow(_NO_EDGES)
         has_route = self._tree.dist[trips.targets] < np.inf
         self.targets = trips.targets[has_route]
         self.volumes = trips.volumes[has_route]
         self.unreachable_volume = trips.volumes[~has_route].sum()
         self._intact_distances = self._tree.dist[self.targets]
+        if own_tree is None:
+            self.noise = rounding.noise_share * self._intact_distances
+        else:
+            self.noise = _DISTANCES_A_DELAY * own_tree.rounding[self.targets]
 
     def regrow_without(self, failed: Ids) -> Floats:
         """Grow the tree again without these edges (or nodes).
@@ -80,7 +93,8 @@ class OriginTree:
         if self.nodes_fail and self.origin in failed:
             self._reached_count = 0
             return np.full(len(self.targets), np.inf)  # even a trip from the origin to itself is lost
-        delays: Floats = (self._tree.dist[self.targets] - self._intact_distances).clip(0)
+        delays: Floats = self._tree.dist[self.targets] - self._intact_distances
+        delays[delays <= self.noise] = 0
         return delays
 
     def add_single_impacts(self, impact: Floats, earlier_delays: Floats | None = None) -> None:
@@ -100,6 +114,7 @@ class OriginTree:
             self.targets,
             self.volumes,
             earlier_delays,
+            self.noise,
             self.nodes_fail,
             self._loads,
             impact,
@@ -118,6 +133,18 @@ class OriginTree:
         in_use = np.zeros(self.graph.edge_count)
         in_use[self._out.edge[tree.via[nodes_in_use]]] = 1
         return in_use
+
+    def _use_weights(self, weight: Floats) -> None:
+        """Search by these reduced weights from now on, with no edge closed.
+
+        The graph's own potentials may be far larger than this origin's distances, and would blur its delays.
+        """
+        forward = reweighted(self._closures.forward, weight)
+        backward = reweighted(self._closures.backward, weight)
+        self._closures = self._closures._replace(forward=forward, backward=backward)
+        self._out.weight[:] = forward.weight
+        self._into.weight[:] = backward.weight
+        self._closed_edges = _NO_EDGES
 
     def _grow(self, closed_edges: Ids) -> None:
         """Grow the origin's tree without these edges, and without those that leave other zones."""

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from neo4j_frp.analysis.criticality.demand import Demand
-from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, DELAYED, EXTRA, LOST, NOISE
 from neo4j_frp.analysis.criticality.origin_tree import OriginTree
 from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT, Sums
 from neo4j_frp.caller import stop_if_abandoned
@@ -50,7 +50,7 @@ class Problem:
         return math.ceil(len(self.demand.origins) / self._origins_per_block)
 
     def zero_sums(self) -> Sums:
-        return Sums.zero(self.candidate_count, with_peak=self._needs_correction)
+        return Sums.zero(self.candidate_count, with_peak=self.needs_correction)
 
     def solve_block(self, block: int) -> Sums:
         """The sums of one block's origins."""
@@ -66,7 +66,7 @@ class Problem:
                     tree.add_single_impacts(own_impact)
                     impact += own_impact
                     joint = joint + self._interactions(tree, own_impact)
-                elif self._needs_correction:
+                elif self.needs_correction:
                     own_impact = np.zeros_like(impact)
                     self._add_impacts(tree, own_impact)
                     impact += own_impact
@@ -81,7 +81,7 @@ class Problem:
         Each sampled origin stands for many nodes. But its own dead end cuts off that origin alone, and
         scaled up it would outrank every bridge. So only the other origins stand for the other nodes.
         """
-        if not self._needs_correction:
+        if not self.needs_correction:
             return sums
         node_count = self.graph.node_count
         origin_count = len(self.demand.origins)
@@ -106,7 +106,7 @@ class Problem:
         return groups
 
     @property
-    def _needs_correction(self) -> bool:
+    def needs_correction(self) -> bool:
         """Whether `corrected` changes the sums, and so needs their `peak`."""
         if self.pairs_fail or not self.demand.is_all_pairs:
             return False
@@ -141,6 +141,7 @@ class Problem:
             impact[group, LOST] += tree.volumes[is_lost].sum()
             impact[group, EXTRA] += delayed_volumes @ delays[is_delayed]
             impact[group, DELAYED] += delayed_volumes.sum()
+            impact[group, NOISE] += delayed_volumes @ tree.noise[is_delayed]
 
     def _interactions(self, tree: OriginTree, impact_alone: Floats) -> coo_array:
         """This origin's part of `Sums.joint`, given the impacts of its single failures.

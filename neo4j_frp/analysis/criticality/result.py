@@ -1,19 +1,18 @@
 """The result of `criticality`: its rows, and the trips that a failure hurts."""
 
-import heapq
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from neo4j_frp.analysis.criticality.hurt import most_hurt
 from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.noise import CostNoise, with_ties_merged
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
-from neo4j_frp.analysis.criticality.origin_tree import OriginTree
 from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.analysis.criticality.worst import worst_first, worst_sets
-from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.environment import collector_paused
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.captions import Captions
@@ -114,7 +113,8 @@ class Criticality:
         self.demand: str = problem.demand.description
         self.unreachable_demand: float = float(sums.unreachable[0])
         self._problem = problem
-        self._sums = sums
+        self._noise = CostNoise(problem, sums)
+        self._sums = sums._replace(impact=with_ties_merged(sums.impact, self._noise.of_singles))
         self._group_names = group_names
         self._top = options.top
 
@@ -124,7 +124,7 @@ class Criticality:
         Returns:
             One row for each edge, node or group, up to `top` rows. With `faults=2`, the `top` (by default
             10) worst sets of one or two that do any harm. There a pair counts only if it is worse than each
-            of its members, and totals are rounded to 40 bits of the largest single failure's.
+            of its members. Costs that differ only by the rounding of floats are made equal.
 
         Cost:
             No search. Each call sorts the failures; with `faults=2`, also the pairs that interact.
@@ -161,17 +161,15 @@ class Criticality:
         count = CriticalityOptions(top=count).top or 0  # a count is checked as `top` is
         failed_numbers = self._numbered(failed)
         problem = self._problem
-        worst: list[_HurtTrip] = []
-        with problem.borrowed_tree() as tree:
-            for position in range(len(problem.demand.origins)):
-                stop_if_abandoned()
-                tree.start(problem.demand.trips_from(position))
-                worst = heapq.nsmallest(count, worst + _most_hurt(tree, failed_numbers, count))
-
-        trips = []
-        for trip in worst:
-            source, target = problem.graph.keys.of([trip.origin, trip.target])
-            trips.append(Trip(source, target, volume=trip.volume, delta=trip.delay))
+        hurt = most_hurt(problem, failed_numbers, count)
+        keys = problem.graph.keys
+        fields = (
+            keys.of(hurt["origin"]),
+            keys.of(hurt["target"]),
+            hurt["volume"].tolist(),
+            hurt["delay"].tolist(),
+        )
+        trips = map(Trip, *fields)
         return ResultList.of(trips, partial(trips_frame, captions=GraphLegend(problem.graph).captions))
 
     def to_pandas(self) -> Any:
@@ -222,7 +220,7 @@ class Criticality:
         count = _DEFAULT_WORST_SETS if self._top is None else self._top
         return [
             Impact(self._named(members), lost, extra, delayed_demand=None)
-            for lost, extra, members in worst_sets(self._sums, count)
+            for lost, extra, members in worst_sets(self._sums, self._noise, count)
         ]
 
     def _named(self, numbers: Iterable[int]) -> tuple[Key, ...]:
@@ -236,33 +234,3 @@ class Criticality:
         if self.fail == "edges":
             return np.array(edge_numbers(self._problem.graph, names), np.uint32)
         return np.array(node_numbers(self._problem.graph, names), np.uint32)
-
-
-class _HurtTrip(NamedTuple):
-    """The fields are in such an order that the trip that is hurt most sorts first."""
-
-    has_route: bool
-    minus_harm: float  # the harm is the volume if the trip is cut off, and else volume times delay
-    origin: int
-    target: int
-    volume: float
-    delay: float
-
-
-def _most_hurt(tree: OriginTree, failed: Ids, count: int) -> list[_HurtTrip]:
-    """Up to `count` of one origin's trips: those that these failures hurt most."""
-    delays = tree.regrow_without(failed)
-    has_route = delays < np.inf
-    minus_harm = -tree.volumes * np.where(has_route, delays, 1)
-    hurt_count = int(np.count_nonzero(delays))
-    chosen = np.lexsort((minus_harm, has_route))[: min(count, hurt_count)]  # the last key decides first
-    rows = zip(
-        has_route[chosen].tolist(),
-        minus_harm[chosen].tolist(),
-        [tree.origin] * len(chosen),
-        tree.targets[chosen].tolist(),
-        tree.volumes[chosen].tolist(),
-        delays[chosen].tolist(),
-        strict=True,
-    )
-    return list(map(_HurtTrip._make, rows))

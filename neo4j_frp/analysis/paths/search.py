@@ -21,8 +21,10 @@ from typing import NamedTuple
 import numpy as np
 
 from neo4j_frp.analysis.paths.kernels.deviations import best_ending, bound_places, new_scratch
+from neo4j_frp.analysis.paths.yen import NO_EDGES, Path, paths_by_yen
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph, Route
+from neo4j_frp.graph.rounding import length_of
 from neo4j_frp.graph.route import nodes_along
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.kernels.dijkstra import grow, path_to_root, plant
@@ -34,25 +36,26 @@ log = logging.getLogger(__name__)
 _best_ending = checked_once(best_ending)
 _bound_places = checked_once(bound_places)
 
-_NO_EDGES = np.empty(0, np.uint32)
 _RELATIVE_NOISE = 1e-9  # a slack is added up in another order than a path's cost, so it rounds differently
 
 
-class _Path(NamedTuple):
-    """The best path among those that share its edges before `first_place`, and take no banned edge there.
+class _Limits(NamedTuple):
+    max_cost: float
+    time_limit: float  # seconds
+    deadline: float  # by `time.monotonic`
 
-    Once it is reported, the others among them are found as its deviations.
-    """
-
-    edges: Ids
-    first_place: int
-    banned_edges: Ids
+    def time_is_up(self) -> bool:
+        """Whether to stop. If so, the user is told."""
+        if time.monotonic() <= self.deadline:
+            return False
+        log.warning("The time limit of %g s has passed, so there may be more routes.", self.time_limit)
+        return True
 
 
 class _Bounds(NamedTuple):
     """A reported path, and the places where its deviations have not been searched for yet."""
 
-    path: _Path
+    path: Path
     nodes: Ids  # of the path
     prefix_slack: Floats  # place -> the slack that the path's edges before it add up to
     lower_bound: Floats  # place -> no deviation there has less slack
@@ -72,7 +75,7 @@ class _QueueEntry(NamedTuple):
     slack: float
     is_place: bool
     serial_number: int
-    item: _Path | _Place
+    item: Path | _Place
 
 
 class PathSearch:
@@ -82,7 +85,8 @@ class PathSearch:
         self._graph = graph
         self._source = source
         self._target = target
-        arcs = graph.leaving(source).arcs  # a route may pass through no zone but the one at which it starts
+        self._open_graph = graph.leaving(source)  # a route may pass through no zone but its own start
+        arcs = self._open_graph.arcs
         self._forward = arcs.forward
         node_count = graph.node_count
         arc_count = len(self._forward.head)
@@ -103,32 +107,59 @@ class PathSearch:
         grow(self._into_target, self._source, np.inf)
         if self._into_target.dist[self._source] == np.inf:
             return
-        _, shortest_edges = path_to_root(self._into_target, self._source)
-        deadline = time.monotonic() + time_limit
-        shortest_cost = self._cost_of(shortest_edges)
-        self._enqueue(0.0, _Path(shortest_edges, first_place=0, banned_edges=_NO_EDGES))
+        limits = _Limits(max_cost, time_limit, deadline=time.monotonic() + time_limit)
+        paths = self._paths_by_slack(limits)
+        if self._open_graph.arcs.rounding.rough_below:
+            paths = self._by_yen_once_rough(paths, limits)
 
-        cost = shortest_cost
+        cost = -np.inf
+        for edges in paths:
+            # A tie may round to just below the cost before it, but the costs must never fall.
+            cost = max(cost, length_of(self._graph.weight, edges))
+            if cost > max_cost:
+                return
+            yield self._graph.route_along(self._source, edges, cost)
+
+    def _paths_by_slack(self, limits: _Limits) -> Iterator[Ids]:
+        """Yield the edges of each path, until one is surely too dear."""
+        _, shortest_edges = path_to_root(self._into_target, self._source)
+        shortest_cost = length_of(self._graph.weight, shortest_edges)
+        size = abs(shortest_cost) + self._open_graph.arcs.rounding.potential_size
+        self._enqueue(0.0, Path(shortest_edges, first_place=0, banned_edges=NO_EDGES))
+
         while self._queue:
             stop_if_abandoned()
             slack, _, _, item = heapq.heappop(self._queue)
-            noise = _RELATIVE_NOISE * (abs(shortest_cost) + slack)
-            if shortest_cost + slack > max_cost + noise:
+            if shortest_cost + slack > limits.max_cost + _RELATIVE_NOISE * (size + slack):
                 return
-            if isinstance(item, _Path):
-                # A tie may round to just below the cost before it, but the costs must never fall.
-                cost = max(cost, self._cost_of(item.edges))
-                if cost <= max_cost:
-                    yield self._graph.route_along(self._source, item.edges, cost)
-                    self._enqueue_next_place(self._bounds_of(item))
-            elif time.monotonic() > deadline:
-                log.warning("The time limit of %g s has passed, so there may be more routes.", time_limit)
+            if isinstance(item, Path):
+                yield item.edges
+                self._enqueue_next_place(self._bounds_of(item))
+            elif limits.time_is_up():
                 return
             else:
                 self._enqueue_next_place(item.bounds)
                 self._enqueue_deviation(item.bounds, item.place)
 
-    def _bounds_of(self, path: _Path) -> _Bounds:
+    def _by_yen_once_rough(self, paths: Iterator[Ids], limits: _Limits) -> Iterator[Ids]:
+        """Pass these paths on until one is rough. Slacks cannot rank such paths, so Yen's finds the rest."""
+        rounding = self._open_graph.arcs.rounding
+        reported = set()
+        for edges in paths:
+            if rounding.size_of(edges) < rounding.rough_below:
+                break
+            reported.add(edges.tobytes())
+            yield edges
+        else:
+            return
+
+        for edges in paths_by_yen(self._open_graph, self._source, self._target):
+            if edges.tobytes() not in reported:
+                yield edges
+            if limits.time_is_up():
+                return
+
+    def _bounds_of(self, path: Path) -> _Bounds:
         """Give a lower bound to each place where the path can be left."""
         edges, first_place, banned_edges = path
         nodes = nodes_along(self._graph, self._source, edges)
@@ -158,9 +189,7 @@ class PathSearch:
     def _enqueue_deviation(self, bounds: _Bounds, place: int) -> None:
         """Search for the best path that leaves a reported one at this place."""
         parent = bounds.path
-        banned_edges = parent.edges[place : place + 1]
-        if place == parent.first_place:
-            banned_edges = np.concatenate((parent.banned_edges, banned_edges))
+        banned_edges = parent.banned_at(place)
         prefix_nodes = bounds.nodes[: place + 1]
         ending_slack, ending_length = _best_ending(
             self._forward, self._into_target, self._scratch, prefix_nodes, banned_edges, self._target
@@ -169,15 +198,9 @@ class PathSearch:
             return
         ending = self._scratch.reversed_ending[:ending_length][::-1]
         edges = np.concatenate((parent.edges[:place], ending))
-        self._enqueue(bounds.prefix_slack[place] + ending_slack, _Path(edges, place, banned_edges))
+        self._enqueue(bounds.prefix_slack[place] + ending_slack, Path(edges, place, banned_edges))
 
-    def _enqueue(self, slack: float, item: _Path | _Place) -> None:
+    def _enqueue(self, slack: float, item: Path | _Place) -> None:
         is_place = isinstance(item, _Place)
         serial_number = next(self._serial_numbers)
         heapq.heappush(self._queue, _QueueEntry(float(slack), is_place, serial_number, item))
-
-    def _cost_of(self, edges: Ids) -> float:
-        """The user's weights, added from the first to the last. `sum` would add them in another order."""
-        if len(edges) == 0:
-            return 0.0
-        return float(self._graph.weight.take(edges).cumsum()[-1]) + 0.0  # turns -0.0 into 0.0

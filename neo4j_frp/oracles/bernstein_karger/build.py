@@ -59,7 +59,7 @@ def _direction_count(graph: Graph) -> int:
 
 
 class Builder:
-    """One build of the tables. Creating it raises `Rejected` if the weights cannot be made whole."""
+    """One build of the tables."""
 
     def __init__(self, graph: Graph, seed: int | None) -> None:
         self.scale = Scale.of(graph)

@@ -59,6 +59,7 @@ class BernsteinKargerOracle(PartialOracle):
             raised=frozen(raised),
             potential=scale.potential,
             exponent=scale.exponent,
+            precise_from=scale.precise_from,
         )
         # Each oracle checks for itself, since one may have 32-bit tables and the next 64-bit ones.
         self._shortest_distance = checked_once(shortest_distance)
@@ -93,7 +94,8 @@ class BernsteinKargerOracle(PartialOracle):
             bottleneck=arrays["centers_bottleneck"],
             infinity=infinity_of(ahead.excess.dtype.type),
         )
-        scale = Scale(
+        scale = Scale.measured(
+            saved.graph,
             weight=arrays["centers_weight"],
             potential=arrays["centers_price"],
             exponent=arrays["centers_exponent"].item(),

@@ -7,12 +7,14 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.oracles.bernstein_karger.build import Builder, fixed_bytes
 from neo4j_frp.oracles.bernstein_karger.kernels.index import MOST_NODES
 from neo4j_frp.oracles.bernstein_karger.oracle import BernsteinKargerOracle
+from neo4j_frp.oracles.bernstein_karger.scale import Scale
 from neo4j_frp.oracles.budget import Allowance, Rejected
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.search.oracle import SearchOracle
 
 _LEAST_GAIN = 4  # `auto` wants queries this many times as fast as a search
+_MOST_EDGES_SEARCHED = 16  # routes of up to so many typical edges may be left to a search
 
 
 def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Oracle:
@@ -37,6 +39,7 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
             f"The bernstein-karger engine takes up to {MOST_NODES:,} nodes.", remedy="Use a part of the graph"
         )
     builder = Builder(graph, options.seed)
+    _check_precision(graph, builder.scale, auto=search_work is not None)
     estimated_size, estimated_work = builder.estimate()
     allowance.check(estimated_size, estimated_work)
     index = builder.build(check_size=allowance.check)
@@ -44,7 +47,25 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
     oracle = BernsteinKargerOracle(graph, options, index, builder.scale)
     size = in_bytes(sum(array.nbytes for array in oracle._arrays().values()))
     oracle.reason = f"The bernstein-karger tables answer one failure in under 1 µs, and need {size}."
+    if builder.scale.precise_from > 0:
+        oracle.reason += (
+            " The smallest distances are searched for, since the tables round the smallest weights."
+        )
     return oracle
+
+
+def _check_precision(graph: Graph, scale: Scale, *, auto: bool) -> None:
+    """Refuse tables that would leave all but long routes to a search.
+
+    If they were asked for by name, they are built even so, as long as each weight keeps some digits.
+    """
+    if scale.precise_from == 0:
+        return
+    sizes = abs(graph.weight[(graph.weight < np.inf) & (graph.weight != 0)])
+    if scale.precise_from <= _MOST_EDGES_SEARCHED * float(np.median(sizes)):
+        return
+    if auto or scale.swallows_a_weight(graph):
+        raise scale.refusal(graph)
 
 
 def _suits_auto(options: OracleOptions, search_work: float) -> bool:

@@ -53,17 +53,17 @@ class HierarchyOracle(Engine):
     ) -> None:
         """`raised` are the edges that weigh more in the graph than the metric was customized for."""
         super().__init__(graph, options)
-        forward, backward, potentials = graph.arcs
+        arcs = graph.arcs
         self._index = Index(
             topology=topology,
             metric=metric,
-            forward=forward,
-            backward=backward,
+            forward=arcs.forward,
+            backward=arcs.backward,
             tail=graph.tail,
             head=graph.head,
             weight=graph.weight,
             raised=frozen(raised),
-            has_potentials=potentials is not None,
+            has_potentials=arcs.potential is not None,
             patience=PATIENCE,
         )
         self._pool = ScratchPool()

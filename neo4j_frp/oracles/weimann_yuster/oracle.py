@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.errors import in_bytes
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.batch import Batch
+from neo4j_frp.graph.rounding import length_of
+from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import Floats, Ids, Ints
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.options import OracleOptions
@@ -41,6 +43,8 @@ class WeimannYusterOracle(PartialOracle):
     def __init__(self, graph: Graph, options: OracleOptions, index: Index) -> None:
         super().__init__(graph, options)
         self._index = index
+        # The matrices' lengths include the potentials. Taking those off again may leave a distance too low.
+        self._weighs_routes = graph.arcs.rounding.potential_size > 0
 
     @classmethod
     def build(cls, graph: Graph, options: OracleOptions, ends: tuple[int, ...] = ()) -> "WeimannYusterOracle":
@@ -86,8 +90,20 @@ class WeimannYusterOracle(PartialOracle):
     def _look_up(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
         return shortest_distance(self._index, s, t, edges, nodes)
 
+    def _distance(self, s: int, t: int, edges: Ids, nodes: Ids) -> float:
+        if self._weighs_routes:
+            distance, _ = self._path(s, t, edges, nodes)
+            return distance
+        return super()._distance(s, t, edges, nodes)
+
     def _fill(self, batch: Batch, out: Floats) -> None:
-        shortest_distances(self._index, batch, out)
+        if not self._weighs_routes:
+            shortest_distances(self._index, batch, out)
+            return
+        for number in range(len(out)):
+            stop_if_abandoned()
+            s, t, edges, nodes = query(batch, number)
+            out[number] = self._distance(int(s), int(t), edges, nodes)
 
     def _queries_per_part(self) -> int:
         entries_a_query = self._index.hub_count * self.graph.node_count + len(self._index.dropped)
@@ -97,8 +113,8 @@ class WeimannYusterOracle(PartialOracle):
         """An answer that is too high may be a walk with loops. Those are cut out, and the rest is weighed."""
         distance, walk = super()._path(s, t, edges, nodes)
         path = np.array(self.graph.route_along(s, walk, distance).edges, np.uint32)
-        if len(path) < len(walk):
-            distance = float(self.graph.weight[path].sum())
+        if len(path) < len(walk) or (self._weighs_routes and len(path) > 0):
+            distance = length_of(self.graph.weight, path)
         return distance, path
 
     def _trace(self, s: int, t: int, edges: Ids, nodes: Ids) -> Ids:

@@ -7,25 +7,21 @@ its excess. The paper has an arc for each such pair of nodes, and prints the wro
 those into b. Here the a's and the b's form two chains, which needs only O(h) arcs.
 """
 
-import math
-
 import numpy as np
 
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys
-from neo4j_frp.kernels.csr import Csr, Floats, longest_path
+from neo4j_frp.kernels.csr import Floats, longest_path
+from neo4j_frp.oracles.bernstein_karger.scale import least_precise_length, lost_digits, made_whole
 from neo4j_frp.tables.routed_graph import RoutedGraph
-
-_PATH_BITS = 57  # no path weighs more than 2 to this power, which leaves the oracle room to add a few
-_TOLERANCE = 1e-11  # the share of a weight, or of a distance, that rounding may change
 
 
 class AuxiliaryGraph:
     """The auxiliary graph, with whole numbers for weights, as the single-failure oracle needs them.
 
-    Weights are multiplied by as large a power of two as the longest path allows, and rounded. A tiny weight
-    may lose all its digits. That does no harm while the loss is tiny beside the distances that are asked
-    for, which `is_precise_for` tells.
+    Weights are multiplied by as large a power of two as the longest path allows, and rounded up. A tiny
+    weight may lose all its digits. That does no harm while the loss is tiny beside the distances that are
+    asked for, which `is_precise_for` tells.
 
     Attributes:
         graph: Its first edges are the arcs of `RoutedGraph.off_route`, in their order.
@@ -40,11 +36,11 @@ class AuxiliaryGraph:
         self.b = self.a + h
 
         weight = np.where(csr.tail == csr.head, np.inf, csr.weight)  # no shortest path takes a loop
-        self._exponent = _exponent_for(csr, weight)
-        whole_weight = np.rint(np.ldexp(weight, self._exponent))
-        self._tolerance = 0.0 if routed.graph.integral else _TOLERANCE  # sums of integers must be exact
-        self._most_lost = _most_lost_on_a_path(csr, weight, self.excesses(whole_weight), self._tolerance)
-        self._largest_on_route = float(abs(routed.along).max())
+        whole_weight, self._exponent = made_whole(weight, longest_path(csr, weight))
+        exact = routed.graph.arcs.rounding.is_exact
+        lost = lost_digits(weight, self.excesses(whole_weight), exact=exact)
+        self._precise_from = least_precise_length(csr, lost, exact=exact)
+        self._routed = routed
 
         free_arcs = [
             (self.a, routed.nodes[:-1]),  # a_i -> p_i
@@ -69,24 +65,4 @@ class AuxiliaryGraph:
 
     def is_precise_for(self, distance: float) -> bool:
         """Whether rounding is harmless to a detour of this length from s to t, and so to all longer ones."""
-        # With negative weights, a distance near zero is a sum of larger numbers, and as rough as those are.
-        size = max(abs(distance), self._largest_on_route)
-        return self._most_lost <= self._tolerance * size
-
-
-def _exponent_for(csr: Csr, weight: Floats) -> int:
-    """The power of two to multiply weights by. Whole ones stay small, which makes the oracle smaller."""
-    longest = longest_path(csr, weight)
-    if longest < 2**_PATH_BITS and (weight == np.rint(weight)).all():
-        return 0
-    _, bits = math.frexp(longest)
-    return _PATH_BITS - bits
-
-
-def _most_lost_on_a_path(csr: Csr, weight: Floats, rounded: Floats, tolerance: float) -> float:
-    """A bound on the rounding errors of one path, from the arcs that are not each within the tolerance."""
-    is_open = weight < np.inf
-    error = abs(rounded[is_open] - weight[is_open])
-    lost = np.zeros(len(weight))
-    lost[is_open] = np.where(error > tolerance * weight[is_open], error, 0)
-    return longest_path(csr, lost)
+        return self._routed.size_of(distance) >= self._precise_from

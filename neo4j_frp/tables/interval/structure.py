@@ -80,10 +80,13 @@ class Structure:
         self._t = int(routed.nodes[-1])
 
         options = OracleOptions(memory_limit=memory_limit)
-        self._oracle = bernstein_karger.build(routed.as_graph(with_route=False), options, search_work=None)
         self._search = SearchOracle(routed.as_graph(with_route=True), options)
+        scale = Scale.of(self._search.graph)
+        if routed.size_of(routed.length) < scale.precise_from:  # no detour is shorter than the route
+            raise scale.refusal(self._search.graph)
+        self._oracle = bernstein_karger.build(routed.as_graph(with_route=False), options, search_work=None)
         self._on_route = OnRoute(routed, with_pairs=False)
-        self._intervals = self._make_intervals()
+        self._intervals = self._make_intervals(scale)
 
         self._exits = np.full((len(self._intervals), h, self._width), np.inf)
         for j in range(h):
@@ -134,11 +137,10 @@ class Structure:
             routed, route_without=route_without, lengths_without=lengths_without, not_asked=not_asked
         )
 
-    def _make_intervals(self) -> dict[int, Interval]:
+    def _make_intervals(self, scale: Scale) -> dict[int, Interval]:
         """The intervals by their number, made on all cores."""
         routed = self._routed
         graph = self._search.graph
-        scale = Scale.of(graph)
         intervals = {}
 
         def make(number: int) -> None:

@@ -16,6 +16,7 @@ from neo4j_frp.kernels.dijkstra import tightened, tree_to
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.tables.answers import NOTHING, Answers
+from neo4j_frp.tables.floats import RoughLengths
 from neo4j_frp.tables.trees.kernels.single_failures import SingleFailures, new_scratch, single_failures
 
 # Their arrays always have the same types: a graph's are read-only, and scratch and lists of failures are not.
@@ -37,6 +38,9 @@ class Trees:
         self._margin = 1 if nodes_fail else 0
         self._scratch_sizes = (graph.node_count, graph.edge_count, len(graph.arcs.forward.head))
         self._closable_arcs = ScratchPool()
+        self._rough_lengths = None
+        if graph.arcs.rounding.rough_below:
+            self._rough_lengths = RoughLengths(graph, s, t, nodes_fail=nodes_fail)
 
     def solve(self, failed: Ids = NOTHING, skip: Ids = NOTHING) -> Answers | None:
         """A shortest route without `failed`, and the way round each part of it that is not in `skip`.
@@ -66,7 +70,10 @@ class Trees:
             return np.concatenate((edges[:leaves], detour_edges[start:stop], edges[rejoins:]))
 
         failing = found.nodes[1:-1] if self.nodes_fail else edges
-        return Answers(edges, failing, found.lengths[margin:], path, found.scanned)
+        answers = Answers(edges, failing, found.lengths[margin:], path, found.scanned)
+        if self._rough_lengths is None:
+            return answers
+        return self._rough_lengths.mended(answers, failed, skip)
 
     def arcs_without(self, failed: Ids) -> Csr:
         """The forward arcs with these edges (or nodes) closed, for the caller to keep."""

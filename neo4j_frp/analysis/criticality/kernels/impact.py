@@ -18,7 +18,8 @@ LOST: Final = 0  # the volume that it cuts off
 EXTRA: Final = 1  # volume times added distance, over the trips that still have a route
 DELAYED: Final = 2  # the volume whose route gets longer
 CARRIED: Final = 3  # the volume whose route uses what fails
-COLUMN_COUNT: Final = 4
+NOISE: Final = 4  # volume times the noise in its distance, over the same trips: how far EXTRA may be out
+COLUMN_COUNT: Final = 5
 
 
 class Loads(NamedTuple):
@@ -26,6 +27,7 @@ class Loads(NamedTuple):
 
     volume: Floats  # position -> the volume that ends there
     earlier_extra: Floats  # position -> the extra cost that earlier failures have caused that volume
+    noise: Floats  # position -> a delay up to this is only rounding
     loaded: Ids  # the loaded positions, ascending
     loaded_before: Ints  # position -> how many lower positions are loaded; one more entry for the end
 
@@ -34,6 +36,7 @@ def new_loads(node_count: int) -> Loads:
     return Loads(
         volume=np.empty(node_count),
         earlier_extra=np.empty(node_count),
+        noise=np.empty(node_count),
         loaded=np.empty(node_count, np.uint32),
         loaded_before=np.empty(node_count + 1, np.int64),
     )
@@ -48,16 +51,17 @@ def add_impacts(
     targets: Ids,
     volumes: Floats,
     earlier_delays: Floats,
+    noise: Floats,
     nodes_fail: bool,
     loads: Loads,
     impact: Floats,
 ) -> None:
     """Add to the row of `impact` of each edge (or node) of a grown tree that has trips below it.
 
-    `targets`, `volumes` and `earlier_delays` are by trip. The last is what the failures under which the
-    tree was grown have added to the trip's distance.
+    `targets`, `volumes`, `earlier_delays` and `noise` are by trip. An earlier delay is what the failures
+    under which the tree was grown have added to the trip's distance. A delay within the noise is none.
     """
-    _load_trips(tree, reached_count, targets, volumes, earlier_delays, loads=loads)
+    _load_trips(tree, reached_count, targets, volumes, earlier_delays, noise, loads=loads)
     first_position = 0 if nodes_fail else 1  # no edge leads to the root
     for position in range(first_position, reached_count):
         node = tree.order[position]
@@ -82,6 +86,7 @@ def _load_trips(
     targets: Ids,
     volumes: Floats,
     earlier_delays: Floats,
+    noise: Floats,
     loads: Loads,
 ) -> None:
     """Fill `loads` with the trips whose targets the tree reaches."""
@@ -92,6 +97,7 @@ def _load_trips(
         if position != NONE:
             loads.volume[position] += volumes[trip]
             loads.earlier_extra[position] += volumes[trip] * earlier_delays[trip]
+            loads.noise[position] = noise[trip]
 
     loaded_count = 0
     for position in range(reached_count):
@@ -109,17 +115,20 @@ def _add_harm(positions: Ids, loads: Loads, delays: Floats, impact_row: Floats) 
     extra = 0.0
     delayed = 0.0
     carried = 0.0
+    noise = 0.0
     for position in positions:
         volume = loads.volume[position]
         delay = delays[position]
         carried += volume
+        noise += volume * loads.noise[position]
         if delay == np.inf:
             lost += volume
             extra -= loads.earlier_extra[position]  # a trip that is lost no longer pays for its detour
-        elif delay > 0:
+        elif delay > loads.noise[position]:
             delayed += volume
             extra += volume * delay
     impact_row[LOST] += lost
     impact_row[EXTRA] += extra
     impact_row[DELAYED] += delayed
     impact_row[CARRIED] += carried
+    impact_row[NOISE] += noise

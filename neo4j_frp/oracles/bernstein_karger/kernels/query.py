@@ -1,7 +1,7 @@
 """Answer whole queries from the tables: distances in the graph's own weights, and routes as its edges.
 
-The tables answer one failure, or any number of failures that all miss the path. For any other query the
-distance is NaN, and the caller searches.
+The tables answer one failure, or any number of failures that all miss the path. For any other query, and
+for one whose distance is too small to be precise, the distance is NaN, and the caller searches.
 """
 
 import math
@@ -27,6 +27,7 @@ class Network(NamedTuple):
     raised: Ids  # the edges that weigh more than they did when the tables were built
     potential: Ints  # node -> what was added to its arcs out, and taken from its arcs in
     exponent: int  # weights were multiplied by 2 to this power
+    precise_from: float  # rounding them may have spoilt a smaller distance
 
 
 class _Failure(NamedTuple):
@@ -121,7 +122,10 @@ def _distance(index: Index, network: Network, x: int, y: int, edges: Ids, nodes:
     if length >= index.infinity:
         return np.inf
     scaled = length - network.potential[x] + network.potential[y]
-    return math.ldexp(float(scaled), -network.exponent)
+    distance = math.ldexp(float(scaled), -network.exponent)
+    if abs(distance) < network.precise_from:
+        return np.nan
+    return distance
 
 
 @inline
