@@ -22,8 +22,8 @@ class LiveCriticality:
     """Which failures hurt a demand most, in the database as it was when the analysis began.
 
     It is a `Criticality` whose edges are element ids. Get one from `LiveOracle.criticality` or
-    `LiveOracle.write_criticality`. Later commits do not change it. Only `to_pandas` reads the database, for
-    names.
+    `LiveOracle.write_criticality`. Later commits do not change it. It reads the database only for the names
+    in `to_pandas`, and to look for a failure that it does not know.
 
     Attributes:
         fail: What fails: `"edges"` or `"nodes"`.
@@ -74,7 +74,7 @@ class LiveCriticality:
             The trips that are cut off, by volume, and then the others, by extra cost.
 
         Raises:
-            NotFoundError: If the projection has no such relationship or node.
+            NotFoundError: If the database has no such relationship or node.
 
         Cost:
             Two shortest-path trees for each origin of the demand.
@@ -82,6 +82,8 @@ class LiveCriticality:
         names: Any = failed
         if self.fail == "edges":
             names = snapshot_rows(self._naming, names)
+        else:
+            names = self._naming.failed_keys(names)
         trips = self._result.hit(names, count)
         return ResultList.of(trips, partial(trips_frame, captions=self._legend.captions))
 

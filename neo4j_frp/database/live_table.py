@@ -24,15 +24,15 @@ class TableNaming(Protocol):
 
     def edge_numbers(self, names: Any) -> list[int]: ...
 
-    def checked_nodes(self, keys: Any) -> list[Key]: ...
+    def failed_keys(self, names: Any) -> list[Key]: ...
 
 
 class LiveTable:
     """What each failure on one route costs, in the database as it was when the table was made.
 
     It is a `Table` whose edges are element ids. Get one from `LiveOracle.replacement_paths` or
-    `LiveOracle.write_replacement_paths`. Later commits do not change it. Only `to_pandas` reads the database,
-    for names.
+    `LiveOracle.write_replacement_paths`. Later commits do not change it. It reads the database only for the
+    names in `to_pandas`, and to look for a failure that it does not know.
 
     Attributes:
         source: The key of the node that the route starts from.
@@ -64,7 +64,7 @@ class LiveTable:
             The distance, or `math.inf` if the target is cut off.
 
         Raises:
-            NotFoundError: If the projection has no such relationship or node.
+            NotFoundError: If the database has no such relationship or node.
 
         Cost:
             One step for each failure. More than `faults` failures may take a query of the oracle.
@@ -81,7 +81,7 @@ class LiveTable:
             The route, or `None` if the target is cut off.
 
         Raises:
-            NotFoundError: If the projection has no such relationship or node.
+            NotFoundError: If the database has no such relationship or node.
 
         Cost:
             As `Table.detour`.
@@ -164,4 +164,4 @@ class LiveTable:
     def _numbered(self, failed: Any) -> list[Any]:
         if self.fail == "edges":
             return self._naming.edge_numbers(failed)
-        return self._naming.checked_nodes(failed)
+        return self._naming.failed_keys(failed)

@@ -59,3 +59,9 @@ def test_routes_keep_no_old_state_of_the_graph_in_memory(db, ids, cypher):
     gc.collect()
     assert old_graph() is None
     assert [list(result.to_pandas().weight) for result in kept] == [[1], [1], [1]]
+
+
+def test_results_take_the_drivers_nodes_and_ignore_those_outside_the_projection(roads, cypher):
+    ((inside, outside),) = cypher("MATCH (b:Junction {id: 'B'}) CREATE (shop:Shop) RETURN b, shop")
+    assert roads.replacement_paths("A", "E", fail="nodes").distance([inside, outside]) == 10
+    assert roads.criticality(TRIPS, fail="nodes").hit([inside, outside]) == [("A", "E", 2, 3)]
