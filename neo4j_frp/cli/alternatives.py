@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from neo4j_frp.cli import flags
+from neo4j_frp.cli import file_flags, flags
 from neo4j_frp.cli.network import End, NetworkName, Start, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 from neo4j_frp.errors import InputError
@@ -69,6 +69,7 @@ def tables(
     context: Context,
     network: NetworkName,
     pairs: Annotated[Path, Argument(help="A CSV file with a source and a target in each row.")],
+    pair_column: file_flags.PairColumns = None,
     fail: flags.Fail = "edges",
     faults: flags.Faults = 1,
     scheduler: flags.Scheduler = None,
@@ -76,13 +77,10 @@ def tables(
     as_csv: flags.AsCsv = False,
 ) -> None:
     """Show what each failure costs, for many pairs."""
-    from neo4j_frp.formats.companions import read_pairs
     from neo4j_frp.operations import tables
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened, dask_client(scheduler) as client:
-        request = tables.TablesRequest.model_construct(
-            pairs=read_pairs(pairs, opened.graph, encoding=opened.encoding), faults=faults, fail=fail
-        )
+        request = tables.TablesRequest.model_construct(pairs=opened.pairs(pairs), faults=faults, fail=fail)
         result = tables.run(opened.network, request, client=client)
         print_result(result, format)

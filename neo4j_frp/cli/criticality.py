@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Context, Option
 
-from neo4j_frp.cli import flags
+from neo4j_frp.cli import file_flags, flags
 from neo4j_frp.cli.network import NetworkName, OpenNetwork, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result, say
 from neo4j_frp.errors import InputError
@@ -29,12 +29,14 @@ def criticality(
     context: Context,
     network: NetworkName,
     demand: DemandFile = None,
+    demand_column: file_flags.DemandColumns = None,
     demand_query: DemandQuery = None,
     sample: Sample = None,
     seed: flags.Seed = None,
     fail: flags.Fail = "edges",
     faults: Annotated[int, Option(help="With 2, the worst sets of one or two failures.")] = 1,
     groups: flags.GroupFile = None,
+    group_column: file_flags.GroupColumns = None,
     group_property: flags.GroupProperty = None,
     both_directions: Annotated[
         bool, Option("--both-directions", help="Fail all links between two nodes together.")
@@ -100,6 +102,7 @@ def report(
     ] = None,
     title: Annotated[str | None, Option(help="The page's heading.")] = None,
     demand: DemandFile = None,
+    demand_column: file_flags.DemandColumns = None,
     demand_query: DemandQuery = None,
     sample: Sample = None,
     seed: flags.Seed = None,
@@ -132,14 +135,12 @@ def report(
 
 def _read_demand(opened: OpenNetwork, *, file: Path | None, query: str | None) -> list[Any] | None:
     """The trips in the file, if one is given. A query is only checked here."""
-    from neo4j_frp.formats import read_demand
-
     if file and query:
         raise InputError("Choose either --demand or --demand-query.")
     if query and opened.live is None:
         raise InputError(_NEEDS_AN_ORACLE)
     if file:
-        return read_demand(file, opened.graph, encoding=opened.encoding)
+        return opened.demand(file)
     return None
 
 

@@ -1,18 +1,19 @@
-"""Flags that several commands share, and opening the file or the database that they name."""
+"""Flags that several commands share, and opening the database that they name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
+from inspect import Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from typer import Context, Option
-
-from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
     from neo4j_frp.database import Database
     from neo4j_frp.database.store import OracleStore
-    from neo4j_frp.graph import Graph
+
+Command: TypeAlias = Callable[..., None]
 
 DEFAULT_URI = "bolt://localhost:7687"
 
@@ -45,18 +46,11 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Spread the wor
 GroupFile = Annotated[
     Path | None, Option("--groups", help="CSV with group, source and target: links that fail together.")
 ]
-GroupProperty = Annotated[str | None, Option(help="The relationship property that names such groups.")]
+GroupProperty = Annotated[str | None, Option(help="The edges' property or column that names such groups.")]
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 AsCsv = Annotated[bool, Option("--csv", help="Print CSV.")]
 
-SourceColumn = Annotated[str | None, Option("--source", help="The file's column of source keys.")]
-TargetColumn = Annotated[str | None, Option("--target", help="The file's column of target keys.")]
-WeightColumn = Annotated[str | None, Option("--weight", help="The file's column of weights.")]
-Unweighted = Annotated[bool, Option("--unweighted", help="Count each edge of the file as 1.")]
-NodeFile = Annotated[Path | None, Option("--nodes", help="A file of nodes, with coordinates or names.")]
-SheetName = Annotated[str | None, Option("--sheet", help="The workbook's sheet of edges.")]
-Encoding = Annotated[str | None, Option("--encoding", help="The files' encoding, if it is not UTF-8.")]
 Undirected = Annotated[bool, Option("--undirected", help="Each edge can be travelled both ways.")]
 
 SandboxFolder = Annotated[
@@ -65,6 +59,40 @@ SandboxFolder = Annotated[
 Neo4jVersion = Annotated[
     str | None, Option("--neo4j", help="5.26, 2026 or a full version. By default, the folder's own or 2026.")
 ]
+
+
+def connection_flags(
+    uri: Uri = DEFAULT_URI,
+    username: Username = "neo4j",
+    password: Password = None,
+    database: DatabaseName = None,
+) -> None:
+    """Only its signature is used: see `with_flags`."""
+
+
+def with_flags(*holders: Command) -> Callable[[Command], Command]:
+    """Give a command the flags of these functions too, without its having to list them.
+
+    Typer finds a command's flags in its signature, so that is extended. Their values are in the context. A
+    flag that the command has itself is left as it is.
+    """
+
+    def extend(command: Command) -> Command:
+        own_parameters = signature(command).parameters
+
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            command(**{name: arguments[name] for name in own_parameters})
+
+        parameters = dict(own_parameters)
+        for holder in holders:
+            for name, parameter in signature(holder).parameters.items():
+                parameters.setdefault(name, parameter)
+        run.__signature__ = Signature(list(parameters.values()))  # type: ignore[attr-defined]
+        run.__annotations__ = {name: parameter.annotation for name, parameter in parameters.items()}
+        return run
+
+    return extend
 
 
 def connect(context: Context, database_name: str | None = None) -> "Database":
@@ -82,22 +110,3 @@ def open_store(context: Context) -> Iterator["OracleStore"]:
 
     with connect(context) as database:
         yield store_of(database)
-
-
-def read_file(path: Path, context: Context) -> "Graph":
-    """Read a graph as the command's flags say."""
-    from neo4j_frp.formats import read_graph
-
-    given = context.params
-    if given["unweighted"] and given["weight"]:
-        raise InputError("Choose either --weight or --unweighted.")
-    return read_graph(
-        path,
-        source=given["source"],
-        target=given["target"],
-        weight=False if given["unweighted"] else given["weight"],
-        directed=False if given["undirected"] else None,
-        nodes=given["nodes"],
-        sheet=given["sheet"],
-        encoding=given["encoding"],
-    )

@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 from neo4j_frp.cli import flags
+from neo4j_frp.cli.file_flags import file_flags, read_file
 from neo4j_frp.cli.output import command, print_json, say
 
 if TYPE_CHECKING:
     from neo4j_frp.graph import Graph
 
 
+@flags.with_flags(file_flags, flags.connection_flags)
 def import_file(
     context: Context,
     file: Annotated[
-        Path, Argument(help="CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML or OpenStreetMap.")
+        Path,
+        Argument(
+            help="CSV, TSV, xlsx, DIMACS, PACE, TNTP, REPETITA, GML, GraphML, OpenStreetMap or APOC's JSON."
+        ),
     ],
     label: Annotated[
         str | None, Option("--label", help="A label for all nodes, beside the file's own. By default, Node.")
@@ -24,27 +29,16 @@ def import_file(
         str | None, Option("--type", help="The relationships' type. By default, the file's own or LINK.")
     ] = None,
     key: Annotated[str, Option("--key", help="The node property that holds the key.")] = "id",
-    source: flags.SourceColumn = None,
-    target: flags.TargetColumn = None,
     weight: Annotated[
         str | None, Option("--weight", help="The column of weights, and their property (else 'weight').")
     ] = None,
-    unweighted: flags.Unweighted = False,
-    undirected: flags.Undirected = False,
-    nodes: flags.NodeFile = None,
-    sheet: flags.SheetName = None,
-    encoding: flags.Encoding = None,
     as_json: flags.AsJson = False,
-    uri: flags.Uri = flags.DEFAULT_URI,
-    username: flags.Username = "neo4j",
-    password: flags.Password = None,
-    database: flags.DatabaseName = None,
 ) -> None:
     """Load a graph file into Neo4j. Loading it again adds nothing."""
     from neo4j_frp.database.write.importer import import_graph
-    from neo4j_frp.formats.headers import untyped
+    from neo4j_frp.graph.tabular.headers import untyped
 
-    graph = flags.read_file(file, context)
+    graph = read_file(file, context)
     weight_property = untyped(weight or "weight")
     with flags.open_store(context) as store:
         imported = import_graph(store.server, graph, label=label, key=key, type=type, weight=weight_property)

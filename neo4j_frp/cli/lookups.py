@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from neo4j_frp.cli import failures, flags
+from neo4j_frp.cli import failures, file_flags, flags
 from neo4j_frp.cli.network import End, NetworkName, Start, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 
@@ -20,6 +20,7 @@ def route(
     fail_group: failures.FailGroup = None,
     fail_where: failures.FailWhere = None,
     groups: flags.GroupFile = None,
+    group_column: file_flags.GroupColumns = None,
     group_property: flags.GroupProperty = None,
     max_staleness: flags.MaxStaleness = 0,
     as_json: flags.AsJson = False,

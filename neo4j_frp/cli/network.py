@@ -1,17 +1,17 @@
 """The network that a command works on: a file, or an oracle in the database."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, wraps
-from inspect import Signature, signature
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context
 
 from neo4j_frp.cli import flags
+from neo4j_frp.cli.file_flags import file_flags, named_columns, read_file, refuse_file_flags
 from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import FrpError, InputError, NotFoundError, choices, short_repr, stored_repr
 
@@ -26,41 +26,9 @@ NetworkName = Annotated[str, Argument(metavar="ORACLE|FILE", help="An oracle's n
 Start = Annotated[str, Argument(metavar="SOURCE", help="The key or name of the node to start from.")]
 End = Annotated[str, Argument(metavar="TARGET", help="The key or name of the node to reach.")]
 
-_FLAGS_FOR_FILES = ("source", "target", "weight", "unweighted", "undirected", "nodes", "sheet")
+_ENDS = ("source", "target")
 
-
-def on_a_network(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags for reading a file and for connecting, without its having to list them.
-
-    Typer finds a command's flags in its signature, so that is extended. `open_network` reads their values
-    from the context.
-    """
-
-    def shared_flags(
-        source: flags.SourceColumn = None,
-        target: flags.TargetColumn = None,
-        weight: flags.WeightColumn = None,
-        unweighted: flags.Unweighted = False,
-        undirected: flags.Undirected = False,
-        nodes: flags.NodeFile = None,
-        sheet: flags.SheetName = None,
-        encoding: flags.Encoding = None,
-        uri: flags.Uri = flags.DEFAULT_URI,
-        username: flags.Username = "neo4j",
-        password: flags.Password = None,
-        database: flags.DatabaseName = None,
-    ) -> None: ...
-
-    own_parameters = signature(command).parameters
-    shared_parameters = signature(shared_flags).parameters
-
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        command(**{name: arguments[name] for name in own_parameters})
-
-    run.__signature__ = Signature([*own_parameters.values(), *shared_parameters.values()])  # type: ignore[attr-defined]
-    run.__annotations__ = command.__annotations__ | shared_flags.__annotations__
-    return run
+on_a_network = flags.with_flags(file_flags, flags.connection_flags)  # `open_network` reads their values
 
 
 @dataclass
@@ -71,7 +39,7 @@ class OpenNetwork:
     live: "LiveNetwork | None"  # the same, if it is an oracle in the database
     frozen: "FrozenNetwork"  # as it was when it was opened
     properties: "PropertyReader"
-    encoding: str | None  # of any file that the user names
+    given: Mapping[str, Any]  # the values of the command's flags, by name
 
     @cached_property
     def graph(self) -> "Graph":
@@ -81,6 +49,11 @@ class OpenNetwork:
         if self.live is None:
             return self.frozen.graph
         return with_names_from(self.frozen.captions, self.frozen.graph)
+
+    @property
+    def encoding(self) -> Any:
+        """Of any file that the user names."""
+        return self.given["encoding"]
 
     def key(self, text: str, *, fails: bool = False) -> "Key":
         """The node that the user means by a key or a name. If it `fails`, it need not be projected."""
@@ -111,12 +84,27 @@ class OpenNetwork:
         if len([choice for choice in (file, property_name, both_directions) if choice]) > 1:
             raise InputError("Choose one of --groups, --group-property and --both-directions.")
         if file:
-            return frp.read_groups(file, self.graph, encoding=self.encoding)
+            columns = named_columns(
+                self.given["group_column"], flag="--group-column", roles=(*_ENDS, "group")
+            )
+            return frp.read_groups(file, self.graph, encoding=self.encoding, **columns)
         if both_directions:
-            return {name: self._pairs(edges) for name, edges in frp.two_way_groups(self.graph).items()}
+            return {name: self._ends_of(edges) for name, edges in frp.two_way_groups(self.graph).items()}
         if not property_name:
             return None
         return self.frozen.groups(property_name)
+
+    def demand(self, file: Path) -> list[tuple["Key", "Key", float]]:
+        from neo4j_frp.formats import read_demand
+
+        columns = named_columns(self.given["demand_column"], flag="--demand-column", roles=(*_ENDS, "volume"))
+        return read_demand(file, self.graph, encoding=self.encoding, decimal=self.given["decimal"], **columns)
+
+    def pairs(self, file: Path) -> list[tuple["Key", "Key"]]:
+        from neo4j_frp.formats.companions import read_pairs
+
+        columns = named_columns(self.given["pair_column"], flag="--pair-column", roles=_ENDS)
+        return read_pairs(file, self.graph, encoding=self.encoding, **columns)
 
     @cached_property
     def _finder(self) -> "NodeFinder":
@@ -135,7 +123,7 @@ class OpenNetwork:
             return None
         return outsider_key(self.live.sync.server, projection, self.graph.keys, text)
 
-    def _pairs(self, edges: list[int]) -> list[tuple["Key", "Key"]]:
+    def _ends_of(self, edges: list[int]) -> list[tuple["Key", "Key"]]:
         """A pair of keys names edges in a file and in the database alike."""
         ends = {(source, target) for source, target, _ in map(self.graph.edge, edges)}
         return list(ends)
@@ -144,30 +132,27 @@ class OpenNetwork:
 @contextmanager
 def open_network(name: str, context: Context, *, max_staleness: float = 0) -> Iterator[OpenNetwork]:
     """Print a result inside the block, since its names may have to be read from the database."""
-    given = context.params
     if _is_a_file(name):
         from neo4j_frp.graph.selection import GraphProperties
         from neo4j_frp.operations.network import GraphNetwork
 
         if max_staleness:
             raise InputError("--max-staleness is for an oracle. Leave it out.")
-        graph = flags.read_file(Path(name), context)
+        graph = read_file(Path(name), context)
         network = GraphNetwork(graph)
         yield OpenNetwork(
-            network, live=None, frozen=network, properties=GraphProperties(graph), encoding=given["encoding"]
+            network, live=None, frozen=network, properties=GraphProperties(graph), given=context.params
         )
         return
 
     from neo4j_frp.database.read.property_values import LiveProperties
 
-    for flag in _FLAGS_FOR_FILES:
-        if given[flag]:
-            raise InputError(f"--{flag} is for files; an oracle keeps what it was built with. Leave it out.")
+    refuse_file_flags(context)
     with flags.open_store(context) as store:
         live = store.open(name, max_staleness)
         frozen = live.freeze()
         properties = LiveProperties(live.sync.server, frozen.overlay.snapshot)
-        yield OpenNetwork(live, live=live, frozen=frozen, properties=properties, encoding=given["encoding"])
+        yield OpenNetwork(live, live=live, frozen=frozen, properties=properties, given=context.params)
 
 
 def _is_a_file(name: str) -> bool:

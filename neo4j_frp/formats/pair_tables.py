@@ -3,18 +3,17 @@
 A file cannot tell the key 7 from the key "7", so each of its keys means whichever of the two the graph has.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
-from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr
+from neo4j_frp.errors import InputError, choices, short_repr
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.spreadsheets import find_sheet
 from neo4j_frp.formats.table_top import TableKind
 from neo4j_frp.graph import Graph, Key
+from neo4j_frp.graph.captions import GraphCaptions
 from neo4j_frp.graph.failures import Pair
 from neo4j_frp.graph.graph import check_graph
-from neo4j_frp.graph.key_text import plain_spelling
-from neo4j_frp.graph.keys import key_named
+from neo4j_frp.graph.node_names import NodeFinder
 from neo4j_frp.graph.tabular.cells import cleaned
 from neo4j_frp.graph.tabular.column_names import GROUPS, NEVER_WEIGHTS, ROW_NUMBERS, VOLUMES
 from neo4j_frp.graph.tabular.headers import columns_among, find_end_names, normalized
@@ -25,12 +24,13 @@ class ValueKind(NamedTuple):
     """What a table has beside its pairs."""
 
     option: str  # that names its column
+    flag: str  # that takes this option in the command
     usual_names: tuple[str, ...]
     is_number: bool
 
 
-VOLUME = ValueKind("volume", VOLUMES, is_number=True)
-GROUP = ValueKind("group", GROUPS, is_number=False)
+VOLUME = ValueKind("volume", "--demand-column", VOLUMES, is_number=True)
+GROUP = ValueKind("group", "--group-column", GROUPS, is_number=False)
 
 
 class PairColumns(NamedTuple):
@@ -101,7 +101,8 @@ def find_value_column(sheet: Sheet, given: str | None, kind: ValueKind, *, ends:
 def pairs_in(sheet: Sheet, ends: tuple[int, int], graph: Graph) -> list[Pair]:
     """Each row's two nodes, which it gives by their keys or by their names."""
     check_graph(graph)
-    sources, targets = (_read_keys(sheet, column, graph) for column in ends)
+    finder = NodeFinder(graph, GraphCaptions(graph.keys, graph.details))
+    sources, targets = (_read_keys(sheet, column, finder) for column in ends)
     return list(zip(sources, targets, strict=True))
 
 
@@ -113,42 +114,22 @@ def _could_be(sheet: Sheet, column: int, kind: ValueKind) -> bool:
 
 
 def _header_error(sheet: Sheet, kind: ValueKind | None) -> InputError:
-    example = "source,target" if kind is None else f"source,target,{kind.option}"
+    roles = ["source", "target"] if kind is None else ["source", "target", kind.option]
+    flag = "--pair-column" if kind is None else kind.flag
     return InputError(
-        f"{sheet.name} has the header {short_repr(sheet.header)}. Expected one such as {example}; or name "
-        "its columns with the options of those names."
+        f"{sheet.name} has the header {short_repr(sheet.header)}. Expected one such as {','.join(roles)}; or "
+        f"name its columns, as with {flag} {roles[-1]}=NAME."
     )
 
 
-def _read_keys(sheet: Sheet, column: int, graph: Graph) -> list[Key]:
+def _read_keys(sheet: Sheet, column: int, finder: NodeFinder) -> list[Key]:
     """A column as keys of the graph. An error about one keeps its type, and gains the line."""
     coded = sheet.columns[column].coded
-    keys_by_name: dict[str, list[Key]] | None = None
     keys = []
     for text in map(cleaned, coded.distinct):  # each distinct cell is looked up only once
         try:
-            key = key_named(text, graph.keys)
-            if key not in graph.keys:
-                keys_by_name = keys_by_name or _keys_by_name(graph)
-                key = _only_match(text, keys_by_name.get(plain_spelling(text), [key]))
-                graph.keys.node(key)  # raises if the graph lacks it
+            keys.append(finder.key(text))
         except InputError as error:
             row = sheet.texts(column).index(text)
             raise type(error)(f"{sheet.where(row)}: {error}") from None
-        keys.append(key)
     return coded.spread(keys)
-
-
-def _keys_by_name(graph: Graph) -> dict[str, list[Key]]:
-    keys_by_name = defaultdict(list)
-    for key, name in graph.names.items():
-        keys_by_name[plain_spelling(name)].append(key)
-    return keys_by_name
-
-
-def _only_match(name: str, keys: list[Key]) -> Key:
-    if len(keys) > 1:
-        raise NotFoundError(
-            f"Several nodes are called {short_repr(name)}. Give one of their keys: {short_repr(keys)}."
-        )
-    return keys[0]

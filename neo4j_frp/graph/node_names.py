@@ -1,7 +1,7 @@
 """Between nodes' keys and their names: find the node that someone has typed, and label nodes for people."""
 
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
@@ -86,11 +86,15 @@ class NodeFinder:
         key = key_named(text, self._graph.keys)
         if key in self._graph.keys:
             return [key]
-        exact = [key for key, name in self._names.items() if name == text]
-        if exact:
-            return exact
-        wanted = folded(text)
-        return [key for key, name in self._names.items() if folded(name) == wanted]
+        alike = self._keys_by_folded_name.get(folded(text), [])
+        return [key for key in alike if self._names[key] == text] or alike
+
+    @cached_property
+    def _keys_by_folded_name(self) -> dict[str, list[Key]]:
+        keys_by_name = defaultdict(list)
+        for key, name in self._names.items():
+            keys_by_name[folded(name)].append(key)
+        return keys_by_name
 
     @cached_property
     def _names(self) -> dict[Key, str]:
