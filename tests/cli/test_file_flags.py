@@ -26,7 +26,12 @@ def test_a_choice_is_a_note_and_a_doubt_is_a_warning(table, frp_with_notes):
 
 @pytest.mark.parametrize(
     ("flags", "distance"),
-    [([], 5), (["--ignore-directions"], None), (["--direction", "way"], None), (["--reverse-weight", "home"], 7)],
+    [
+        ([], 5),
+        (["--ignore-directions"], None),
+        (["--direction", "way"], None),
+        (["--reverse-weight", "home"], 7),
+    ],
 )
 def test_directions(table, frp_command, flags, distance):
     roads = table("roads.csv", "u,v,weight,oneway,way,home\n1,2,5,no,forward,7\n")
@@ -47,6 +52,10 @@ def test_every_table_can_have_its_columns_named(table, frp_command):
     (row,) = json.loads(frp_command("criticality", *network, *demand, *groups, "--json"))["rows"]
     assert (row["group"], row["lostDemand"]) == ("3", 4)
     assert "Bonn > Ulm" in frp_command("tables", *network, other, *naming("--pair-column"))
-    assert "--demand-column volume=NAME" in frp_command("criticality", *network, "--demand", other, fails=True)
+    assert "--demand-column volume=NAME" in frp_command(
+        "criticality", *network, "--demand", other, fails=True
+    )
     assert "The roles are key, name" in frp_command("route", roads, 1, 2, "--node-column", "id=x", fails=True)
-    assert "--reverse-weight is for files" in frp_command("route", "x", 1, 2, "--reverse-weight=a", fails=True)
+    assert "--reverse-weight is for files" in frp_command(
+        "route", "x", 1, 2, "--reverse-weight=a", fails=True
+    )
