@@ -12,15 +12,16 @@ from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
-from neo4j_frp.database.naming import Naming
+from neo4j_frp.database.naming import Naming, NodeName
 from neo4j_frp.database.read import properties
 from neo4j_frp.database.read.captions import LiveCaptions
 from neo4j_frp.database.read.legends import LiveLegend, LiveRouteLegend, RouteCaptions
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import InputError
-from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.route import nodes_along, route_list, route_with_legend
+from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
@@ -28,25 +29,24 @@ from neo4j_frp.tables.planner import plan_table
 
 
 class FrozenOracle(Naming):
-    """Later commits change neither its graph nor its names. Only `captions`, `groups`, `coordinates` and a
-    demand query read the database again."""
+    """Later commits change neither its graph nor its names. Only `captions`, `groups`, `coordinates`, a
+    demand query and a name that it lacks read the database again."""
 
     def __init__(self, server: Server, replica: Replica) -> None:
-        super().__init__(replica.overlay)
-        self.replica = replica
+        super().__init__(server, replica)
         self.captions = LiveCaptions(server, replica.spec.projection, replica.overlay.snapshot)
-        self._server = server
 
     @property
     def legend(self) -> LiveLegend:
         return LiveLegend(self.overlay.snapshot, self.captions)
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
-        an_end_is_closed = self._an_end_is_closed(spec.source, spec.target)
-        table = plan_table(self.oracle, spec, check_rows)
-        if an_end_is_closed:
+        source, target = self.end_keys([spec.source, spec.target])
+        oracle = self.oracle if self.has_nodes([source, target]) else self._oracle_with([source, target])
+        table = plan_table(oracle, spec._replace(source=source, target=target), check_rows)
+        if self._an_end_is_cut_off(source, target):
             return Table(
-                self.oracle,
+                oracle,
                 table.source,
                 table.target,
                 faults=spec.faults,
@@ -57,12 +57,14 @@ class FrozenOracle(Naming):
         return table
 
     def shortest_paths(
-        self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None
+        self, source: NodeName, target: NodeName, k: int, *, max_cost: float | None, time_limit: float | None
     ) -> list[Route[int]]:
-        an_end_is_closed = self._an_end_is_closed(source, target)
+        source, target = self.end_keys([source, target])
+        if not self.has_nodes([source, target]):
+            return []
         graph = self.oracle.graph
         routes = analysis.k_shortest_paths(graph, source, target, k, max_cost=max_cost, time_limit=time_limit)
-        return [] if an_end_is_closed else routes
+        return [] if self._an_end_is_cut_off(source, target) else routes
 
     def criticality(
         self,
@@ -76,7 +78,10 @@ class FrozenOracle(Naming):
         """A demand that is text is a query, and groups that are text are the name of a property."""
         trips: Any = demand
         if isinstance(demand, str):
-            trips = properties.read_demand(self._server, self.replica.spec.projection, demand)
+            trips = properties.read_demand(self._server, demand)
+        cut_off = 0.0
+        if trips is not None:
+            trips, cut_off = self.trips_by_key(trips)
         if isinstance(groups, str):
             groups = self.groups(groups)
         if isinstance(groups, Mapping):
@@ -100,6 +105,9 @@ class FrozenOracle(Naming):
             sample=options.sample,
             seed=options.seed,
         )
+        if cut_off:
+            result.unreachable_demand += cut_off
+            result.demand += f", and a volume of {cut_off:,.10g} at nodes that the query leaves out"
         return LiveCriticality(
             self, result, legend=self.legend, top=options.top, add_up_repeats=has_repeats and groups is None
         )
@@ -113,8 +121,10 @@ class FrozenOracle(Naming):
         captions = RouteCaptions(self._server, keys, np.array(self.node_ids(keys), np.int64))
         return route_list(map(self._named_route, routes), captions)
 
-    def vickrey_prices(self, source: Key, target: Key) -> ResultDict[str]:
-        self.checked_nodes([source, target])
+    def vickrey_prices(self, source: NodeName, target: NodeName) -> ResultDict[str]:
+        source, target = self.end_keys([source, target])
+        if not self.has_nodes([source, target]):
+            return prices_along(None, [])
         table = replacement_paths(self.oracle, source, target)
         return prices_along(self.named_route(table.route), table.rows())
 
@@ -136,13 +146,16 @@ class FrozenOracle(Naming):
         legend = LiveRouteLegend(captions, element_ids.copy(), self.graph.weight[rows])
         return route_with_legend(route.distance, route.nodes, element_ids, legend)
 
-    def _an_end_is_closed(self, source: Key, target: Key) -> bool:
-        """A closed node's edges are closed already, so this matters only for the route from it to itself.
+    def _an_end_is_cut_off(self, source: Key, target: Key) -> bool:
+        """Whether one is closed, or left out by a query. It then has no route even to itself."""
+        return not self.has_nodes([source, target]) or self.is_closed(source) or self.is_closed(target)
 
-        It also refuses either end if that has been deleted.
-        """
-        closed = [self.is_closed(source), self.is_closed(target)]
-        return any(closed)
+    def _oracle_with(self, keys: list[Key]) -> Oracle:
+        """For a table without a route, which needs its ends, and all that it may be asked about."""
+        graph = self.oracle.graph
+        tails = graph.keys.of(graph.tail)
+        heads = graph.keys.of(graph.head)
+        return build_oracle(Graph.from_edges(tails, heads, nodes=[*graph.nodes, *keys]), "search")
 
     def _holds_a_relationship_twice(self) -> bool:
         """Only a query can return one in both directions."""

@@ -10,7 +10,6 @@ from neo4j.graph import Node, Relationship
 
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
-from neo4j_frp.database.sync.overlay import Overlay
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
@@ -28,13 +27,12 @@ class Naming:
     A name that the snapshot lacks is looked for in the database, as it is an error only if it is not there.
     """
 
-    replica: Replica
-    _server: Server
-
-    def __init__(self, overlay: Overlay) -> None:
-        self.overlay = overlay
-        self.oracle = overlay.oracle  # edge numbers are this one's
-        self.graph = overlay.snapshot.graph  # today's nodes and relationships
+    def __init__(self, server: Server, replica: Replica) -> None:
+        self.replica = replica
+        self.overlay = replica.overlay
+        self.oracle = replica.overlay.oracle  # edge numbers are this one's
+        self.graph = replica.overlay.snapshot.graph  # today's nodes and relationships
+        self._server = server
 
     def has_nodes(self, names: Iterable[Any]) -> bool:
         """Whether each is a key of `graph`. That is the usual case, in which nothing must be translated."""

@@ -1,7 +1,7 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -10,13 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
-from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
-from neo4j_frp.database.read.properties import read_demand
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.read_back import NumberedQuery, TooStale, checked_routes
 from neo4j_frp.database.sync.replica import Replica
@@ -24,72 +22,15 @@ from neo4j_frp.database.write.criticality import CriticalityRows, check_critical
 from neo4j_frp.database.write.storing import store, until_unchanged
 from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
 from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, hiding_values, short_repr
-from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import Column, as_column
 from neo4j_frp.graph.failures import per_query, read_ends
-from neo4j_frp.graph.results import ResultDict
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.oracles import build_oracle
 from neo4j_frp.tables import Table
-from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
-from neo4j_frp.tables.planner import plan_table
 
 # A source, a target, failed relationships and failed nodes. They are lists, as they may be read twice.
 NamedQuery = tuple[NodeName, NodeName, list[RelationshipName], list[NodeName]]
-
-
-class AskedOracle(FrozenOracle):
-    """It takes ends as callers name them, where `FrozenOracle` takes the keys of its graph."""
-
-    def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
-        source, target = self.end_keys([spec.source, spec.target])
-        spec = spec._replace(source=source, target=target)
-        if self.has_nodes([source, target]):
-            return super().table(spec, check_rows)
-        # A table needs a graph with its ends, and with every edge and node that it may be asked about.
-        graph = self.oracle.graph
-        tails = graph.keys.of(graph.tail)
-        heads = graph.keys.of(graph.head)
-        with_ends = Graph.from_edges(tails, heads, nodes=[*graph.nodes, source, target])
-        oracle = build_oracle(with_ends, "search")
-        engine = plan_table(oracle, spec).engine  # which checks the options
-        return Table(oracle, source, target, faults=spec.faults, fail=spec.fail, engine=engine, answers=None)
-
-    def shortest_paths(
-        self, source: NodeName, target: NodeName, k: int, *, max_cost: float | None, time_limit: float | None
-    ) -> list[Route[int]]:
-        source, target = self.end_keys([source, target])
-        if not self.has_nodes([source, target]):
-            return []
-        return super().shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
-
-    def vickrey_prices(self, source: NodeName, target: NodeName) -> ResultDict[str]:
-        source, target = self.end_keys([source, target])
-        if not self.has_nodes([source, target]):
-            return prices_along(None, [])
-        return super().vickrey_prices(source, target)
-
-    def criticality(
-        self,
-        demand: Iterable[Any] | str | None,
-        options: CriticalityOptions,
-        *,
-        groups: Mapping[str, Iterable[Any]] | str | None = None,
-        client: Any = None,
-        checkpoint: str | os.PathLike[str] | None = None,
-    ) -> LiveCriticality:
-        if isinstance(demand, str):
-            demand = read_demand(self._server, self.replica.spec.projection, demand)
-        cut_off = 0.0
-        if demand is not None:
-            demand, cut_off = self.trips_by_key(demand)
-        found = super().criticality(demand, options, groups=groups, client=client, checkpoint=checkpoint)
-        if cut_off:
-            for result in (found, found._result):
-                result.unreachable_demand += cut_off
-                result.demand += f", and a volume of {cut_off:,.10g} at nodes that the query leaves out"
-        return found
 
 
 class WrittenCriticality(NamedTuple):
@@ -113,7 +54,7 @@ class LiveNetwork:
     def writing_in(self, callers_transaction: InTransaction | None) -> "LiveNetwork":
         return replace(self, callers_transaction=callers_transaction)
 
-    def freeze(self) -> AskedOracle:
+    def freeze(self) -> FrozenOracle:
         return self._frozen_if_same_server(self.sync.current(self.seen, self.asked_at))
 
     def distance(
@@ -220,7 +161,7 @@ class LiveNetwork:
             replica, is_current = self.sync.recent(self.max_staleness, self.seen)
             if is_current:
                 return self._frozen_if_same_server(replica), None
-            stale = AskedOracle(self.sync.server, replica)
+            stale = FrozenOracle(self.sync.server, replica)
             with suppress(NotFoundError, TooStale):  # a name may be newer than the replica
                 numbered = [_numbered(stale, query) for query in queries]
                 complete = [query for query in numbered if query is not None]
@@ -228,13 +169,13 @@ class LiveNetwork:
                     return stale, checked_routes(self.sync.server, replica, complete)
         return self.freeze(), None
 
-    def _frozen_if_same_server(self, replica: Replica) -> AskedOracle:
+    def _frozen_if_same_server(self, replica: Replica) -> FrozenOracle:
         if self.seen and replica.position and replica.position.epoch != self.seen.epoch:
             raise DatabaseError(
                 "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
                 "Check the service's NEO4J_URI, and dbms.frp.service.url."
             )
-        return AskedOracle(self.sync.server, replica)
+        return FrozenOracle(self.sync.server, replica)
 
 
 def check_staleness(seconds: object) -> float:

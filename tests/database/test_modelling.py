@@ -115,6 +115,8 @@ class TestCommits:
         assert oracle.distance(a, c, [near.element_id, (b, shop_key)], [shop, shop_key, twin]) == 5
         assert oracle.distances([a], [c], [[near]], [[twin]]).tolist() == [5]
         assert oracle.replacement_paths(a, c).distance([near]) == 5
+        assert oracle.replacement_paths(a, c, fail="nodes").distance([twin]) == 5
+        assert len(oracle.criticality([(a, c, 1)], fail="nodes").hit([b, twin])) == 1
         change(cypher, shop, "DETACH DELETE x")
         for edges, nodes in [([near], []), (["x\ud800"], []), ([(c, a)], []), ([], [shop]), ([], [shop_key])]:
             with pytest.raises(frp.NotFoundError):
@@ -303,3 +305,16 @@ def test_the_command_chooses_element_ids_and_says_so_once(connection_variables, 
     assert "Choose either" in frp_command("build", "g", "--key", "id", "--element-ids", fails=True)
     caplog.clear()
     assert (frp_command("build", "g", "--element-ids") + caplog.text).count("count relationships") == 1
+
+
+def test_the_command_takes_nodes_that_a_query_leaves_out(connection_variables, frp_command, cypher):
+    add_triangle(cypher)
+    frp_command("build", "g", "--query", OPEN_ROADS)
+    cypher("MATCH ()-[r]->({id: 'c'}) SET r.status = 'closed'")
+    for command in ("route", "table"):
+        assert json.loads(frp_command(command, "g", "a", "c", "--json"))["reachable"] is False
+    for command in ("route", "table", "paths", "prices"):
+        assert frp_command(command, "g", "a", "c")
+    failures = ("--fail-node", "c", "--fail-edge", "b,c")
+    assert json.loads(frp_command("route", "g", "a", "b", *failures, "--json"))["distance"] == 2
+    assert "No node has the key 'd'" in frp_command("route", "g", "a", "d", fails=True)

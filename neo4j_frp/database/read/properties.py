@@ -35,7 +35,7 @@ def read_groups(
     return dict(sorted(groups.items()))
 
 
-def read_demand(server: Server, projection: Projection, query: str) -> list[tuple[Any, ...]]:
+def read_demand(server: Server, query: str) -> list[tuple[Any, ...]]:
     """Run the user's query for trips. An end may be a node or its key."""
     records = server.read(query)
     if records and not set(records[0].keys()).issuperset(_DEMAND_COLUMNS):
