@@ -11,6 +11,7 @@ from neo4j_frp.database.live_table import LiveTable
 from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.graph import Route
+from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables.options import TableOptions, TableSpec
@@ -243,7 +244,7 @@ class LiveOracle:
         *,
         max_cost: float | None = None,
         time_limit: float | None = None,
-    ) -> list[Route[str]]:
+    ) -> ResultList[Route[str]]:
         """The shortest open routes that visit no node twice.
 
         Args:
@@ -267,7 +268,7 @@ class LiveOracle:
         routes = frozen.shortest_paths(source, target, k, max_cost=max_cost, time_limit=time_limit)
         return frozen.named_routes(routes)
 
-    def vickrey_prices(self, source: NodeName, target: NodeName) -> dict[str, float]:
+    def vickrey_prices(self, source: NodeName, target: NodeName) -> ResultDict[str]:
         """For each relationship of the shortest route, the most that it could cost and stay on that route.
 
         `write_replacement_paths` stores these prices with its table.

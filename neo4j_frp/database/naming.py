@@ -12,7 +12,7 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import NotFoundError, short_repr
-from neo4j_frp.graph import Key, Route
+from neo4j_frp.graph import Key
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import edges_between, is_pair, no_edge_between
 from neo4j_frp.graph.keys import is_key
@@ -134,11 +134,6 @@ class Naming:
         row = min(self.overlay.snapshot.ids.rows(name))  # a query may return it in both directions
         source, target, _ = self.graph.edge(row)
         return source, target
-
-    def named_route(self, route: Route[int] | None) -> Route[str] | None:
-        if route is None:
-            return None
-        return Route(route.distance, route.nodes, self.edge_names(route.edges))
 
     @cached_property
     def _outsiders(self) -> Outsiders:

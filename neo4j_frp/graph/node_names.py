@@ -107,8 +107,7 @@ class NodeFinder:
                 keys.node(key_named(text, keys))
             except NotFoundError as error:
                 return error
-        text_keys = [key for key in self._graph.nodes if isinstance(key, str)]
-        hint = suggest_similar(text, [*text_keys, *self._names.values()])
+        hint = suggest_similar(text, self._names.values()) or suggest_similar(text, self._graph.keys.texts)
         if not hint:
             hint = " Check the spelling, and that the node is part of the graph."
         return NotFoundError(f"No node has the key or name {short_repr(text)}.{hint}")

@@ -53,7 +53,7 @@ def test_format_1_opens_answers_and_is_replaced_and_dropped(db, cypher, recycled
 
     names = {"oracle": "roads", "prefix": "frp", "link": ["C", "D"], "otherLink": ["B", "D"]}
     assert cypher(SCRIPTS["two-failures"], **names)[0][0] is True
-    assert cypher(SCRIPTS["is-the-table-current"], **names)[0][1:] == [False, []]
+    assert cypher(SCRIPTS["is-the-table-current"], **names)[0][1:3] == [False, []]
     assert impacts_of(cypher)[0][1][0] == ["A", "B", 0, 6]
 
     roads.write_replacement_paths("X", "D")

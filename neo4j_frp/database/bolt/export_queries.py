@@ -10,7 +10,7 @@ from typing import Final
 from neo4j_frp.database.bolt.quoting import any_of, key_by_parameter, key_of, quote
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.graph.properties import ZONE
+from neo4j_frp.graph.properties import TYPE, ZONE
 
 _NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
 # `read/closures.py` decides what a value means. These are only too common to be worth sending.
@@ -209,6 +209,6 @@ START_KEYS: Final = f"""UNWIND $ids AS id MATCH (n)-[r]->() WHERE elementId(r) =
 
 def relationship_values(projection: Projection, name: str) -> str:
     """The element id and the value of each relationship that has this property."""
-    value = f"r.{quote(name)}"
+    value = "type(r)" if name == TYPE else f"r.{quote(name)}"
     return f"""MATCH ()-[r{any_of(projection.types)}]->() WHERE {value} IS NOT NULL
         RETURN elementId(r), {value}"""

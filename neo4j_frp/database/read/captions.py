@@ -32,11 +32,20 @@ class LiveCaptions:
             known = [key for key in keys if key in known_keys]
             name_of = dict(zip(known, self.of_nodes(known), strict=True))
             return [name_of.get(key, "") for key in keys]
-        return self._read(caption_queries.NODE_NAMES, self._snapshot.node_ids[nodes].tolist())
+        return read_node_names(self._server, self._snapshot.node_ids[nodes].tolist())
 
     def of_edges(self, edges: Sequence[Any]) -> list[str]:
-        return self._read(caption_queries.RELATIONSHIP_NAMES, edges)
+        return read_relationship_names(self._server, edges)
 
-    def _read(self, query: str, ids: Sequence[Any]) -> list[str]:
-        name_of = read_values(self._server, query, list(dict.fromkeys(ids)))
-        return [str(name_of.get(each, "")) for each in ids]
+
+def read_node_names(server: Server, ids: Sequence[int]) -> list[str]:
+    return _read(server, caption_queries.NODE_NAMES, ids)
+
+
+def read_relationship_names(server: Server, element_ids: Sequence[str]) -> list[str]:
+    return _read(server, caption_queries.RELATIONSHIP_NAMES, element_ids)
+
+
+def _read(server: Server, query: str, ids: Sequence[Any]) -> list[str]:
+    name_of = read_values(server, query, list(dict.fromkeys(ids)))
+    return [str(name_of.get(each, "")) for each in ids]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from neo4j_frp.database.bolt import caption_queries
 from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.read.captions import LiveCaptions
+from neo4j_frp.database.read.captions import read_node_names, read_relationship_names
 from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.captions import Captions
@@ -26,7 +25,7 @@ class LiveLegend:
         return GraphLegend(self._snapshot.graph).ends(rows)
 
 
-class RouteCaptions(LiveCaptions):
+class RouteCaptions:
     """The `Captions` of a few nodes, and of any relationships.
 
     A program may keep routes while the database changes. So they must not keep whole snapshots in memory.
@@ -39,7 +38,10 @@ class RouteCaptions(LiveCaptions):
 
     def of_nodes(self, keys: Sequence[Key]) -> list[str]:
         id_of = dict(zip(self._keys, self._node_ids.tolist(), strict=True))
-        return self._read(caption_queries.NODE_NAMES, [id_of[key] for key in keys])
+        return read_node_names(self._server, [id_of[key] for key in keys])
+
+    def of_edges(self, edges: Sequence[Any]) -> list[str]:
+        return read_relationship_names(self._server, edges)
 
 
 class LiveRouteLegend:
