@@ -1,13 +1,37 @@
 """What a graph's source says besides its edges and weights. No engine reads any of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from neo4j_frp.graph.properties import NOWHERE, Properties
 from neo4j_frp.kernels.csr import Floats, Ids
+
+
+class LazyNames(Sequence[str]):
+    """Names that are made at their first use. Looking at the `first` few does not count as one."""
+
+    def __init__(self, count: int, make_names: Callable[[], list[str]], first: Sequence[str] = ()) -> None:
+        self._count = count
+        self._make_names = make_names
+        self._first = first
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._names[position]
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self._first
+        yield from self._names[len(self._first) :]
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self._make_names()
 
 
 class Details(NamedTuple):

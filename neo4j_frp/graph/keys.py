@@ -107,6 +107,8 @@ class Keys:
         filled = [column for column in columns if len(column) > 0]
         if filled:
             lowest = min(int(column.min()) for column in filled)
+            if lowest == 1:  # the usual start; counting from 0 spares a copy of each column
+                lowest = 0
             span = max(int(column.max()) for column in filled) - lowest + 1
             if span <= 2 * sum(map(len, filled)):
                 return cls._number_close_integers(columns, lowest=lowest, span=span)
@@ -119,7 +121,7 @@ class Keys:
         cls, columns: Sequence[Ints], *, lowest: int, span: int
     ) -> tuple["Keys", list[Ids]]:
         """Ticking off the integers that occur is ten times as fast as sorting them."""
-        offsets = [column - lowest for column in columns]
+        offsets = columns if lowest == 0 else [column - lowest for column in columns]
         occurs = np.zeros(span, np.bool_)
         for each in offsets:
             occurs[each] = True

@@ -5,13 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, NotFoundError, short_repr, stored_repr
 from neo4j_frp.graph.captions import Captions
-from neo4j_frp.graph.details import Details
+from neo4j_frp.graph.details import Details, LazyNames
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.key_text import plain_spelling
 from neo4j_frp.graph.keys import Key, key_named
@@ -136,24 +135,8 @@ class NodeFinder:
 def with_names_from(captions: Captions, graph: Graph) -> Graph:
     """A copy of an oracle's graph whose `names` are read at their first use, as by a file of trips."""
     named = graph.reweighted(graph.weight)
-    named.details = Details(names=_NamesWhenNeeded(captions, graph))
+    named.details = Details(names=LazyNames(graph.node_count, lambda: captions.of_nodes(graph.nodes)))
     return named
-
-
-class _NamesWhenNeeded(Sequence[str]):
-    def __init__(self, captions: Captions, graph: Graph) -> None:
-        self._captions = captions
-        self._graph = graph
-
-    def __len__(self) -> int:
-        return self._graph.node_count
-
-    def __getitem__(self, node: Any) -> Any:
-        return self._names[node]
-
-    @cached_property
-    def _names(self) -> list[str]:
-        return self._captions.of_nodes(self._graph.nodes)
 
 
 def names_by_key(captions: Captions, keys: Sequence[Key]) -> dict[Key, str]:

@@ -50,12 +50,13 @@ def check_sums(weights: Floats, node_count: int, *, integral: bool) -> None:
     A path has at most n - 1 edges, so it weighs no more than the n - 1 largest weights together. Under
     reduced weights (see `arcs.py`) it may also carry the weight of the most negative path.
     """
-    finite = weights[weights < np.inf]
+    is_finite = weights < np.inf
+    finite = weights if is_finite.all() else weights[is_finite]
     most_edges = min(node_count - 1, len(finite))
     if most_edges <= 0:
         return
     limit = EXACT if integral else _LARGEST_FLOAT_SUM
-    rough_bound = 2 * most_edges * float(abs(finite).max())
+    rough_bound = 2 * most_edges * max(float(finite.max()), -float(finite.min()))
     if rough_bound < limit:  # the usual case, which needs no sorting
         return
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 _SECONDS_IN = {"weeks": 7 * 86_400, "days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 
 _DAYS = r"(?:(?P<days>\d{1,6}) days?,? )?"  # as pandas, Python and PostgreSQL write them
-_AMOUNT = r"\d{1,12}(?:[.,]\d{1,12})?"
+_AMOUNT = r"-?\d{1,12}(?:[.,]\d{1,12})?"
 _UNDER_SIXTY = r"[0-5]\d(?:[.,]\d{1,12})?"
 _CLOCK = re.compile(
     rf"{_DAYS}(?P<hours>\d{{1,6}}):(?P<minutes>[0-5]\d):(?P<seconds>{_UNDER_SIXTY})", re.ASCII

@@ -49,7 +49,7 @@ def edges_in_table(
         sources,
         targets,
         travel.weights,
-        names=sheet.texts(name_columns[0]) if name_columns else None,
+        names=sheet.names(name_columns[0]) if name_columns else None,
         properties=properties_in(sheet, leave_out=leave_out),
         ways_back=travel.ways_back,
     )

@@ -40,7 +40,7 @@ def parse_number(text: str) -> float | None:
     if _DECIMAL.fullmatch(text):
         number = float(text)
         return number if math.isfinite(number) else None
-    if text.lower() in ("inf", "infinity"):
+    if text.lower().removeprefix("+") in ("inf", "infinity"):
         return math.inf
     return None
 

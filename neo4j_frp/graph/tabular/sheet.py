@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr, suggest
 from neo4j_frp.graph.columns import Column
+from neo4j_frp.graph.details import LazyNames
 from neo4j_frp.graph.properties import Property
 from neo4j_frp.graph.tabular.cells import Cells, TextCells, cleaned
 from neo4j_frp.graph.tabular.headers import columns_named
@@ -101,8 +102,13 @@ class Sheet:
 
     def texts(self, column: int) -> list[str]:
         """A column as text, without spaces round each cell."""
-        coded = self.columns[column].coded
-        return coded.spread(list(map(cleaned, coded.distinct)))
+        return _texts_of(self.columns[column])
+
+    def names(self, column: int) -> LazyNames:
+        """Act as `texts`, for a column that routing does not need."""
+        cells = self.columns[column]
+        first = list(map(cleaned, cells.first(_CELLS_AT_A_GLANCE)))
+        return LazyNames(self.row_count, partial(_texts_of, cells), first)
 
     def numbers(self, column: int, *, fix: str, optional: bool = False) -> Column:
         """A column as numbers, in any usual notation. Durations are seconds.
@@ -191,6 +197,10 @@ class Sheet:
         elif reading.are_seconds:
             choices.warning("The times under %s in %s are counted in seconds.", self.label(column), self.name)
         return coded.spread(numbers)
+
+
+def _texts_of(cells: Cells) -> list[str]:
+    return cells.coded.spread(list(map(cleaned, cells.coded.distinct)))
 
 
 def _values_of_numbers(numbers: Column) -> list[Any]:
