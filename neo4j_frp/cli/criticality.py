@@ -100,6 +100,7 @@ def report(
         str | None,
         Option(help="A file with id, x and y; for an oracle also a point property, or X,Y properties."),
     ] = None,
+    coordinate_column: file_flags.CoordinateColumns = None,
     title: Annotated[str | None, Option(help="The page's heading.")] = None,
     demand: DemandFile = None,
     demand_column: file_flags.DemandColumns = None,
@@ -147,9 +148,14 @@ def _read_demand(opened: OpenNetwork, *, file: Path | None, query: str | None) -
 def _read_coordinates(opened: OpenNetwork, text: str | None) -> dict["Key", tuple[float, float]] | None:
     """The text names a file or, for an oracle, properties. `None` leaves a graph its own coordinates."""
     from neo4j_frp.formats.companions import read_coordinates
+    from neo4j_frp.graph.tabular.node_table import NodeOptions
 
     if text and (opened.live is None or Path(text).is_file()):
-        return read_coordinates(text, opened.graph, encoding=opened.encoding)
+        named = opened.given["coordinate_column"]
+        columns = NodeOptions(
+            **file_flags.named_columns(named, flag="--coordinate-column", roles=("key", "x", "y"))
+        )
+        return read_coordinates(text, opened.graph, encoding=opened.encoding, columns=columns)
     if opened.live is None:
         return None
     property_names = tuple(text.split(",")) if text else None

@@ -19,6 +19,7 @@ def _columns_flag(of: str, roles: str) -> Any:
 
 
 NodeColumns = Annotated[list[str] | None, _columns_flag("--nodes", "key, name, x or y")]
+CoordinateColumns = Annotated[list[str] | None, _columns_flag("--coordinates", "key, x or y")]
 DemandColumns = Annotated[list[str] | None, _columns_flag("--demand", "source, target or volume")]
 GroupColumns = Annotated[list[str] | None, _columns_flag("--groups", "source, target or group")]
 PairColumns = Annotated[list[str] | None, _columns_flag("PAIRS", "source or target")]

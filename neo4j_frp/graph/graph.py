@@ -158,8 +158,8 @@ class Graph:
         `read_graph` reads such columns.
 
         Args:
-            graph: A NetworkX `Graph`, `DiGraph`, `MultiGraph` or `MultiDiGraph`, whose nodes are integers or
-                text.
+            graph: A NetworkX `Graph`, `DiGraph`, `MultiGraph` or `MultiDiGraph`, whose nodes are integers,
+                whole floats or text.
             weight: The attribute of the edges that holds their weights: numbers, numerals in text, or
                 durations, which count in seconds. Each edge weighs 1 if this is `None`. So it does, with a
                 warning, if this is left as `"weight"` and no edge has that.

@@ -47,13 +47,13 @@ def are_listed_already(
 def say_what_is_added(ways_back: WaysBack, *, added_count: int, closed_count: int) -> None:
     facts = []
     if added_count > 0:
-        facts.append(f"{added_count:,} of the rows get a second edge, for the way back")
+        facts.append(f"Edges added for the way back: {added_count:,}.")
     if len(ways_back.rows) > added_count:
-        facts.append(f"{len(ways_back.rows) - added_count:,} have their way back among the rows already")
+        facts.append(f"Rows whose way back is a row already: {len(ways_back.rows) - added_count:,}.")
     if closed_count > 0:
-        facts.append(f"{closed_count:,} are closed from source to target")
+        facts.append(f"Rows that are closed from source to target: {closed_count:,}.")
     if facts:
-        choices.warning("By %s, %s.", ways_back.said_by, "; ".join(facts))
+        choices.warning("Directions are read from %s. %s", ways_back.said_by, " ".join(facts))
 
 
 def with_added_edges(details: Details, ways_back: WaysBack, *, row_count: int, added: Ints) -> Details:

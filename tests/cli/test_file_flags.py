@@ -51,6 +51,9 @@ def test_every_table_can_have_its_columns_named(table, frp_command):
     groups = ["--groups", other, *naming("--group-column", "group=am")]
     (row,) = json.loads(frp_command("criticality", *network, *demand, *groups, "--json"))["rows"]
     assert (row["group"], row["lostDemand"]) == ("3", 4)
+    places = [f"--coordinate-column={each}" for each in ("key=am", "x=pm", "y=q")]
+    page = other.with_name("report.html")
+    assert "Wrote" in frp_command("report", roads, "-o", page, "--coordinates", other, *places)
     assert "Bonn > Ulm" in frp_command("tables", *network, other, *naming("--pair-column"))
     assert "--demand-column volume=NAME" in frp_command(
         "criticality", *network, "--demand", other, fails=True

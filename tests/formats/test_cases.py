@@ -13,9 +13,9 @@ CASES = Path(__file__).parent / "cases"
 @pytest.mark.parametrize(
     ("name", "source", "target", "distance", "said"),
     [
-        ("reverse-cost.csv", 1, 3, 20, "3 of the rows get a second edge, for the way back; 1 are closed"),
-        ("reverse-cost.csv", 3, 1, 9, "By 'reverse_cost'"),
-        ("gmns-link.csv", 2, 1, 3, "By 'directed'"),
+        ("reverse-cost.csv", 1, 3, 20, "way back: 3. Rows that are closed from source to target: 1."),
+        ("reverse-cost.csv", 3, 1, 9, "read from 'reverse_cost'"),
+        ("gmns-link.csv", 2, 1, 3, "read from 'directed'"),
         ("gephi.csv", "c", "a", 5, "the graph is undirected"),
         ("float-keys.csv", 1, 3, 12, "'2' and '2.0' are read as one node"),
         ("two-unicode-forms.csv", "Bern", "Chur", 3, "'Zu\\u0308rich'"),

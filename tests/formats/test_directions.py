@@ -53,7 +53,7 @@ def test_three_ways(read, heading, cells):
 def test_one_row_is_two_way(read, heading, cells, ends, caplog):
     assert read(three_rows(heading, cells, ends)) == [*AS_LISTED, (3, 2, 6)]
     (message,) = caplog.messages
-    assert f"By {heading!r}" in message
+    assert f"read from {heading!r}" in message
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_a_frame_gives_directions_as_a_file_does():
 
 def test_hops_for_want_of_a_weight_name_the_length(caplog):
     street = {"osmid": 7, "oneway": False, "reversed": False, "lanes": "2", "length": "80.5"}
-    network = networkx.MultiDiGraph([(1, 2, street)])
+    network = networkx.MultiDiGraph([(1.0, 2, street)])
     assert frp.Graph.from_networkx(network).edge(0) == (1, 2, 1)
     (message,) = caplog.messages
     assert "such as 'length', 'lanes'" in message

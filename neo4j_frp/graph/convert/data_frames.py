@@ -19,7 +19,7 @@ from neo4j_frp.graph.tabular.headers import columns_among
 from neo4j_frp.graph.tabular.node_table import NODE_ID, nodes_in_table
 from neo4j_frp.graph.tabular.sheet import Sheet
 from neo4j_frp.graph.tabular.weight_column import say_edges_are_counted
-from neo4j_frp.graph.weights import EXACT
+from neo4j_frp.graph.whole import as_integer_if_whole
 
 
 def columns_of_pandas(
@@ -93,16 +93,12 @@ class _Table:
             raise self.sheet.error(int(gaps.argmax()), column, "Fill it in, or drop the row.")
         keys = as_column(series, self.sheet.header[column])
         if isinstance(keys, list):
-            return [int(key) if _is_whole_float(key) else key for key in keys]
+            return list(map(as_integer_if_whole, keys))
         if keys.dtype.kind == "f":
             exact_up_to = 2 ** (np.finfo(keys.dtype).nmant + 1)
             if ((keys == np.trunc(keys)) & (abs(keys) < exact_up_to)).all():
                 return keys.astype(np.int64)
         return keys
-
-
-def _is_whole_float(value: Any) -> bool:
-    return isinstance(value, float) and value.is_integer() and abs(value) < EXACT
 
 
 def _check_frame(frame: Any, *, of: str) -> None:

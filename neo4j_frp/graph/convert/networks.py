@@ -18,6 +18,7 @@ from neo4j_frp.graph.tabular.directions import DirectionOptions
 from neo4j_frp.graph.tabular.edge_table import EDGE_SOURCE, EDGE_TARGET, edges_in_table
 from neo4j_frp.graph.tabular.sheet import Sheet
 from neo4j_frp.graph.tabular.weight_column import possible_weights, say_edges_are_counted
+from neo4j_frp.graph.whole import as_integer_if_whole
 
 _ENDS = (0, 1)  # their columns in the sheet
 
@@ -29,8 +30,8 @@ def columns_of_networkx(network: Any, weight: str | None) -> GraphColumns:
             f"Expected a NetworkX graph, not {short_repr(network)}. Pass a Graph or MultiDiGraph."
         )
     rows = list(network.edges(data=True))
-    sources = [source for source, _, _ in rows]
-    targets = [target for _, target, _ in rows]
+    sources = [as_integer_if_whole(source) for source, _, _ in rows]
+    targets = [as_integer_if_whole(target) for _, target, _ in rows]
     properties = properties_of(attributes for _, _, attributes in rows)
 
     def describe(row: int) -> str:
@@ -114,7 +115,7 @@ def _nodes_of(network: Any) -> NodeColumns:
     if NAME in properties:
         names = ValueCells(properties[NAME]).written()
     return NodeColumns(
-        keys=list(attributes_of),
+        keys=list(map(as_integer_if_whole, attributes_of)),
         points=np.array([_point_in(attributes) for attributes in attributes_of.values()]).reshape(-1, 2),
         names=names,
         properties=properties,
