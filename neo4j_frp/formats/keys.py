@@ -15,6 +15,7 @@ from neo4j_frp.graph.key_text import (
     are_surely_plain,
     has_lost_digits,
     is_missing_value_mark,
+    is_whole_number,
     plain_spelling,
 )
 from neo4j_frp.graph.spellings import showing_every_character
@@ -62,7 +63,7 @@ def keys_of_one_kind(columns: Sequence[KeyColumn], *, node_lists: Sequence[KeyCo
         coded = [Coded([spelling_of[cell] for cell in each.distinct], each.codes) for each in coded]
         written = list(dict.fromkeys(spelling_of.values()))
 
-    plain = list(map(plain_spelling, written)) if all(map(_is_number, written)) else None
+    plain = list(map(plain_spelling, written)) if all(map(is_whole_number, written)) else None
     if plain is None or len(set(plain)) < len(written) or plain_integers(plain) is None:
         _warn_of_few_texts(written)
         return list(coded)
@@ -96,12 +97,8 @@ def _as_coded(column: KeyColumn) -> Coded:
     return Coded(list(map(str, integers.tolist())), codes)
 
 
-def _is_number(cell: str) -> bool:
-    return PLAIN_INTEGER.fullmatch(plain_spelling(cell)) is not None
-
-
 def _is_number_or_mark(cell: str) -> bool:
-    return _is_number(cell) or _problem_with(cell.strip(), among_numbers=True) is not None
+    return is_whole_number(cell) or _problem_with(cell.strip(), among_numbers=True) is not None
 
 
 def _problem_with(key: str, *, among_numbers: bool) -> str | None:

@@ -109,7 +109,7 @@ def pairs_in(sheet: Sheet, ends: tuple[int, int], graph: Graph) -> list[Pair]:
 def _could_be(sheet: Sheet, column: int, kind: ValueKind) -> bool:
     name = normalized(sheet.header[column])
     if kind.is_number:
-        return name not in (*ROW_NUMBERS, *NEVER_WEIGHTS) and sheet.starts_with_numbers(column)
+        return name not in (*ROW_NUMBERS, *NEVER_WEIGHTS) and sheet.looks_numeric(column)
     return name not in (*ROW_NUMBERS, "id")
 
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from neo4j_frp.errors import choices
 from neo4j_frp.formats.rows import MOST_COLUMNS, Row
-from neo4j_frp.graph.key_text import PLAIN_INTEGER, plain_spelling
+from neo4j_frp.graph.key_text import is_whole_number
 from neo4j_frp.graph.tabular.cells import cleaned
-from neo4j_frp.graph.tabular.durations import parse_duration
-from neo4j_frp.graph.tabular.numerals import OTHER_MARK, parse_local_number
+from neo4j_frp.graph.tabular.number_columns import is_number
 
 _HEADER_WITHIN = 30  # rows that are not blank
 _COMMENT_STARTS = ("#", "%")
@@ -86,20 +85,10 @@ def _starts_with_data(table: list[list[str]]) -> bool:
     """Whether the first row is no header whose names we do not know."""
     first_keys, *other_keys = [cells[:2] for cells in table]
     later_keys = {key for keys in other_keys for key in keys}
-    first_are_integers = all(map(_is_integer, first_keys))
-    if later_keys and first_are_integers != all(map(_is_integer, later_keys)):
+    first_are_integers = all(map(is_whole_number, first_keys))
+    if later_keys and first_are_integers != all(map(is_whole_number, later_keys)):
         return False
     values = table[0][2:]
     if values:
-        return all(map(_is_number, values))
+        return all(map(is_number, values))
     return first_are_integers or not later_keys.isdisjoint(first_keys)
-
-
-def _is_integer(cell: str) -> bool:
-    return PLAIN_INTEGER.fullmatch(plain_spelling(cell)) is not None
-
-
-def _is_number(cell: str) -> bool:
-    return parse_duration(cell) is not None or any(
-        parse_local_number(cell, mark) is not None for mark in OTHER_MARK
-    )

@@ -57,6 +57,11 @@ def plain_spelling(text: str) -> str:
     return text
 
 
+def is_whole_number(text: str) -> bool:
+    """Whether this spells an integer, as 7 and 7.0 do, but 007 does not."""
+    return PLAIN_INTEGER.fullmatch(plain_spelling(text)) is not None
+
+
 def is_missing_value_mark(text: str) -> bool:
     return text in _MISSING_VALUE_MARKS or SURELY_MISSING.fullmatch(text) is not None
 

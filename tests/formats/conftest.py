@@ -25,13 +25,3 @@ def read(read_whole):
         return [graph.edge(i) for i in range(graph.edge_count)]
 
     return read_edges
-
-
-@pytest.fixture
-def distance(read_whole):
-    """The distance between two nodes of the graph in some text."""
-
-    def between(content, start, end, **options):
-        return frp.build_oracle(read_whole(content, **options), "search").distance(start, end)
-
-    return between

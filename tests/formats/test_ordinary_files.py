@@ -229,6 +229,12 @@ def test_a_number_for_each_row_is_no_weight(read, index):
     assert read(f"{index},source,target\n0,A,B\n") == [("A", "B", 1)]
 
 
+def test_only_numbers_are_offered_as_another_weight(read, caplog):
+    read("u,v,cost,built,toll\n1,2,3,2026-03-01,4\n")
+    (message,) = caplog.messages
+    assert message.endswith("such as 'toll'.")
+
+
 def test_the_columns_of_nodes_demand_and_groups_can_be_named(read_whole, tmp_path):
     file = tmp_path / "table.csv"
     file.write_text("stop,title,east,north\n1,Bonn,3,4\n2,Ulm,5,6\n")

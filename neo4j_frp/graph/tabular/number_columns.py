@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from neo4j_frp.graph.tabular.durations import parse_duration
 from neo4j_frp.graph.tabular.numerals import (
+    OTHER_MARK,
     could_mark_thousands,
     decimal_mark_of,
     has_grouped_thousands,
@@ -62,6 +63,13 @@ def read_numbers(cells: list[str], *, heading: str, notation: Notation) -> Numbe
     if as_thousands and not any(map(has_grouped_thousands, cells)):
         return numbers._replace(doubt=_doubt(as_thousands[0], mark))
     return numbers
+
+
+def is_number(cell: str) -> bool:
+    """Whether this is a duration, or a number in some notation."""
+    if parse_duration(cell) is not None:
+        return True
+    return any(parse_local_number(cell, mark) is not None for mark in OTHER_MARK)
 
 
 def only_decimal_mark(cells: Iterable[str]) -> str | None:

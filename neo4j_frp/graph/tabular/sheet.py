@@ -21,7 +21,13 @@ from neo4j_frp.graph.details import LazyNames
 from neo4j_frp.graph.properties import Property
 from neo4j_frp.graph.tabular.cells import Cells, TextCells, cleaned
 from neo4j_frp.graph.tabular.headers import columns_named
-from neo4j_frp.graph.tabular.number_columns import Notation, Remark, only_decimal_mark, read_numbers
+from neo4j_frp.graph.tabular.number_columns import (
+    Notation,
+    Remark,
+    is_number,
+    only_decimal_mark,
+    read_numbers,
+)
 from neo4j_frp.graph.tabular.typed_values import is_missing, of_one_type, typed_values
 from neo4j_frp.graph.weights import EXACT
 
@@ -136,13 +142,14 @@ class Sheet:
 
     def may_hold_numbers(self, column: int) -> bool:
         """Whether any cell of a column starts as a number does, as `12`, `-3 km` and `$5` do."""
-        return self.starts_with_numbers(column) or any(
-            map(_STARTS_AS_A_NUMBER.match, self.columns[column].distinct())
-        )
+        cells = self.columns[column]
+        return self.looks_numeric(column) or any(map(_STARTS_AS_A_NUMBER.match, cells.distinct()))
 
-    def starts_with_numbers(self, column: int) -> bool:
-        """As `may_hold_numbers`, judging only by the top of the column."""
-        return any(map(_STARTS_AS_A_NUMBER.match, self.columns[column].first(_CELLS_AT_A_GLANCE)))
+    def looks_numeric(self, column: int) -> bool:
+        """Whether the top of a column has numbers or durations, and nothing else but gaps."""
+        top = set(map(cleaned, self.columns[column].first(_CELLS_AT_A_GLANCE)))
+        present = [cell for cell in top if not is_missing(cell)]
+        return bool(present) and all(map(is_number, present))
 
     # Wording messages
 

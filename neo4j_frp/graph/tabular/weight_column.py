@@ -45,7 +45,7 @@ def choose_weight_column(
 
 def possible_weights(sheet: Sheet, *, ends: tuple[int, ...]) -> list[str]:
     """The names of the columns that hold numbers. Those that sound like a weight come first."""
-    columns = [column for column in _candidates(sheet, ends) if sheet.starts_with_numbers(column)]
+    columns = [column for column in _candidates(sheet, ends) if sheet.looks_numeric(column)]
     names = [sheet.header[column] for column in columns]
     return sorted(names, key=lambda name: not _sounds_like_a_weight(name))[:_MOST_OTHERS_NAMED]
 
@@ -110,7 +110,7 @@ def _sounds_like_a_weight(name: str) -> bool:
 
 def _say_if_there_was_a_choice(sheet: Sheet, chosen: int, candidates: list[int], *, is_usual: bool) -> None:
     name = normalized(sheet.header[chosen])
-    others = [column for column in candidates if column != chosen and sheet.starts_with_numbers(column)]
+    others = [column for column in candidates if column != chosen and sheet.looks_numeric(column)]
     sounding = [column for column in others if _sounds_like_a_weight(sheet.header[column])]
     if sounding or is_usual or name == "weight":
         others = sounding
