@@ -106,7 +106,9 @@ class _Parser:
         self._open_lists.pop()
 
     def _take_pair(self, key: str, token: str) -> None:
-        if self._open_lists[: len(_IN_NODE)] in (_IN_NODE, _IN_EDGE):
+        if self._open_lists in (_IN_NODE, _IN_EDGE):
+            self._tokens_of.setdefault(key, []).append(token)
+        elif self._open_lists[: len(_IN_NODE)] in (_IN_NODE, _IN_EDGE):
             inner_lists = self._open_lists[len(_IN_NODE) :][:_DEEPEST_NAME]
             self._tokens_of.setdefault(_INSIDE.join([*inner_lists, key]), []).append(token)
         elif self._open_lists == _IN_GRAPH and key == "directed":

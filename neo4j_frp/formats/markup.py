@@ -57,24 +57,29 @@ def network_of_items(
 
 def _as_sheets(file: File, items: Items, first_columns: list[str]) -> tuple[Sheet, dict[str, Property]]:
     """The attributes as a sheet, and the extras as properties."""
-    sheet = _as_sheet(
-        file, [(item.line, item.attributes) for item in items.items], first_columns, items.types
-    )
-    extras = _as_sheet(file, [(item.line, item.extras) for item in items.items], [], items.types)
+    lines = [item.line for item in items.items]
+    sheet = _as_sheet(file, lines, [item.attributes for item in items.items], first_columns, items.types)
+    if not any(item.extras for item in items.items):
+        return sheet, {}
+    extras = _as_sheet(file, lines, [item.extras for item in items.items], [], items.types)
     return sheet, properties_in(extras, leave_out=())
 
 
 def _as_sheet(
-    file: File, items: list[tuple[int, dict[str, str]]], first_columns: list[str], types: Mapping[str, str]
+    file: File,
+    lines: list[int],
+    items: list[dict[str, str]],
+    first_columns: list[str],
+    types: Mapping[str, str],
 ) -> Sheet:
     """A sheet with a row for each item, and a column for each attribute that any item has."""
     names = list(first_columns)
-    for _, attributes in items:
+    for attributes in items:
         names.extend(attributes)
     header = list(dict.fromkeys(names))
 
     def rows() -> Iterator[Row]:  # made on demand, so that too many columns are refused first
-        for line, attributes in items:
+        for line, attributes in zip(lines, items, strict=True):
             yield line, [attributes.get(name, "") for name in header]
 
     sheet = sheet_of_rows(file.name, header, rows())
