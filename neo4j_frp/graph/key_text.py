@@ -30,7 +30,7 @@ _MISSING_VALUE_MARKS = frozenset(
     ]
 )
 # These are nobody's name: a spreadsheet's errors, in any language, and the marks of databases and pandas.
-SURELY_MISSING = re.compile(r"#(N/A|N/D|N/B|NV|NAME\?|[¡¿]?[^\W\d_][\w/]+!)|Err:\d{3}|\\N|<NA>")
+SURELY_MISSING = re.compile(r"#(N/A|N/D|N/B|NV|NAME\?|[¡¿]?[^\W\d_a-z]+(/0)?!)|Err:\d{3}|\\N|<NA>")
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")  # such as a space without width
 _WHOLE_DECIMAL = re.compile(r"(0|-?[1-9][0-9]{0,18})[.,](?!000$)0{0,20}")  # but 1.000 may be a thousand

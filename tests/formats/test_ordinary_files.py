@@ -112,6 +112,10 @@ def test_doubtful_keys_are_kept_and_named(read, one, other, caplog):
     assert repr(one) in message
 
 
+def test_a_hashtag_is_no_error_of_a_spreadsheet(read):
+    assert read("u,v\n#wow!,#1\n") == [("#wow!", "#1", 1)]
+
+
 def test_keys_that_only_look_like_numbers_stay_apart(read, caplog):
     assert read("u,v,weight\n1.1,1.10,1\n1.0,007,1\n") == [("1.1", "1.10", 1), ("1.0", "007", 1)]
     assert caplog.messages == []
@@ -131,7 +135,9 @@ def test_spellings_that_a_list_of_nodes_has_side_by_side_stay_apart(read_whole, 
     assert "look alike, but are two nodes" in caplog.text
 
 
-@pytest.mark.parametrize("mark", ["NA", "nan", "NULL", "None", "-", "\\N", "#NV", "#REF!", "1.23457E+11"])
+@pytest.mark.parametrize(
+    "mark", ["NA", "nan", "NULL", "None", "-", "\\N", "#NV", "#REF!", "#DIV/0!", "1.23457E+11"]
+)
 def test_a_mark_among_integers_is_refused(read, mark):
     with pytest.raises(frp.InputError, match=r"line 3 has .* under 'v'"):
         read(f"u,v\n1,2.0\n2,{mark}\n")

@@ -1,7 +1,6 @@
 """pandas's data frames."""
 
 from collections.abc import Hashable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,15 +65,12 @@ class _Table:
             if label is not None and label not in self.labels:
                 self.labels.append(label)
                 self._series.append(frame.index.get_level_values(level))
-        if NAME in self.labels:  # `to_pandas` leaves an unknown name empty
-            names = self._series[self.labels.index(NAME)]
-            self._series[self.labels.index(NAME)] = names.where(names != "")
         index = frame.index
 
         def describe(row: int) -> str:
             return f"Row {short_repr(index[row : row + 1].tolist()[0])} of {name}"
 
-        columns = list(map(_cells_of, self._series))
+        columns = list(map(_cells_of, self.labels, self._series))
         self.sheet = Sheet(name, list(map(str, self.labels)), columns, range(len(frame)), describe)
 
     def position(self, label: Hashable) -> int:
@@ -106,11 +102,17 @@ def _check_frame(frame: Any, *, of: str) -> None:
         raise InputError(f"Expected a DataFrame, not {short_repr(frame)}. Pass one with a row for each {of}.")
 
 
-def _cells_of(series: Any) -> Cells:
+def _cells_of(label: Hashable, series: Any) -> Cells:
+    def make_values() -> list[Any]:
+        values = plain_values(series)
+        if label == NAME:  # `to_pandas` leaves an unknown one empty
+            return [None if value == "" else value for value in values]
+        return values
+
     numbers = None
     if series.dtype.kind in "iuf" and not series.hasnans:
         numbers = np.asarray(series)
-    return ValueCells(Property(partial(plain_values, series)), numbers)
+    return ValueCells(Property(make_values), numbers)
 
 
 def _nodes_of(frame: Any) -> NodeColumns:
