@@ -86,7 +86,6 @@ def _unusual_lines(data: bytes) -> bytes:
 def _detect(sample: bytes, *, among: tuple[str, ...]) -> str | None:
     import chardet
 
-    found = chardet.detect(sample, include_encodings=[_WESTERN, *among], no_match_encoding=_WESTERN)[
-        "encoding"
-    ]
+    detected = chardet.detect(sample, include_encodings=[_WESTERN, *among], no_match_encoding=_WESTERN)
+    found = detected["encoding"]
     return codecs.lookup(found).name if found else None

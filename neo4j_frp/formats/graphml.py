@@ -113,9 +113,9 @@ class _Parser:
         self._attribute_names[key_id] = name
         if "yfiles.type" in key:
             self._drawing_keys.add(key_id)
-        declared = (
-            f"{key['attr.list']}[]" if "attr.list" in key else key.get("attr.type", "")
-        )  # APOC has lists
+        declared = key.get("attr.type", "")
+        if "attr.list" in key:  # APOC has lists
+            declared = f"{key['attr.list']}[]"
         for kind, items in (("node", self.nodes), ("edge", self.edges)):
             if key.get("for", "all") in (kind, "all") and declared.removesuffix("[]") in _TYPES:
                 items.types[name] = declared

@@ -65,6 +65,18 @@ def take(values: Sequence[Any], positions: Ints) -> list[Any]:
     return taken
 
 
+def properties_at(columns: Mapping[str, Any], position: int) -> dict[str, Any]:
+    """By name, the values that one node or edge has in these columns."""
+    return {name: values[position] for name, values in columns.items() if values[position] is not None}
+
+
+def items_of(value: Any) -> Iterable[Any]:
+    """The items of a list. Any other value is its own only item."""
+    if isinstance(value, list | tuple | set):
+        return value
+    return (value,)
+
+
 def unused_name(name: str, used: Container[str]) -> str:
     """The name if it is free, or else the first free one of `name_2`, `name_3` and so on."""
     candidate = name
@@ -110,7 +122,6 @@ def group_by_value(values: list[Any]) -> dict[str, list[int]]:
     """For each value as text, the positions that have it. Each item of a list counts as a value."""
     groups: defaultdict[str, list[int]] = defaultdict(list)
     for position, value in enumerate(values):
-        items = value if isinstance(value, list | tuple | set) else [value]
-        for name in {str(item) for item in items if item is not None}:
+        for name in {str(item) for item in items_of(value) if item is not None}:
             groups[name].append(position)
     return dict(sorted(groups.items()))

@@ -13,7 +13,7 @@ from neo4j_frp.errors import NotFoundError, short_repr, stored_repr, suggest
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key
 from neo4j_frp.graph.node_names import folded, suggest_similar
-from neo4j_frp.graph.properties import NAME, Properties, Property
+from neo4j_frp.graph.properties import NAME, Properties, Property, items_of
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +23,6 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _TIME_TYPES = (datetime, date, time, timedelta)
-_LIST_TYPES = (list, tuple, set)
 _MOST_VALUES_LISTED = 12
 
 
@@ -90,7 +89,7 @@ def select(properties: PropertyReader, name: str, text: str) -> Selection:
     if not values:
         raise _unknown_property(name, properties.names())
 
-    stored_texts = {item for value in values for item in _items(value) if isinstance(item, str)}
+    stored_texts = {item for value in values for item in items_of(value) if isinstance(item, str)}
     folded_text = folded(text)
     spellings = {each for each in stored_texts if folded(each) == folded_text}
     if text in spellings and len(spellings) > 1:
@@ -119,7 +118,7 @@ class _WantedValue:
         self._times = _as_times(text)
 
     def holders(self, values: Mapping[Item, Any]) -> list[Item]:
-        return [holder for holder, value in values.items() if any(map(self._matches, _items(value)))]
+        return [holder for holder, value in values.items() if any(map(self._matches, items_of(value)))]
 
     def _matches(self, value: Any) -> bool:
         if isinstance(value, str):
@@ -131,12 +130,6 @@ class _WantedValue:
         if isinstance(value, _TIME_TYPES):
             return value in self._times
         return str(value) == self._text
-
-
-def _items(value: Any) -> Iterable[Any]:
-    if isinstance(value, _LIST_TYPES):
-        return value
-    return (value,)
 
 
 def _as_number(text: str) -> float | None:
@@ -169,7 +162,7 @@ def _unknown_property(name: str, known: set[str]) -> NotFoundError:
 
 
 def _unknown_value(name: str, text: str, values: list[Any]) -> NotFoundError:
-    known = list(dict.fromkeys(str(item) for value in values for item in _items(value) if item is not None))
+    known = list(dict.fromkeys(str(item) for value in values for item in items_of(value) if item is not None))
     hint = suggest_similar(text, known)
     if not hint and known:
         listed = ", ".join(map(stored_repr, known[:_MOST_VALUES_LISTED]))

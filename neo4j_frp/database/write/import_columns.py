@@ -59,11 +59,6 @@ def edge_columns(graph: Graph, *, weight: str, types_as_property: bool) -> Colum
     return columns.values
 
 
-def properties_at(columns: Columns, position: int) -> dict[str, Any]:
-    """Those of one node or edge."""
-    return {name: values[position] for name, values in columns.items() if values[position] is not None}
-
-
 def is_usable_name(name: str) -> bool:
     try:
         check_name(name)

@@ -13,12 +13,13 @@ from neo4j_frp.database.bolt import import_queries
 from neo4j_frp.database.bolt.server import Run, Server, single_value
 from neo4j_frp.database.names import check_label, check_name
 from neo4j_frp.database.write import import_kinds
-from neo4j_frp.database.write.import_columns import Columns, edge_columns, node_columns, properties_at
+from neo4j_frp.database.write.import_columns import Columns, edge_columns, node_columns
 from neo4j_frp.database.write.import_matching import Values, as_in_a_file, match
 from neo4j_frp.database.write.import_values import heap_bytes
 from neo4j_frp.database.write.rows import BYTES_A_BATCH
 from neo4j_frp.errors import choices, short_repr
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.properties import properties_at
 from neo4j_frp.graph.symmetry import pair_numbers
 
 log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr, suggest
 from neo4j_frp.graph.columns import GraphColumns, NodeColumns
 from neo4j_frp.graph.convert.attributes import edge_attributes
-from neo4j_frp.graph.properties import NAME, ZONE, Property, plain_value
+from neo4j_frp.graph.properties import NAME, ZONE, Property, plain_value, properties_at
 from neo4j_frp.graph.tabular.cells import Cells, ValueCells
 from neo4j_frp.graph.tabular.directions import DirectionOptions
 from neo4j_frp.graph.tabular.edge_table import EDGE_SOURCE, EDGE_TARGET, edges_in_table
@@ -72,14 +72,14 @@ def make_networkx(columns: GraphColumns) -> Any:
     (nodes,) = columns.node_lists
     of_nodes = _node_attributes(nodes)
     for node, key in enumerate(nodes.keys):
-        network.add_nodes_from([(key, _present(of_nodes, node))])
+        network.add_nodes_from([(key, properties_at(of_nodes, node))])
     for key in columns.zones:
         network.nodes[key][ZONE] = True
 
     edges = columns.edges
     of_edges = {"weight": edges.weights, **edge_attributes(edges, reserved=("weight",))}
     for edge, (source, target) in enumerate(zip(edges.sources, edges.targets, strict=True)):
-        network.add_edges_from([(source, target, edge, _present(of_edges, edge))])
+        network.add_edges_from([(source, target, edge, properties_at(of_edges, edge))])
     return network
 
 
@@ -143,7 +143,3 @@ def _node_attributes(nodes: NodeColumns) -> dict[str, list[Any]]:
     if nodes.names is not None:
         attributes[NAME] = [name or None for name in nodes.names]
     return attributes | {name: each.values for name, each in nodes.properties.items()}
-
-
-def _present(attributes: Mapping[str, Any], position: int) -> dict[str, Any]:
-    return {name: values[position] for name, values in attributes.items() if values[position] is not None}

@@ -49,10 +49,8 @@ def nodes_in_table(
 
     zone_columns = [column for column, cell in enumerate(header) if bare_name(cell) == ZONE]
     leave_out = set(zone_columns)
-    if bare_name(sheet.header[key_column]).lower() in (
-        "id",
-        NODE_ID,
-    ):  # any other name says more than the key
+    key_name = bare_name(sheet.header[key_column]).lower()
+    if key_name in ("id", NODE_ID):  # any other name says more than the key
         leave_out.add(key_column)
     return NodeColumns(
         keys,
