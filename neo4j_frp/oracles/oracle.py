@@ -17,6 +17,8 @@ private methods, which other parts of this package call too. To write one, subcl
 | `_queries_per_part` | how large such a part may be             | must     | must            |
 | `_raised`           | follow heavier weights, without building | must     | may             |
 | `_refitted`         | follow any other change, if it can       | must     | may             |
+| `_editable`         | a copy whose weights may be changed      | may      |                 |
+| `_set_weights`      | change some of them, in place            | may      |                 |
 | `_arrays`           | the index, for saving                    | if any   | must            |
 | `_restore`          | the oracle, from what was saved          | if any   | must            |
 
@@ -289,6 +291,19 @@ class Oracle(ABC):
         Any weight, edge or node may have changed; nodes are matched by their keys. With `None`, the caller
         builds a new oracle.
         """
+
+    # What an engine supplies: following changes at the cost of what they touch. It supplies both or neither.
+
+    def _editable(self) -> "Oracle | None":
+        """A copy with weights of its own, for `_set_weights`; `None` if this engine or graph allows none.
+
+        The copy and its graph do change, so its owner uses it only for lookups, and hands out neither.
+        """
+        return None
+
+    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+        """Give distinct edges any weights from 0 to infinity. Only on a copy, and while no query runs."""
+        raise NotImplementedError
 
     # What an engine supplies: saving. An engine without an index needs neither.
 

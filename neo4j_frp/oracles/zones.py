@@ -77,5 +77,14 @@ class ZonedOracle(Oracle):
             return None
         return ZonedOracle(graph, inner)
 
+    def _editable(self) -> Oracle | None:
+        inner = self.inner._editable()
+        if inner is None:
+            return None
+        return ZonedOracle(self.graph.raised(inner.graph.weight), inner)
+
+    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+        self.inner._set_weights(edges, weights)  # our graph shares its weights by edge, and is never searched
+
     def _arrays(self) -> dict[str, NDArray[Any]]:
         return self.inner._arrays()

@@ -141,7 +141,7 @@ class OracleRegistry:
                 try:
                     if must_load:
                         must_load = False
-                        sync.current().overlay.warm_up()
+                        sync.warm_up()
                     if sync.follow_feed():
                         continue
                 except NotFoundError:

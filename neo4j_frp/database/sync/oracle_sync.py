@@ -110,6 +110,10 @@ class OracleSync:
 
     # For the service, between lookups
 
+    def warm_up(self) -> None:
+        """Load the oracle, and do now what the first lookup would have to."""
+        self.current().overlay.warm_up()
+
     def follow_feed(self) -> bool:
         """Wait up to a second for a commit, and apply it. Return `False` if that would take an export.
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.editable import EditableGraph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.bidirectional import Scratch, new_scratch, shortest_distances, shortest_path, work_done
 from neo4j_frp.kernels.csr import Floats, Ids
@@ -15,6 +16,7 @@ class SearchOracle(Engine):
     """O(n + m) to build and to keep; O(m log n) a query at worst, whatever the number of failures."""
 
     engine = "search"
+    _editable_graph: EditableGraph  # only in a copy from `_editable`
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         super().__init__(graph, options)
@@ -74,6 +76,17 @@ class SearchOracle(Engine):
 
     def _refitted(self, graph: Graph) -> Oracle:
         return SearchOracle(graph, self._options)
+
+    def _editable(self) -> Oracle | None:
+        editable = EditableGraph.of(self.graph)
+        if editable is None:
+            return None
+        oracle = SearchOracle(editable.graph, self._options)
+        oracle._editable_graph = editable
+        return oracle
+
+    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+        self._editable_graph.set_weights(edges, weights)
 
 
 def search_scratch(graph: Graph) -> Scratch:
