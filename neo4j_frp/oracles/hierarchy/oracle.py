@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.editable import EditableGraph
 from neo4j_frp.kernels.batch import Batch
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
+from neo4j_frp.kernels.heap import new_heap
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.oracles import storage
-from neo4j_frp.oracles.hierarchy.kernels.customize import customize
+from neo4j_frp.oracles.hierarchy.kernels.customize import customize, customize_from
 from neo4j_frp.oracles.hierarchy.kernels.elimination import sums_to_root
 from neo4j_frp.oracles.hierarchy.kernels.query import Index, Scratch, shortest_distances, shortest_path
 from neo4j_frp.oracles.hierarchy.kernels.repair import new_repairs
@@ -42,6 +44,7 @@ class HierarchyOracle(Engine):
     """
 
     engine = "hierarchy"
+    _editor: "_Editor"  # only in a copy from `_editable`
 
     def __init__(
         self,
@@ -152,6 +155,22 @@ class HierarchyOracle(Engine):
         node[rank] = np.arange(len(rank))
         return self.customized(graph, self._options, topology._replace(rank=frozen(rank), node=frozen(node)))
 
+    def _editable(self) -> Oracle | None:
+        editable = EditableGraph.of(self.graph)
+        if editable is None:
+            return None
+        topology = self._index.topology
+        editor = _Editor(editable, topology, self._index.metric)
+        editor.set_weights(self._index.raised, self.graph.weight[self._index.raised])
+        metric = Metric._make(frozen(array.view()) for array in editor.metric)
+        oracle = HierarchyOracle(editable.graph, self._options, topology, metric)
+        oracle._pool = self._pool
+        oracle._editor = editor
+        return oracle
+
+    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+        self._editor.set_weights(edges, weights)
+
     def _arrays(self) -> dict[str, NDArray[Any]]:
         arrays = self._index.topology._asdict() | self._index.metric._asdict()
         return {f"hierarchy_{name}": array for name, array in arrays.items()}
@@ -161,6 +180,31 @@ class HierarchyOracle(Engine):
         topology = Topology._make(saved.arrays[f"hierarchy_{name}"] for name in Topology._fields)
         metric = Metric._make(saved.arrays[f"hierarchy_{name}"] for name in Metric._fields)
         return cls(saved.graph, saved.options, topology, metric)
+
+
+class _Editor:
+    """A writable copy of a metric, which follows changes to the weights of its graph."""
+
+    def __init__(self, editable: EditableGraph, topology: Topology, metric: Metric) -> None:
+        self.metric = Metric._make(array.copy() for array in metric)
+        self._editable = editable
+        self._topology = topology
+        node_count = len(topology.parent)
+        height = int(topology.depth.max(initial=0)) + 1
+        self._scratch = (
+            new_heap(node_count),
+            np.zeros(node_count, np.bool_),
+            np.empty(height, np.uint32),
+            np.empty((2, height)),
+        )
+
+    def set_weights(self, edges: Ids, weights: Floats) -> None:
+        self._editable.set_weights(edges, weights)
+        graph = self._editable.graph
+        rank = self._topology.rank
+        ranks = np.minimum(rank[graph.tail[edges]], rank[graph.head[edges]])
+        arcs = graph.arcs
+        customize_from(self._topology, self.metric, arcs.forward, arcs.backward, ranks, *self._scratch)
 
 
 def _new_scratch(oracle: HierarchyOracle) -> Scratch:

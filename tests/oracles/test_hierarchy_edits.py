@@ -1,0 +1,79 @@
+"""An editable hierarchy answers for its present weights, and leaves the one it was copied from alone."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import neo4j_frp as frp
+from neo4j_frp.oracles.hierarchy import order
+from tests.reference import KINDS, random_case
+
+KINDS_WITHOUT_POTENTIALS = [kind for kind in KINDS if "negative" not in kind]
+WHOLE_WEIGHTS = [0, 0, 1, 2, 7, 500, math.inf]
+ANY_WEIGHTS = [*WHOLE_WEIGHTS, 0.25, 2**29, 2**30, 2**40]
+
+
+def check_routes(oracle, case, rng):
+    """For a few pairs, with no failure and then with more and more on the route."""
+    for _ in range(3):
+        s, t = rng.choices(case.nodes, k=2)
+        failed = []
+        for _ in range(3):
+            route = oracle.route(s, t, failed)
+            case.check_route(route, s, t, failed)
+            if route is None or not route.edges:
+                break
+            failed.append(rng.choice(route.edges))
+
+
+def edit(oracle, case, rng, weights_to_draw):
+    """Change one, a few or all of the weights. Return the case as it is then."""
+    count = min(rng.choice([1, 1, 3, 1000]), len(case.edges))
+    changed = rng.sample(range(len(case.edges)), count)
+    weights = rng.choices(weights_to_draw, k=count)
+    oracle._set_weights(np.array(changed, np.uint32), np.array(weights, np.float64))
+    edges = list(case.edges)
+    for edge, weight in zip(changed, weights, strict=True):
+        source, target, _ = edges[edge]
+        edges[edge] = (source, target, weight)
+    return replace(case, edges=edges)
+
+
+@pytest.mark.parametrize("kind", KINDS_WITHOUT_POTENTIALS)
+def test_a_sequence_of_changes(kind, monkeypatch):
+    monkeypatch.setattr(order, "SMALL_CELL", 8)
+    for seed in range(8):
+        first_case, rng = random_case(kind, seed, most_nodes=50)
+        original = frp.build_oracle(first_case.graph(), "hierarchy")
+        oracle = original._editable()
+        case = first_case
+        for weights_to_draw in 4 * [WHOLE_WEIGHTS] + 2 * [ANY_WEIGHTS]:
+            case = edit(oracle, case, rng, weights_to_draw)
+            check_routes(oracle, case, rng)
+        check_routes(original, first_case, rng)
+
+
+def test_copies_of_raised_loaded_and_editable_oracles(tmp_path):
+    for seed in range(6):
+        case, rng = random_case("wide", seed, most_nodes=30)
+        frp.build_oracle(case.graph(), "hierarchy").save(tmp_path)
+        loaded = frp.load_oracle(tmp_path)
+        check_routes(loaded._editable(), case, rng)
+
+        heavier = [(u, v, weight + rng.choice([0, 0.5, 900, math.inf])) for u, v, weight in case.edges]
+        case = replace(case, edges=heavier)
+        first = loaded._raised(case.graph().weight)._editable()
+        check_routes(first, case, rng)
+        case = edit(first, case, rng, WHOLE_WEIGHTS)
+
+        second = first._editable()
+        later_case = edit(second, case, rng, ANY_WEIGHTS)
+        check_routes(second, later_case, rng)
+        check_routes(first, case, rng)
+
+
+def test_negative_weights_allow_no_editing():
+    graph = frp.Graph.from_edges([1, 2], [2, 3], [5, -1])
+    assert frp.build_oracle(graph, "hierarchy")._editable() is None
