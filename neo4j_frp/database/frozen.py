@@ -15,12 +15,12 @@ from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
 from neo4j_frp.database.naming import Naming, NodeName
 from neo4j_frp.database.read import properties
 from neo4j_frp.database.read.captions import LiveCaptions
-from neo4j_frp.database.read.legends import LiveLegend, LiveRouteLegend, RouteCaptions
+from neo4j_frp.database.read.legends import LiveLegend, RouteCaptions
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.results import ResultDict, ResultList
-from neo4j_frp.graph.route import nodes_along, route_list, route_with_legend
+from neo4j_frp.graph.route import route_list
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
@@ -33,7 +33,10 @@ class FrozenOracle(Naming):
     demand query and a name that it lacks read the database again."""
 
     def __init__(self, server: Server, replica: Replica) -> None:
+        replica = replica.frozen()
         super().__init__(server, replica)
+        self.overlay = replica.overlay
+        self.oracle = replica.overlay.oracle
         self.captions = LiveCaptions(server, replica.spec.projection, replica.overlay.snapshot)
 
     @property
@@ -112,10 +115,6 @@ class FrozenOracle(Naming):
             self, result, legend=self.legend, top=options.top, add_up_repeats=has_repeats and groups is None
         )
 
-    def named_route(self, route: Route[int] | None) -> Route[str] | None:
-        """The route with element ids for edges, and with what `to_pandas` needs."""
-        return None if route is None else self._named_route(route)
-
     def named_routes(self, routes: list[Route[int]]) -> ResultList[Route[str]]:
         keys = list(set(chain.from_iterable(route.nodes for route in routes)))
         captions = RouteCaptions(self._server, keys, np.array(self.node_ids(keys), np.int64))
@@ -134,17 +133,6 @@ class FrozenOracle(Naming):
 
     def coordinates(self, property_names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
         return properties.read_coordinates(self._server, self.overlay.snapshot, property_names)
-
-    def _named_route(self, route: Route[int]) -> Route[str]:
-        snapshot = self.overlay.snapshot
-        edges = np.array(route.edges, np.int64)
-        rows = self.overlay.row_of_edge[edges].astype(np.uint32)
-        nodes = nodes_along(self.graph, self.graph.keys.node(route.nodes[0]), rows)
-        element_ids = self.overlay.element_ids(edges)
-        # The legend gets lists of its own, since the user may change those of the route.
-        captions = RouteCaptions(self._server, route.nodes.copy(), snapshot.node_ids[nodes])
-        legend = LiveRouteLegend(captions, element_ids.copy(), self.graph.weight[rows])
-        return route_with_legend(route.distance, route.nodes, element_ids, legend)
 
     def _an_end_is_cut_off(self, source: Key, target: Key) -> bool:
         """Whether one is closed, or left out by a query. It then has no route even to itself."""

@@ -100,8 +100,8 @@ class LiveOracle:
         Cost:
             As `distance`, and a step for each relationship of the route.
         """
-        frozen, route = self._network.route(source, target, failed_edges, failed_nodes)
-        return frozen.named_route(route)
+        route, _ = self._network.route(source, target, failed_edges, failed_nodes)
+        return route
 
     def distances(
         self,

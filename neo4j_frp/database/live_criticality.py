@@ -123,7 +123,7 @@ class LiveCriticality:
         return [added[place] for place in worst_first(impact).tolist()]
 
     def _with_element_ids(self, impact: Impact) -> Impact:
-        element_ids = self._naming.overlay.snapshot.element_ids
+        element_ids = self._naming.replica.overlay.snapshot.element_ids
         failed, lost_demand, extra_cost, delayed_demand, group = impact
         each_once = dict.fromkeys(element_ids[int(row)].decode() for row in failed)
         return Impact(tuple(each_once), lost_demand, extra_cost, delayed_demand, group)
@@ -131,5 +131,5 @@ class LiveCriticality:
 
 def snapshot_rows(naming: Naming, names: Iterable[RelationshipName]) -> list[int]:
     """Criticality is computed on the snapshot's graph, so it numbers relationships as that does."""
-    rows: list[int] = naming.overlay.row_of_edge[naming.edge_numbers(names)].tolist()
+    rows: list[int] = naming.replica.overlay.row_of_edge[naming.edge_numbers(names)].tolist()
     return rows

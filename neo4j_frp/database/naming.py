@@ -6,16 +6,19 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, TypeAlias
 
+import numpy as np
 from neo4j.graph import Node, Relationship
 
 from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.read.legends import LiveRouteLegend, RouteCaptions
 from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.errors import NotFoundError, short_repr
-from neo4j_frp.graph import Key
+from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
-from neo4j_frp.graph.failures import edges_between, is_pair, no_edge_between
+from neo4j_frp.graph.failures import is_pair, no_edge_between
 from neo4j_frp.graph.keys import is_key
+from neo4j_frp.graph.route import nodes_along, route_with_legend
 
 NodeName: TypeAlias = Key | Node
 RelationshipName: TypeAlias = str | Relationship | tuple[NodeName, NodeName]
@@ -28,10 +31,10 @@ class Naming:
     """
 
     def __init__(self, server: Server, replica: Replica) -> None:
+        """For a working copy, make and use it inside one `with replica.content`."""
         self.replica = replica
-        self.overlay = replica.overlay
-        self.oracle = replica.overlay.oracle  # edge numbers are this one's
-        self.graph = replica.overlay.snapshot.graph  # today's nodes and relationships
+        self.content = replica.content  # edge numbers are those of its oracle
+        self.graph = replica.content.snapshot.graph  # today's nodes and relationships
         self._server = server
 
     def has_nodes(self, names: Iterable[Any]) -> bool:
@@ -40,7 +43,7 @@ class Naming:
 
     def is_closed(self, key: Key) -> bool:
         """Raises `NotFoundError` for a node that is unknown or deleted."""
-        return bool(self.overlay.snapshot.node_closed[self.graph.keys.node(key)])
+        return bool(self.content.snapshot.node_closed[self.graph.keys.node(key)])
 
     def checked_nodes(self, names: Iterable[NodeName] | None) -> list[Key]:
         """The key of each. Raises `NotFoundError` for a node that is not in the projection."""
@@ -104,7 +107,7 @@ class Naming:
 
     def node_ids(self, keys: Iterable[Key]) -> list[int]:
         """Neo4j's own numbers for these nodes."""
-        ids: list[int] = self.overlay.snapshot.node_ids[self.graph.keys.nodes(list(keys))].tolist()
+        ids: list[int] = self.content.snapshot.node_ids[self.graph.keys.nodes(list(keys))].tolist()
         return ids
 
     def edge_numbers(self, names: Iterable[RelationshipName] | None) -> list[int]:
@@ -118,26 +121,41 @@ class Naming:
                 edges += self._edges_between(*name)
                 continue
             element_id = name.element_id if isinstance(name, Relationship) else name
-            rows = self.overlay.snapshot.ids.rows(element_id) if isinstance(element_id, str) else []
-            if not rows:
+            own_edges = self.content.edges_of(element_id) if isinstance(element_id, str) else []
+            if not own_edges:
                 not_projected.append(element_id)
-            edges += [int(self.overlay.edge_of_row[row]) for row in rows]
+            edges += own_edges
         if not_projected:
             self._check_that_relationships_exist(not_projected)
         return edges
 
     def edge_names(self, edges: list[Any]) -> list[str]:
-        return self.overlay.element_ids(edges)
+        return self.content.snapshot.ids.element_ids(self.content.rows_of(np.array(edges, np.int64)))
+
+    def named_route(self, route: Route[int] | None) -> Route[str] | None:
+        """The route with element ids for edges, and with what `to_pandas` needs."""
+        return None if route is None else self._named_route(route)
 
     def edge_ends(self, name: Any) -> tuple[Key, Key]:
         """The source and the target of the relationship with this element id."""
-        row = min(self.overlay.snapshot.ids.rows(name))  # a query may return it in both directions
+        row = min(self.content.snapshot.ids.rows(name))  # a query may return it in both directions
         source, target, _ = self.graph.edge(row)
         return source, target
 
+    def _named_route(self, route: Route[int]) -> Route[str]:
+        edges = np.array(route.edges, np.int64)
+        rows = self.content.rows_of(edges)
+        nodes = nodes_along(self.graph, self.graph.keys.node(route.nodes[0]), rows.astype(np.uint32))
+        snapshot = self.content.snapshot
+        element_ids = snapshot.ids.element_ids(rows)
+        # The legend gets lists of its own, since the user may change those of the route.
+        captions = RouteCaptions(self._server, route.nodes.copy(), snapshot.node_ids[nodes])
+        legend = LiveRouteLegend(captions, element_ids.copy(), self.graph.weight[rows])
+        return route_with_legend(route.distance, route.nodes, element_ids, legend)
+
     @cached_property
     def _outsiders(self) -> Outsiders:
-        return Outsiders(self._server, self.replica.spec.projection, self.overlay.snapshot)
+        return Outsiders(self._server, self.replica.spec.projection, self.content.snapshot)
 
     def _identify_ends(self, names: list[Any]) -> list[Any]:
         return self._outsiders.identify(names, seek_keys=self.replica.spec.projection.query is not None)
@@ -165,10 +183,9 @@ class Naming:
             [end for end in (source, target) if not isinstance(end, Outsider)]
         )
         if len(projected_ends) == 2:
-            edges = edges_between(self.oracle.graph, source, target)
-            not_deleted = [edge for edge in edges if self.overlay.row_of_edge[edge] >= 0]
-            if not_deleted:
-                return not_deleted
+            edges = self.content.edges_between(source, target)
+            if edges:
+                return edges
         if not self._outsiders.has_relationship_between(source, target):
             raise no_edge_between(key_of(source), key_of(target))
         return []

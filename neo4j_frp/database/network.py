@@ -13,7 +13,7 @@ from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_criticality import LiveCriticality
-from neo4j_frp.database.naming import NodeName, RelationshipName
+from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.read_back import NumberedQuery, TooStale, checked_routes
@@ -55,7 +55,10 @@ class LiveNetwork:
         return replace(self, callers_transaction=callers_transaction)
 
     def freeze(self) -> FrozenOracle:
-        return self._frozen_if_same_server(self.sync.current(self.seen, self.asked_at))
+        return FrozenOracle(self.sync.server, self._current())
+
+    def freeze_as_it_is(self) -> FrozenOracle:
+        return FrozenOracle(self.sync.server, self.sync.as_it_is())
 
     def distance(
         self,
@@ -65,11 +68,12 @@ class LiveNetwork:
         failed_nodes: Iterable[NodeName] | None,
     ) -> float:
         query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
-        frozen, routes = self._freeze_or_read_back([query])
+        replica, routes = self._current_or_read_back([query])
         if routes is not None:
             return _length(routes[0])
-        numbered = _numbered(frozen, query)
-        return np.inf if numbered is None else frozen.oracle.distance(*numbered)
+        with replica.content:
+            numbered = _numbered(Naming(self.sync.server, replica), query)
+            return np.inf if numbered is None else replica.content.oracle.distance(*numbered)
 
     def route(
         self,
@@ -77,14 +81,20 @@ class LiveNetwork:
         target: NodeName,
         failed_edges: Iterable[RelationshipName] | None,
         failed_nodes: Iterable[NodeName] | None,
-    ) -> tuple[FrozenOracle, Route[int] | None]:
-        """The route, and the state whose edge numbers it has."""
+    ) -> tuple[Route[str] | None, Floats]:
+        """The route, and the weights of its relationships."""
         query = (source, target, _listed(failed_edges, "failed_edges"), _listed(failed_nodes, "failed_nodes"))
-        frozen, routes = self._freeze_or_read_back([query])
-        if routes is not None:
-            return frozen, routes[0]
-        numbered = _numbered(frozen, query)
-        return frozen, None if numbered is None else frozen.oracle.route(*numbered)
+        replica, routes = self._current_or_read_back([query])
+        with replica.content:
+            naming = Naming(self.sync.server, replica)
+            oracle = replica.content.oracle
+            if routes is not None:
+                (route,) = routes
+            else:
+                numbered = _numbered(naming, query)
+                route = None if numbered is None else oracle.route(*numbered)
+            weights = oracle.graph.weight[[] if route is None else route.edges]
+            return naming.named_route(route), weights
 
     def distances(
         self,
@@ -96,17 +106,19 @@ class LiveNetwork:
         starts, ends = read_ends(sources, targets)
         edge_lists = _listed_per_query(failed_edges, "failed_edges", len(starts))
         node_lists = _listed_per_query(failed_nodes, "failed_nodes", len(starts))
-        frozen, routes = self._freeze_or_read_back(zip(starts, ends, edge_lists, node_lists, strict=True))
+        replica, routes = self._current_or_read_back(zip(starts, ends, edge_lists, node_lists, strict=True))
         if routes is not None:
             return np.array([_length(route) for route in routes])
 
-        return _distances(
-            frozen,
-            starts,
-            ends,
-            failed_edges=None if failed_edges is None else list(map(frozen.edge_numbers, edge_lists)),
-            failed_nodes=None if failed_nodes is None else list(map(frozen.failed_keys, node_lists)),
-        )
+        with replica.content:
+            naming = Naming(self.sync.server, replica)
+            return _distances(
+                naming,
+                starts,
+                ends,
+                failed_edges=None if failed_edges is None else list(map(naming.edge_numbers, edge_lists)),
+                failed_nodes=None if failed_nodes is None else list(map(naming.failed_keys, node_lists)),
+            )
 
     def write_table(self, table_spec: TableSpec, *, prefix: str) -> tuple[FrozenOracle, Table]:
         server = self.sync.server
@@ -153,29 +165,33 @@ class LiveNetwork:
 
         return until_unchanged(attempt, self.callers_transaction)
 
-    def _freeze_or_read_back(
+    def _current(self) -> Replica:
+        return self._if_same_server(self.sync.current(self.seen, self.asked_at))
+
+    def _current_or_read_back(
         self, queries: Iterable[NamedQuery]
-    ) -> tuple[FrozenOracle, list[Route[int] | None] | None]:
+    ) -> tuple[Replica, list[Route[int] | None] | None]:
         """A current state, without routes. Or a state within `max_staleness`, with its routes read back."""
         if self.max_staleness:
             replica, is_current = self.sync.recent(self.max_staleness, self.seen)
             if is_current:
-                return self._frozen_if_same_server(replica), None
-            stale = FrozenOracle(self.sync.server, replica)
+                return self._if_same_server(replica), None
+            replica = replica.frozen()
+            stale = Naming(self.sync.server, replica)
             with suppress(NotFoundError, TooStale):  # a name may be newer than the replica
                 numbered = [_numbered(stale, query) for query in queries]
                 complete = [query for query in numbered if query is not None]
                 if len(complete) == len(numbered):  # or else an end may have entered the projection since
-                    return stale, checked_routes(self.sync.server, replica, complete)
-        return self.freeze(), None
+                    return replica, checked_routes(self.sync.server, replica, complete)
+        return self._current(), None
 
-    def _frozen_if_same_server(self, replica: Replica) -> FrozenOracle:
+    def _if_same_server(self, replica: Replica) -> Replica:
         if self.seen and replica.position and replica.position.epoch != self.seen.epoch:
             raise DatabaseError(
                 "The service is connected to another Neo4j than its caller, or Neo4j has just restarted. "
                 "Check the service's NEO4J_URI, and dbms.frp.service.url."
             )
-        return FrozenOracle(self.sync.server, replica)
+        return replica
 
 
 def check_staleness(seconds: object) -> float:
@@ -196,43 +212,43 @@ def _listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) 
     return [_listed(failures, name) for failures in per_query(lists, name, query_count)]
 
 
-def _numbered(frozen: FrozenOracle, query: NamedQuery) -> NumberedQuery | None:
+def _numbered(naming: Naming, query: NamedQuery) -> NumberedQuery | None:
     """`None` if an end has dropped out of a query's graph, and so is cut off."""
     source, target, failed_edges, failed_nodes = query
-    source, target = frozen.end_keys([source, target])
-    edges = frozen.edge_numbers(failed_edges)
-    nodes = frozen.failed_keys(failed_nodes)
-    if not frozen.has_nodes([source, target]):
+    source, target = naming.end_keys([source, target])
+    edges = naming.edge_numbers(failed_edges)
+    nodes = naming.failed_keys(failed_nodes)
+    if not naming.has_nodes([source, target]):
         return None
     # A closed node's edges are closed already. This is for the route from it to itself.
-    closed_ends = [end for end in (source, target) if frozen.is_closed(end)]
+    closed_ends = [end for end in (source, target) if naming.is_closed(end)]
     return NumberedQuery(source, target, edges, nodes + closed_ends)
 
 
 def _distances(
-    frozen: FrozenOracle,
+    naming: Naming,
     sources: Column,
     targets: Column,
     *,
     failed_edges: list[list[int]] | None,
     failed_nodes: list[list[Key]] | None,
 ) -> Floats:
-    node_closed = frozen.overlay.snapshot.node_closed
-    keys = frozen.graph.keys
+    node_closed = naming.content.snapshot.node_closed
+    keys = naming.graph.keys
     an_end_is_closed = None
     with suppress(NotFoundError), hiding_values():  # hidden, so that no similar key is looked for in vain
         an_end_is_closed = node_closed[keys.nodes(sources)] | node_closed[keys.nodes(targets)]
     if an_end_is_closed is not None:
-        found = frozen.oracle.distances(sources, targets, failed_edges, failed_nodes)
+        found = naming.content.oracle.distances(sources, targets, failed_edges, failed_nodes)
         return np.where(an_end_is_closed, np.inf, found)
 
     # Some end is no key of the graph. Translate them, and ask about the queries that are not cut off by that.
-    source_keys = frozen.end_keys(sources)
-    target_keys = frozen.end_keys(targets)
-    asked = [frozen.has_nodes(ends) for ends in zip(source_keys, target_keys, strict=True)]
+    source_keys = naming.end_keys(sources)
+    target_keys = naming.end_keys(targets)
+    asked = [naming.has_nodes(ends) for ends in zip(source_keys, target_keys, strict=True)]
     distances = np.full(len(asked), np.inf)
     distances[asked] = _distances(
-        frozen,
+        naming,
         list(compress(source_keys, asked)),
         list(compress(target_keys, asked)),
         failed_edges=None if failed_edges is None else list(compress(failed_edges, asked)),

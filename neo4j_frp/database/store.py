@@ -111,7 +111,7 @@ class OracleStore:
             spec=BuildSpec(
                 projection, requested_engine=engine, options=options, chosen_engine=overlay.base.engine
             ),
-            overlay=overlay,
+            content=overlay,
             digest=export.reading.digest,
             notices=notices,
             as_of=began,

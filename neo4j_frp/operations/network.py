@@ -96,6 +96,9 @@ class Network(Protocol):
 
     def freeze(self) -> FrozenNetwork: ...
 
+    def freeze_as_it_is(self) -> FrozenNetwork:
+        """The state of the last lookup, or a later one. It is for printing that lookup's result."""
+
     def distance(self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any) -> float: ...
 
     def distances(
@@ -104,7 +107,8 @@ class Network(Protocol):
 
     def route(
         self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any
-    ) -> tuple[FrozenNetwork, Route[int] | None]: ...
+    ) -> tuple[Route[Any] | None, Floats]:
+        """The route with its edges' names, and their weights."""
 
 
 class GraphNetwork:
@@ -122,6 +126,9 @@ class GraphNetwork:
     def freeze(self) -> "GraphNetwork":
         return self
 
+    def freeze_as_it_is(self) -> "GraphNetwork":
+        return self
+
     def distance(self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any) -> float:
         return self.oracle.distance(source, target, failed_edges, failed_nodes)
 
@@ -132,8 +139,9 @@ class GraphNetwork:
 
     def route(
         self, source: Key, target: Key, failed_edges: Any, failed_nodes: Any
-    ) -> tuple["GraphNetwork", Route[int] | None]:
-        return self, self.oracle.route(source, target, failed_edges, failed_nodes)
+    ) -> tuple[Route[int] | None, Floats]:
+        route = self.oracle.route(source, target, failed_edges, failed_nodes)
+        return route, self.graph.weight[[] if route is None else route.edges]
 
     def groups(self, property_name: str) -> dict[str, list[int]]:
         return self.graph.groups(property_name)

@@ -33,7 +33,7 @@ class PathsResult(Printable):
     routes: list[graph.Route[int]]
 
     def body(self) -> Routes:
-        results = [RouteResult(self.frozen, self.source, self.target, route) for route in self.routes]
+        results = [RouteResult.of(self.frozen, self.source, self.target, route) for route in self.routes]
         return Routes(routes=[result.body() for result in results])
 
     def as_rows(self) -> Rows:

@@ -1,7 +1,7 @@
 """Which is the shortest route from one node to another, if some edges and nodes fail?"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from neo4j_frp import graph
+from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.operations.distance import Distance, LookupRequest
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
@@ -24,30 +25,39 @@ class Route(Distance):
 
 @dataclass
 class RouteResult(Printable):
-    frozen: FrozenNetwork
+    freeze: Callable[[], FrozenNetwork]  # only printing calls it, as it may take long
     source: graph.Key
     target: graph.Key
-    route: graph.Route[int] | None
+    route: graph.Route[Any] | None  # with its edges' names
+    weights: Floats
+
+    @classmethod
+    def of(
+        cls, frozen: FrozenNetwork, source: graph.Key, target: graph.Key, route: graph.Route[int] | None
+    ) -> "RouteResult":
+        """For a route with its edges' numbers."""
+        if route is None:
+            return cls(lambda: frozen, source, target, route=None, weights=np.empty(0))
+        weights = frozen.oracle.graph.weight[route.edges]
+        return cls(lambda: frozen, source, target, named_route(frozen, route), weights)
 
     def body(self) -> Route:
         if self.route is None:
             return Route(reachable=False, distance=None, nodes=[], edges=[], costs=[])
         distance, nodes, edges = self.route
-        costs = [0.0, *np.cumsum(self.frozen.oracle.graph.weight[edges]).tolist()]
+        costs = [0.0, *np.cumsum(self.weights).tolist()]
         if edges:
             costs[-1] = distance  # it may have been read back, or added up in another order
-        return Route(
-            reachable=True, distance=distance, nodes=nodes, edges=self.frozen.edge_names(edges), costs=costs
-        )
+        return Route(reachable=True, distance=distance, nodes=nodes, edges=edges, costs=costs)
 
     def as_rows(self) -> Rows:
-        return named_rows(self.frozen, Rows(["index", "from", "to", "edge", "distance"], self._steps()))
+        return named_rows(self.freeze(), Rows(["index", "from", "to", "edge", "distance"], self._steps()))
 
     def as_json(self) -> dict[str, Any]:
-        return named_record(self.frozen, self.record())
+        return named_record(self.freeze(), self.record())
 
     def as_text(self) -> Iterator[str | Rows]:
-        labels = Labels(self.frozen, [self.record()])
+        labels = Labels(self.freeze(), [self.record()])
         yield labels.headline(self.source, self.target, self.route)
         yield labels.steps(self._steps(), ["edge"])
 
@@ -73,7 +83,7 @@ class RouteResult(Printable):
     def _named(self) -> graph.Route[Any]:
         if self.route is None:
             return graph.Route(math.inf, [], [])
-        return named_route(self.frozen, self.route)
+        return self.route
 
 
 def named_route(frozen: FrozenNetwork, route: graph.Route[int]) -> graph.Route[Any]:
@@ -82,8 +92,8 @@ def named_route(frozen: FrozenNetwork, route: graph.Route[int]) -> graph.Route[A
 
 
 def run(network: Network, request: LookupRequest) -> RouteResult:
-    frozen, route = network.route(request.source, request.target, request.failed_edges, request.failed_nodes)
-    return RouteResult(frozen, request.source, request.target, route)
+    route, weights = network.route(request.source, request.target, request.failed_edges, request.failed_nodes)
+    return RouteResult(network.freeze_as_it_is, request.source, request.target, route, weights)
 
 
 OPERATION = Operation(

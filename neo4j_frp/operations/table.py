@@ -221,7 +221,7 @@ class TableResult(Printable):
         return 1 if self.table.fail == "nodes" else 0
 
     def _route(self) -> RouteResult:
-        return RouteResult(self.frozen, self.table.source, self.table.target, self.table.route)
+        return RouteResult.of(self.frozen, self.table.source, self.table.target, self.table.route)
 
 
 def _costs(row: tables.Row) -> dict[str, Any]:

@@ -138,7 +138,7 @@ def _read_names(result: Any, graph: Graph) -> tuple[dict[Key, str], list[str]]:
         captions = GraphCaptions(graph.keys, graph.details)
         return node_labels(graph, captions, graph.nodes), captions.of_edges(range(graph.edge_count))
     captions = result._legend.captions
-    element_ids = [each.decode() for each in result._naming.overlay.snapshot.element_ids.tolist()]
+    element_ids = [each.decode() for each in result._naming.replica.overlay.snapshot.element_ids.tolist()]
     try:
         return node_labels(graph, captions, graph.nodes), captions.of_edges(element_ids)
     except DatabaseError as error:

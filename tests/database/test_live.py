@@ -94,7 +94,7 @@ def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch
         add_roads(cypher, [("E", key, 1)])
         assert roads.distance("A", key) == 8
         roads._network.sync.wait()
-    assert caplog.text.count("answers by search") == 1
+    assert caplog.text.count("answers more slowly") == 1
 
 
 @pytest.mark.parametrize(("cause", "said"), [("no free memory", "are free"), ("a crash", "MemoryError")])

@@ -10,6 +10,7 @@ from neo4j.exceptions import Neo4jError
 
 from neo4j_frp.database.read.feed import read_feed
 from neo4j_frp.database.sync import oracle_sync, refresh
+from neo4j_frp.database.sync.working_copy import SPARE
 from neo4j_frp.oracles.hierarchy import shape
 from tests.database.busy import EITHER_PROJECTION, QUERY
 from tests.database.town import PROJECTION, add_roads, road
@@ -98,7 +99,9 @@ def test_a_failed_rebuild_shows_in_the_metrics(db, ids, local, cypher, monkeypat
     monkeypatch.setattr(shape, "contraction_order", Mock(side_effect=MemoryError))
     add_roads(cypher, [("E", "F", 1)])
     eventually(lambda: metric(local, f"frp_rebuild_failures_total{labels}") == 1)
-    assert metric(local, f"frp_oracle_on_search{labels}") == 1
+    assert metric(local, f"frp_oracle_on_search{labels}") == 0
+    add_roads(cypher, [("E", number, 1) for number in range(SPARE["hierarchy"])])
+    eventually(lambda: metric(local, f"frp_oracle_on_search{labels}") == 1)
 
 
 def test_max_staleness_by_default_by_request_and_from_cypher(db, ids, driver, cypher):

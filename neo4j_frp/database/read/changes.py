@@ -57,6 +57,10 @@ class NewRelationship:
     target_id: int
     properties: Properties = field(default_factory=dict)
 
+    def type_and_key(self, projection: Projection) -> list[Any]:
+        """As a reading has them, for a projection with a `relationship_key`."""
+        return [self.type, self.properties.get(projection.relationship_key or "")]
+
 
 class Edits:
     """The net effect of some changes on a projection. A property that it does not read is no edit.

@@ -50,7 +50,7 @@ def _read_once(server: Server, projection: Projection) -> tuple[Export, bool]:
     if start is None:
         return export, bool(bookmark) and server.bookmark() == bookmark
 
-    end, changes = read_settled_feed(server, since=start)
+    end, changes, _ = read_settled_feed(server, since=start)
     if changes is None:
         return export, False
     edits = Edits(IdIndex(reading.node_ids, reading.element_ids), projection, changes)

@@ -106,8 +106,7 @@ def _reading_of_what_is_new(edits: Edits) -> Reading:
         weights = [new.properties.get(projection.weight) for new in relationships]
     relationship_keys = []
     if projection.relationship_key:
-        name = projection.relationship_key
-        relationship_keys = [[new.type, new.properties.get(name)] for new in relationships]
+        relationship_keys = [new.type_and_key(projection) for new in relationships]
 
     return Reading(
         node_ids=np.array(list(edits.new_nodes), np.int64),

@@ -1,5 +1,7 @@
 """The plugin's change feed, where it is installed and this user may read it."""
 
+import math
+import time
 from typing import Any, NamedTuple, TypeAlias
 
 from neo4j.exceptions import Forbidden, Neo4jError
@@ -24,6 +26,16 @@ class Position(NamedTuple):
 class Page(NamedTuple):
     position: Position | None  # now; `None` without a feed
     changes: list[Change] | None  # since the position that was asked for; `None` if some were lost
+    asked_at: float = -math.inf  # every commit before this `time.monotonic()` is in it
+
+    def changes_after(self, start: Position) -> list[Change] | None:
+        """For a reader who has got to that position meanwhile. `None` if the page starts later."""
+        if self.position is None or self.changes is None or self.position.epoch != start.epoch:
+            return None
+        count = max(0, self.position.changes - start.changes)
+        if count > len(self.changes):
+            return None
+        return self.changes[len(self.changes) - count :]
 
 
 _NO_FEED = Page(None, None)
@@ -46,6 +58,7 @@ def read_settled_feed(server: Server, since: Position | None) -> Page:
 def _read(server: Server, query: str, since: Position | None, **parameters: Any) -> Page | None:
     """`None` if the server has no such procedure."""
     start = since or Position(epoch="", changes=0)
+    asked_at = time.monotonic()
     try:
         rows = server.read_without_bookmark(query, epoch=start.epoch, position=start.changes, **parameters)
     except DatabaseError as error:
@@ -58,4 +71,4 @@ def _read(server: Server, query: str, since: Position | None, **parameters: Any)
     if not rows:
         return _NO_FEED
     (row,) = rows
-    return Page(Position(row["epoch"], row["position"]), row["changes"])
+    return Page(Position(row["epoch"], row["position"]), row["changes"], asked_at)

@@ -9,6 +9,7 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.export import query_is_weighted
 from neo4j_frp.database.read.reading import Reading
 from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.database.read.working_snapshot import WorkingSnapshot
 from neo4j_frp.errors import choices, short_repr, stored_repr
 from neo4j_frp.graph.spellings import warn_of_lookalike_keys
 from neo4j_frp.graph.symmetry import warn_of_doubled_links
@@ -42,7 +43,7 @@ class ValueNotices:
         self._told_of_default = False
         self._told_of_closures = False
 
-    def tell(self, snapshot: Snapshot) -> None:
+    def tell(self, snapshot: Snapshot | WorkingSnapshot) -> None:
         if snapshot.defaulted and not self._told_of_default:
             self._told_of_default = True
             choices.warning(
@@ -51,7 +52,7 @@ class ValueNotices:
                 self._oracle,
                 self._projection.default_weight,
                 f"{snapshot.defaulted:,}",
-                f"{snapshot.graph.edge_count:,}",
+                f"{snapshot.relationship_count:,}",
             )
         if snapshot.unclear_closures and not self._told_of_closures:
             self._told_of_closures = True

@@ -16,6 +16,7 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read import chunks
 from neo4j_frp.database.read.chunks import ChunkQuery, fetch_one
 from neo4j_frp.database.read.snapshot import Snapshot
+from neo4j_frp.database.read.working_snapshot import WorkingSnapshot
 from neo4j_frp.errors import NotFoundError, short_repr
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.keys import Key, is_key
@@ -36,7 +37,7 @@ def key_of(node: Key | Outsider) -> Any:
 class Outsiders:
     """It remembers what it has found, so it is made anew for each call of the user's."""
 
-    def __init__(self, server: Server, projection: Projection, snapshot: Snapshot) -> None:
+    def __init__(self, server: Server, projection: Projection, snapshot: Snapshot | WorkingSnapshot) -> None:
         self._server = server
         self._projection = projection
         self._snapshot = snapshot

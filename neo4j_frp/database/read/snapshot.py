@@ -43,6 +43,10 @@ class Snapshot:
     defaulted: int  # how many rows have the projection's default weight
     unclear_closures: list[Any]  # the values that say neither closed nor open
 
+    @property
+    def relationship_count(self) -> int:
+        return self.graph.edge_count
+
     @cached_property
     def open_graph(self) -> Graph:
         """The graph as lookups must see it: closed edges weigh infinity."""

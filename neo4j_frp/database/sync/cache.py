@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import shutil
+import threading
 
 from neo4j_frp.environment import oracle_cache
 from neo4j_frp.errors import FrpError, StorageError
@@ -21,6 +22,7 @@ class Cache:
         # Hashed, so that no name is ever a path.
         digest = hashlib.sha256(json.dumps([database_id, name]).encode()).hexdigest()
         self._folder = oracle_cache() / digest[:32]
+        self.lock = threading.RLock()  # held while it is written
 
     def load(self) -> Oracle | None:
         try:
@@ -31,12 +33,16 @@ class Cache:
             return None
 
     def save(self, oracle: Oracle) -> None:
-        self.clear()
-        try:
-            oracle.save(self._folder)
-        except StorageError as error:
-            self.clear()  # on a full disk, half an oracle is only in the way
-            log.warning("The oracle works, but is not cached. %s Set FRP_CACHE_DIR to move the cache.", error)
+        with self.lock:
+            self.clear()
+            try:
+                oracle.save(self._folder)
+            except StorageError as error:
+                self.clear()  # on a full disk, half an oracle is only in the way
+                log.warning(
+                    "The oracle works, but is not cached. %s Set FRP_CACHE_DIR to move the cache.", error
+                )
 
     def clear(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        with self.lock:
+            shutil.rmtree(self._folder, ignore_errors=True)

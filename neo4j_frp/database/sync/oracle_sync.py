@@ -8,28 +8,37 @@ enough, and otherwise from an export. Every such step is an event of `states`, a
 import logging
 import threading
 import time
+import weakref
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from neo4j_frp.caller import holding, working_for
+from neo4j_frp.caller import holding, stop_if_abandoned, working_for
 from neo4j_frp.database import catalog
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.catalog import BuildSpec, Handle
+from neo4j_frp.database.read.changes import Edits
 from neo4j_frp.database.read.consistency import export_projection
-from neo4j_frp.database.read.feed import Position, read_feed
+from neo4j_frp.database.read.feed import Page, Position, read_feed
 from neo4j_frp.database.read.notices import ValueNotices
 from neo4j_frp.database.read.snapshot import take_snapshot
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.database.sync.background import Background
 from neo4j_frp.database.sync.cache import Cache
+from neo4j_frp.database.sync.overlay import Overlay
+from neo4j_frp.database.sync.rebuild import Rebuild
+from neo4j_frp.database.sync.refresh import Content
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.sync.states import Event, State, is_allowed
+from neo4j_frp.database.sync.working_copy import WorkingCopy
 from neo4j_frp.errors import FrpError, InputError, NotFoundError, short_repr
 
 log = logging.getLogger(__name__)
 
 PENDING_SECONDS = 30  # for a build's transaction to commit; after that, its oracle would be built again
 _REBUILDS_IN_A_ROW = 2
+GATHERING_SECONDS = 0.5  # before a rebuild that is not urgent: after one new road, more usually come
+_FOLLOWER_SECONDS = 1  # how long a lookup waits for the follower's read of the feed, before it reads itself
 
 
 class PendingBuild(NamedTuple):
@@ -55,9 +64,12 @@ class OracleSync:
         self._replica: Replica | None = None
         self._pending: PendingBuild | None = None
         self._lock = threading.RLock()  # held while the replica is replaced
+        self._followers_read: threading.Event | None = None  # set when that read of the feed is applied
+        self._not_editable: weakref.ref[Overlay] | None = None  # the last one that gave no working copy
+        self._attempt: Rebuild | None = None
         self._rebuild = Background(
             self._build_engine_again,
-            if_it_fails=f"{short_repr(name)} answers by search until it is built again.",
+            if_it_fails=f"{short_repr(name)} answers more slowly until it is built again.",
         )
         self._renewal = Background(self.current, if_it_fails=f"{short_repr(name)} could not be read again.")
 
@@ -88,31 +100,36 @@ class OracleSync:
         A caller who has `seen` the feed's position saves even that. One who has queued says when it asked, so
         that one export serves the whole queue.
         """
-        if asked_at is None:
-            asked_at = time.monotonic()
         replica = self._replica
-        if replica is None or not self._is_current(replica, seen):
-            replica = self._catch_up(not_before=asked_at, seen=seen)
-        self._rebuild_if_on_search(replica)
+        if replica is None or not replica.reaches(seen):
+            not_before = time.monotonic() if asked_at is None else asked_at
+            replica = self._confirmed(seen) or self._catch_up(not_before=not_before, seen=seen)
+        self._rebuild_if_needed(replica)
         return replica
 
     def recent(self, max_age: float, seen: Position | None = None) -> Recent:
         """A replica at most so many seconds old. It is renewed at half that age, so that nobody must wait."""
         asked_at = time.monotonic()
-        replica = self._replica
-        is_current = replica is not None and (replica.reaches(seen) or replica.confirm(self.server))
-        if replica is None or (not is_current and replica.as_of < asked_at - max_age):
+        confirmed = self._confirmed(seen)
+        replica = confirmed or self._replica
+        if replica is None or (confirmed is None and replica.as_of < asked_at - max_age):
             replica = self._catch_up(not_before=asked_at - max_age)
-        elif not is_current and replica.as_of < asked_at - max_age / 2:
+        elif confirmed is None and replica.as_of < asked_at - max_age / 2:
             self._renewal.start()
-        self._rebuild_if_on_search(replica)
-        return Recent(replica, is_current)
+        self._rebuild_if_needed(replica)
+        return Recent(replica, is_current=confirmed is not None)
+
+    def as_it_is(self) -> Replica:
+        """The replica in memory, without asking the database if there is one."""
+        return self._replica or self.current()
 
     # For the service, between lookups
 
     def warm_up(self) -> None:
         """Load the oracle, and do now what the first lookup would have to."""
-        self.current().overlay.warm_up()
+        content = self.current().content
+        if isinstance(content, Overlay):
+            content.warm_up()
 
     def follow_feed(self) -> bool:
         """Wait up to a second for a commit, and apply it. Return `False` if that would take an export.
@@ -122,17 +139,22 @@ class OracleSync:
         replica = self._replica
         if replica is None:
             return False
-        self._rebuild_if_on_search(replica)
+        self._rebuild_if_needed(replica)
         if replica.position is None or replica.spec.projection.query is not None:
             return False
-        position = read_feed(self.server, replica.position, wait=1).position
-        if position == replica.position:
-            return True
-        if position is None or position.epoch != replica.position.epoch:
-            self.current()
-            return True
-        with self._lock:
-            return self._apply_feed() is not None
+        self._make_working_copy(replica)
+        applied = self._followers_read = threading.Event()
+        try:
+            page = read_feed(self.server, replica.position, wait=1)
+            if page.position == replica.position:
+                return True
+            if page.position is not None and page.position.epoch == replica.position.epoch:
+                with self._lock:
+                    return self._apply(page) is not None
+        finally:
+            applied.set()
+        self.current()
+        return True
 
     # For builds and drops
 
@@ -186,14 +208,41 @@ class OracleSync:
         after = State.EMPTY if replica is None else replica.state
         assert is_allowed(event, before=before, after=after), (event, before, after)
         self._replica = replica
+        if self._attempt is not None and event is not Event.FEED_APPLIED:
+            self._attempt.note_export()
         log.debug("%r: %s, from %s to %s", self.name, event.name, before.name, after.name)
         if replica is not None:
-            replica.notices.tell(replica.overlay.snapshot)
+            replica.notices.tell(replica.content.snapshot)
 
-    def _is_current(self, replica: Replica, seen: Position | None) -> bool:
+    def _confirmed(self, seen: Position | None) -> Replica | None:
+        """A current replica, if that takes no more than a round trip and edits in place."""
         if seen is not None:
-            return replica.reaches(seen)
-        return replica.confirm(self.server)
+            self._wait_for_follower(seen)
+        replica = self._replica
+        if replica is None or replica.reaches(seen):
+            return replica
+        if replica.behind or isinstance(replica.content, Overlay):
+            return replica if replica.confirm(self.server) else None
+
+        page = read_feed(self.server, replica.position)
+        if page.position == replica.position:
+            replica.as_of = page.asked_at
+            return replica
+        with holding(self._lock), working_for(None):
+            return self._apply(page, only_in_place=True)
+
+    def _wait_for_follower(self, seen: Position) -> None:
+        """The commits that a caller has seen have woken the follower's read, so they are on their way."""
+        while True:
+            applied = self._followers_read
+            replica = self._replica
+            if replica is None or replica.reaches(seen) or isinstance(replica.content, Overlay):
+                return
+            is_same_feed = replica.position is not None and replica.position.epoch == seen.epoch
+            if applied is None or applied.is_set() or not is_same_feed:
+                return
+            if not applied.wait(_FOLLOWER_SECONDS):
+                return
 
     def _catch_up(self, *, not_before: float, seen: Position | None = None) -> Replica:
         """A replica with all commits before that time, or up to that position.
@@ -215,32 +264,61 @@ class OracleSync:
         old = self._replica
         if old is None or old.position is None:
             return None
-        began = time.monotonic()
-        page = read_feed(self.server, old.position)
-        if page.changes is None:
-            return None
-        edits = old.edits_for(page.changes)
-        if edits.needs_export:
-            return None
-        if edits.may_touch_handle and self._was_built_again(old.spec):
-            return None
+        return self._apply(read_feed(self.server, old.position))
 
-        new = Replica(
-            spec=old.spec,
-            overlay=old.overlay,
-            digest=old.digest,
-            notices=old.notices,
-            as_of=began,
-            position=page.position,
+    def _apply(self, page: Page, *, only_in_place: bool = False) -> Replica | None:
+        """As `_apply_feed`, for a page that may have been read before the lock was taken."""
+        old = self._replica
+        if old is None or old.position is None:
+            return None
+        changes = page.changes_after(old.position)
+        edits = old.edits_for(changes or [])
+        content = None if changes is None else self._content_after(old, edits, only_in_place=only_in_place)
+        if content is None:
+            old.behind = True
+            return None
+        if changes and self._attempt is not None:
+            self._attempt.note_changes(changes)
+        new = replace(
+            old,
+            content=content,
+            digest="" if edits.touch_graph else old.digest,
+            as_of=max(old.as_of, page.asked_at),
+            position=page.position if changes else old.position,
+            behind=False,
         )
-        if edits.touch_graph:
-            try:
-                overlay = refresh.after_edits(old.overlay, edits, old.spec, self.cache)
-            except InputError:  # an export will name the bad value as it is stored
-                return None
-            new = replace(new, overlay=overlay, digest="")
         self._move(Event.FEED_APPLIED, new)
         return new
+
+    def _content_after(self, old: Replica, edits: Edits, *, only_in_place: bool) -> Content | None:
+        if edits.needs_export or (edits.may_touch_handle and self._was_built_again(old.spec)):
+            return None
+        if not edits.touch_graph:
+            return old.content
+        try:
+            if only_in_place:
+                return old.content.after(edits) if isinstance(old.content, WorkingCopy) else None
+            return refresh.after_edits(old.content, edits, old.spec, self.cache)
+        except InputError:  # an export will name the bad value as it is stored
+            return None
+        finally:
+            if isinstance(old.content, WorkingCopy) and old.content.is_half_edited:
+                self._move(Event.INTERRUPTED, None)
+
+    def _make_working_copy(self, replica: Replica) -> None:
+        """Do ahead what the first change would have to."""
+        overlay = replica.content
+        if isinstance(overlay, WorkingCopy) or (self._not_editable and self._not_editable() is overlay):
+            return
+        overlay.warm_up()
+        working = WorkingCopy.of(overlay, replica.spec.projection)
+        if working is None:
+            self._not_editable = weakref.ref(overlay)
+            return
+        with self._lock:
+            now = self._replica
+            if now is not None and now.content is overlay and not now.behind:
+                self._move(Event.FEED_APPLIED, replace(now, content=working, behind=False))
 
     def _export(self) -> Replica:
         """Move on by reading the whole projection, unless a pending build and the feed can spare that."""
@@ -263,16 +341,19 @@ class OracleSync:
 
         if old is None:
             self._rebuild.stop()  # if it runs or pauses, that is for another build's spec
+        content: Content
         if old is not None and old.digest and old.digest == export.reading.digest:
-            overlay = old.overlay
+            content = old.content
         else:
             snapshot = take_snapshot(export.reading, spec.projection)
-            overlay = refresh.cheapest_overlay(
-                snapshot, spec, self.cache, in_use=old.overlay if old else None
+            content = refresh.cheapest_overlay(
+                snapshot, spec, self.cache, in_use=old.content if old else None
             )
+        if export.position is None and isinstance(content, WorkingCopy):  # the feed is gone
+            content = content.overlay(partial(refresh.for_analyses, spec))
         new = Replica(
             spec=spec,
-            overlay=overlay,
+            content=content,
             digest=export.reading.digest,
             notices=old.notices if old else ValueNotices(self.name, spec.projection),
             as_of=began,
@@ -282,28 +363,47 @@ class OracleSync:
         self._move(Event.EXPORTED, new)
         return new
 
-    def _rebuild_if_on_search(self, replica: Replica) -> None:
-        if replica.on_search:
+    # The engine, in the background
+
+    def _rebuild_if_needed(self, replica: Replica) -> None:
+        if replica.needs_rebuild:
             self._rebuild.start()
 
     def _build_engine_again(self) -> None:
-        """Build the handle's engine while lookups go on by search. It must still fit when it is ready."""
+        """Build the handle's engine while lookups go on. It must still fit when it is ready."""
+        if not self.on_search:
+            time.sleep(GATHERING_SECONDS)
         for _ in range(_REBUILDS_IN_A_ROW):
-            with holding(refresh.BUILDING):
-                at_start = self._replica
-                if at_start is None or not at_start.on_search:
+            try:
+                if self._try_to_rebuild():
                     return
-                built = refresh.build_in_background(at_start.spec, at_start.overlay.snapshot)
-            with holding(self._lock):
-                now = self._replica
-                if now is None or now.spec != at_start.spec or not now.on_search:
-                    return
-                overlay = refresh.reuse(built, now.overlay.snapshot)
-                if overlay is not None:
-                    self._move(Event.REBUILT, replace(now, overlay=overlay))
-                    self.cache.save(built)
-                    return
+            finally:
+                self._attempt = None
         raise FrpError("The graph changes faster than the engine can be built.")
+
+    def _try_to_rebuild(self) -> bool:
+        """Return whether there is nothing more to do."""
+        with holding(refresh.BUILDING):
+            with holding(self._lock):
+                stop_if_abandoned()
+                at_start = self._replica
+                if at_start is None or not at_start.needs_rebuild:
+                    return True
+                attempt = self._attempt = Rebuild(at_start)
+            attempt.build()
+        with holding(self._lock):
+            now = self._replica
+            if now is None or now.spec != attempt.spec or not now.needs_rebuild:
+                return True
+            content = attempt.content_for(now)
+            if content is None:
+                return False
+            self._move(Event.REBUILT, replace(now, content=content))
+        with self.cache.lock:  # and not the oracle's, for which lookups would wait
+            now = self._replica
+            if now is not None and now.spec == attempt.spec:
+                self.cache.save(attempt.built)
+        return True
 
     # The handle
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from neo4j_frp.database.read.snapshot import Snapshot, end_codes
-from neo4j_frp.graph import Graph
+from neo4j_frp.graph import Graph, Key
+from neo4j_frp.graph.failures import edges_between
 from neo4j_frp.kernels.csr import Ints
 from neo4j_frp.oracles import Oracle
 
@@ -49,12 +50,39 @@ class Overlay:
         overlay.oracle = self.oracle._raised(weights)
         return overlay
 
+    def __enter__(self) -> None:
+        """Lookups say `with` for the sake of a `WorkingCopy`, which they may get instead."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    @property
+    def engine(self) -> str:
+        return self.base.engine
+
+    @property
+    def has_deletions(self) -> bool:
+        """Without any, the oracle numbers nodes and edges as the snapshot does."""
+        old = self.base.graph
+        new = self.snapshot.graph
+        return new.node_count < old.node_count or new.edge_count < old.edge_count
+
+    def edges_of(self, element_id: str) -> list[int]:
+        return [int(self.edge_of_row[row]) for row in self.snapshot.ids.rows(element_id)]
+
+    def edges_between(self, source: Key, target: Key) -> list[int]:
+        edges = edges_between(self.oracle.graph, source, target)
+        return [edge for edge in edges if self.row_of_edge[edge] >= 0]
+
+    def rows_of(self, edges: Ints) -> Ints:
+        return self.row_of_edge[edges]
+
     def element_ids(self, edges: list[Any] | Ints) -> list[str]:
-        return list(map(bytes.decode, self.snapshot.element_ids[self.row_of_edge[edges]].tolist()))
+        return self.snapshot.ids.element_ids(self.row_of_edge[edges])
 
     def warm_up(self) -> None:
-        """Do now what the first lookup would have to: index the element ids, and load the kernels."""
-        self.snapshot.ids.rows("")
+        """Do now what the first lookup would have to: index the ids, and load the kernels."""
+        self.snapshot.ids.warm_up()
         if self.oracle.graph.node_count > 0:
             (key,) = self.oracle.graph.keys.of([0])
             self.oracle.distance(key, key)

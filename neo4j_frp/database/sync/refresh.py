@@ -1,14 +1,18 @@
-"""Get an oracle for a new snapshot, in the cheapest way that is right.
+"""Get an oracle for a new state of the graph, in the cheapest way that is right.
 
-1. Patch the weights of the overlay in use, if only some rows got dearer or closed.
-2. Lay the snapshot over the oracle in use, if nothing is new or cheaper than when that was built.
-3. Give that oracle new weights, if its engine can take them.
-4. Do 2 or 3 with the oracle in the cache.
-5. Let search stand in. `OracleSync` then builds the engine again in the background.
+1. Make the feed's edits in a working copy. The other steps all take time for the whole graph.
+2. Patch the weights of the overlay in use, if only some rows got dearer or closed.
+3. Lay the snapshot over the oracle in use, if nothing is new or cheaper than when that was built.
+4. Give that oracle new weights, if its engine can take them.
+5. Do 3 or 4 with the oracle in the cache.
+6. Let search stand in. `OracleSync` then builds the engine again in the background.
 """
 
 import threading
 from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
 
 from neo4j_frp.database.catalog import BuildSpec
 from neo4j_frp.database.read.changes import Edits
@@ -16,6 +20,7 @@ from neo4j_frp.database.read.editing import edited_reading, patched_snapshot
 from neo4j_frp.database.read.snapshot import Snapshot, take_snapshot
 from neo4j_frp.database.sync.cache import Cache
 from neo4j_frp.database.sync.overlay import Overlay
+from neo4j_frp.database.sync.working_copy import WorkingCopy
 from neo4j_frp.errors import InputError, NegativeCycleError
 from neo4j_frp.graph import Graph
 from neo4j_frp.oracles import Oracle
@@ -23,12 +28,21 @@ from neo4j_frp.oracles.budget import within_free_memory
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.planner import plan_oracle
 
+Content: TypeAlias = Overlay | WorkingCopy
+
 # The service's builds and all background ones take turns: each uses all cores, and plans as if it were alone.
 BUILDING = threading.Lock()
 
 
-def after_edits(in_use: Overlay, edits: Edits, spec: BuildSpec, cache: Cache) -> Overlay:
-    """The overlay after some changes from the feed."""
+def after_edits(in_use: Content, edits: Edits, spec: BuildSpec, cache: Cache) -> Content:
+    """The content after some changes from the feed. Bad data changes nothing, and raises `InputError`."""
+    working = in_use if isinstance(in_use, WorkingCopy) else WorkingCopy.of(in_use, spec.projection)
+    edited = None if working is None else working.after(edits)
+    if edited is not None:
+        return edited
+    if isinstance(in_use, WorkingCopy):
+        return cheapest_overlay(in_use.snapshot.sorted(edits), spec, cache, in_use=in_use)
+
     patch = patched_snapshot(in_use.snapshot, edits)
     if patch is None:
         snapshot = take_snapshot(edited_reading(in_use.snapshot.as_reading(), edits), spec.projection)
@@ -40,8 +54,21 @@ def after_edits(in_use: Overlay, edits: Edits, spec: BuildSpec, cache: Cache) ->
     return cheapest_overlay(snapshot, spec, cache, in_use=in_use)
 
 
-def cheapest_overlay(snapshot: Snapshot, spec: BuildSpec, cache: Cache, *, in_use: Overlay | None) -> Overlay:
-    """Steps 2 to 5."""
+def for_analyses(spec: BuildSpec, snapshot: Snapshot, last: Overlay) -> Overlay:
+    """An overlay for a working copy's present state, from that for an earlier one. Steps 2 to 4, and 6."""
+    before = last.snapshot
+    if snapshot.ids is before.ids:  # the rows are the same
+        is_changed = (snapshot.graph.weight != before.graph.weight) | (snapshot.closed != before.closed)
+        overlay = last.patched(snapshot, np.flatnonzero(is_changed))
+        if overlay is not None:
+            return overlay
+    return reuse(last.base, snapshot) or build("search", spec.options, snapshot)
+
+
+def cheapest_overlay(snapshot: Snapshot, spec: BuildSpec, cache: Cache, *, in_use: Content | None) -> Overlay:
+    """Steps 3 to 6."""
+    if isinstance(in_use, WorkingCopy):
+        in_use = in_use.last_overlay
     if in_use is not None:
         overlay = reuse(in_use.base, snapshot)
         if overlay is not None:
@@ -76,13 +103,13 @@ def build(engine: str, options: OracleOptions, snapshot: Snapshot, only: str | N
     return overlay
 
 
-def build_in_background(spec: BuildSpec, snapshot: Snapshot) -> Oracle:
+def build_in_background(spec: BuildSpec, snapshot: Snapshot) -> Overlay:
     """The handle's own engine. Nobody has asked for it now, so it takes only memory that is free."""
     with within_free_memory():
-        base = build(spec.requested_engine, spec.options, snapshot, only=spec.chosen_engine).base
-    if base.engine != spec.chosen_engine:
-        raise InputError(base.reason)
-    return base
+        overlay = build(spec.requested_engine, spec.options, snapshot, only=spec.chosen_engine)
+    if overlay.engine != spec.chosen_engine:
+        raise InputError(overlay.base.reason)
+    return overlay
 
 
 def _overlay_on_new_oracle(make: Callable[[Graph], Oracle | None], snapshot: Snapshot) -> Overlay | None:

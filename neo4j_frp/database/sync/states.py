@@ -22,13 +22,15 @@ class Event(Enum):
     BUILT = auto()
     """This process built the oracle, and its handle is committed."""
     COMMIT_NOTICED = auto()
-    """A lookup found a new bookmark, or a change in the feed that touches the projection or a handle."""
+    """A lookup found a new bookmark, or a change in the feed that matters and cannot be made in place."""
     FEED_APPLIED = auto()
     """The plugin's feed told all that had changed."""
     EXPORTED = auto()
     """The whole projection was read."""
     REBUILT = auto()
     """The background build of the handle's engine finished, and it fits."""
+    INTERRUPTED = auto()
+    """Ctrl-C or a lack of memory stopped the feed's changes halfway."""
     DROPPED = auto()
     """The handle is gone."""
 
@@ -48,7 +50,8 @@ TRANSITIONS = {
     Event.FEED_APPLIED: Transition(before=_LOADED, after=_CAUGHT_UP),
     Event.EXPORTED: Transition(before=_ANY, after=_CAUGHT_UP),
     # A commit may have been noticed while the build ran. The new engine is kept all the same.
-    Event.REBUILT: Transition(before={State.ON_SEARCH, State.BEHIND}, after={State.IN_STEP, State.BEHIND}),
+    Event.REBUILT: Transition(before=_LOADED, after={State.IN_STEP, State.BEHIND}),
+    Event.INTERRUPTED: Transition(before=_LOADED, after={State.EMPTY}),
     Event.DROPPED: Transition(before=_ANY, after={State.EMPTY}),
 }
 

@@ -23,7 +23,6 @@ import org.neo4j.graphdb.event.TransactionEventListener;
  */
 record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListener<Recorder.Commit> {
   private static final int LONGEST_TEXT = 256;
-  private static final int MOST_CHANGES = 10_000;
 
   private static final String NODE_CREATED = "+n";
   private static final String NODE_DELETED = "-n";
@@ -48,7 +47,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
           dropsAnOracle = true;
         }
       }
-      changes = new ChangeList(data, Math.min(feed.capacity, MOST_CHANGES)).collect();
+      changes = new ChangeList(data, feed.capacity).collect();
     } catch (RuntimeException tooLargeOrUnreadable) {
       changes = null;
     }
