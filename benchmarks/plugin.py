@@ -1,8 +1,7 @@
-"""`frp.distance` in Cypher against a round trip and GDS; with many clients; and what the feed costs."""
+"""`frp.distance` in Cypher against a round trip and GDS, and what the feed costs."""
 
 import random
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 import neo4j
@@ -11,19 +10,14 @@ import numpy as np
 import neo4j_frp as frp
 from benchmarks.common import arguments, connected_pairs, grid, network, print_table, timed
 from benchmarks.database import loaded, open_driver
-from benchmarks.gds import DIJKSTRA, PROJECT, SET, SLOW_DOWN, install_gds, traffic
+from benchmarks.gds import DIJKSTRA, PROJECT, install_gds, traffic
 from neo4j_frp.sandbox import Access
 
 BUILD = "CALL frp.build('roads', {label: 'Junction', key: 'id', type: 'ROAD', weight: 'length'})"
 DISTANCE = """MATCH (a:Junction {id: $s}), (b:Junction {id: $t})
     MATCH ()-[r]->() WHERE elementId(r) IN $ids WITH a, b, collect(r) AS failed
     RETURN frp.distance('roads', a, b, failed)"""
-WRITES = {
-    "weight lowered": SLOW_DOWN.replace("+ 1", "/ 2"),
-    "relationship deleted": "MATCH (:Junction {id: $key})-[r:ROAD]->() WITH r LIMIT 1 DELETE r",
-}
 BULK = "MATCH ()-[r:ROAD]->() WITH r LIMIT $count SET r.length = r.length + 1"
-CLIENTS = 16
 
 
 def run(driver: neo4j.Driver, query: str, **parameters: object) -> object:
@@ -58,32 +52,9 @@ def lookups(access: Access, graph: frp.Graph, count: int) -> None:
                 ours, empty = np.array(turns).T
                 spread = (f"{1e3 * each:.2f}" for each in (ours.mean(), *np.percentile(ours, [50, 99])))
                 ratios = f"{ours.mean() / empty.mean():.1f}", f"{gds / ours.mean():.0f}x"
-                rows.append([name, *spread, *ratios, *crowd(driver, queries)])
+                rows.append([name, *spread, *ratios])
         header = ["mean, ms", "median", "p99", "round trips", "vs GDS Dijkstra"]
-        print_table(["database", *header, f"{CLIENTS} clients, calls a second", "errors"], rows)
-
-        def after(write: str, **parameters: object) -> float:
-            run(driver, write, **parameters)
-            return ask(queries[0])
-
-        keys = [query["s"] for query in queries[1:6]]
-        costs = {"closure": [after(SET, id=query["ids"][0], failed=True) for query in queries[:20]]}
-        costs |= {name: [after(write, key=key) for key in keys] for name, write in WRITES.items()}
-        print_table(
-            ["right after one", "ms"],
-            [[name, f"{1e3 * np.median(each):.0f}"] for name, each in costs.items()],
-        )
-
-
-def crowd(driver: neo4j.Driver, queries: list[dict]) -> tuple[str, int]:
-    """The calls a second of many clients at once, and how many of those failed."""
-    calls = queries * (4000 // len(queries))
-    with ThreadPoolExecutor(CLIENTS) as pool:
-        start = time.perf_counter()
-        futures = [pool.submit(run, driver, DISTANCE, **query) for query in calls]
-        errors = [future.exception() for future in futures if future.exception()]
-    seconds = time.perf_counter() - start
-    return f"{len(calls) / seconds:,.0f}", len(errors)
+        print_table(["database", *header], rows)
 
 
 def commits(graph: frp.Graph) -> None:
