@@ -64,6 +64,7 @@ def test_the_config_keys_of_each_procedure():
     demand = {"demand", "fail", "sample", "seed"}
     promised = {
         "route": ends | {"failed", "maxStaleness"},
+        "distances": {"pairs", "failed", "maxStaleness"},
         "table": ends | table,
         "write": ends | table | {"prefix"},
         "paths": ends | {"k", "maxCost", "timeLimit"},

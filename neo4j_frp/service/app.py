@@ -1,5 +1,6 @@
 """Put the service together: its routes, its guard, its errors, and what operators ask of it."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -14,18 +15,23 @@ from starlette.exceptions import HTTPException
 from neo4j_frp.caller import Abandoned
 from neo4j_frp.database import Database
 from neo4j_frp.database.network import check_staleness
-from neo4j_frp.errors import DatabaseError, FrpError, InputError, NotFoundError, short_repr
+from neo4j_frp.errors import FrpError, InputError
 from neo4j_frp.service import bodies
-from neo4j_frp.service.guard import OPEN_PATHS, Guard, problem
+from neo4j_frp.service.channels import Channels
+from neo4j_frp.service.guard import OPEN_PATHS, Guard, Traffic
 from neo4j_frp.service.health import Health
-from neo4j_frp.service.jobs import Busy, Jobs
+from neo4j_frp.service.jobs import Jobs
+from neo4j_frp.service.lookups import Lookups
 from neo4j_frp.service.metrics import ServiceCollector
+from neo4j_frp.service.problems import TOO_LATE, Problem, invalid_body, problem_of
+from neo4j_frp.service.queues import Turns
 from neo4j_frp.service.registry import OracleRegistry
 from neo4j_frp.service.routes import Routes
+from neo4j_frp.service.upgrade import http_with_channels
 
 _SHORTEST_TOKEN = 16
 _IDLE_SECONDS = 1300  # longer than Java's, so that the plugin never writes to a connection that is closing
-_STATUSES = {NotFoundError: 404, InputError: 422, Busy: 429, DatabaseError: 503}  # a subclass comes first
+_SHUTDOWN_SECONDS = 5  # for the answers that are under way
 
 
 def serve(
@@ -51,9 +57,10 @@ def serve(
         app,
         host=host,
         port=port,
+        http=http_with_channels(app.state.channels, token),
         access_log=False,
         timeout_keep_alive=_IDLE_SECONDS,
-        timeout_graceful_shutdown=5,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
 
 
@@ -66,7 +73,7 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
         max_staleness: In seconds, for the lookups that give none of their own.
 
     Returns:
-        The application.
+        The application. It answers the plugin over HTTP, which is slower than the channels of `serve`.
 
     Raises:
         InputError: If the token or `max_staleness` cannot be used.
@@ -84,12 +91,16 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
     health = Health(ping=lambda: registry.store(None).server.ping())
     metrics = CollectorRegistry()
     ProcessCollector(registry=metrics)
-    metrics.register(ServiceCollector(registry, jobs))
+    traffic = Traffic(metrics)
+    turns = Turns()
+    channels = Channels(Lookups(registry, traffic, turns).answer)
+    metrics.register(ServiceCollector(registry, jobs, channels))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         registry.start()
         yield
+        await asyncio.to_thread(channels.close, patience=_SHUTDOWN_SECONDS)
         health.close()
         registry.close()
 
@@ -101,8 +112,9 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
         redoc_url=None,
         responses={"4XX": {"model": bodies.Problem}},
     )
-    app.add_middleware(Guard, token=token, metrics=metrics)
-    Routes(registry, jobs).add_to(app)
+    app.state.channels = channels
+    app.add_middleware(Guard, token=token, traffic=traffic)
+    Routes(registry, jobs, turns).add_to(app)
     _add_monitoring(app, health, metrics)
     _explain_errors(app)
     _document_the_token(app.openapi())
@@ -127,28 +139,20 @@ def _add_monitoring(app: FastAPI, neo4j_health: Health, collectors: CollectorReg
 def _explain_errors(app: FastAPI) -> None:
     @app.exception_handler(FrpError)
     async def our_error(_: Request, error: FrpError) -> Response:
-        for kind, status in _STATUSES.items():
-            if isinstance(error, kind):
-                return problem(status, str(error))
-        return problem(500, str(error))
+        return problem_of(error).response()
 
     @app.exception_handler(Abandoned)
     async def too_late(_: Request, error: Abandoned) -> Response:
-        return problem(504, "The work was stopped, as its time was up. Ask for less, or raise Frp-Timeout.")
+        return TOO_LATE.response()
 
     @app.exception_handler(HTTPException)
     async def no_such_route(_: Request, error: HTTPException) -> Response:
-        return problem(error.status_code, f"{error.detail}. See /docs.")
+        return Problem(error.status_code, f"{error.detail}. See /docs.").response()
 
     @app.exception_handler(RequestValidationError)
     async def bad_body(_: Request, error: RequestValidationError) -> Response:
-        first = error.errors()[0]
-        cause = first.get("ctx", {}).get("error")
-        if isinstance(cause, InputError):  # worded by us already
-            return problem(422, str(cause))
-        field_names = [part for part in first["loc"][1:] if isinstance(part, str)]
-        where = field_names[0] if field_names else "body"
-        return problem(422, f"Cannot use {short_repr(where)}: {first['msg']}.")
+        complaint = error.errors()[0]
+        return invalid_body(complaint, place=complaint["loc"][1:]).response()  # FastAPI puts "body" first
 
 
 def _document_the_token(schema: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """Check a procedure's config against the operation's request, so that the plugin needs no list of keys.
 
 The plugin sends the config whole, as `cypherConfig`, having turned its nodes and relationships into names. A
-config key is a field's name in camel case, but for the three that hold entities.
+config key is a field's name in camel case, but for those that hold entities.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,10 @@ _KEY_OF_FIELD = {
     "target": "targetNode",
     "failed_edges": "failed",
     "failed_nodes": "failed",
+    "sources": "pairs",
+    "targets": "pairs",
+    "common_edges": "failed",
+    "common_nodes": "failed",
 }
 
 
@@ -70,9 +74,20 @@ def _fields_of(config: dict[str, Any], known: list[str]) -> dict[str, Any]:
             fields[field] = fields.pop(key)
         elif key in known:
             raise InputError(f"{key} must be a node, not null. Find it with MATCH first.")
+    edges_field = "failedEdges"
+    nodes_field = "failedNodes"
+    if "pairs" in known:
+        columns = fields.pop("pairs", None)  # the pairs' own failures are among them
+        if not isinstance(columns, dict):
+            raise InputError(
+                "pairs must be a list of [source, target] or [source, target, failed], not null."
+            )
+        fields |= columns
+        edges_field = "commonEdges"
+        nodes_field = "commonNodes"
     failed = fields.get("failed")
     if isinstance(failed, dict):
         del fields["failed"]
-        fields["failedEdges"] = failed.get("relationships", [])
-        fields["failedNodes"] = failed.get("nodes", [])
+        fields[edges_field] = failed.get("relationships", [])
+        fields[nodes_field] = failed.get("nodes", [])
     return fields

@@ -1,18 +1,20 @@
-"""What the service tells Prometheus about its jobs and oracles. `guard` adds the requests."""
+"""What the service tells Prometheus about its jobs, channels and oracles. `guard` adds the requests."""
 
 from collections.abc import Iterator
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from neo4j_frp.service.channels import Channels
 from neo4j_frp.service.jobs import Jobs
 from neo4j_frp.service.registry import OracleRegistry
 
 
 class ServiceCollector(Collector):
-    def __init__(self, registry: OracleRegistry, jobs: Jobs) -> None:
+    def __init__(self, registry: OracleRegistry, jobs: Jobs, channels: Channels) -> None:
         self._registry = registry
         self._jobs = jobs
+        self._channels = channels
 
     def collect(self) -> Iterator[Metric]:
         labels = ["database", "oracle"]
@@ -25,6 +27,7 @@ class ServiceCollector(Collector):
             on_search.add_metric([sync.server.name, sync.name], int(sync.on_search))
             failures.add_metric([sync.server.name, sync.name], sync.failed_rebuilds)
         yield GaugeMetricFamily("frp_jobs_running", "Builds and writes", self._jobs.running)
+        yield GaugeMetricFamily("frp_channels_open", "The plugin's open channels", self._channels.count)
         yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(syncs))
         yield on_search
         yield failures

@@ -2,15 +2,17 @@
 
 import asyncio
 import math
+import threading
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
-from weakref import WeakValueDictionary
 
 import anyio
 import anyio.to_thread
 from starlette.requests import Request
 
-from neo4j_frp.caller import Abandoned, Caller, stop_if_abandoned, working_for
+from neo4j_frp.caller import CHECK_EVERY, Abandoned, Caller, stop_if_abandoned, working_for
 from neo4j_frp.errors import InputError, hiding_values, short_repr
 
 T = TypeVar("T")
@@ -19,12 +21,81 @@ AT_ONCE_IN_A_QUEUE = 8
 _WATCH_AFTER = 0.1  # seconds; most lookups are over long before, and watching would slow them
 
 
-class RequestQueues:
-    """Each queue gets only a few of the threads, so a slow oracle or route holds up no other."""
+@dataclass(eq=False, slots=True)
+class Turn:
+    """A request's place in a queue."""
 
-    def __init__(self, threads: int) -> None:
+    queue: Hashable
+    wake: Callable[[], object] | None = None  # tells a request that had to wait that it may begin
+
+
+class Turns:
+    """The first few requests of each queue are at work, so a slow oracle or route holds up no other.
+
+    The event loop and the channels' threads share the queues, which neither kind of semaphore allows.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._queues: dict[Hashable, list[Turn]] = {}
+
+    def wait_in_thread(self, queue: Hashable) -> Turn:
+        """Pass the result to `end`. Raises `Abandoned` if the thread's caller leaves first."""
+        turn = Turn(queue)
+        with self._lock:
+            if self._join(turn):
+                return turn
+            has_come = threading.Event()
+            turn.wake = has_come.set
+        try:
+            while not has_come.wait(CHECK_EVERY):
+                stop_if_abandoned()
+            stop_if_abandoned()
+        except Abandoned:
+            self.end(turn)
+            raise
+        return turn
+
+    async def wait_in_loop(self, queue: Hashable) -> Turn:
+        """Pass the result to `end`."""
+        turn = Turn(queue)
+        with self._lock:
+            if self._join(turn):
+                return turn
+            has_come = asyncio.Event()
+            turn.wake = partial(asyncio.get_running_loop().call_soon_threadsafe, has_come.set)
+        try:
+            await has_come.wait()
+        except asyncio.CancelledError:
+            self.end(turn)
+            raise
+        return turn
+
+    def end(self, turn: Turn) -> None:
+        with self._lock:
+            turns = self._queues[turn.queue]
+            was_at_work = turns.index(turn) < AT_ONCE_IN_A_QUEUE
+            turns.remove(turn)
+            if not turns:
+                del self._queues[turn.queue]
+            elif was_at_work and len(turns) >= AT_ONCE_IN_A_QUEUE:
+                wake = turns[AT_ONCE_IN_A_QUEUE - 1].wake
+                assert wake is not None
+                wake()
+
+    def _join(self, turn: Turn) -> bool:
+        """Return whether it may begin at once. The caller holds the lock."""
+        turns = self._queues.setdefault(turn.queue, [])
+        turns.append(turn)
+        return len(turns) <= AT_ONCE_IN_A_QUEUE
+
+
+class RequestQueues:
+    """Runs the work of HTTP requests on threads, each when its turn has come."""
+
+    def __init__(self, threads: int, turns: Turns) -> None:
         self._threads = anyio.CapacityLimiter(threads)
-        self._queues: WeakValueDictionary[Hashable, asyncio.Semaphore] = WeakValueDictionary()
+        self._turns = turns
 
     async def run(self, request: Request, queue: Hashable, work: Callable[[Caller], T]) -> T:
         """The request's body must have been read. Raises `Abandoned` if its caller leaves or times out."""
@@ -50,8 +121,11 @@ class RequestQueues:
         timer = asyncio.get_running_loop().call_later(_WATCH_AFTER, start_watching)
         try:
             with waiting:
-                async with self._queues.setdefault(queue, asyncio.Semaphore(AT_ONCE_IN_A_QUEUE)):
+                turn = await self._turns.wait_in_loop(queue)
+                try:
                     return await anyio.to_thread.run_sync(in_thread, limiter=self._threads)
+                finally:
+                    self._turns.end(turn)
         finally:
             timer.cancel()
             for watcher in watchers:

@@ -15,7 +15,7 @@ from neo4j_frp.operations.served import SERVED
 from neo4j_frp.service import bodies
 from neo4j_frp.service.job_warnings import collected_warnings
 from neo4j_frp.service.jobs import MOST_RUNNING, Jobs, Work
-from neo4j_frp.service.queues import RequestQueues, hides_values, timeout_of
+from neo4j_frp.service.queues import RequestQueues, Turns, hides_values, timeout_of
 from neo4j_frp.service.registry import OracleRegistry
 
 _THREADS = 64
@@ -25,12 +25,12 @@ Endpoint = Callable[[Any, Request], Awaitable[Any]]
 
 
 class Routes:
-    def __init__(self, registry: OracleRegistry, jobs: Jobs) -> None:
+    def __init__(self, registry: OracleRegistry, jobs: Jobs, turns: Turns) -> None:
         self._registry = registry
         self._jobs = jobs
-        self._queues = RequestQueues(_THREADS)
+        self._queues = RequestQueues(_THREADS, turns)
         # Threads of their own, as a relaying caller holds locks while it waits for its job.
-        self._polls = RequestQueues(2 * MOST_RUNNING)
+        self._polls = RequestQueues(2 * MOST_RUNNING, Turns())
 
     def add_to(self, app: FastAPI) -> None:
         for operation in SERVED:

@@ -12,6 +12,7 @@ import neo4j_frp as frp
 from neo4j_frp import service
 from neo4j_frp.sandbox import Sandbox, jars, plugin, server
 from neo4j_frp.sandbox.release import LTS
+from neo4j_frp.service.upgrade import http_with_channels
 from tests.conftest import VERSIONS, on_one_worker
 
 
@@ -42,14 +43,15 @@ def http(access):
 
 
 @contextmanager
-def serving(driver, **options):
-    """A service in this process, so that a test can hold it up and look inside."""
-    token = "0123456789abcdef"
+def serving(driver, *, port=0, token="0123456789abcdef", channels=True, **options):
+    """A service in this process, so that a test can hold it up and look inside.
+
+    Without `channels` it is the application on any ASGI server, or the service of an earlier release.
+    """
     app = service.create_app(lambda name: frp.connect(driver, database=name), token, **options)
-    web, listener = (
-        uvicorn.Server(uvicorn.Config(app, log_level="error")),
-        socket.create_server(("127.0.0.1", 0)),
-    )
+    protocol = http_with_channels(app.state.channels, token) if channels else "auto"
+    web = uvicorn.Server(uvicorn.Config(app, http=protocol, log_level="error"))
+    listener = socket.create_server(("127.0.0.1", port))
     thread = threading.Thread(target=web.run, args=([listener],))
     thread.start()
     url, headers = f"http://127.0.0.1:{listener.getsockname()[1]}", {"Authorization": f"Bearer {token}"}

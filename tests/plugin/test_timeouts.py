@@ -7,6 +7,7 @@ from neo4j.exceptions import Neo4jError
 
 from neo4j_frp.sandbox import server
 from tests.database.town import road
+from tests.plugin.conftest import metric, serving
 from tests.plugin.test_callers import terminate
 from tests.plugin.test_calls import BUILD, DISTANCE
 
@@ -51,3 +52,11 @@ def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cyphe
     service.kill()
     with pytest.raises(Neo4jError, match=r"Cannot reach the frp service.*frp serve"):
         cypher(DISTANCE)
+
+    # Other services take its place. The second finds the plugin with a dead channel, and offers no new one.
+    for channels in (True, False):
+        with serving(driver, port=state.service_port, token=state.token, channels=channels) as local:
+            assert [patiently(cypher) for _ in range(3)] == [[[10]]] * 3
+            assert metric(local, "frp_channels_open") == int(channels)
+            refusals = metric(local, 'frp_request_seconds_count{route="other",status="404"}')
+            assert refusals == (None if channels else 1)

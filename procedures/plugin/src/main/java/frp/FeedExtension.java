@@ -55,6 +55,7 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
         Parts parts = RUNNING.remove(dependencies.database().databaseName());
         if (parts != null) {
           parts.feedSwitch().close();
+          parts.service().close();
         }
       }
     };

@@ -19,6 +19,15 @@ import org.neo4j.graphdb.Transaction;
  * element id.
  */
 final class Handle {
+  /** Element ids, and the names of nodes. */
+  record Failures(List<Object> relationships, List<Object> nodes) {
+    static final Failures NONE = new Failures(List.of(), List.of());
+
+    Map<String, Object> byName() {
+      return Map.of("relationships", relationships, "nodes", nodes);
+    }
+  }
+
   static final Label LABEL = Label.label("FrpOracle");
 
   private static final long FIRST_FORMAT_WITHOUT_KEY = 2;
@@ -86,10 +95,14 @@ final class Handle {
       return node.getElementId();
     }
     Object key = node.getProperty(keyProperty, null);
-    if (key instanceof Number number && number.doubleValue() == number.longValue()) {
+    if (key instanceof Number number && isWhole(number)) {
       return number.longValue();
     }
     return key;
+  }
+
+  static boolean isWhole(Number number) {
+    return number.doubleValue() == number.longValue();
   }
 
   /** The service's name for a node whose key does not identify it, or is not known yet. */
@@ -101,7 +114,7 @@ final class Handle {
   }
 
   /** The role says in an error what the node was given as. */
-  private Object nameOf(Object value, String role) {
+  Object nameOf(Object value, String role) {
     if (!(value instanceof Node node)) {
       throw new FrpException(role + " must be a node, not " + value + ". Find it with MATCH first.");
     }
@@ -128,13 +141,14 @@ final class Handle {
     }
     return switch (configKey) {
       case "sourceNode", "targetNode" -> nameOf(value, configKey);
-      case "failed" -> failures(value);
+      case "failed" -> failures(value).byName();
+      case "pairs" -> Pairs.columns(this, value);
       default -> withKeysInLists(value, configKey);
     };
   }
 
   /** One entity stands for a list of one. A node that cannot be in the projection changes nothing. */
-  private Map<String, Object> failures(Object failed) {
+  Failures failures(Object failed) {
     List<?> entities = failed instanceof List<?> list ? list : List.of(failed);
     List<Object> relationships = new ArrayList<>();
     List<Object> nodes = new ArrayList<>();
@@ -149,7 +163,7 @@ final class Handle {
         throw new FrpException("failed holds " + entity + ". Give only relationships and nodes.");
       }
     }
-    return Map.of("relationships", relationships, "nodes", nodes);
+    return new Failures(relationships, nodes);
   }
 
   /** For a demand, say: a list of [source, target, volume], whose ends are nodes or keys. */
@@ -165,7 +179,12 @@ final class Handle {
   }
 
   private boolean hasProjectedLabel(Node node) {
-    return labels.length == 0 || Arrays.stream(labels).map(Label::label).anyMatch(node::hasLabel);
+    for (String label : labels) {
+      if (node.hasLabel(Label.label(label))) {
+        return true;
+      }
+    }
+    return labels.length == 0;
   }
 
   private FrpException notInProjection(Node node, String role, String whatItLacks) {

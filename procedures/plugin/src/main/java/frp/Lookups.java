@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
@@ -28,6 +29,8 @@ public class Lookups {
       return new RouteRow(route.get("distance").asDouble(), nodeIds, costs, walk);
     }
   }
+
+  public record DistanceRow(long index, Double totalCost) {}
 
   public record TableRow(
       long index, List<Object> failed, boolean reachable, Double totalCost, Double delta, Path path) {}
@@ -53,6 +56,15 @@ public class Lookups {
     config.put("failed", failed);
     JsonNode answer = ask("/distance", handle.request(config));
     return Json.numberOrNull(answer.get("distance"));
+  }
+
+  @Procedure(name = "frp.distances.stream", mode = Mode.READ)
+  @Description("The distance for each of pairs, which are [source, target] or [source, target, failed].")
+  public Stream<DistanceRow> distances(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
+    Handle handle = new Handle(transaction, name);
+    JsonNode distances = ask("/distances", handle.request(config)).get("distances");
+    return IntStream.range(0, distances.size())
+        .mapToObj(index -> new DistanceRow(index, Json.numberOrNull(distances.get(index))));
   }
 
   @Procedure(name = "frp.route", mode = Mode.READ)

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
@@ -38,22 +39,41 @@ final class Service {
             .build();
   }
 
+  private static final Set<String> LOOKUPS = Set.of("/distance", "/distances", "/route");
   private static final Duration WAIT_FOR_A_JOB = Duration.ofSeconds(20);
   private static final AtomicInteger WAITING_CALLS = new AtomicInteger(); // of all databases
 
-  private final Config config;
   private final String database;
   private final FeedSwitch feedSwitch;
 
+  // None of these settings can change while Neo4j runs.
+  private final URI url;
+  private final String token; // null unless it is usable
+  private final Duration timeout;
+  private final Duration writeTimeout;
+  private final int mostWaitingCalls;
+
+  private final Channels channels;
+
   Service(Config config, String database, FeedSwitch feedSwitch) {
-    this.config = config;
     this.database = database;
     this.feedSwitch = feedSwitch;
+    SecureString secret = config.get(Settings.TOKEN);
+    url = config.get(Settings.URL);
+    token = secret != null && secret.getString().matches("[!-~]+") ? secret.getString() : null;
+    timeout = config.get(Settings.TIMEOUT);
+    writeTimeout = config.get(Settings.WRITE_TIMEOUT);
+    mostWaitingCalls = Math.max(1, config.get(BoltConnector.thread_pool_max_size) * 3 / 4);
+    channels = new Channels(url, token);
+  }
+
+  void close() {
+    channels.close();
   }
 
   /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
   JsonNode ask(String path, Map<String, Object> question, TerminationGuard guard) {
-    var deadline = new Deadline(Settings.TIMEOUT.name(), config.get(Settings.TIMEOUT));
+    var deadline = new Deadline(Settings.TIMEOUT.name(), timeout);
     Map<String, Object> body = new HashMap<>(question);
     body.put("database", database);
     Feed feed = feedSwitch.turnOn();
@@ -65,7 +85,7 @@ final class Service {
 
   /** Start a job, run each statement that it needs in the caller's transaction, and return its result. */
   JsonNode write(String path, Map<String, Object> request, Transaction transaction, TerminationGuard guard) {
-    var deadline = new Deadline(Settings.WRITE_TIMEOUT.name(), config.get(Settings.WRITE_TIMEOUT));
+    var deadline = new Deadline(Settings.WRITE_TIMEOUT.name(), writeTimeout);
     Map<String, Object> body = new HashMap<>(request);
     body.putAll(Map.of("database", database, "relay", true));
     return unlessTooManyWait(
@@ -80,10 +100,9 @@ final class Service {
    * service's own reads, without which no call would end.
    */
   private JsonNode unlessTooManyWait(Supplier<JsonNode> call) {
-    int most = Math.max(1, config.get(BoltConnector.thread_pool_max_size) * 3 / 4);
     try {
-      if (WAITING_CALLS.incrementAndGet() > most) {
-        throw new BusyException(most + " frp calls are waiting already. Try again shortly.");
+      if (WAITING_CALLS.incrementAndGet() > mostWaitingCalls) {
+        throw new BusyException(mostWaitingCalls + " frp calls are waiting already. Try again shortly.");
       }
       return call.get();
     } finally {
@@ -123,7 +142,7 @@ final class Service {
         job = post(next, reply, guard, deadline);
       }
     } catch (RuntimeException failure) {
-      var abandon = request(next, Map.of("abandon", true), Duration.ofMinutes(1));
+      var abandon = request(next, Json.write(Map.of("abandon", true)), Duration.ofMinutes(1).toMillis());
       Shared.CLIENT.sendAsync(abandon, HttpResponse.BodyHandlers.discarding());
       throw failure;
     }
@@ -134,30 +153,52 @@ final class Service {
   }
 
   private JsonNode post(String path, Map<String, Object> body, TerminationGuard guard, Deadline deadline) {
-    var request = request(path, body, deadline.left());
-    var pending = Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray());
+    if (token == null) {
+      throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
+    }
+    byte[] json = Json.write(body);
     try {
-      HttpResponse<byte[]> response = await(pending, guard, deadline);
-      if (response.statusCode() == 401) {
-        throw new FrpException("The frp service refused the token. Set dbms.frp.service.token to the service's.");
+      Reply reply = null;
+      if (LOOKUPS.contains(path)) {
+        reply = channels.exchange(path, json, guard, deadline);
       }
-      JsonNode answer = Json.MAPPER.readTree(response.body());
-      if (response.statusCode() == 429) {
-        throw new BusyException(answer.path("error").asText("The frp service is busy. Try again shortly."));
+      if (reply == null) {
+        reply = exchangeOverHttp(path, json, guard, deadline);
       }
-      if (response.statusCode() < 200 || response.statusCode() > 299) {
-        deadline.check();
-        throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
-      }
-      return answer;
+      return answerIn(reply, deadline);
     } catch (ExecutionException unreachable) {
       throw new FrpException(
-          "Cannot reach the frp service at " + url() + ". Start it with 'frp serve', or set dbms.frp.service.url.");
+          "Cannot reach the frp service at " + url + ". Start it with 'frp serve', or set dbms.frp.service.url.");
     } catch (IOException noJson) {
-      throw new FrpException("What answers at " + url() + " is no frp service. Check dbms.frp.service.url.");
+      throw new FrpException("What answers at " + url + " is no frp service. Check dbms.frp.service.url.");
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
       throw new FrpException("The call was interrupted.");
+    }
+  }
+
+  private static JsonNode answerIn(Reply reply, Deadline deadline) throws IOException {
+    if (reply.status() == 401) {
+      throw new FrpException("The frp service refused the token. Set dbms.frp.service.token to the service's.");
+    }
+    JsonNode answer = Json.MAPPER.readTree(reply.body());
+    if (reply.status() == 429) {
+      throw new BusyException(answer.path("error").asText("The frp service is busy. Try again shortly."));
+    }
+    if (reply.status() < 200 || reply.status() > 299) {
+      deadline.check();
+      throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
+    }
+    return answer;
+  }
+
+  private Reply exchangeOverHttp(String path, byte[] body, TerminationGuard guard, Deadline deadline)
+      throws ExecutionException, InterruptedException {
+    var request = request(path, body, deadline.millisLeft());
+    var pending = Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray());
+    try {
+      HttpResponse<byte[]> response = await(pending, guard, deadline);
+      return new Reply(response.statusCode(), response.body());
     } finally {
       pending.cancel(true); // closes the connection, which tells the service to stop
     }
@@ -169,47 +210,20 @@ final class Service {
       guard.check();
       deadline.check();
       try {
-        return pending.get(100, TimeUnit.MILLISECONDS);
+        return pending.get(Deadline.CHECK_EVERY_MILLIS, TimeUnit.MILLISECONDS);
       } catch (TimeoutException notYet) {
         continue;
       }
     }
   }
 
-  private HttpRequest request(String path, Map<String, Object> body, Duration timeout) {
-    SecureString token = config.get(Settings.TOKEN);
-    if (token == null || !token.getString().matches("[!-~]+")) {
-      throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
-    }
-    double seconds = (Math.max(0, timeout.toMillis()) + 1) / 1000.0; // rounded up, so our own deadline comes first
-    return HttpRequest.newBuilder(URI.create(url().toString().replaceFirst("/$", "") + path))
-        .header("Authorization", "Bearer " + token.getString())
+  private HttpRequest request(String path, byte[] body, long timeoutMillis) {
+    return HttpRequest.newBuilder(URI.create(url.toString().replaceFirst("/$", "") + path))
+        .header("Authorization", "Bearer " + token)
         .header("Content-Type", "application/json")
-        .header("Frp-Timeout", String.valueOf(seconds))
+        .header("Frp-Timeout", String.valueOf(timeoutMillis / 1000.0))
         .header("Frp-Hide-Values", "true") // the caller may have fewer rights than the service
-        .POST(HttpRequest.BodyPublishers.ofByteArray(Json.write(body)))
+        .POST(HttpRequest.BodyPublishers.ofByteArray(body))
         .build();
-  }
-
-  private URI url() {
-    return config.get(Settings.URL);
-  }
-
-  private record Deadline(String setting, Duration allowed, Instant start) {
-    Deadline(String setting, Duration allowed) {
-      this(setting, allowed, Instant.now());
-    }
-
-    Duration left() {
-      return Duration.between(Instant.now(), start.plus(allowed));
-    }
-
-    void check() {
-      if (left().isNegative()) {
-        throw new FrpException(
-            "The frp service did not answer within %d s. Try again, or raise %s."
-                .formatted(allowed.toSeconds(), setting));
-      }
-    }
   }
 }
