@@ -214,15 +214,21 @@ def _listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) 
 
 def _numbered(naming: Naming, query: NamedQuery) -> NumberedQuery | None:
     """`None` if an end has dropped out of a query's graph, and so is cut off."""
+    source: Any
+    target: Any
     source, target, failed_edges, failed_nodes = query
-    source, target = naming.end_keys([source, target])
-    edges = naming.edge_numbers(failed_edges)
-    nodes = naming.failed_keys(failed_nodes)
-    if not naming.has_nodes([source, target]):
+    is_cut_off = False
+    if not naming.has_nodes((source, target)):
+        source, target = naming.end_keys([source, target])
+        is_cut_off = not naming.has_nodes((source, target))
+    edges = naming.edge_numbers(failed_edges) if failed_edges else []
+    nodes = naming.failed_keys(failed_nodes) if failed_nodes else []
+    if is_cut_off:
         return None
     # A closed node's edges are closed already. This is for the route from it to itself.
-    closed_ends = [end for end in (source, target) if naming.is_closed(end)]
-    return NumberedQuery(source, target, edges, nodes + closed_ends)
+    if source == target and naming.is_closed(source):
+        nodes.append(source)
+    return NumberedQuery(source, target, edges, nodes)
 
 
 def _distances(

@@ -11,6 +11,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.catalog import BuildSpec
+from neo4j_frp.database.read import working_snapshot
 from neo4j_frp.database.read.changes import Edits
 from neo4j_frp.database.read.reading import Reading
 from neo4j_frp.database.read.snapshot import take_snapshot
@@ -207,6 +208,26 @@ def test_random_edits_give_what_the_reference_gives(engine, kind):
                 if overlay.has_deletions and overlay.engine == engine:
                     working = WorkingCopy.of(overlay, network.projection) or working
     assert outcomes["in place"] > (1 if kind == "zones" else 10) * outcomes["refused"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_after_changes_to_roads_alone_the_graph_is_not_sorted_again(seed, count_calls):
+    network = Network(*random_case("wide", seed, most_nodes=8))
+    working = network.working_copy("search")
+    full_sorts = count_calls("take_snapshot", working_snapshot)
+    for id, road in list(network.roads.items()):
+        changes = network.set_road(id, "length", network.rng.randrange(1000))
+        if network.rng.random() < 0.3:
+            changes += network.delete_road(id)
+            if network.rng.random() < 0.5:
+                changes += network.add_road(road["from"], road["to"])
+        after(working, changes)
+        snapshot = check_overlay(network, working, "search").snapshot
+        rows = zip(snapshot.element_ids.tolist(), snapshot.graph.weight.tolist(), strict=True)
+        assert {id.decode(): weight for id, weight in rows} == {
+            id: road["length"] for id, road in network.roads.items()
+        }
+    assert not full_sorts
 
 
 @pytest.fixture

@@ -16,9 +16,9 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.changes import Edits, NewRelationship
 from neo4j_frp.database.read.closures import closes, is_unclear
 from neo4j_frp.database.read.editing import edited_reading
-from neo4j_frp.database.read.id_index import EditedIdIndex
+from neo4j_frp.database.read.id_index import EditedIdIndex, IdIndex
 from neo4j_frp.database.read.reading import Reading
-from neo4j_frp.database.read.snapshot import Snapshot, take_snapshot
+from neo4j_frp.database.read.snapshot import Snapshot, end_codes, take_snapshot
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.arcs import Arcs
 from neo4j_frp.graph.edited_keys import EditedKeys
@@ -72,7 +72,8 @@ class WorkingSnapshot:
         self._arcs = arcs
         self._keys = EditedKeys(graph.keys)
         self._integral = graph.integral
-        self._only_values_changed = True
+        self._has_same_nodes = True
+        self._has_same_rows = True
 
         # By node
         self.node_ids = _with_spare(original.node_ids, spare)
@@ -141,7 +142,7 @@ class WorkingSnapshot:
         row_count = self.graph.edge_count
         is_restructured = edits.add_or_delete or bool(placed.new_keys)
         if is_restructured:
-            self._only_values_changed = False
+            self._has_same_rows = False
             self._delete_rows(edits.deleted_rows)
             self._edit_nodes(placed)
             for relationship in placed.new_relationships:
@@ -159,8 +160,8 @@ class WorkingSnapshot:
 
         Raises `InputError` if those edits bring a key or a weight that cannot be used.
         """
-        if edits is None and self._only_values_changed and self._parallel_rows_ascend():
-            return self._with_same_rows()
+        if edits is None and self._has_same_nodes and not self.has_grown:
+            return self._sorted_among_parallel_rows()
         all_edits = copy(edits or Edits(self.ids, self.projection, changes=[]))
         all_edits.deleted_nodes = all_edits.deleted_nodes.union(np.flatnonzero(self._node_deleted).tolist())
         all_edits.deleted_rows = all_edits.deleted_rows.union(np.flatnonzero(self.row_deleted).tolist())
@@ -201,6 +202,8 @@ class WorkingSnapshot:
 
     def _edit_nodes(self, placed: PlacedEdits) -> None:
         deleted = placed.edits.deleted_nodes
+        if deleted or placed.new_keys:
+            self._has_same_nodes = False
         self._keys.edit(deleted=deleted, new_keys=placed.new_keys)
         for node in deleted:
             self._node_deleted[node] = True
@@ -237,24 +240,40 @@ class WorkingSnapshot:
             zones=self.graph.zone_nodes,
         )
 
-    def _parallel_rows_ascend(self) -> bool:
-        """A snapshot has parallel relationships in order of weight."""
-        graph = self.graph
-        is_parallel = (graph.tail[1:] == graph.tail[:-1]) & (graph.head[1:] == graph.head[:-1])
-        return not (is_parallel & (graph.weight[1:] < graph.weight[:-1])).any()
+    def _sorted_among_parallel_rows(self) -> Snapshot:
+        """The rows are still in the order of their ends, so this takes only linear time."""
+        original = self.original
+        rows = np.flatnonzero(~self.row_deleted[: self.graph.edge_count])
+        ends = end_codes(self._tail[rows], self._head[rows])
+        weight = self._weight[rows]
+        is_out_of_order = (ends[1:] == ends[:-1]) & (weight[1:] < weight[:-1])
+        if is_out_of_order.any():
+            places = np.flatnonzero(np.isin(ends, ends[1:][is_out_of_order]))
+            rows[places] = rows[places[np.lexsort((weight[places], ends[places]))]]
+        snapshot = original
+        if is_out_of_order.any() or not self._has_same_rows:
+            element_ids = self.ids.all_element_ids(self.graph.edge_count)[rows]
+            keys = self.relationship_keys
+            snapshot = replace(
+                original,
+                element_ids=element_ids,
+                ids=IdIndex(original.node_ids, element_ids),
+                relationship_keys=[keys[row] for row in rows.tolist()] if keys else [],
+            )
 
-    def _with_same_rows(self) -> Snapshot:
-        graph = self.original.graph.reweighted(self.graph.weight.copy())
-        graph.integral = self._integral
-        node_closed = self.node_closed[: graph.node_count].copy()
-        own_closed = self._own_closed[: graph.edge_count].copy()
-        return replace(
-            self.original,
-            graph=graph,
-            node_closed=node_closed,
-            own_closed=own_closed,
-            closed=own_closed | node_closed[graph.tail] | node_closed[graph.head],
+        graph = Graph(
+            original.graph.keys,
+            self._tail[rows],
+            self._head[rows],
+            self._weight[rows],
+            directed=self.graph.directed,
+            integral=self._integral,
+            zones=self.graph.zone_nodes,
         )
+        node_closed = self.node_closed[: graph.node_count].copy()
+        own_closed = self._own_closed[rows]
+        closed = own_closed | node_closed[graph.tail] | node_closed[graph.head]
+        return replace(snapshot, graph=graph, node_closed=node_closed, own_closed=own_closed, closed=closed)
 
     def _as_reading(self) -> Reading:
         """With the deleted nodes and rows, so that every position stays as it is."""

@@ -5,7 +5,6 @@ for longer, and need it sorted. They ask for an `Overlay`, which is made when th
 """
 
 import threading
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -28,7 +27,9 @@ from neo4j_frp.oracles.extended import ExtendedOracle
 # adds about one query to every lookup meanwhile.
 SPARE = {"hierarchy": 128, "search": 16}
 
+# An edit waits for the lookups in flight about as long as a copy would take.
 _LEAST_PATIENCE = 0.005  # seconds
+_PATIENCE_AN_EDGE = 1e-7
 
 
 class WorkingCopy:
@@ -42,7 +43,7 @@ class WorkingCopy:
         self._version = 0  # how often it was edited
         self._version_of_last_overlay = 0
         self._making_overlay = threading.Lock()
-        self._patience = _LEAST_PATIENCE
+        self._patience = _LEAST_PATIENCE + _PATIENCE_AN_EDGE * snapshot.relationship_count
         self.is_half_edited = False
 
     @classmethod
@@ -51,21 +52,16 @@ class WorkingCopy:
         snapshot = overlay.snapshot
         if overlay.engine not in SPARE or projection.query is not None or (snapshot.graph.weight < 0).any():
             return None
-        began = time.monotonic()
         oracle: Oracle | None = overlay.oracle
         if overlay.has_deletions:
             oracle = overlay.base._refitted(snapshot.open_graph)
         editable = None if oracle is None else oracle._editable()
         if editable is None:
             return None
-        copying_seconds = time.monotonic() - began
-
         working_snapshot = WorkingSnapshot(
             snapshot, projection, editable.graph.arcs, spare=SPARE[overlay.engine]
         )
-        working = cls(working_snapshot, editable, last_overlay=overlay)
-        working._patience += copying_seconds
-        return working
+        return cls(working_snapshot, editable, last_overlay=overlay)
 
     @property
     def engine(self) -> str:
@@ -149,6 +145,4 @@ class WorkingCopy:
     def _copy(self) -> "WorkingCopy":
         editable = self.oracle.inner._editable()
         assert editable is not None  # it was made that way itself
-        twin = WorkingCopy(self.snapshot.copy(), editable, self.last_overlay)
-        twin._patience = self._patience
-        return twin
+        return WorkingCopy(self.snapshot.copy(), editable, self.last_overlay)
