@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from neo4j_frp.kernels.jit import inline, kernel
+from neo4j_frp.kernels.jit import bare_kernel, inline
 
 # Ids are unsigned because Numba tests every signed index for wrap-around.
 Ids: TypeAlias = NDArray[np.uint32]
@@ -41,8 +41,19 @@ def frozen(array: A) -> A:
 
 def build_csr(node_count: int, tail: Ids, head: Ids, weight: Floats, *, both_ways: bool) -> Csr:
     """Group the edges by the node they leave, in input order. O(n + m)."""
-    first_out, arc_tail, arc_head, edge = map(frozen, _sort_arcs(node_count, tail, head, both_ways))
-    return Csr(first_out, arc_tail, arc_head, edge, weight=_arc_weights(weight, edge))
+    arc_count = 2 * len(tail) if both_ways else len(tail)
+    first_out = np.zeros(node_count + 1, np.uint32)
+    arc_tail = np.empty(arc_count, np.uint32)
+    arc_head = np.empty(arc_count, np.uint32)
+    arc_edge = np.empty(arc_count, np.uint32)
+    _sort_arcs(tail, head, both_ways, first_out, arc_tail, arc_head, arc_edge)
+    return Csr(
+        first_out=frozen(first_out),
+        tail=frozen(arc_tail),
+        head=frozen(arc_head),
+        edge=frozen(arc_edge),
+        weight=_arc_weights(weight, arc_edge),
+    )
 
 
 def reweighted(csr: Csr, weight: Floats) -> Csr:
@@ -51,7 +62,9 @@ def reweighted(csr: Csr, weight: Floats) -> Csr:
 
 
 def _arc_weights(edge_weight: Floats, edge_of_arc: Ids) -> Floats:
-    return frozen(_gather(frozen(edge_weight), edge_of_arc))
+    arc_weight = np.empty(len(edge_of_arc))
+    _gather(frozen(edge_weight), edge_of_arc, arc_weight)
+    return frozen(arc_weight)
 
 
 def longest_path(csr: Csr, weight: Floats) -> float:
@@ -89,31 +102,26 @@ def reverse(ids: Ids, count: int) -> None:
         ids[front], ids[back] = ids[back], ids[front]
 
 
-@kernel
-def _gather(values: Floats, positions: Ids) -> Floats:
-    """`values[positions]`, for which numpy would first widen every position to 64 bits."""
-    gathered = np.empty(len(positions))
+@bare_kernel
+def _gather(values: Floats, positions: Ids, gathered: Floats) -> None:
+    """Fill in `values[positions]`, for which numpy would first widen every position to 64 bits."""
     for i in range(len(positions)):
         gathered[i] = values[positions[i]]
-    return gathered
 
 
-@kernel
-def _sort_arcs(node_count: int, tail: Ids, head: Ids, both_ways: bool) -> tuple[Ids, Ids, Ids, Ids]:
-    """A counting sort. Return the `first_out`, `tail`, `head` and `edge` of a `Csr`."""
-    first_out = np.zeros(node_count + 1, np.uint32)
+@bare_kernel
+def _sort_arcs(
+    tail: Ids, head: Ids, both_ways: bool, first_out: Ids, arc_tail: Ids, arc_head: Ids, arc_edge: Ids
+) -> None:
+    """A counting sort of the edges. Fill in the four arrays of a `Csr`, of which `first_out` is all zero."""
     for edge in range(len(tail)):
         first_out[tail[edge]] += 1
         if both_ways:
             first_out[head[edge]] += 1
-    for node in range(node_count):
+    for node in range(len(first_out) - 1):
         first_out[node + 1] += first_out[node]
 
     # Each entry is now the end of its node's range. Filling backwards moves it to the start.
-    arc_count = first_out[node_count]
-    arc_tail = np.empty(arc_count, np.uint32)
-    arc_head = np.empty(arc_count, np.uint32)
-    arc_edge = np.empty(arc_count, np.uint32)
     arcs_per_edge = 2 if both_ways else 1
     for edge in range(len(tail) - 1, -1, -1):
         u = tail[edge]
@@ -125,4 +133,3 @@ def _sort_arcs(node_count: int, tail: Ids, head: Ids, both_ways: bool) -> tuple[
             arc_head[arc] = v
             arc_edge[arc] = edge
             u, v = v, u  # the second arc leads back
-    return first_out, arc_tail, arc_head, arc_edge

@@ -101,10 +101,10 @@ def single_failures(
         rejoins=scratch.rejoins,
     )
 
-    lengths = np.full(len(edges), np.inf)
+    lengths = np.empty(len(edges))
     next_open = np.empty(len(nodes), np.uint32)
     crossings = np.empty(len(edges), CROSSING)
-    _reset(route, scratch, next_open, crossings)
+    _reset(route, scratch.seen, scratch.search.via, next_open, crossings, lengths)
     find_cuts(route, scratch.seen, scratch.search.stack, next_open)
     _close_skipped(route, skip, scratch.skipped, next_open, lengths)
     find_crossings(route, scratch.search, next_open, crossings)
@@ -137,15 +137,17 @@ def single_failures(
 
 
 @bare_kernel
-def _reset(route: RouteInGraph, scratch: Scratch, next_open: Ids, crossings: Records) -> None:
+def _reset(
+    route: RouteInGraph, seen: Flags, via: Ids, next_open: Ids, crossings: Records, lengths: Floats
+) -> None:
     """Forget the last call, number the route's nodes, and open every failure."""
     for node in range(len(route.position)):
         route.position[node] = NO_POSITION
         route.leaves[node] = NO_POSITION
         route.rejoins[node] = NO_POSITION
-        scratch.seen[node] = False
+        seen[node] = False
     if route.margin:  # only the layer for failed nodes reads an entry before it has written it
-        scratch.search.via[:] = NONE
+        via[:] = NONE
     for i, node in enumerate(route.nodes):
         route.position[node] = i
         route.leaves[node] = i
@@ -153,6 +155,7 @@ def _reset(route: RouteInGraph, scratch: Scratch, next_open: Ids, crossings: Rec
         next_open[i] = i
     for failure in range(len(crossings)):
         crossings[failure].step = NONE
+        lengths[failure] = np.inf
 
 
 @bare_kernel
@@ -211,7 +214,8 @@ def _add_up_lengths(
     edges: Ids, weight: Floats, crossings: Records, detours: Records, lengths: Floats
 ) -> None:
     """For each failure that has a detour: the route before it, the detour, and the route after it."""
-    along = np.zeros(len(edges) + 1)  # position -> its distance from s
+    along = np.empty(len(edges) + 1)  # position -> its distance from s
+    along[0] = 0.0
     for i in range(len(edges)):
         along[i + 1] = along[i] + weight[edges[i]]
     for failure in range(len(edges)):

@@ -138,8 +138,9 @@ def find_crossings(route: RouteInGraph, search: Search, next_open: Ids, crossing
     heap = search.heap
     size = 0
     for i in range(len(route.edges)):
+        own_edge: Any = np.int64(route.edges[i])  # the type of NONE, so that `_push_steps` is compiled once
         size = _push_steps(
-            route, search, size, u=route.nodes[i], layer=_TREE_LAYER, slack=0.0, except_edge=route.edges[i]
+            route, search, size, u=route.nodes[i], layer=_TREE_LAYER, slack=0.0, except_edge=own_edge
         )
 
     while size and _first_open(next_open, 0) < len(route.edges):
