@@ -16,8 +16,12 @@ COPY procedures /source/procedures
 RUN pip install --no-cache-dir --constraint /source/constraints.txt "/source[service]" \
     && useradd --uid 10001 frp \
     && install --directory --owner frp /cache
+# Compiled code is for one kind of processor, and `generic` is any that the image runs on.
+ARG CPU=generic
+ENV NUMBA_CPU_NAME=$CPU NUMBA_CPU_FEATURES=""
+RUN frp compile
 USER 10001
-ENV FRP_CACHE_DIR=/cache/oracles NUMBA_CACHE_DIR=/cache/kernels
+ENV FRP_CACHE_DIR=/cache/oracles XDG_CACHE_HOME=/cache
 EXPOSE 8765
 HEALTHCHECK --interval=10s --start-period=30s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8765/health', timeout=8)"]
 CMD ["frp", "serve", "--host", "0.0.0.0"]

@@ -33,6 +33,13 @@ def test_the_pinned_packages_satisfy_the_service():
             assert pinned[each.name] in each.specifier
 
 
+def test_the_service_is_compiled_for_any_processor_and_outside_its_volume():
+    before, after = STAGES["service"].split("\nRUN frp compile\n")
+    assert 'ARG CPU=generic\nENV NUMBA_CPU_NAME=$CPU NUMBA_CPU_FEATURES=""' in before
+    assert "NUMBA_CACHE_DIR" not in before
+    assert "NUMBA_" not in after  # any change would make the service look for other code
+
+
 def test_services_are_not_root_and_have_health_checks_but_no_default_secret():
     for service in SERVICES.values():
         stage = STAGES[service["build"]["target"]]

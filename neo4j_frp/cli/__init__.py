@@ -1,14 +1,26 @@
 """The `frp` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import io
+import os
 import signal
 import sys
-from importlib.metadata import version
+from copy import copy
 from typing import Annotated
 
 import typer
 
-from neo4j_frp.cli import alternatives, catalog, criticality, demo, importing, lookups, plugin, sandbox
+from neo4j_frp.cli import (
+    alternatives,
+    catalog,
+    compiling,
+    criticality,
+    demo,
+    importing,
+    lookups,
+    plugin,
+    sandbox,
+)
 from neo4j_frp.cli.help import CommandsUnderHeadings
 from neo4j_frp.cli.output import escape_controls
 from neo4j_frp.cli.progress import progress
@@ -18,28 +30,35 @@ _TRY = "Try it"
 _MANAGE = "Manage oracles in Neo4j"
 _ASK = "Ask an oracle, or a graph file"
 _CYPHER = "Ask from Cypher and over HTTP"
+_DEPLOY = "Prepare a server or an image"
+
+# Importing and compiling make many objects and little garbage. With Python's own threshold, a tenth of a
+# command's time goes into looking for it.
+_NEW_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     cls=CommandsUnderHeadings, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-app.command(rich_help_panel=_TRY)(demo.demo)
+app.command("demo", rich_help_panel=_TRY)(demo.demo)
 app.add_typer(sandbox.app, name="sandbox", rich_help_panel=_TRY)
 
 app.command("import", rich_help_panel=_MANAGE)(importing.import_file)
-app.command(rich_help_panel=_MANAGE)(catalog.build)
+app.command("build", rich_help_panel=_MANAGE)(catalog.build)
 app.command("list", rich_help_panel=_MANAGE)(catalog.list_oracles)
-app.command(rich_help_panel=_MANAGE)(catalog.drop)
+app.command("drop", rich_help_panel=_MANAGE)(catalog.drop)
 
-app.command(rich_help_panel=_ASK)(lookups.route)
-app.command(rich_help_panel=_ASK)(lookups.table)
-app.command(rich_help_panel=_ASK)(alternatives.tables)
-app.command(rich_help_panel=_ASK)(alternatives.paths)
-app.command(rich_help_panel=_ASK)(alternatives.prices)
-app.command(rich_help_panel=_ASK)(criticality.criticality)
-app.command(rich_help_panel=_ASK)(criticality.report)
+app.command("route", rich_help_panel=_ASK)(lookups.route)
+app.command("table", rich_help_panel=_ASK)(lookups.table)
+app.command("tables", rich_help_panel=_ASK)(alternatives.tables)
+app.command("paths", rich_help_panel=_ASK)(alternatives.paths)
+app.command("prices", rich_help_panel=_ASK)(alternatives.prices)
+app.command("criticality", rich_help_panel=_ASK)(criticality.criticality)
+app.command("report", rich_help_panel=_ASK)(criticality.report)
 
-app.command(rich_help_panel=_CYPHER)(plugin.serve)
+app.command("serve", rich_help_panel=_CYPHER)(plugin.serve)
 app.add_typer(plugin.app, name="plugin", rich_help_panel=_CYPHER)
+
+app.command("compile", rich_help_panel=_DEPLOY)(compiling.compile_kernels)
 
 
 @app.callback(invoke_without_command=True)
@@ -55,6 +74,8 @@ def _frp(
     if context.invoked_subcommand is not None:
         return
     if show_version:
+        from importlib.metadata import version
+
         print(version("neo4j-frp"))
     else:
         print(context.get_help())
@@ -64,13 +85,24 @@ def run(arguments: list[str]) -> int:
     """Run a command; return its exit status. An error is one line on stderr."""
     try:
         with progress():
-            return app(arguments, prog_name="frp", standalone_mode=False) or 0
+            return _app_for(arguments)(arguments, prog_name="frp", standalone_mode=False) or 0
     except FrpError as error:
         return _fail(str(error), status=1)
     except typer.TyperException as error:
         return _fail(f"{error.format_message()} See --help.", status=2)
     except MemoryError:
         return _fail("Out of memory. Use a smaller graph or a larger machine.", status=1)
+
+
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """The app with only the command that these arguments name, if any. Typer prepares each one's flags."""
+    for command in app.registered_commands:
+        if arguments[:1] == [command.name]:
+            narrowed = copy(app)
+            narrowed.registered_commands = [command]
+            narrowed.registered_groups = []
+            return narrowed
+    return app
 
 
 def _fail(message: str, *, status: int) -> int:
@@ -86,4 +118,9 @@ def main() -> None:
             signal.signal(number, lambda received, _: sys.exit(128 + received))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for keys that the locale cannot spell
-    sys.exit(run(sys.argv[1:]))
+    # NumPy's OpenBLAS starts a thread for each core. Let idle ones sleep after 2^20 cycles, and not 2^28.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+    gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    status = run(sys.argv[1:])
+    gc.freeze()  # or Python would search all modules for garbage, only to exit
+    sys.exit(status)

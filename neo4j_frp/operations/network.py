@@ -1,17 +1,14 @@
 """What an operation runs on: a graph in memory, or an oracle in the database.
 
 `GraphNetwork` is the first. The second is `LiveNetwork` in `database/network.py`, which is not imported here,
-so that a command on a file never loads the driver.
+so that a command on a file never loads the driver. And `analysis`, with scipy, is imported only when used.
 """
 
 import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from neo4j_frp import analysis
-from neo4j_frp.analysis import Criticality, Impact, Trip
-from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.captions import Captions, GraphCaptions
 from neo4j_frp.graph.failures import edge_numbers
@@ -22,6 +19,10 @@ from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
 
+if TYPE_CHECKING:
+    from neo4j_frp.analysis import Criticality, Impact, Trip
+    from neo4j_frp.analysis.criticality.options import CriticalityOptions
+
 
 class Ranking(Protocol):
     """A `Criticality` or a `LiveCriticality`. Its edges go by their names."""
@@ -29,9 +30,9 @@ class Ranking(Protocol):
     demand: str
     unreachable_demand: float
 
-    def rows(self) -> list[Impact]: ...
+    def rows(self) -> list["Impact"]: ...
 
-    def hit(self, failed: Iterable[Any], count: int = ...) -> list[Trip]: ...
+    def hit(self, failed: Iterable[Any], count: int = ...) -> list["Trip"]: ...
 
 
 class FrozenNetwork(Protocol):
@@ -83,7 +84,7 @@ class FrozenNetwork(Protocol):
     def criticality(
         self,
         demand: Any,
-        options: CriticalityOptions,
+        options: "CriticalityOptions",
         *,
         groups: Any = None,
         client: Any = None,
@@ -173,6 +174,8 @@ class GraphNetwork:
     def shortest_paths(
         self, source: Key, target: Key, k: int, *, max_cost: float | None, time_limit: float | None
     ) -> list[Route[int]]:
+        from neo4j_frp import analysis
+
         return analysis.k_shortest_paths(
             self.graph, source, target, k, max_cost=max_cost, time_limit=time_limit
         )
@@ -180,12 +183,14 @@ class GraphNetwork:
     def criticality(
         self,
         demand: Any,
-        options: CriticalityOptions,
+        options: "CriticalityOptions",
         *,
         groups: Any = None,
         client: Any = None,
         checkpoint: str | os.PathLike[str] | None = None,
-    ) -> Criticality:
+    ) -> "Criticality":
+        from neo4j_frp import analysis
+
         if isinstance(groups, str):
             groups = self.groups(groups)
         return analysis.criticality(

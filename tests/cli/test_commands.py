@@ -30,6 +30,20 @@ def test_help_loads_neither_kernels_nor_driver():
     assert {"numba", "numpy", "neo4j"}.isdisjoint(run.stderr.split())
 
 
+def test_a_table_of_a_file_loads_neither_compiler_nor_driver_nor_matrices(frp_command, file):
+    arguments = ["table", str(file), *map(str, ROADS[0][:2])]
+    expected = frp_command(*arguments)  # this may compile
+    program = (
+        "import sys; from neo4j_frp.cli import run; run(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=True
+    )
+    assert run.stdout.split() == expected.split()
+    slow_to_import = {"numba.np.arrayobj", "neo4j", "pandas", "pyarrow", "scipy.linalg", "scipy.sparse"}
+    assert slow_to_import.isdisjoint(run.stderr.split())
+
+
 def test_help_says_what_an_oracle_is_and_lists_each_command_whole_under_a_heading(frp_command):
     text = " ".join(frp_command("--help").split())
     assert "An oracle is an index" in text

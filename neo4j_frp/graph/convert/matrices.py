@@ -1,9 +1,8 @@
-"""scipy's sparse matrices."""
+"""scipy's sparse matrices. They are imported only when needed, as that takes longer than a small table."""
 
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import NDArray
 
 from neo4j_frp.errors import InputError, short_repr
@@ -15,6 +14,8 @@ from neo4j_frp.kernels.csr import Floats, Ids
 
 def columns_of_scipy(matrix: Any, directed: bool) -> GraphColumns:
     """Take a square sparse matrix apart. Its row numbers become the keys."""
+    import scipy.sparse
+
     if not scipy.sparse.issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"Expected a square sparse matrix, not {short_repr(matrix)}. Use scipy.sparse.csr_array."
@@ -37,6 +38,8 @@ def make_scipy(
     node_count: int, tail: Ids, head: Ids, weight: Floats, *, directed: bool, integral: bool
 ) -> Any:
     """Make a CSR array with the cheapest open edge between each two nodes, which are given by number."""
+    import scipy.sparse
+
     is_open = weight < np.inf
     rows = tail[is_open].astype(np.int32)
     columns = head[is_open].astype(np.int32)
