@@ -51,3 +51,8 @@ bench: install
 	$(BIN)/python -m benchmarks.busy
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.cypher_calls
+	$(BIN)/python -m benchmarks.changes
+	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.startup
+	$(BIN)/python -m benchmarks.continent
