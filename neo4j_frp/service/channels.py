@@ -11,7 +11,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from neo4j_frp.caller import Caller
+from neo4j_frp.caller import Caller, working_for
+from neo4j_frp.errors import hiding_values
 
 MOST_CHANNELS = 128  # the plugin asks over HTTP if it gets no more
 LONGEST_LINE = 2**16  # bytes; the plugin sends a longer request over HTTP
@@ -19,15 +20,21 @@ IDLE_SECONDS = 60  # longer than the plugin keeps an unused channel
 
 _LOOK_EVERY = 0.1  # seconds between two looks at a caller's connection
 
-Answer = Callable[[bytes, socket.socket], bytes]  # from a request's line, and its connection, to the reply
-
 
 class ConnectedCaller(Caller):
-    """It leaves by closing its connection. Nobody watches that, so the work looks when it asks for `gone`."""
+    """The other end of a channel, which waits for one answer after another.
 
-    def __init__(self, seconds: float, connection: socket.socket) -> None:
-        super().__init__(seconds)
+    It leaves by closing the connection. Nobody watches that, so the work looks when it asks for `gone`.
+    """
+
+    def __init__(self, connection: socket.socket) -> None:
+        super().__init__()
         self._connection = connection
+        self._next_look = self.arrived
+
+    def wait_again(self, seconds: float) -> None:
+        self.arrived = time.monotonic()
+        self._deadline = self.arrived + seconds
         self._next_look = self.arrived + _LOOK_EVERY
 
     @property
@@ -41,7 +48,8 @@ class ConnectedCaller(Caller):
 
 
 class Channels:
-    def __init__(self, answer: Answer) -> None:
+    def __init__(self, answer: Callable[[bytes, ConnectedCaller], bytes]) -> None:
+        """`answer` makes the reply to a line."""
         self._answer = answer
         self._lock = threading.Lock()
         self._open: dict[socket.socket, threading.Thread] = {}
@@ -80,19 +88,25 @@ class Channels:
     def _serve(self, connection: socket.socket, greeting: bytes) -> None:
         try:
             # An error of the connection means that the plugin has gone, and there is nobody to tell.
-            with suppress(OSError), connection, connection.makefile("rb") as lines:
+            with suppress(OSError), connection:
                 _prepare(connection)
                 connection.sendall(greeting)
-                while not self._closing:
-                    line = lines.readline(LONGEST_LINE)
-                    if not line.endswith(b"\n"):  # closed, idle for too long, or past the limit
-                        break
-                    self._answering.add(connection)
-                    connection.sendall(self._answer(line, connection))
-                    self._answering.discard(connection)
+                self._answer_lines(connection)
         finally:
             with self._lock:
                 del self._open[connection]
+                self._answering.discard(connection)
+
+    def _answer_lines(self, connection: socket.socket) -> None:
+        """Values are hidden, as the plugin's user may have fewer rights than the service's account."""
+        caller = ConnectedCaller(connection)
+        with working_for(caller), hiding_values(), connection.makefile("rb") as lines:
+            while not self._closing:
+                line = lines.readline(LONGEST_LINE)
+                if not line.endswith(b"\n"):  # closed, idle for too long, or past the limit
+                    break
+                self._answering.add(connection)
+                connection.sendall(self._answer(line, caller))
                 self._answering.discard(connection)
 
 

@@ -56,20 +56,33 @@ class OracleRegistry:
 
     def network(self, request: bodies.Envelope, *, asked_at: float | None = None) -> LiveNetwork:
         """`asked_at` is when a lookup arrived. A write has none, as it must look again if retried."""
-        store = self.store(request.database)
-        sync = store.known_sync(request.oracle)
+        seen = Position(request.feed.epoch, request.feed.position) if request.feed else None
+        max_staleness = request.max_staleness if isinstance(request, bodies.StaleEnvelope) else None
+        return self.network_named(
+            request.database, request.oracle, seen=seen, asked_at=asked_at, max_staleness=max_staleness
+        )
+
+    def network_named(
+        self,
+        database_name: str | None,
+        oracle_name: str,
+        *,
+        seen: Position | None,
+        asked_at: float | None,
+        max_staleness: float | None = None,
+    ) -> LiveNetwork:
+        """Without a `max_staleness`, it has the service's own."""
+        store = self.store(database_name)
+        sync = store.known_sync(oracle_name)
         if sync is None or sync not in self._warm:
             try:
-                sync = store.open(request.oracle).sync
+                sync = store.open(oracle_name).sync
             except NotFoundError as error:
-                hint = " A build counts once its transaction has committed." if request.feed else ""
+                hint = " A build counts once its transaction has committed." if seen else ""
                 raise NotFoundError(f"{error}{hint}") from None
             self._keep_warm(store, sync)
-
-        max_staleness = self._max_staleness
-        if isinstance(request, bodies.StaleEnvelope) and request.max_staleness is not None:
-            max_staleness = request.max_staleness
-        seen = Position(request.feed.epoch, request.feed.position) if request.feed else None
+        if max_staleness is None:
+            max_staleness = self._max_staleness
         return LiveNetwork(sync, max_staleness=max_staleness, seen=seen, asked_at=asked_at)
 
     def _already_open(self, database: Database) -> Database | None:

@@ -116,6 +116,12 @@ def test_a_channel_answers_and_refuses_as_http_does(roads, http, open_channel):
     ]:
         over_http = http.post(path, json=body, headers={"Frp-Hide-Values": "true"})
         assert channel.ask(body, path) == (status, over_http.json())
+    short = ["neo4j", "roads", None, "A"]
+    assert channel.ask([*short, "E", [], ["B"]]) == (200, 10)
+    assert channel.ask([*short, "E", [], ["D"]]) == (200, None)
+    assert channel.ask([*short, 1.5, [], []]) == channel.ask(A_TO_E | {"target": 1.5})
+    assert channel.ask([*short, "e", [], []]) == channel.ask(A_TO_E | {"target": "e"})
+    assert channel.ask(short)[0] == 422
     assert channel.ask(A_TO_E, "/drop")[0] == 404
     assert channel.ask(A_TO_E, milliseconds="soon")[0] == 422
     assert channel.ask(A_TO_E) == SEVEN

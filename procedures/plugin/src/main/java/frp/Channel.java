@@ -43,8 +43,7 @@ final class Channel {
   private long lastUsedNanos;
 
   /** Returns whether the other side has agreed to be a channel. */
-  boolean open(URI url, String token, TerminationGuard guard, Deadline deadline)
-      throws IOException, InterruptedException {
+  boolean open(URI url, String token, TerminationGuard guard, Deadline deadline) throws IOException {
     socket.setTcpNoDelay(true);
     socket.setSendBufferSize(4 * LARGEST_BODY);
     socket.setSoTimeout(Deadline.CHECK_EVERY_MILLIS);
@@ -65,8 +64,7 @@ final class Channel {
   }
 
   /** After any exception the channel must be closed, as the reply may still come. */
-  Reply exchange(String path, byte[] body, TerminationGuard guard, Deadline deadline)
-      throws IOException, InterruptedException {
+  Reply exchange(String path, byte[] body, TerminationGuard guard, Deadline deadline) throws IOException {
     var request = new ByteArrayOutputStream(body.length + 32);
     request.writeBytes((path + " " + deadline.millisLeft() + " ").getBytes(US_ASCII));
     request.writeBytes(body);
@@ -77,8 +75,8 @@ final class Channel {
     lastUsedNanos = System.nanoTime();
     try {
       int status = Integer.parseInt(new String(line, 0, STATUS_LENGTH, US_ASCII));
-      return new Reply(status, Arrays.copyOfRange(line, STATUS_LENGTH, line.length));
-    } catch (NumberFormatException | IndexOutOfBoundsException noStatus) {
+      return new Reply(status, Arrays.copyOfRange(line, STATUS_LENGTH + 1, line.length));
+    } catch (IllegalArgumentException | IndexOutOfBoundsException noStatus) {
       throw new ProtocolException("The reply does not begin with a status.");
     }
   }
@@ -96,12 +94,12 @@ final class Channel {
     }
   }
 
-  private String readText(TerminationGuard guard, Deadline deadline) throws IOException, InterruptedException {
+  private String readText(TerminationGuard guard, Deadline deadline) throws IOException {
     return new String(readLine(guard, deadline), US_ASCII).strip();
   }
 
   /** Without its line feed. A BufferedReader would lose the start of a line whenever a read times out. */
-  private byte[] readLine(TerminationGuard guard, Deadline deadline) throws IOException, InterruptedException {
+  private byte[] readLine(TerminationGuard guard, Deadline deadline) throws IOException {
     var line = new ByteArrayOutputStream();
     while (true) {
       int end = unreadFrom;
@@ -119,12 +117,12 @@ final class Channel {
   }
 
   /** Fill `received` from its start, and return with how many bytes. */
-  private int receive(TerminationGuard guard, Deadline deadline) throws IOException, InterruptedException {
+  private int receive(TerminationGuard guard, Deadline deadline) throws IOException {
     while (true) {
       guard.check();
       deadline.check();
-      if (Thread.interrupted()) {
-        throw new InterruptedException();
+      if (Thread.currentThread().isInterrupted()) {
+        throw new FrpException("The call was interrupted.");
       }
       try {
         int count = socket.getInputStream().read(received);

@@ -20,7 +20,7 @@ final class Channels {
 
   private final URI url;
   private final String token;
-  private final boolean isPlainHttp;
+  private final boolean isPossible;
   private final Semaphore places = new Semaphore(MOST_IN_USE);
   private final Deque<Channel> idle = new ConcurrentLinkedDeque<>(); // the one used last comes first
   private volatile Instant pausedUntil = Instant.MIN;
@@ -29,12 +29,12 @@ final class Channels {
   Channels(URI url, String token) {
     this.url = url;
     this.token = token;
-    this.isPlainHttp = "http".equalsIgnoreCase(url.getScheme()) && url.getHost() != null;
+    this.isPossible = token != null && "http".equalsIgnoreCase(url.getScheme()) && url.getHost() != null;
   }
 
   /** Null if the call must go over HTTP. It never waits for another call. */
-  Reply exchange(String path, byte[] body, TerminationGuard guard, Deadline deadline) throws InterruptedException {
-    if (!isPlainHttp || body.length > Channel.LARGEST_BODY || !places.tryAcquire()) {
+  Reply exchange(String path, byte[] body, TerminationGuard guard, Deadline deadline) {
+    if (!isPossible || body.length > Channel.LARGEST_BODY || !places.tryAcquire()) {
       return null;
     }
     Channel channel = null;

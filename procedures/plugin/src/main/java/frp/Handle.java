@@ -147,8 +147,11 @@ final class Handle {
     };
   }
 
-  /** One entity stands for a list of one. A node that cannot be in the projection changes nothing. */
+  /** One entity stands for a list of one, and null for none. A node that cannot be in the projection changes nothing. */
   Failures failures(Object failed) {
+    if (failed == null) {
+      return Failures.NONE;
+    }
     List<?> entities = failed instanceof List<?> list ? list : List.of(failed);
     List<Object> relationships = new ArrayList<>();
     List<Object> nodes = new ArrayList<>();

@@ -1,8 +1,10 @@
 package frp;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.lang.reflect.Array;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
@@ -21,11 +23,13 @@ final class Json {
   private Json() {}
 
   static byte[] write(Object value) {
-    try {
-      return MAPPER.writeValueAsBytes(writable(value));
-    } catch (JsonProcessingException impossible) {
+    var bytes = new ByteArrayOutputStream();
+    try (JsonGenerator json = MAPPER.getFactory().createGenerator(bytes)) {
+      write(value, json);
+    } catch (IOException impossible) {
       throw new IllegalStateException(impossible);
     }
+    return bytes.toByteArray();
   }
 
   /** Each row keeps the order of its columns. */
@@ -80,23 +84,39 @@ final class Json {
     return node.textValue(); // null for JSON's null
   }
 
-  /** The value in terms that JSON has. Anything else becomes its text. */
-  private static Object writable(Object value) {
-    if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
-      return Map.of("$float", value.toString());
-    } else if (value == null || value instanceof Number || value instanceof Boolean) {
-      return value;
+  /** Whatever JSON has no term for becomes its text. */
+  private static void write(Object value, JsonGenerator json) throws IOException {
+    if (value == null) {
+      json.writeNull();
+    } else if (value instanceof String text) {
+      json.writeString(text);
+    } else if (value instanceof Long integer) {
+      json.writeNumber(integer);
+    } else if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
+      write(Map.of("$float", number.toString()), json);
+    } else if (value instanceof Number number) {
+      json.writeNumber(number.toString());
+    } else if (value instanceof Boolean truth) {
+      json.writeBoolean(truth);
     } else if (value instanceof ZonedDateTime time) {
-      return time.toOffsetDateTime().toString();
-    } else if (value instanceof Map<?, ?> map) {
-      Map<Object, Object> copy = new LinkedHashMap<>();
-      map.forEach((name, each) -> copy.put(name, writable(each)));
-      return copy;
+      json.writeString(time.toOffsetDateTime().toString());
     } else if (value instanceof List<?> list) {
-      return list.stream().map(Json::writable).toList();
+      json.writeStartArray();
+      for (Object item : list) {
+        write(item, json);
+      }
+      json.writeEndArray();
+    } else if (value instanceof Map<?, ?> map) {
+      json.writeStartObject();
+      for (Map.Entry<?, ?> entry : map.entrySet()) {
+        json.writeFieldName(entry.getKey().toString());
+        write(entry.getValue(), json);
+      }
+      json.writeEndObject();
     } else if (value.getClass().isArray()) {
-      return IntStream.range(0, Array.getLength(value)).mapToObj(i -> writable(Array.get(value, i))).toList();
+      write(IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i)).toList(), json);
+    } else {
+      json.writeString(value.toString());
     }
-    return value.toString();
   }
 }

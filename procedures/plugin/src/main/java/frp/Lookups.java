@@ -2,7 +2,6 @@ package frp;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -50,12 +49,10 @@ public class Lookups {
     if (source == null || target == null) {
       return null; // as Cypher's own functions do
     }
-    Map<String, Object> config = new HashMap<>();
-    config.put("sourceNode", source);
-    config.put("targetNode", target);
-    config.put("failed", failed);
-    JsonNode answer = ask("/distance", handle.request(config));
-    return Json.numberOrNull(answer.get("distance"));
+    Object sourceName = handle.nameOf(source, "sourceNode");
+    Object targetName = handle.nameOf(target, "targetNode");
+    var question = new DistanceQuestion(name, sourceName, targetName, handle.failures(failed));
+    return FeedExtension.of(database).service().distance(question, guard);
   }
 
   @Procedure(name = "frp.distances.stream", mode = Mode.READ)

@@ -53,10 +53,7 @@ final class Pairs {
     }
     sources.add(nameOfEnd(parts.get(0), "its source"));
     targets.add(nameOfEnd(parts.get(1), "its target"));
-    Handle.Failures failures = Handle.Failures.NONE;
-    if (parts.size() == 3 && parts.get(2) != null) {
-      failures = handle.failures(parts.get(2));
-    }
+    Handle.Failures failures = parts.size() == 3 ? handle.failures(parts.get(2)) : Handle.Failures.NONE;
     failedEdges.add(failures.relationships());
     failedNodes.add(failures.nodes());
   }

@@ -6,6 +6,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -39,7 +40,7 @@ final class Service {
             .build();
   }
 
-  private static final Set<String> LOOKUPS = Set.of("/distance", "/distances", "/route");
+  private static final Set<String> ALSO_ON_CHANNELS = Set.of("/distances", "/route");
   private static final Duration WAIT_FOR_A_JOB = Duration.ofSeconds(20);
   private static final AtomicInteger WAITING_CALLS = new AtomicInteger(); // of all databases
 
@@ -71,16 +72,27 @@ final class Service {
     channels.close();
   }
 
-  /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
   JsonNode ask(String path, Map<String, Object> question, TerminationGuard guard) {
     var deadline = new Deadline(Settings.TIMEOUT.name(), timeout);
-    Map<String, Object> body = new HashMap<>(question);
-    body.put("database", database);
-    Feed feed = feedSwitch.turnOn();
-    if (feed != null) {
-      body.put("feed", Map.of("epoch", feed.epoch, "position", feed.position()));
-    }
+    Map<String, Object> body = addressed(question, feedSwitch.turnOn());
     return unlessTooManyWait(() -> post(path, body, guard, deadline));
+  }
+
+  /** Null if the target is cut off. It is asked row after row, so on a channel it has a short form. */
+  Double distance(DistanceQuestion question, TerminationGuard guard) {
+    var deadline = new Deadline(Settings.TIMEOUT.name(), timeout);
+    Feed feed = feedSwitch.turnOn();
+    return unlessTooManyWait(
+        () -> {
+          Reply reply = channels.exchange("/distance", question.shortForm(database, feed), guard, deadline);
+          if (reply == null) {
+            JsonNode answer = post("/distance", addressed(question.body(), feed), guard, deadline);
+            return Json.numberOrNull(answer.get("distance"));
+          }
+          checkStatus(reply, deadline);
+          String number = new String(reply.body(), StandardCharsets.US_ASCII);
+          return number.equals("null") ? null : Double.valueOf(number);
+        });
   }
 
   /** Start a job, run each statement that it needs in the caller's transaction, and return its result. */
@@ -95,11 +107,21 @@ final class Service {
         });
   }
 
+  /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
+  private Map<String, Object> addressed(Map<String, Object> question, Feed feed) {
+    Map<String, Object> body = new HashMap<>(question);
+    body.put("database", database);
+    if (feed != null) {
+      body.put("feed", Map.of("epoch", feed.epoch, "position", feed.position()));
+    }
+    return body;
+  }
+
   /**
    * A waiting call holds one of the server's Bolt threads. A quarter of them is left for other clients, and for the
    * service's own reads, without which no call would end.
    */
-  private JsonNode unlessTooManyWait(Supplier<JsonNode> call) {
+  private <T> T unlessTooManyWait(Supplier<T> call) {
     try {
       if (WAITING_CALLS.incrementAndGet() > mostWaitingCalls) {
         throw new BusyException(mostWaitingCalls + " frp calls are waiting already. Try again shortly.");
@@ -157,48 +179,52 @@ final class Service {
       throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
     }
     byte[] json = Json.write(body);
-    try {
-      Reply reply = null;
-      if (LOOKUPS.contains(path)) {
-        reply = channels.exchange(path, json, guard, deadline);
-      }
-      if (reply == null) {
-        reply = exchangeOverHttp(path, json, guard, deadline);
-      }
-      return answerIn(reply, deadline);
-    } catch (ExecutionException unreachable) {
-      throw new FrpException(
-          "Cannot reach the frp service at " + url + ". Start it with 'frp serve', or set dbms.frp.service.url.");
-    } catch (IOException noJson) {
-      throw new FrpException("What answers at " + url + " is no frp service. Check dbms.frp.service.url.");
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
-      throw new FrpException("The call was interrupted.");
+    Reply reply = null;
+    if (ALSO_ON_CHANNELS.contains(path)) {
+      reply = channels.exchange(path, json, guard, deadline);
     }
+    if (reply == null) {
+      reply = exchangeOverHttp(path, json, guard, deadline);
+    }
+    checkStatus(reply, deadline);
+    return jsonIn(reply);
   }
 
-  private static JsonNode answerIn(Reply reply, Deadline deadline) throws IOException {
+  private void checkStatus(Reply reply, Deadline deadline) {
+    if (reply.status() >= 200 && reply.status() <= 299) {
+      return;
+    }
     if (reply.status() == 401) {
       throw new FrpException("The frp service refused the token. Set dbms.frp.service.token to the service's.");
     }
-    JsonNode answer = Json.MAPPER.readTree(reply.body());
+    JsonNode error = jsonIn(reply).path("error");
     if (reply.status() == 429) {
-      throw new BusyException(answer.path("error").asText("The frp service is busy. Try again shortly."));
+      throw new BusyException(error.asText("The frp service is busy. Try again shortly."));
     }
-    if (reply.status() < 200 || reply.status() > 299) {
-      deadline.check();
-      throw new FrpException(answer.path("error").asText("The frp service failed. See its log."));
-    }
-    return answer;
+    deadline.check();
+    throw new FrpException(error.asText("The frp service failed. See its log."));
   }
 
-  private Reply exchangeOverHttp(String path, byte[] body, TerminationGuard guard, Deadline deadline)
-      throws ExecutionException, InterruptedException {
+  private JsonNode jsonIn(Reply reply) {
+    try {
+      return Json.MAPPER.readTree(reply.body());
+    } catch (IOException noJson) {
+      throw new FrpException("What answers at " + url + " is no frp service. Check dbms.frp.service.url.");
+    }
+  }
+
+  private Reply exchangeOverHttp(String path, byte[] body, TerminationGuard guard, Deadline deadline) {
     var request = request(path, body, deadline.millisLeft());
     var pending = Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray());
     try {
       HttpResponse<byte[]> response = await(pending, guard, deadline);
       return new Reply(response.statusCode(), response.body());
+    } catch (ExecutionException unreachable) {
+      throw new FrpException(
+          "Cannot reach the frp service at " + url + ". Start it with 'frp serve', or set dbms.frp.service.url.");
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      throw new FrpException("The call was interrupted.");
     } finally {
       pending.cancel(true); // closes the connection, which tells the service to stop
     }
