@@ -24,6 +24,8 @@ EdgeName: TypeAlias = int | Pair
 
 MOST_QUERIES = 100_000_000  # in a batch
 
+_ID = np.dtype(np.uint32)
+
 
 def is_pair(name: object) -> bool:
     """Whether this has the shape of a `Pair`. Its two items are not looked at."""
@@ -77,6 +79,18 @@ def edge_numbers(graph: Graph, names: Iterable[EdgeName] | None) -> list[int]:
             graph.check_edge(name)
             edges.append(int(name))
     return edges
+
+
+def edge_array(graph: Graph, names: Iterable[EdgeName]) -> Ids:
+    """Act as `edge_numbers`, but return an array. It is quickest for a list of positions."""
+    if type(names) is list:
+        edge_count = len(graph.tail)
+        for name in names:
+            if type(name) is not int or not 0 <= name < edge_count:
+                break
+        else:
+            return np.array(names, _ID)
+    return np.array(edge_numbers(graph, names), _ID)
 
 
 def node_numbers(graph: Graph, keys: Iterable[Key] | None) -> list[int]:

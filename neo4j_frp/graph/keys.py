@@ -76,6 +76,8 @@ class Keys:
         self.texts = texts
         # Integers without gaps, such as 1 to n, are the usual keys. A subtraction gives their numbers.
         self._consecutive = _as_range(integers)
+        self._first_consecutive = self._consecutive.start  # a lookup reads these faster than the range
+        self._end_consecutive = self._consecutive.stop
 
     @classmethod
     def number(cls, *columns: KeyColumn) -> tuple["Keys", list[Ids]]:
@@ -150,6 +152,8 @@ class Keys:
 
     def node(self, key: Key) -> int:
         """The number of the node with this key. Raises `NotFoundError` if there is none."""
+        if type(key) is int and self._first_consecutive <= key < self._end_consecutive:
+            return key - self._first_consecutive
         node = self._find(key)
         if node is None:
             raise NotFoundError(f"No node has the key {short_repr(key)}.{self._hint(key)}")

@@ -20,7 +20,7 @@ from neo4j_frp.kernels.jit import bare_kernel, inline
 # Work is counted, not timed, so that a query always takes the same course. The unit is about a nanosecond.
 NODE_WORK: Final = 55  # to take a node from a heap
 _ARC_WORK: Final = 8  # to look at an arc
-_UNLIMITED_WORK: Final = 2**62
+UNLIMITED_WORK: Final = 2**62
 
 # The distance of a failed node. Nothing improves on it, so neither side ever enters such a node.
 _BLOCKED: Final = -np.inf
@@ -172,7 +172,7 @@ def advance(forward: Csr, backward: Csr, scratch: Scratch, work_limit: int) -> b
 @inline
 def finish(forward: Csr, backward: Csr, scratch: Scratch) -> None:
     """Search on until the search is complete."""
-    advance(forward, backward, scratch, np.int64(_UNLIMITED_WORK))  # type: ignore[arg-type]
+    advance(forward, backward, scratch, np.int64(UNLIMITED_WORK))  # type: ignore[arg-type]
 
 
 @inline

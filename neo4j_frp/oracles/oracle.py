@@ -48,7 +48,7 @@ from numpy.typing import NDArray
 
 from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph, Key, Route
-from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers, read_batch
+from neo4j_frp.graph.failures import EdgeName, edge_array, node_numbers, read_batch
 from neo4j_frp.graph.own_weights import path_by_own_weights
 from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import Floats, Ids
@@ -235,8 +235,15 @@ class Oracle(ABC):
         graph = self.graph
         s = graph.keys.node(source)
         t = graph.keys.node(target)
-        failed_edges = _NO_FAILURES if edges is None else np.array(edge_numbers(graph, edges), np.uint32)
-        failed_nodes = _NO_FAILURES if nodes is None else np.array(node_numbers(graph, nodes), np.uint32)
+        # An empty list is usual, and making an array of it would add a fifth to a short lookup.
+        if edges is None or (type(edges) is list and not edges):
+            failed_edges = _NO_FAILURES
+        else:
+            failed_edges = edge_array(graph, edges)
+        if nodes is None or (type(nodes) is list and not nodes):
+            failed_nodes = _NO_FAILURES
+        else:
+            failed_nodes = np.array(node_numbers(graph, nodes), np.uint32)
         return s, t, failed_edges, failed_nodes
 
     def _precise_path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:

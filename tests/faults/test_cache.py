@@ -39,7 +39,7 @@ def altered(data):
         lambda file: file.write_bytes(file.read_bytes()[:-4] + b"\xff\xff\xff\x7f"),
         lambda file: file.unlink(),
         lambda file: file.write_bytes(
-            file.read_bytes().replace(b'"formatVersion": 1', b'"formatVersion": 2')
+            file.read_bytes().replace(b'"formatVersion": 2', b'"formatVersion": 3')
         ),
     ],
     ids=["cut short", "empty", "altered", "out of range", "missing", "newer"],
@@ -47,8 +47,8 @@ def altered(data):
 def test_each_file_damaged(db, ids, cache_folder, ask, damage):
     db.build("roads", PROJECTION, "hierarchy")
     files = sorted(cache_folder.glob("*/*"))
-    assert len(files) > 15
-    for file in files[::3] + list(cache_folder.glob("*/manifest.json")):
+    assert len(files) == 12
+    for file in files[::2] + list(cache_folder.glob("*/manifest.json")):
         damage(file)
         assert ask() == [7, 10, float("inf")]
         assert frp.load_oracle(file.parent).engine == "hierarchy"

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import random
 from typing import NamedTuple
 
@@ -14,11 +15,12 @@ import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.kernels import bidirectional
 from neo4j_frp.oracles.hierarchy import oracle as engine
-from neo4j_frp.oracles.hierarchy import order
-from neo4j_frp.oracles.hierarchy.kernels import repair
+from neo4j_frp.oracles.hierarchy import order, skeleton
+from neo4j_frp.oracles.hierarchy.kernels import flood, memo, repair
 from neo4j_frp.oracles.hierarchy.kernels.minimum_degree import minimum_degree_order
 from neo4j_frp.oracles.hierarchy.kernels.separators import best_cut
 from neo4j_frp.oracles.hierarchy.shape import Shape
+from neo4j_frp.oracles.search.oracle import search_scratch
 from tests import strategies
 from tests.reference import KINDS, random_case
 
@@ -33,15 +35,24 @@ EACH_PATIENCE = pytest.mark.parametrize(
 class Effort(NamedTuple):
     triangle_lists: int  # how often a repair had to look beyond a shortcut's stored option
     hierarchy_work: int
+    flood_visits: int
     search_work: int
 
 
 def last_effort(oracle):
     """What the oracle's last query took."""
-    scratch = oracle._pool.borrow(engine._new_scratch, oracle)
-    oracle._pool.give_back(engine._new_scratch, scratch)
+    scratch = oracle._idle_scratch[-1]
     progress = scratch.repairs.progress[0]
-    return Effort(progress["listed_count"], progress["work"], bidirectional.work_done(scratch.search))
+    effort = Effort(
+        triangle_lists=progress["listed_count"],
+        hierarchy_work=progress["work"],
+        flood_visits=scratch.flood.sides["visited_count"].sum(),
+        search_work=bidirectional.work_done(scratch.search),
+    )
+    # A query that does not start a rival leaves its counts as they are.
+    scratch.flood.sides["visited_count"] = 0
+    scratch.search.progress["work"] = 0
+    return effort
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +94,7 @@ def test_failures_on_long_routes(kind, patience, monkeypatch):
     """Repairs go deep only in graphs that are larger than Hypothesis draws quickly, so these have seeds."""
     monkeypatch.setattr(engine, "PATIENCE", patience)
     monkeypatch.setattr(order, "SMALL_CELL", 8)
+    monkeypatch.setattr(skeleton, "LEAST_SUBTREE_FOR_WIDE", 4)
     for seed in range(12):
         case, rng = random_case(kind, seed, most_nodes=70)
         check_failures_on_the_route(case, rng)
@@ -91,7 +103,8 @@ def test_failures_on_long_routes(kind, patience, monkeypatch):
 def test_repairs_answer_and_change_nothing_shared(town):
     search = frp.build_oracle(town.graph, "search")
     rng = random.Random(0)
-    before = {name: array.copy() for name, array in town._arrays().items()}
+    shared = [*town._index.topology, town._index.layout.nodes, *town._index.metric]
+    before = [array.tobytes() for array in shared]
     for _ in range(100):
         s = rng.randrange(SIDE)  # in the first row
         t = rng.randrange(SIDE * (SIDE - 1), SIDE * SIDE)  # in the last
@@ -102,34 +115,103 @@ def test_repairs_answer_and_change_nothing_shared(town):
         effort = last_effort(town)
         assert effort.triangle_lists > 0
         assert effort.search_work < effort.hierarchy_work / 2
-    for name, array in town._arrays().items():
-        assert not array.flags.writeable
-        assert np.array_equal(array, before[name])
+    assert not any(array.flags.writeable for array in shared)
+    assert [array.tobytes() for array in shared] == before
 
 
 @pytest.mark.parametrize("rows", [1, 10, 30])
-def test_a_cut_costs_little_more_than_a_search(town, rows):
+def test_the_flood_finds_a_cut_for_less_than_a_search(town, rows):
     cut_below_rows = [(v, v + SIDE) for v in range(SIDE * (rows - 1), SIDE * rows)]
     assert town.distance(0, FAR_CORNER, cut_below_rows) == math.inf
     effort = last_effort(town)
-    assert effort.hierarchy_work <= 1.2 * (effort.search_work + engine.PATIENCE)
-    if rows == 1:  # the search's head start finds so small a side
+    # The flood went through the whole side, so it was the one to answer.
+    assert effort.flood_visits >= SIDE * rows
+    assert effort.search_work == 0
+    if rows == 1:  # its head start finds so small a side
         assert effort.hierarchy_work == 0
-    else:
-        assert effort.search_work < effort.hierarchy_work
-    # The search went through the whole side, so it was the one to answer.
-    assert effort.search_work >= bidirectional.NODE_WORK * SIDE * rows
+    search = frp.build_oracle(town.graph, "search")
+    assert search.distance(0, FAR_CORNER, cut_below_rows) == math.inf
+    search_work = bidirectional.work_done(town.graph.scratch.borrow(search_scratch, town.graph))
+    assert effort.hierarchy_work + flood.NODE_WORK * effort.flood_visits < search_work
+
+
+def test_the_search_answers_when_repairs_pile_up(town, monkeypatch):
+    monkeypatch.setattr(engine, "PATIENCE", 100_000)
+    hasty = frp.build_oracle(town.graph, "hierarchy")
+    every_third_edge = list(range(3, town.graph.edge_count, 3))
+    search = frp.build_oracle(town.graph, "search")
+    s, t = 10 * SIDE + 10, 50 * SIDE + 50
+    assert hasty.distance(s, t, every_third_edge) == search.distance(s, t, every_third_edge) < math.inf
+    effort = last_effort(hasty)
+    assert 0 < effort.search_work < effort.hierarchy_work <= 1.3 * (effort.search_work + engine.PATIENCE)
 
 
 def test_a_full_memo_hands_over_to_the_search(town, monkeypatch):
     failed = town.route(0, FAR_CORNER).edges[::9]
     expected = town.route(0, FAR_CORNER, failed)
 
-    memo = repair.new_memo()
-    monkeypatch.setattr(repair, "new_memo", lambda: memo._replace(entries=memo.entries[:4]))
+    roomy = memo.new_memo()
+    monkeypatch.setattr(repair, "new_memo", lambda: roomy._replace(entries=roomy.entries[:4]))
     cramped = frp.build_oracle(town.graph, "hierarchy")
     assert cramped.route(0, FAR_CORNER, failed) == expected
     assert last_effort(cramped).search_work > last_effort(town).search_work
+
+
+def test_a_memo_that_outgrows_its_first_buckets(town, monkeypatch):
+    monkeypatch.setattr(engine, "PATIENCE", 2**60)
+    patient = frp.build_oracle(town.graph, "hierarchy")
+    search = frp.build_oracle(town.graph, "search")
+    most_of_a_row = [(v, v + SIDE) for v in range(SIDE * 30 + 1, SIDE * 31)]
+    for target in (FAR_CORNER, FAR_CORNER - 7):
+        expected = search.distance(SIDE - 1, target, most_of_a_row)
+        route = patient.route(SIDE - 1, target, most_of_a_row)
+        assert route.distance == town.graph.weight[route.edges].sum() == expected
+        assert patient._idle_scratch[-1].repairs.memo.size[0] > memo._FEW_ENTRIES
+
+
+@pytest.mark.parametrize(
+    ("weigh", "dtype"),
+    [
+        (lambda weight: weight % 2, np.float32),
+        (lambda weight: weight * 1000 + 1, np.float64),  # each edge fits short floats, but not each shortcut
+        (lambda weight: weight / 7, np.float64),
+        (lambda weight: weight * 1e-60, np.float64),  # the runners-up fit no short floats
+        (lambda weight: weight * 1e60, np.float64),
+    ],
+    ids=["zeros and ties", "large", "fractions", "tiny", "huge"],
+)
+def test_wide_blocks_with_each_kind_of_weight(town, weigh, dtype):
+    graph = frp.Graph.from_edges(town.graph.tail, town.graph.head, weigh(town.graph.weight))
+    oracle = town._refitted(graph)
+    assert oracle._metric.weight.dtype == dtype
+    assert oracle._index.layout.wide_count > 0
+    search = frp.build_oracle(graph, "search")
+    rng = random.Random(0)
+    for _ in range(60):
+        s, t = rng.sample(range(graph.node_count), 2)
+        assert oracle.distance(s, t) == pytest.approx(search.distance(s, t), rel=1e-12, abs=0)
+        route = oracle.route(s, t)
+        failures = rng.choices(route.edges, k=4), rng.choices(route.nodes, k=rng.randrange(2))
+        expected = pytest.approx(search.distance(s, t, *failures), rel=1e-12, abs=0)
+        assert oracle.distance(s, t, *failures) == expected
+
+
+def test_a_distance_too_long_for_short_floats_is_exact():
+    """All leaves of a tree are contracted first, so its shortcuts are short and its routes are long."""
+    children = np.arange(2, 2**7)
+    weight = 2**21 - 1
+    tree = frp.Graph.from_edges(children, children // 2, np.full(len(children), weight), directed=False)
+    oracle = frp.build_oracle(tree, "hierarchy")
+    assert oracle._metric.weight.dtype == np.float32
+    assert oracle.distance(2**6, 2**6 - 1) == oracle.route(2**6, 2**6 - 1).distance == 11 * weight
+
+
+def test_a_pickled_oracle_answers_from_its_own_arrays():
+    oracle = frp.build_oracle(grid(5), "hierarchy")
+    expected = oracle.distance(0, 24, [0])
+    copy = pickle.loads(pickle.dumps(oracle))
+    oracle._metric.slot_weight[:] = 0
+    assert copy.distance(0, 24, [0]) == expected
 
 
 @pytest.mark.parametrize(
@@ -146,12 +228,12 @@ def test_only_many_raised_weights_are_customized_for(town, count, customizes):
     weight = town.graph.weight.copy()
     weight[town.route(0, FAR_CORNER).edges[:count]] += np.resize([40, 900, np.inf], count)
     raised = town._raised(weight)
-    assert (raised._index.metric is not town._index.metric) == customizes
+    assert (raised._metric is not town._metric) == customizes
     assert distances(raised) == distances(frp.build_oracle(town.graph.raised(weight), "search"))
     assert distances(raised) != distances(town)
 
     reopened = raised._raised(np.where(weight < np.inf, weight, town.graph.weight))
-    assert reopened._index.metric is raised._index.metric
+    assert reopened._metric is raised._metric
     assert distances(reopened._raised(town.graph.weight)) == distances(town)
 
 
@@ -161,7 +243,7 @@ def test_an_order_is_reused_until_the_topology_is_new(town):
     kept = (graph.tail != deleted_node) & (graph.head != deleted_node)
     smaller = frp.Graph.from_edges(graph.tail[kept], graph.head[kept], graph.weight[kept] // 2)
     refitted = town._refitted(smaller)
-    assert refitted._index.topology.upper is town._index.topology.upper
+    assert refitted._index.layout is town._index.layout
     search = frp.build_oracle(smaller, "search")
     failed = search.route(0, FAR_CORNER).edges[::7]
     assert refitted.distance(0, FAR_CORNER, failed) == search.distance(0, FAR_CORNER, failed)

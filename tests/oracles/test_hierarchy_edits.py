@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.oracles.hierarchy import order
+from benchmarks.common import grid
+from neo4j_frp.oracles.hierarchy import metric, order, skeleton
 from tests.reference import KINDS, random_case
 
 KINDS_WITHOUT_POTENTIALS = [kind for kind in KINDS if "negative" not in kind]
@@ -44,6 +45,7 @@ def edit(oracle, case, rng, weights_to_draw):
 @pytest.mark.parametrize("kind", KINDS_WITHOUT_POTENTIALS)
 def test_a_sequence_of_changes(kind, monkeypatch):
     monkeypatch.setattr(order, "SMALL_CELL", 8)
+    monkeypatch.setattr(skeleton, "LEAST_SUBTREE_FOR_WIDE", 4)
     for seed in range(8):
         first_case, rng = random_case(kind, seed, most_nodes=50)
         original = frp.build_oracle(first_case.graph(), "hierarchy")
@@ -72,6 +74,36 @@ def test_copies_of_raised_loaded_and_editable_oracles(tmp_path):
         later_case = edit(second, case, rng, ANY_WEIGHTS)
         check_routes(second, later_case, rng)
         check_routes(first, case, rng)
+
+
+def test_changes_leave_the_metric_that_a_build_would_make():
+    """So lookups stay as fast. The grid is large enough to be customized in several tasks and stages."""
+    original = frp.build_oracle(grid(70), "hierarchy")
+    assert [len(tasks) > 1 for tasks in original._skeleton.stages] == [True, False]
+    oracle = original._editable()
+    rng = np.random.default_rng(0)
+    too_long_for_short_floats = [metric.SHORT_LIMIT - 1]
+    for count, weights in [
+        (1, [0]),
+        (30, WHOLE_WEIGHTS),
+        (5000, WHOLE_WEIGHTS),
+        (5000, too_long_for_short_floats),
+        (30, ANY_WEIGHTS),
+    ]:
+        edges = rng.choice(oracle.graph.edge_count, count, replace=False).astype(np.uint32)
+        oracle._set_weights(edges, rng.choice(np.array(weights, np.float64), count))
+        fresh = metric.customize(oracle._skeleton, oracle.graph)
+        assert oracle._metric.weight.dtype == fresh.weight.dtype
+        for ours, theirs in zip(oracle._metric, fresh, strict=True):
+            assert np.array_equal(ours, theirs)
+    assert not metric.is_short(oracle._metric)
+
+
+def test_raising_an_editable_oracle_gives_one_that_later_changes_leave_alone():
+    oracle = frp.build_oracle(frp.Graph.from_edges([1, 2, 3], [2, 3, 4], [5, 5, 5]), "hierarchy")._editable()
+    raised = oracle._raised(np.array([5.0, 6.0, 5.0]))
+    oracle._set_weights(np.array([0], np.uint32), np.array([1.0]))
+    assert (raised.distance(1, 4), oracle.distance(1, 4)) == (16, 11)
 
 
 def test_negative_weights_allow_no_editing():

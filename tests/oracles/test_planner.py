@@ -72,9 +72,11 @@ def test_the_machine_is_the_default_limit(monkeypatch):
 
 
 def test_the_estimate_covers_the_arrays():
-    oracle = frp.build_oracle(ROADS, "hierarchy")
-    actual = sum(array.nbytes for array in oracle._arrays().values())
-    estimate = HierarchyOracle.bytes_needed(ROADS, len(oracle._index.topology.upper))
+    with_doubles = ROADS.reweighted(ROADS.weight / 7)
+    oracle = frp.build_oracle(with_doubles, "hierarchy")
+    index = oracle._index
+    actual = sum(np.asarray(field).nbytes for field in (*index.topology, *index.layout, *index.metric))
+    estimate = HierarchyOracle.bytes_needed(ROADS, len(oracle._index.topology.below))
     assert actual < estimate - SearchOracle.bytes_needed(ROADS) < actual + core_count() * 2**21
 
 

@@ -21,7 +21,7 @@ def saved(tmp_path):
 
 @pytest.mark.parametrize(
     ("engine", "array_counts"),
-    [("search", [5]), ("hierarchy", [19]), ("bernstein-karger", [15, 18]), ("weimann-yuster", [13])],
+    [("search", [5]), ("hierarchy", [11]), ("bernstein-karger", [15, 18]), ("weimann-yuster", [13])],
 )
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=5)
@@ -39,8 +39,8 @@ def test_a_loaded_oracle_answers_as_the_saved_one(kind, tmp_path, engine, array_
     assert len(list(tmp_path.glob("*.npy"))) in array_counts
 
 
-@pytest.mark.parametrize("folder", ["format-1", "format-1-hierarchy"])
-def test_format_1_opens(folder):
+@pytest.mark.parametrize("folder", ["format-1", "format-1-hierarchy", "format-2-hierarchy"])
+def test_each_format_opens(folder):
     oracle = frp.load_oracle(Path(__file__).parent / folder)
     assert oracle.route("A", "C", failed_edges=[2]) == (1.5, ["A", 1, "C"], [0, 1])
 

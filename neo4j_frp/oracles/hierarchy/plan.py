@@ -41,7 +41,6 @@ def build(graph: Graph, options: OracleOptions, search_work: float | None) -> Or
 
     log.info("Customizing the hierarchy")
     oracle = HierarchyOracle.customized(graph, options, shape.topology())
-    assert oracle is not None  # the topology was made for this graph
     oracle.reason = f"The hierarchy takes {query_time}, and needs {in_bytes(size)}."
     return oracle
 

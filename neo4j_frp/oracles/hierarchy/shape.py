@@ -40,7 +40,7 @@ class Shape:
         rank = new_rank[rank]
 
         first, lower = _lower_neighbours(graph, rank)
-        parent = elimination_tree(first, lower)
+        parent = frozen(elimination_tree(first, lower))
         up_degree = np.zeros(n, np.uint32)
         arc_count = walk_arcs(
             first, lower, parent, next_arc=up_degree, upper=np.empty(0, np.uint32), most_arcs=most_arcs
@@ -77,13 +77,8 @@ class Shape:
             node=np.argsort(self.rank).astype(np.uint32),
             parent=self.parent,
             depth=depth,
-            first_up=first_up,
-            lower=lower,
-            upper=upper,
-            upper_depth=depth[upper],
             first_down=first_down,
             below=lower[below_arc],
-            below_arc=below_arc,
         )
         return Topology._make(map(frozen, topology))
 

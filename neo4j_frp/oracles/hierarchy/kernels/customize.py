@@ -1,165 +1,318 @@
 """Customization: give every shortcut of a hierarchy its weight.
 
-Each shortcut starts with its cheapest edge, and then takes the best of its triangles if that is better. The
-halves of a triangle start lower than the shortcut itself, so going from the bottom up finds them finished.
+The shortcuts between a node and its upper neighbours are worked out together, as a *row* that is indexed by
+depth. Each starts with its cheapest edge, and then takes the best of its triangles if that is better. The
+halves of a triangle belong to the row of its middle, so going from the bottom up finds them finished.
+
+After a change, only some rows are worked out again: those of the changed edges, and those with a triangle
+whose half has changed.
 """
+
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, first_at_least, frozen
-from neo4j_frp.kernels.heap import Heap, pop, push
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Ids, first_at_least
+from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
+from neo4j_frp.kernels.vectors import (
+    LANES,
+    Vector,
+    add,
+    aligned_full,
+    less,
+    load,
+    prefetch,
+    single,
+    spread,
+    store,
+    where,
+    whole_vectors,
+)
 from neo4j_frp.oracles.hierarchy.kernels.structure import (
-    CHEAPEST_EDGE,
     DOWN,
-    FIRST_HALF,
-    HALVES_COLUMNS,
-    MIDDLE,
-    SECOND_HALF,
     UP,
+    Layout,
     Metric,
     Topology,
+    Weights,
+    as_id,
+    block_width,
+    first_slot,
     shortcut_along,
+    signed,
+    unsigned,
 )
 
+_LOOK_AHEAD: Final = 4  # so many middles before its turn, a middle's blocks are fetched
+_UNCHANGED: Final = 2**62  # deeper than any node
+_ROUND_DOWN: Final = 1 - 2.0**-22  # more than a float of 32 bits can round up
 
-def customize(topology: Topology, csr: Csr) -> Metric | None:
-    """The metric for a graph's weights, in time linear in the number of triangles.
 
-    `None` if the graph has an edge between two nodes that the topology has no arc for.
-    """
-    arc_count = len(topology.upper)
-    weight = np.full((2, arc_count), np.inf)
-    halves = np.full((2 * arc_count, HALVES_COLUMNS), NONE, np.uint32)
-    if not _place_edges(topology, csr, weight, halves):
-        return None
-    _relax_triangles(topology, weight, halves, arc_to_depth=np.empty(len(topology.parent), np.uint32))
-    below_weight = weight.take(topology.below_arc, axis=1)
-    return Metric(frozen(weight), frozen(below_weight), frozen(halves))
+class Row(NamedTuple):
+    """Working memory for one node's row. Each array is indexed by [direction, depth of the upper end]."""
+
+    weight: Weights  # of the best option so far
+    runner_up: Weights  # the weight of the second best
+    near_arc: Ids  # the arc between that option's middle and the node itself; NONE for an edge
+    far_arc: Ids  # the arc between its middle and the upper end
+    edge: Ids  # the cheapest, or NONE
+
+
+class Customization(NamedTuple):
+    """What one thread needs to work out rows."""
+
+    topology: Topology
+    layout: Layout
+    metric: Metric
+    forward: Csr
+    backward: Csr
+    row: Row
+
+
+class Queue(NamedTuple):
+    """The nodes whose rows are to be worked out again. It is empty between changes."""
+
+    heap: Heap  # the lowest rank on top
+    is_queued: Flags  # rank -> whether it is in the heap
+
+
+def new_row(height: int, dtype: Any) -> Row:
+    shape = (2, whole_vectors(height))
+    return Row(
+        weight=aligned_full(shape, np.inf, dtype),
+        runner_up=aligned_full(shape, np.inf, dtype),
+        near_arc=aligned_full(shape, NONE, np.uint32),
+        far_arc=aligned_full(shape, NONE, np.uint32),
+        edge=aligned_full(shape, NONE, np.uint32),
+    )
+
+
+def new_queue(node_count: int) -> Queue:
+    return Queue(heap=new_heap(node_count, key=np.int64), is_queued=np.zeros(node_count, np.bool_))
 
 
 @bare_kernel
-def _place_edges(topology: Topology, csr: Csr, weight: Floats, halves: Ids) -> bool:
-    """Give each shortcut its cheapest edge. Return false if two nodes with an edge have no arc."""
-    for graph_arc in range(len(csr.head)):
-        tail = topology.rank[csr.tail[graph_arc]]
-        head = topology.rank[csr.head[graph_arc]]
-        if tail == head:
-            continue
-        lower = min(tail, head)
-        upper = max(tail, head)
-        end_arc = topology.first_up[lower + 1]
-        arc = first_at_least(topology.upper, topology.first_up[lower], end_arc, upper)
-        if arc == end_arc or topology.upper[arc] != upper:
-            return False
-        direction = UP if tail < head else DOWN
-        if csr.weight[graph_arc] < weight[direction, arc]:
-            weight[direction, arc] = csr.weight[graph_arc]
-            shortcut = shortcut_along(arc, direction)
-            halves[shortcut, FIRST_HALF] = csr.edge[graph_arc]
-            halves[shortcut, CHEAPEST_EDGE] = csr.edge[graph_arc]
+def customize_rows(job: Customization, ranks: Ids) -> float:
+    """Work out the rows of these nodes in turn. Return the greatest finite weight in them."""
+    heaviest = 0.0
+    for rank in ranks:
+        heaviest_in_row, _ = _customize_row(job, rank)
+        heaviest = max(heaviest, heaviest_in_row)
+    return heaviest
+
+
+@bare_kernel
+def customize_changes(job: Customization, queue: Queue, ranks: Ids) -> float:
+    """Act as `customize_rows` on these nodes, in any order, and on all whose rows then depend on a change."""
+    nodes = job.layout.nodes
+    size = 0
+    for rank in ranks:
+        size = _enqueue(queue, size, rank)
+
+    heaviest = 0.0
+    while size > 0:
+        rank = queue.heap.item[0]
+        size = pop(queue.heap, size)
+        queue.is_queued[rank] = False
+        heaviest_in_row, highest_change = _customize_row(job, rank)
+        heaviest = max(heaviest, heaviest_in_row)
+
+        # A changed shortcut is a half in the row of its upper end, and of each upper neighbour below that.
+        ancestor = nodes[rank].parent
+        for block in range(nodes[rank].first_block, nodes[rank].end_block):
+            for lane in range(block_width(job.layout, block) - 1, -1, -1):
+                depth = job.layout.block_depth[block] + lane
+                has_arc = job.layout.slot_arc[first_slot(job.layout, block) + lane] != NONE
+                if has_arc and depth >= highest_change:
+                    while nodes[ancestor].depth > depth:
+                        ancestor = nodes[ancestor].parent
+                    size = _enqueue(queue, size, ancestor)
+    return heaviest
+
+
+@bare_kernel
+def has_arc_for_each_edge(topology: Topology, tail: Ids, head: Ids) -> bool:
+    """Whether a graph with these edges can be customized on the topology."""
+    for edge in range(len(tail)):
+        lower = min(topology.rank[tail[edge]], topology.rank[head[edge]])
+        upper = max(topology.rank[tail[edge]], topology.rank[head[edge]])
+        if lower != upper:
+            end_arc = topology.first_down[upper + 1]
+            arc = first_at_least(topology.below, topology.first_down[upper], end_arc, lower)
+            if arc == end_arc or topology.below[arc] != lower:
+                return False
     return True
 
 
-@bare_kernel
-def _relax_triangles(topology: Topology, weight: Floats, halves: Ids, arc_to_depth: Ids) -> None:
-    """Give each shortcut its best triangle, from the bottom up. `arc_to_depth` is scratch.
-
-    A triangle has the nodes x < u < v, with x in the middle, and the arcs xu, xv and uv. Ties go to the edge
-    and then to the lowest x, which keeps zero-weight loops out of shortcuts.
-    """
-    for u in range(len(topology.parent)):
-        _relax_triangles_of(topology, weight, halves, arc_to_depth, u)
-
-
 @inline
-def _relax_triangles_of(topology: Topology, weight: Floats, halves: Ids, arc_to_depth: Ids, u: int) -> None:
-    first_up = topology.first_up
-    upper_depth = topology.upper_depth
-    up = weight[UP]
-    down = weight[DOWN]
-    # The upper neighbours of u are its ancestors, so their depths tell them apart.
-    for uv in range(first_up[u], first_up[u + 1]):
-        arc_to_depth[upper_depth[uv]] = uv
-    for entry in range(topology.first_down[u], topology.first_down[u + 1]):
-        x = topology.below[entry]
-        xu = topology.below_arc[entry]
-        # The arcs of x after xu lead to the nodes v above u. Contracting x has joined each of them to u.
-        for xv in range(np.uint32(xu + 1), first_up[x + 1]):
-            uv = arc_to_depth[upper_depth[xv]]
-            if down[xu] + up[xv] < up[uv]:
-                up[uv] = down[xu] + up[xv]
-                _set_triangle(halves, shortcut_along(uv, UP), down_arc=xu, middle=x, up_arc=xv)
-            if down[xv] + up[xu] < down[uv]:
-                down[uv] = down[xv] + up[xu]
-                _set_triangle(halves, shortcut_along(uv, DOWN), down_arc=xv, middle=x, up_arc=xu)
-
-
-@inline
-def _set_triangle(halves: Ids, shortcut: int, down_arc: int, middle: int, up_arc: int) -> None:
-    halves[shortcut, FIRST_HALF] = shortcut_along(down_arc, DOWN)
-    halves[shortcut, SECOND_HALF] = shortcut_along(up_arc, UP)
-    halves[shortcut, MIDDLE] = middle
+def _enqueue(queue: Queue, size: int, rank: int) -> int:
+    if queue.is_queued[rank]:
+        return size
+    queue.is_queued[rank] = True
+    return push(queue.heap, size, rank, rank)
 
 
 @bare_kernel
-def customize_from(
-    topology: Topology,
-    metric: Metric,
-    forward: Csr,
-    backward: Csr,
-    ranks: Ids,
-    queue: Heap,
-    is_queued: Flags,
-    arc_to_depth: Ids,
-    old_weight: Floats,
-) -> None:
-    """Customize the arcs up from these nodes again, and then those that depend on any that changed."""
-    size = 0
-    for rank in ranks:
-        if not is_queued[rank]:
-            is_queued[rank] = True
-            size = push(queue, size, float(rank), rank)
-    while size > 0:
-        u = queue.item[0]
-        size = pop(queue, size)
-        is_queued[u] = False
-        first_arc = np.int64(topology.first_up[u])
-        end_arc = np.int64(topology.first_up[u + 1])
-        for arc in range(first_arc, end_arc):
-            for direction in (UP, DOWN):
-                old_weight[direction, arc - first_arc] = metric.weight[direction, arc]
-                metric.weight[direction, arc] = np.inf
-                metric.halves[shortcut_along(arc, direction)] = NONE
-        _place_edges_of(topology, metric, forward, u, UP)
-        _place_edges_of(topology, metric, backward, u, DOWN)
-        _relax_triangles_of(topology, metric.weight, metric.halves, arc_to_depth, u)
+def _customize_row(job: Customization, u: int) -> tuple[float, int]:
+    """Return the row's greatest finite weight, and the least depth at which a weight has changed."""
+    layout = job.layout
+    row = job.row
+    node = layout.nodes[u]
+    for block in range(node.first_block, node.end_block):
+        _clear_row(row, layout.block_depth[block] // LANES * LANES)
+    for slot in range(first_slot(layout, node.first_block), first_slot(layout, node.end_block)):
+        arc = layout.slot_arc[unsigned(slot)]
+        if arc != NONE:
+            for shortcut in (signed(arc), arc + len(job.topology.below)):
+                prefetch(job.metric.choice, shortcut)
+                prefetch(job.metric.weight, shortcut)
+                prefetch(job.metric.has_edge, shortcut)
+    for arc in range(job.topology.first_down[u], job.topology.first_down[u + 1]):
+        prefetch(layout.nodes, job.topology.below[arc])
 
-        changed = False
-        for arc in range(end_arc - 1, first_arc - 1, -1):
-            v = topology.upper[arc]
+    _place_edges(job, u)
+    _relax_triangles(job, u)
+
+    heaviest = 0.0
+    highest_change = _UNCHANGED
+    for block in range(node.first_block, node.end_block):
+        for lane in range(block_width(layout, block)):
+            slot = as_id(first_slot(layout, block) + lane)
+            depth = as_id(layout.block_depth[block] + lane)
+            if layout.slot_arc[slot] == NONE:
+                continue
             for direction in (UP, DOWN):
-                if metric.weight[direction, arc] != old_weight[direction, arc - first_arc]:
-                    changed = True
-                    entry = first_at_least(
-                        topology.below, topology.first_down[v], topology.first_down[v + 1], u
-                    )
-                    metric.below_weight[direction, entry] = metric.weight[direction, arc]
-            if changed and not is_queued[v]:
-                is_queued[v] = True
-                size = push(queue, size, float(v), v)
+                weight = row.weight[direction, depth]
+                if weight < np.inf:
+                    heaviest = max(heaviest, weight)
+                if weight != job.metric.slot_weight[direction, slot]:
+                    highest_change = min(highest_change, depth)
+                _store_shortcut(job, u, direction, slot, depth)
+    return heaviest, highest_change
 
 
 @inline
-def _place_edges_of(topology: Topology, metric: Metric, csr: Csr, u: int, direction: int) -> None:
-    node = topology.node[u]
-    if topology.rank[node] != u:  # the node was deleted
+def _clear_row(row: Row, depth: int) -> None:
+    """Leave no option at `LANES` depths."""
+    infinity = spread(row.weight.dtype.type(np.inf))
+    nothing = spread(as_id(NONE))
+    for direction in (UP, DOWN):
+        store(row.weight[direction], depth, infinity)
+        store(row.runner_up[direction], depth, infinity)
+        store(row.near_arc[direction], depth, nothing)
+        store(row.edge[direction], depth, nothing)
+
+
+@inline
+def _place_edges(job: Customization, u: int) -> None:
+    """Give each shortcut of the row its cheapest edge."""
+    rank = job.topology.rank
+    row = job.row
+    node = job.topology.node[u]
+    if rank[node] != u:  # the rank of a node that was deleted
         return
-    for graph_arc in range(csr.first_out[node], csr.first_out[node + 1]):
-        v = topology.rank[csr.head[graph_arc]]
-        if v > u:
-            arc = first_at_least(topology.upper, topology.first_up[u], topology.first_up[u + 1], v)
-            if csr.weight[graph_arc] < metric.weight[direction, arc]:
-                metric.weight[direction, arc] = csr.weight[graph_arc]
-                metric.halves[shortcut_along(arc, direction), FIRST_HALF] = csr.edge[graph_arc]
-                metric.halves[shortcut_along(arc, direction), CHEAPEST_EDGE] = csr.edge[graph_arc]
+    for direction in (UP, DOWN):
+        csr = job.forward if direction == UP else job.backward
+        for graph_arc in range(csr.first_out[node], csr.first_out[node + 1]):
+            v = rank[csr.head[graph_arc]]
+            if v > u:
+                depth = job.topology.depth[v]
+                if csr.weight[graph_arc] < row.weight[direction, depth]:
+                    row.weight[direction, depth] = csr.weight[graph_arc]
+                    row.edge[direction, depth] = csr.edge[graph_arc]
+
+
+@inline
+def _relax_triangles(job: Customization, u: int) -> None:
+    """Try each lower neighbour x as the middle. Contracting x has joined u to all its neighbours above u.
+
+    Ties go to the edge and then to the lowest x, which keeps zero-weight loops out of shortcuts.
+    """
+    topology = job.topology
+    layout = job.layout
+    own_depth = layout.nodes[u].depth
+    end_arc = topology.first_down[u + 1]
+    for near_arc in range(topology.first_down[u], end_arc):
+        if near_arc + _LOOK_AHEAD < end_arc:
+            _prefetch_blocks(job, topology.below[as_id(near_arc + _LOOK_AHEAD)])
+        middle = layout.nodes[topology.below[near_arc]]
+        to_middle = job.metric.weight[shortcut_along(topology, near_arc, signed(DOWN))]
+        from_middle = job.metric.weight[near_arc]
+        near = as_id(near_arc)
+        # One of the blocks holds u itself, so the loop stops in time. Lanes as deep as u are never read.
+        block = signed(middle.end_block) - 1
+        while block >= middle.first_block and layout.block_depth[block] < own_depth:
+            if block < layout.wide_count:
+                _relax_block(job, block, spread(to_middle), spread(from_middle), spread(near))
+            else:
+                _relax_block(job, block, single(to_middle), single(from_middle), single(near))
+            block -= 1
+
+
+@inline
+def _prefetch_blocks(job: Customization, rank: int) -> None:
+    """Fetch a node's last two blocks, with which `_relax_triangles` begins."""
+    last_block = as_id(job.layout.nodes[rank].end_block - 1)
+    last_slot = first_slot(job.layout, last_block)
+    prefetch(job.layout.block_depth, last_block)
+    for slot in (last_slot, last_slot - 2 * LANES):
+        prefetch(job.layout.slot_arc, slot)
+        prefetch(job.metric.slot_weight[UP], slot)
+        prefetch(job.metric.slot_weight[DOWN], slot)
+
+
+@inline
+def _relax_block(
+    job: Customization, block: int, to_middle: Vector, from_middle: Vector, near: Vector
+) -> None:
+    """Offer the row the triangles whose far arcs are in one of the middle's blocks."""
+    row = job.row
+    slot = first_slot(job.layout, block)
+    depth = job.layout.block_depth[block]
+    far = load(job.layout.slot_arc, slot, near)
+    for direction in (UP, DOWN):
+        near_weight = to_middle if direction == UP else from_middle
+        new = add(near_weight, load(job.metric.slot_weight[direction], slot, near))
+        old = load(row.weight[direction], depth, near)
+        is_better = less(new, old)
+        loser = where(is_better, old, new)
+        runner_up = load(row.runner_up[direction], depth, near)
+        store(row.runner_up[direction], depth, where(less(loser, runner_up), loser, runner_up))
+        store(row.weight[direction], depth, where(is_better, new, old))
+        old_near = load(row.near_arc[direction], depth, near)
+        store(row.near_arc[direction], depth, where(is_better, near, old_near))
+        old_far = load(row.far_arc[direction], depth, near)
+        store(row.far_arc[direction], depth, where(is_better, far, old_far))
+
+
+@inline
+def _store_shortcut(job: Customization, u: int, direction: int, slot: int, depth: int) -> None:
+    """Copy one shortcut from the row to the metric."""
+    topology = job.topology
+    metric = job.metric
+    row = job.row
+    shortcut = shortcut_along(topology, job.layout.slot_arc[slot], direction)
+    metric.weight[shortcut] = row.weight[direction, depth]
+    metric.slot_weight[direction, slot] = row.weight[direction, depth]
+    metric.has_edge[shortcut] = row.edge[direction, depth] != NONE
+
+    choice = metric.choice[shortcut]
+    runner_up = row.runner_up[direction, depth]
+    choice.runner_up = runner_up
+    if choice.runner_up != runner_up:
+        choice.runner_up = runner_up * _ROUND_DOWN
+        if choice.runner_up > runner_up:  # it is too large or too tiny for 32 bits
+            choice.runner_up = 0
+
+    near_arc = row.near_arc[direction, depth]
+    far_arc = row.far_arc[direction, depth]
+    if near_arc == NONE:
+        choice.first_half = row.edge[direction, depth]
+        choice.second_half = NONE
+        choice.middle = u
+    else:
+        down_arc = near_arc if direction == UP else far_arc
+        choice.first_half = shortcut_along(topology, down_arc, signed(DOWN))
+        choice.second_half = far_arc if direction == UP else near_arc
+        choice.middle = topology.below[near_arc]

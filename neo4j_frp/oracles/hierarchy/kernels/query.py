@@ -1,19 +1,18 @@
 """A query on a contraction hierarchy under failures: sweep, repair the path found, and repeat.
 
 1. Sweep from both ends, and join the sweeps into the best path by the weights known so far.
-2. Repair that path's suspect shortcuts, which gives their true weights.
+2. Repair those of that path's shortcuts that are not intact, which gives their true weights.
 3. If none got heavier, the path is the answer: failures only raise weights, so every other path weighs at
    least what the sweeps took it for. Otherwise correct the weights, and go back to step 1.
 
 So a failure costs little unless it lies on a path that looks best.
 
-Repairs can pile up, above all when a cut separates the ends: then every path must be disproved. So a plain
-bidirectional search takes turns with them, and the first to finish answers. Its share of the work starts at
-nothing and grows towards a half, which bounds a query by twice the search plus `Index.patience`. That search
-is not guided by the hierarchy: a guided one would flood the source's side of a cut, where this one stops as
-soon as either side runs out of nodes.
+Repairs can pile up, above all when a cut separates the ends: then every path must be disproved. So two
+*rivals* take turns with them, and the first to finish answers. A flood looks for a cut, and a plain
+bidirectional search for the path. Their shares of the work start at nothing and grow, which bounds a query by
+a small multiple of the search plus `Index.patience`.
 
-Throughout, a distance or weight of NaN means that the hierarchy has given up, and the search is to answer.
+Throughout, a distance or weight of NaN means that the hierarchy has given up, and a rival is to answer.
 """
 
 from typing import Final, NamedTuple
@@ -22,40 +21,56 @@ import numpy as np
 
 from neo4j_frp.kernels import bidirectional as search
 from neo4j_frp.kernels.batch import Batch, query
-from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints, reverse
 from neo4j_frp.kernels.jit import bare_kernel, inline
-from neo4j_frp.oracles.hierarchy.kernels.memo import NO_ENTRY, Memo, find_entry, is_empty, is_full
+from neo4j_frp.oracles.hierarchy.kernels import flood
+from neo4j_frp.oracles.hierarchy.kernels.memo import NO_ENTRY, find_entry, is_full
 from neo4j_frp.oracles.hierarchy.kernels.repair import Repairs, reset_repairs, true_weight
-from neo4j_frp.oracles.hierarchy.kernels.structure import DOWN, FIRST_HALF, SECOND_HALF, UP, Metric, Topology
+from neo4j_frp.oracles.hierarchy.kernels.structure import (
+    DOWN,
+    SHORT_EXACT_BELOW,
+    UP,
+    Layout,
+    Metric,
+    Topology,
+    shortcut_along,
+    signed,
+)
 from neo4j_frp.oracles.hierarchy.kernels.suspects import (
+    AT_FAILED_EDGE,
+    CLEAR,
     FAILED,
-    States,
     clear_suspects,
-    is_suspect,
     mark_suspects,
 )
 from neo4j_frp.oracles.hierarchy.kernels.sweep import (
     Sweeps,
-    best_path,
+    best_turn,
     correct_weight,
-    needs_sweep,
-    set_end,
+    set_ends,
+    slot_towards,
+    stored_distance,
     sweep,
 )
 
-# How the repairs and the search take turns.
-_FIRST_BUDGET_DIVISOR: Final = 4  # the repairs' first turn is this part of the patience
-_BUDGET_GROWTH_DIVISOR: Final = 8  # each later turn is this part of their work so far
-_HEAD_START_DIVISOR: Final = 64  # the search's head start is at most this part of the patience
-_LEAST_HEAD_START: Final = 10 * search.NODE_WORK  # a shorter one is not worth starting
+_BLOCK_WORK: Final = 2  # to relax a block, in the search's unit of about a nanosecond
+
+# How the repairs and their rivals take turns.
+_FLOOD_PATIENCE_DIVISOR: Final = 16  # the flood's patience is this part of the search's
+_FIRST_BUDGET_DIVISOR: Final = 64  # the repairs' first turn is this part of the patience
+_BUDGET_GROWTH_DIVISOR: Final = 4  # each later turn is this part of their work so far
+_LEAST_SEARCH_DIVISOR: Final = 16  # the search is not worth starting for less than this part of the patience
+_LEAST_FAILURES_FOR_HEAD_START: Final = 4
+_HEAD_START_VISITS: Final = 6  # of the flood, for each failure
 
 _PATH_TOO_LONG: Final = -1
 
 
 class Index(NamedTuple):
-    """All that queries share. None of it is ever written to."""
+    """All that queries share. No query writes to any of it."""
 
     topology: Topology
+    layout: Layout
     metric: Metric
     forward: Csr  # the graph, with its present reduced weights: none is lower than the metric's
     backward: Csr
@@ -64,6 +79,7 @@ class Index(NamedTuple):
     weight: Floats  # edge -> the user's own weight
     raised: Ids  # the edges that weigh more than they did when the metric was customized
     has_potentials: bool  # whether reduced weights differ from the users'
+    is_short: bool  # whether the metric has short floats
     patience: int  # the work of the repairs at which the search gets half as much as they do
 
 
@@ -72,136 +88,215 @@ class Scratch(NamedTuple):
 
     sweeps: Sweeps
     repairs: Repairs
+    flood: flood.Flood
     search: search.Scratch  # its `failed` and `path` serve the hierarchy too
+    search_has_begun: Flags  # one flag; false between queries
+    edge_count: Ints  # one number: how many edges the last path has
+    shortcuts: Ids  # a stack of those that are still to be turned into edges
+
+
+class _Query(NamedTuple):
+    s: int
+    t: int
+    edges: Ids
+    nodes: Ids
 
 
 @bare_kernel
-def shortest_path(
+def shortest_distance(
     index: Index, scratch: Scratch, s: int, t: int, edges: Ids, nodes: Ids, wants_edges: bool
-) -> tuple[float, int]:
-    """Return the distance from s to t without those edges and nodes.
+) -> float:
+    """The distance from s to t without those edges and nodes.
 
-    With `wants_edges`, also return how many edges of the path are left in `scratch.search.path`.
+    With `wants_edges`, the first `scratch.edge_count[0]` entries of `scratch.search.path` are its path.
     """
-    reset_repairs(scratch.repairs, budget=index.patience // _FIRST_BUDGET_DIVISOR)
-    search.begin(scratch.search, s, t, edges, nodes)
-    _mark_failures(index, scratch.repairs.states, edges, nodes)
-
-    distance = np.nan
-    edge_count = 0
-    if not _search_wins_head_start(index, scratch, failure_count=len(edges) + len(nodes)):
-        distance, edge_count = _answer_from_hierarchy(index, scratch, s, t, wants_edges)
-    if np.isnan(distance):
-        search.finish(index.forward, index.backward, scratch.search)
-        distance, edge_count = search.collect_path(
-            index.forward, index.backward, index.weight, scratch.search
-        )
-
-    _clear_failures(index, scratch.repairs.states, edges, nodes)
-    search.clean_up(scratch.search, edges, nodes)
-    return distance, edge_count
+    # With potentials, the sweeps find a reduced distance. The true one is added up from the path's edges.
+    needs_edges = wants_edges or index.has_potentials
+    if len(edges) + len(nodes) + len(index.raised) == 0 and not needs_edges:
+        rank = index.topology.rank
+        shared_count = set_ends(index.layout, index.metric, scratch.sweeps, rank[s], rank[t])
+        distance = stored_distance(index.layout, index.metric, scratch.sweeps, shared_count)
+        if not _may_be_rounded(index, distance):
+            return distance
+    return _answer(index, scratch, _Query(s, t, edges, nodes), needs_edges)
 
 
 @bare_kernel
 def shortest_distances(index: Index, scratch: Scratch, batch: Batch, out: Floats) -> None:
     """Answer every query of a batch."""
-    wants_edges = np.bool_(False)  # as a constant, it would compile `shortest_path` a second time
+    wants_edges = False
     for q in range(len(out)):
         s, t, edges, nodes = query(batch, q)
-        distance, _ = shortest_path(index, scratch, s, t, edges, nodes, wants_edges)  # type: ignore[arg-type]
-        out[q] = distance
+        out[q] = shortest_distance(index, scratch, s, t, edges, nodes, wants_edges)
+
+
+@bare_kernel
+def _answer(index: Index, scratch: Scratch, asked: _Query, wants_edges: bool) -> float:
+    """Act as `shortest_distance`, by the method at the top of this file."""
+    edges = asked.edges
+    nodes = asked.nodes
+    reset_repairs(scratch.repairs, budget=index.patience // _FIRST_BUDGET_DIVISOR)
+    for edge in edges:
+        scratch.search.failed[edge] = True
+
+    distance = np.nan
+    edge_count = 0
+    failure_count = len(edges) + len(nodes)
+    has_head_start = failure_count >= _LEAST_FAILURES_FOR_HEAD_START
+    if not (has_head_start and _finds_cut(index, scratch, asked, _HEAD_START_VISITS * failure_count)):
+        _mark_failures(index, scratch, asked)
+        distance, turning_depth = _sweep_and_repair(index, scratch, asked)
+        _clear_failures(index, scratch, asked)
+        if _may_be_rounded(index, distance):
+            distance = np.nan
+        if wants_edges and distance < np.inf:
+            edge_count = _unpack_path(index, scratch, turning_depth)
+            if edge_count == _PATH_TOO_LONG:
+                distance = np.nan
+            elif index.has_potentials:
+                distance = search.path_weight(index.weight, scratch.search.path, edge_count)
+
+    if scratch.flood.outcome[0] == flood.CUT:
+        distance = np.inf
+    elif np.isnan(distance):
+        _search_finishes(index, scratch, asked, signed(search.UNLIMITED_WORK))
+        distance, edge_count = search.collect_path(
+            index.forward, index.backward, index.weight, scratch.search
+        )
+
+    flood.drain(scratch.flood, nodes)
+    if scratch.search_has_begun[0]:
+        scratch.search_has_begun[0] = False
+        search.clean_up(scratch.search, edges, nodes)
+    for edge in edges:
+        scratch.search.failed[edge] = False
+    scratch.edge_count[0] = edge_count
+    return distance
 
 
 @inline
-def _search_wins_head_start(index: Index, scratch: Scratch, failure_count: int) -> bool:
-    """Let the search look for a small cut before any repair. Return whether it is complete.
-
-    f failures can cut off some f^2 nodes of a road network, and a search runs out of so few at once.
-    """
-    head_start = min(search.NODE_WORK * failure_count**2 // 2, index.patience // _HEAD_START_DIVISOR)
-    if head_start <= _LEAST_HEAD_START:
-        return False
-    return search.advance(index.forward, index.backward, scratch.search, head_start)
+def _may_be_rounded(index: Index, distance: float) -> bool:
+    return index.is_short and SHORT_EXACT_BELOW <= distance < np.inf
 
 
 @inline
-def _answer_from_hierarchy(
-    index: Index, scratch: Scratch, s: int, t: int, wants_edges: bool
-) -> tuple[float, int]:
-    """Return what `shortest_path` does, or NaN."""
-    distance, shortcut_count = _sweep_and_repair(index, scratch, s, t)
-    # With potentials, that distance is a reduced one. The true one is added up from the path's edges.
-    needs_edges = wants_edges or index.has_potentials
-    if shortcut_count == 0 or not needs_edges:
-        return distance, 0
-    edge_count = _unpack_path(index.metric, scratch, shortcut_count)
-    if edge_count == _PATH_TOO_LONG:
-        return np.nan, 0
-    if index.has_potentials:
-        distance = search.path_weight(index.weight, scratch.search.path, edge_count)
-    return distance, edge_count
-
-
-@inline
-def _sweep_and_repair(index: Index, scratch: Scratch, s: int, t: int) -> tuple[float, int]:
-    """Return the reduced distance or NaN, and the number of shortcuts left in `scratch.sweeps.path`."""
-    topology = index.topology
+def _sweep_and_repair(index: Index, scratch: Scratch, asked: _Query) -> tuple[float, int]:
+    """Return the reduced distance or NaN, and the depth at which its path turns."""
+    layout = index.layout
     sweeps = scratch.sweeps
     states = scratch.repairs.states
     progress = scratch.repairs.progress[0]
-    set_end(topology, sweeps, UP, topology.rank[s])
-    set_end(topology, sweeps, DOWN, topology.rank[t])
+    rank = index.topology.rank
+    shared_count = set_ends(layout, index.metric, sweeps, rank[asked.s], rank[asked.t])
     while True:
         for direction in (UP, DOWN):
-            if needs_sweep(sweeps, direction):
-                progress.work += sweep(topology, index.metric, sweeps, states, direction)
-        distance, shortcut_count = best_path(topology, sweeps)
+            if sweeps.ends[direction].needs_sweep:
+                progress.work += _BLOCK_WORK * sweep(layout, index.metric, sweeps, states, direction)
+        distance, turning_depth = best_turn(sweeps, shared_count)
+        if distance == np.inf:
+            return distance, turning_depth
 
-        for shortcut in sweeps.path[:shortcut_count]:
-            if is_suspect(topology, states, shortcut):
-                weight = _repair_in_turns_with_search(index, scratch, shortcut)
+        for direction in (UP, DOWN):
+            depth = turning_depth
+            while depth != sweeps.ends[direction].depth:
+                lower_depth = signed(sweeps.via[direction, depth])
+                lower = sweeps.ancestors[direction, lower_depth]
+                if states[lower.rank] == CLEAR:  # and so are all below it
+                    break
+                slot = slot_towards(layout, sweeps, direction, depth)
+                shortcut = shortcut_along(index.topology, layout.slot_arc[slot], direction)
+                upper_rank = sweeps.ancestors[direction, depth].rank
+                tail = lower.rank if direction == UP else upper_rank
+                head = upper_rank if direction == UP else lower.rank
+                weight = _repair_in_turns(index, scratch, asked, shortcut, tail, head)
                 if np.isnan(weight):
-                    return np.nan, 0
-                correct_weight(topology, index.metric, sweeps, shortcut, weight)
+                    return np.nan, turning_depth
+                correct_weight(layout, index.metric, sweeps, direction, lower, slot, weight)
+                depth = lower_depth
 
-        if not needs_sweep(sweeps, UP) and not needs_sweep(sweeps, DOWN):
-            return distance, shortcut_count
+        if not sweeps.ends[UP].needs_sweep and not sweeps.ends[DOWN].needs_sweep:
+            return distance, turning_depth
 
 
 @inline
-def _repair_in_turns_with_search(index: Index, scratch: Scratch, shortcut: int) -> float:
-    """The true weight of a suspect shortcut; or NaN if the search finishes first or the memo fills up."""
+def _repair_in_turns(
+    index: Index, scratch: Scratch, asked: _Query, shortcut: int, tail: int, head: int
+) -> float:
+    """The true weight of a shortcut; or NaN if a rival finishes first or the memo fills up."""
     repairs = scratch.repairs
     progress = repairs.progress[0]
     failed = scratch.search.failed
     while True:
-        weight = true_weight(index.topology, index.metric, index.forward, failed, repairs, shortcut)
+        weight = true_weight(
+            index.topology, index.layout, index.metric, index.forward, failed, repairs, shortcut, tail, head
+        )
         if not np.isnan(weight):
             return weight
-        if is_full(repairs.memo):
-            return np.nan
 
-        # The budget is spent, so the search catches up to its part of the repairs' work.
-        search_ratio = progress.work / (progress.work + index.patience + 1)
-        search_work = int(search_ratio * progress.work)
-        if search.advance(index.forward, index.backward, scratch.search, search_work):
+        # The budget is spent, so each rival catches up to its part of the repairs' work.
+        work = progress.work
+        flood_ratio = work / (work + index.patience // _FLOOD_PATIENCE_DIVISOR + 1)
+        visits = int(flood_ratio * work) // flood.NODE_WORK
+        # f failures cut off at most some f^2 nodes of a road network, unless they close its few bridges.
+        visits = min(visits, (len(asked.edges) + len(asked.nodes)) ** 2)
+        if _finds_cut(index, scratch, asked, visits) or is_full(repairs.memo):
             return np.nan
-        progress.budget = progress.work + progress.work // _BUDGET_GROWTH_DIVISOR + 1
+        search_work = int(work / (work + index.patience + 1) * work)
+        is_worth_searching = search_work >= index.patience // _LEAST_SEARCH_DIVISOR
+        if is_worth_searching and _search_finishes(index, scratch, asked, search_work):
+            return np.nan
+        progress.budget = work + work // _BUDGET_GROWTH_DIVISOR + 1
 
 
 @inline
-def _unpack_path(metric: Metric, scratch: Scratch, shortcut_count: int) -> int:
-    """Turn the shortcuts in `scratch.sweeps.path` into edges in `scratch.search.path`.
+def _finds_cut(index: Index, scratch: Scratch, asked: _Query, most_visits: int) -> bool:
+    failed = scratch.search.failed
+    return flood.finds_cut(
+        index.forward, index.backward, failed, scratch.flood, asked.s, asked.t, asked.nodes, most_visits
+    )
+
+
+@inline
+def _search_finishes(index: Index, scratch: Scratch, asked: _Query, most_work: int) -> bool:
+    """Search on until that much work is done in this query. Return whether the search is complete."""
+    if not scratch.search_has_begun[0]:
+        scratch.search_has_begun[0] = True
+        search.begin(scratch.search, asked.s, asked.t, asked.edges, asked.nodes)
+    return search.advance(index.forward, index.backward, scratch.search, most_work)
+
+
+@inline
+def _unpack_path(index: Index, scratch: Scratch, turning_depth: int) -> int:
+    """Turn the sweeps' best path into edges in `scratch.search.path`.
 
     Return how many, or `_PATH_TOO_LONG` if zero-weight loops make more than there is room for.
     """
-    stack = scratch.sweeps.path  # the path's first shortcut is on top
-    stack_size = shortcut_count
+    sweeps = scratch.sweeps
+    stack = scratch.shortcuts  # the path's first shortcut is on top
+    stack_size = 0
+    for direction in (DOWN, UP):
+        depth = turning_depth
+        while depth != sweeps.ends[direction].depth:
+            arc = index.layout.slot_arc[slot_towards(index.layout, sweeps, direction, depth)]
+            stack[stack_size] = shortcut_along(index.topology, arc, direction)
+            stack_size += 1
+            depth = signed(sweeps.via[direction, depth])
+        if direction == DOWN:
+            reverse(stack, stack_size)
+
+    memo = scratch.repairs.memo
     edges = scratch.search.path
     edge_count = 0
     while stack_size > 0:
         stack_size -= 1
-        first_half, second_half = _true_halves(metric, scratch.repairs.memo, stack[stack_size])
+        shortcut = stack[stack_size]
+        entry = find_entry(memo, shortcut)
+        if entry == NO_ENTRY:
+            first_half = index.metric.choice[shortcut].first_half
+            second_half = index.metric.choice[shortcut].second_half
+        else:
+            first_half = memo.entries[entry].first_half
+            second_half = memo.entries[entry].second_half
         if second_half != NONE:
             stack[stack_size] = second_half
             stack[stack_size + 1] = first_half
@@ -215,38 +310,25 @@ def _unpack_path(metric: Metric, scratch: Scratch, shortcut_count: int) -> int:
 
 
 @inline
-def _true_halves(metric: Metric, memo: Memo, shortcut: int) -> tuple[int, int]:
-    """What a shortcut of the answer stands for: two shortcuts, or an edge and NONE."""
-    if not is_empty(memo):
-        entry = find_entry(memo, shortcut)
-        if entry != NO_ENTRY:
-            return memo.entries[entry].first_half, memo.entries[entry].second_half
-    return metric.halves[shortcut, FIRST_HALF], metric.halves[shortcut, SECOND_HALF]
-
-
-@inline
-def _mark_failures(index: Index, states: States, edges: Ids, nodes: Ids) -> None:
+def _mark_failures(index: Index, scratch: Scratch, asked: _Query) -> None:
     """Mark what the failures make suspect. A raised edge counts too, as the metric is too low for it."""
-    topology = index.topology
-    for edge in edges:
-        mark_suspects(topology, states, _lower_end(index, edge))
-    for edge in index.raised:
-        mark_suspects(topology, states, _lower_end(index, edge))
-    for node in nodes:
-        mark_suspects(topology, states, topology.rank[node])
-        states[topology.rank[node]] = FAILED
+    states = scratch.repairs.states
+    for edges in (asked.edges, index.raised):
+        for edge in edges:
+            mark_suspects(index.layout, states, _lower_end(index, edge), signed(AT_FAILED_EDGE))
+    for node in asked.nodes:
+        mark_suspects(index.layout, states, index.topology.rank[node], signed(FAILED))
 
 
 @inline
-def _clear_failures(index: Index, states: States, edges: Ids, nodes: Ids) -> None:
+def _clear_failures(index: Index, scratch: Scratch, asked: _Query) -> None:
     """Undo `_mark_failures`."""
-    topology = index.topology
-    for edge in edges:
-        clear_suspects(topology, states, _lower_end(index, edge))
-    for edge in index.raised:
-        clear_suspects(topology, states, _lower_end(index, edge))
-    for node in nodes:
-        clear_suspects(topology, states, topology.rank[node])
+    states = scratch.repairs.states
+    for edges in (asked.edges, index.raised):
+        for edge in edges:
+            clear_suspects(index.layout, states, _lower_end(index, edge))
+    for node in asked.nodes:
+        clear_suspects(index.layout, states, index.topology.rank[node])
 
 
 @inline

@@ -1,25 +1,36 @@
-"""A *repair* finds the true weight of a suspect shortcut under one query's failures.
+"""A *repair* finds the true weight of a shortcut that is not intact, under one query's failures.
 
-A shortcut's *options* are its edge and its triangles, and its true weight is that of the best. Failures only
-raise weights, so every stored weight stays a lower bound. A repair therefore checks only the option with the
-least bound:
+Its true weight is that of its best option. Failures only raise weights, so every stored weight stays a lower
+bound, and most options need no look:
 
-1. If the option is heavier than its bound, raise the bound, and turn to the option that is least now.
-2. Otherwise, if one of its halves is suspect and not yet repaired, repair that half first.
-3. Otherwise the bound is true, and no other option can beat it. The shortcut goes into the memo.
+1. Find the true weight of the stored option. If one of its halves is not intact, repair that half first.
+2. If that is no more than the runner-up weighed, no other option can beat it.
+3. Otherwise list the options whose bounds are less. Check them as in step 1, the least bound first, until
+   none is left that could beat the best so far.
 
-The stored option mostly holds, so the others are listed only when it does not.
-
-Step 2 is a recursion, written with a stack of *frames*: Numba cannot cache a recursive function, and a stack
-lets a repair pause when its budget of work is spent. Nothing that queries share is written to.
+The result goes into the memo. Step 1 is a recursion, written with a stack of *frames*: Numba cannot cache a
+recursive function, and a stack lets a repair pause when its budget of work is spent. Nothing that queries
+share is written to.
 """
 
 from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Records, first_at_least
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Records
 from neo4j_frp.kernels.jit import bare_kernel, inline
+from neo4j_frp.kernels.vectors import (
+    LANES,
+    add,
+    as_bits,
+    equal,
+    less,
+    load,
+    lowest_bit,
+    prefetch,
+    spread,
+    where,
+)
 from neo4j_frp.oracles.hierarchy.kernels.memo import (
     NO_ENTRY,
     Memo,
@@ -29,24 +40,12 @@ from neo4j_frp.oracles.hierarchy.kernels.memo import (
     new_memo,
     remember,
 )
-from neo4j_frp.oracles.hierarchy.kernels.structure import (
-    CHEAPEST_EDGE,
-    DOWN,
-    FIRST_HALF,
-    MIDDLE,
-    SECOND_HALF,
-    UP,
-    Metric,
-    Topology,
-    ends_of,
-    shortcut_along,
-    stored_weight,
-)
-from neo4j_frp.oracles.hierarchy.kernels.suspects import CLEAR, FAILED, States
+from neo4j_frp.oracles.hierarchy.kernels.structure import Layout, Metric, Topology, as_id, signed, unsigned
+from neo4j_frp.oracles.hierarchy.kernels.suspects import CLEAR, FAILED, States, is_intact
 
-# Work is counted in the search's unit, about a nanosecond. Relaxing an arc or comparing a bound counts 1.
-_CHECK_WORK: Final = 60  # to check an option, which misses the processor's cache
-_NEIGHBOUR_WORK: Final = 4  # for each lower neighbour that may be the middle of a triangle
+# Work is counted in the search's unit, about a nanosecond.
+_CHECK_WORK: Final = 40  # to check an option, which may miss the processor's cache
+_NEIGHBOUR_WORK: Final = 1  # for each lower neighbour that may be the middle of a triangle
 
 _PROGRESS: Final = np.dtype(
     [
@@ -60,23 +59,29 @@ _PROGRESS: Final = np.dtype(
 _FRAME: Final = np.dtype(
     [
         ("shortcut", np.uint32),
-        ("first_option", np.uint32),  # its options are `options[first_option:end_option]`
-        ("end_option", np.uint32),
-        ("least_option", np.uint32),  # the one with the least bound
+        ("tail", np.uint32),  # the rank that it leaves
+        ("head", np.uint32),  # the rank that it enters
+        ("is_listed", np.bool_),  # whether step 3 has begun
+        ("first_half", np.uint32),  # these three are the option being checked, as in `Metric.choice`
+        ("second_half", np.uint32),
+        ("middle", np.uint32),
+        ("first_triangle", np.uint32),  # those still to check are `triangles[first_triangle:end_triangle]`
+        ("end_triangle", np.uint32),
+        ("best_first_half", np.uint32),  # these three are the best option so far, with its true weight
+        ("best_second_half", np.uint32),
+        ("best_weight", np.float64),
     ],
     align=True,
 )
-_OPTION: Final = np.dtype(
+_TRIANGLE: Final = np.dtype(
     [
-        ("first_half", np.uint32),  # these three are as in `Metric.halves`
-        ("second_half", np.uint32),  # NONE if the option is the shortcut's edge
-        ("middle", np.uint32),
-        ("bound", np.float64),  # a lower bound on the option's true weight
+        ("first_half", np.uint32),
+        ("second_half", np.uint32),
+        ("bound", np.float64),  # its weight when nothing has failed
     ],
     align=True,
 )
 _Frame: TypeAlias = Any  # one `_FRAME` record; assigning to a field writes to its array
-_Option: TypeAlias = Any  # one `_OPTION` record
 
 
 class Repairs(NamedTuple):
@@ -85,22 +90,22 @@ class Repairs(NamedTuple):
     states: States
     progress: Records  # one `_PROGRESS` record
     memo: Memo
-    frames: Records  # the stack: each frame repairs a half of the least option of the frame before
-    options: Records  # those of all frames, in the order of the stack
+    frames: Records  # the stack: each frame repairs a half of the option that the frame before is checking
+    triangles: Records  # those of all frames, in the order of the stack
 
 
 def new_repairs(node_count: int, height: int, most_lower_neighbours: int) -> Repairs:
     """For a tree whose paths to the root have at most `height` nodes, with so many lower neighbours in all.
 
     The lower ends of the shortcuts on the stack lie on one such path. Each shortcut has at most one triangle
-    for each lower neighbour of that end, besides its stored option and its edge.
+    for each lower neighbour of that end.
     """
     return Repairs(
         states=np.full(node_count, CLEAR, np.uint8),
         progress=np.zeros(1, _PROGRESS),
         memo=new_memo(),
         frames=np.empty(height + 1, _FRAME),
-        options=np.empty(most_lower_neighbours + 2 * height + 1, _OPTION),
+        triangles=np.empty(most_lower_neighbours + 1, _TRIANGLE),
     )
 
 
@@ -117,178 +122,222 @@ def reset_repairs(repairs: Repairs, budget: int) -> None:
 
 @bare_kernel
 def true_weight(
-    topology: Topology, metric: Metric, csr: Csr, failed: Flags, repairs: Repairs, shortcut: int
+    topology: Topology,
+    layout: Layout,
+    metric: Metric,
+    csr: Csr,
+    failed: Flags,
+    repairs: Repairs,
+    shortcut: int,
+    tail: int,
+    head: int,
 ) -> float:
-    """The weight of a finite, suspect shortcut without the failed edges and nodes.
+    """The weight of a finite shortcut from rank `tail` to rank `head`, without the failed edges and nodes.
 
     NaN if the budget or the memo runs out. After a larger budget is set, the same call goes on from there.
     """
     progress = repairs.progress[0]
     if progress.work > progress.budget:
         return np.nan
-    weight, is_repaired = _known_weight(metric, repairs.memo, shortcut)
-    if is_repaired:
+    weight, is_true = _known_weight(metric, repairs, shortcut, repairs.states[min(tail, head)])
+    if is_true:
         return weight
     if progress.frame_count == 0:
-        _push_frame(metric, repairs, shortcut, first_option=np.uint32(0))
+        _push_frame(topology, metric, repairs, shortcut, tail, head, as_id(0))
 
     while progress.frame_count > 0:
         if progress.work > progress.budget or is_full(repairs.memo):
             return np.nan
         progress.work += _CHECK_WORK
         frame = repairs.frames[progress.frame_count - 1]
-        option = repairs.options[frame.least_option]
+        if frame.second_half == NONE:
+            _check_edges(topology, csr, failed, frame)
+        elif not _check_triangle(topology, metric, repairs, frame):
+            continue
 
-        if option.bound == np.inf:  # no option is left
-            weight = np.inf
-            unrepaired_half = NONE
-        elif option.second_half == NONE:
-            weight, edge = _cheapest_working_edge(topology, csr, failed, frame.shortcut)
-            option.first_half = edge
-            unrepaired_half = NONE
-        else:
-            weight, unrepaired_half = _check_triangle(metric, repairs, option)
+        stored_is_best = frame.best_weight <= max(
+            metric.weight[frame.shortcut], metric.choice[frame.shortcut].runner_up
+        )
+        if not frame.is_listed and not stored_is_best:
+            frame.is_listed = True
+            _list_triangles(topology, layout, metric, repairs, frame)
+            if metric.has_edge[frame.shortcut] and frame.second_half != NONE:
+                frame.second_half = NONE  # the edge is the next to be checked
+                continue
 
-        if weight > option.bound:
-            option.bound = weight
-            _turn_to_least_option(topology, metric, repairs, frame)
-        elif unrepaired_half != NONE:
-            _push_frame(metric, repairs, np.uint32(unrepaired_half), first_option=frame.end_option)  # type: ignore[arg-type]
-        else:
-            remember(repairs.memo, frame.shortcut, weight, option.first_half, option.second_half)
+        if not _turn_to_least_triangle(topology, repairs, frame):
+            weight = frame.best_weight
+            remember(repairs.memo, frame.shortcut, weight, frame.best_first_half, frame.best_second_half)
             progress.frame_count -= 1
     return weight  # of the last frame to finish, which was the first
 
 
 @inline
-def _push_frame(metric: Metric, repairs: Repairs, shortcut: int, first_option: Any) -> None:
-    """Start to repair a shortcut, with its stored triangle or edge as the only option."""
+def _known_weight(metric: Metric, repairs: Repairs, shortcut: int, lower_state: int) -> tuple[float, bool]:
+    """The best bound known for a shortcut whose lower end has that state, and whether it is true."""
+    stored = np.float64(metric.weight[shortcut])
+    if lower_state == CLEAR or is_intact(metric, repairs.states, shortcut):
+        return stored, True
+    entry = find_entry(repairs.memo, shortcut)
+    if entry == NO_ENTRY:
+        return stored, False
+    return repairs.memo.entries[entry].weight, True
+
+
+@inline
+def _push_frame(
+    topology: Topology,
+    metric: Metric,
+    repairs: Repairs,
+    shortcut: int,
+    tail: int,
+    head: int,
+    first_triangle: Any,
+) -> None:
+    """Start to repair a shortcut, with its stored option."""
     progress = repairs.progress[0]
     frame = repairs.frames[progress.frame_count]
     progress.frame_count += 1
     frame.shortcut = shortcut
-    frame.first_option = first_option
-    frame.end_option = first_option + 1
-    frame.least_option = first_option
+    frame.tail = tail
+    frame.head = head
+    frame.is_listed = False
+    choice = metric.choice[shortcut]
+    frame.first_half = choice.first_half
+    frame.second_half = choice.second_half
+    frame.middle = choice.middle
+    frame.first_triangle = first_triangle
+    frame.end_triangle = first_triangle
+    frame.best_weight = np.inf
 
-    option = repairs.options[first_option]
-    option.first_half = metric.halves[shortcut, FIRST_HALF]
-    option.second_half = metric.halves[shortcut, SECOND_HALF]
-    option.middle = metric.halves[shortcut, MIDDLE]
-    option.bound = stored_weight(metric, shortcut)
+    # Fetch what listing its triangles would read first, while its halves are being repaired.
+    arc_count = len(topology.below)
+    own_arc = signed(shortcut) if tail < head else shortcut - arc_count
+    last_lower_arc = signed(topology.first_down[min(tail, head) + 1]) - 1
+    prefetch(metric.has_edge, shortcut)
+    prefetch(topology.first_down, max(tail, head))
+    prefetch(topology.below, own_arc)
+    prefetch(topology.below, last_lower_arc)
+    prefetch(metric.weight, last_lower_arc + arc_count if tail < head else last_lower_arc)
 
 
 @inline
-def _cheapest_working_edge(topology: Topology, csr: Csr, failed: Flags, shortcut: int) -> tuple[float, int]:
-    """The present weight and the number of the cheapest edge along a shortcut that has not failed."""
-    tail_rank, head_rank = ends_of(topology, shortcut)
-    u = topology.node[tail_rank]
-    v = topology.node[head_rank]
-    best_weight = np.inf
-    best_edge = NONE
+def _check_edges(topology: Topology, csr: Csr, failed: Flags, frame: _Frame) -> None:
+    """Let the edges along the frame's shortcut that have not failed compete, with their present weights."""
+    u = topology.node[frame.tail]
+    v = topology.node[frame.head]
     for arc in range(csr.first_out[u], csr.first_out[u + 1]):
-        if csr.head[arc] == v and csr.weight[arc] < best_weight and not failed[csr.edge[arc]]:
-            best_weight = csr.weight[arc]
-            best_edge = csr.edge[arc]
-    return best_weight, best_edge
+        if csr.head[arc] == v and not failed[csr.edge[arc]] and csr.weight[arc] < frame.best_weight:
+            frame.best_weight = csr.weight[arc]
+            frame.best_first_half = csr.edge[arc]
+            frame.best_second_half = NONE
 
 
 @inline
-def _check_triangle(metric: Metric, repairs: Repairs, triangle: _Option) -> tuple[float, int]:
-    """The best bound known for a triangle, and a half that is still to be repaired: NONE if it is true."""
-    # The middle is the lower end of both halves, so it tells whether they are suspect.
-    state = repairs.states[triangle.middle]
-    if state == CLEAR:
-        return triangle.bound, NONE
+def _check_triangle(topology: Topology, metric: Metric, repairs: Repairs, frame: _Frame) -> bool:
+    """Let the frame's triangle compete. Return false if a half must be repaired first, in a new frame."""
+    state = repairs.states[frame.middle]
     if state == FAILED:
-        return np.inf, NONE
-    first_weight, first_is_repaired = _known_weight(metric, repairs.memo, triangle.first_half)
-    second_weight, second_is_repaired = _known_weight(metric, repairs.memo, triangle.second_half)
-    weight = first_weight + second_weight
-    if not first_is_repaired:
-        return weight, triangle.first_half
-    if not second_is_repaired:
-        return weight, triangle.second_half
-    return weight, NONE
+        return True
+    first_weight, first_is_true = _known_weight(metric, repairs, frame.first_half, state)
+    second_weight, second_is_true = _known_weight(metric, repairs, frame.second_half, state)
+    if first_weight + second_weight >= frame.best_weight:
+        return True
+    if not first_is_true:
+        _push_frame(topology, metric, repairs, frame.first_half, frame.tail, frame.middle, frame.end_triangle)
+        return False
+    if not second_is_true:
+        _push_frame(
+            topology, metric, repairs, frame.second_half, frame.middle, frame.head, frame.end_triangle
+        )
+        return False
+    frame.best_weight = first_weight + second_weight
+    frame.best_first_half = frame.first_half
+    frame.best_second_half = frame.second_half
+    return True
 
 
 @inline
-def _known_weight(metric: Metric, memo: Memo, shortcut: int) -> tuple[float, bool]:
-    """The best bound known for a suspect shortcut, and whether a repair has shown it to be true."""
-    entry = find_entry(memo, shortcut)
-    if entry == NO_ENTRY:
-        return stored_weight(metric, shortcut), False
-    return memo.entries[entry].weight, True
+def _turn_to_least_triangle(topology: Topology, repairs: Repairs, frame: _Frame) -> bool:
+    """Take the listed triangle with the least bound as the next to check. Return false if none could win."""
+    triangles = repairs.triangles
+    least = as_id(NONE)
+    least_bound = frame.best_weight
+    for place in range(frame.first_triangle, frame.end_triangle):
+        if triangles[place].bound < least_bound:
+            least = as_id(place)
+            least_bound = triangles[place].bound
+    repairs.progress[0].work += signed(frame.end_triangle - frame.first_triangle)
+    if least == NONE:
+        return False
+    triangle = triangles[least]
+    frame.first_half = triangle.first_half
+    frame.second_half = triangle.second_half
+    frame.middle = topology.below[triangle.second_half]  # an UP shortcut has the number of its arc
+    triangle.bound = np.inf  # so that it is not taken again
+    return True
 
 
 @inline
-def _turn_to_least_option(topology: Topology, metric: Metric, repairs: Repairs, frame: _Frame) -> None:
-    """Find the frame's least option again, after the bound of the last one rose. A tie keeps that one."""
-    has_only_stored_option = frame.end_option == frame.first_option + 1
-    if has_only_stored_option:
-        _add_edge_option(metric, repairs, frame)
-        _add_triangle_options(topology, metric, repairs, frame)
+def _list_triangles(
+    topology: Topology, layout: Layout, metric: Metric, repairs: Repairs, frame: _Frame
+) -> None:
+    """List the frame's triangles whose bounds are less than its best weight, except the stored one.
 
-    least_option = frame.least_option
-    least_bound = repairs.options[least_option].bound
-    for option in range(frame.first_option, frame.end_option):
-        if repairs.options[option].bound < least_bound:
-            least_option = option
-            least_bound = repairs.options[option].bound
-    frame.least_option = least_option
-    repairs.progress[0].work += np.int64(frame.end_option - frame.first_option)
-
-
-@inline
-def _add_edge_option(metric: Metric, repairs: Repairs, frame: _Frame) -> None:
-    """Add the shortcut's edge to the frame's options, if it has one and that is not the stored option."""
-    has_edge = metric.halves[frame.shortcut, CHEAPEST_EDGE] != NONE
-    triangle_is_stored = metric.halves[frame.shortcut, SECOND_HALF] != NONE
-    if has_edge and triangle_is_stored:
-        option = repairs.options[frame.end_option]
-        option.second_half = NONE
-        option.bound = stored_weight(metric, frame.shortcut)  # no option is lighter than the stored one was
-        frame.end_option += 1
-
-
-@inline
-def _add_triangle_options(topology: Topology, metric: Metric, repairs: Repairs, frame: _Frame) -> None:
-    """Add the shortcut's finite triangles to the frame's options, except the stored one.
-
-    Their middles are the lower neighbours that its two ends share. Both lists ascend, so they are merged.
+    Their middles are the lower neighbours that its two ends share. Both lists ascend, so they are merged from
+    the back, a *window* of `LANES` arcs at a time. That of the upper end matters only before the frame's arc.
     """
-    below = topology.below
-    tail, head = ends_of(topology, frame.shortcut)
-    tail_entry = topology.first_down[tail]
-    tail_end = topology.first_down[tail + 1]
-    head_entry = topology.first_down[head]
-    head_end = topology.first_down[head + 1]
-    if tail_entry < tail_end and head_entry < head_end:
-        # The upper end has lower neighbours in many subtrees. Skip to the subtree of the lower end.
-        if tail < head:
-            head_entry = first_at_least(below, head_entry, head_end, below[tail_entry])
-        else:
-            tail_entry = first_at_least(below, tail_entry, tail_end, below[head_entry])
-
+    below = layout.padded_below
+    weight = metric.weight
+    arc_count = len(topology.below)
+    tail_first = signed(topology.first_down[frame.tail])
+    head_first = signed(topology.first_down[frame.head])
+    if frame.tail < frame.head:
+        tail_end = signed(topology.first_down[frame.tail + 1])
+        head_end = signed(frame.shortcut)
+    else:
+        tail_end = frame.shortcut - arc_count
+        head_end = signed(topology.first_down[frame.head + 1])
     progress = repairs.progress[0]
     progress.listed_count += 1
-    progress.work += _NEIGHBOUR_WORK * np.int64(min(tail_end - tail_entry, head_end - head_entry))
+    progress.work += _NEIGHBOUR_WORK * min(tail_end - tail_first, head_end - head_first)
 
-    stored_middle = metric.halves[frame.shortcut, MIDDLE]
-    end_option = frame.end_option
-    while tail_entry < tail_end and head_entry < head_end:
-        below_tail = below[tail_entry]
-        below_head = below[head_entry]
-        if below_tail == below_head:
-            bound = metric.below_weight[DOWN, tail_entry] + metric.below_weight[UP, head_entry]
-            option = repairs.options[end_option]
-            option.first_half = shortcut_along(topology.below_arc[tail_entry], DOWN)
-            option.second_half = shortcut_along(topology.below_arc[head_entry], UP)
-            option.middle = below_tail
-            option.bound = bound
-            if bound < np.inf and below_tail != stored_middle:  # otherwise the next one overwrites it
-                end_option += 1
-        # Which list is behind cannot be predicted, so each moves on by 0 or 1 without a branch.
-        tail_entry = np.uint32(tail_entry + np.uint32(below_tail <= below_head))
-        head_entry = np.uint32(head_entry + np.uint32(below_head <= below_tail))
-    frame.end_option = end_option
+    best_weight = spread(weight.dtype.type(frame.best_weight))
+    while tail_end > tail_first and head_end > head_first:
+        # A list's last window may reach past the arcs that are left.
+        tail_window = max(tail_first, tail_end - LANES)
+        head_window = max(head_first, head_end - LANES)
+        middles = load(below, tail_window, best_weight)
+        second_weights = best_weight  # so that a lane without a partner is no better
+        for lane in range(LANES - 1, -1, -1):  # backwards, so that the arcs past the end override no other
+            up_arc = unsigned(head_window + lane)
+            is_partner = equal(middles, spread(below[up_arc]))
+            second_weights = where(is_partner, spread(weight[up_arc]), second_weights)
+        bounds = add(load(weight, tail_window + arc_count, best_weight), second_weights)
+
+        lanes_to_list = as_bits(less(bounds, best_weight))
+        while lanes_to_list != 0:
+            down_arc = tail_window + lowest_bit(lanes_to_list)
+            lanes_to_list &= lanes_to_list - 1
+            middle = below[unsigned(down_arc)]
+            partners = equal(load(below, head_window, best_weight), spread(middle))
+            partner = head_window + lowest_bit(as_bits(partners))
+            if down_arc < tail_end and partner < head_end and middle != frame.middle:
+                _add_triangle(metric, repairs, frame, down_arc + arc_count, partner)
+
+        # The window with the higher start is done. Which that is cannot be predicted, so both ends are set.
+        tail_lowest = below[unsigned(tail_window)]
+        head_lowest = below[unsigned(head_window)]
+        tail_end -= (tail_end - tail_window) * (tail_lowest >= head_lowest)
+        head_end -= (head_end - head_window) * (head_lowest >= tail_lowest)
+
+
+@inline
+def _add_triangle(metric: Metric, repairs: Repairs, frame: _Frame, first_half: int, second_half: int) -> None:
+    triangle = repairs.triangles[frame.end_triangle]
+    frame.end_triangle += 1
+    triangle.first_half = first_half
+    triangle.second_half = second_half
+    triangle.bound = np.float64(metric.weight[triangle.first_half]) + metric.weight[triangle.second_half]
+    prefetch(metric.choice, first_half)
+    prefetch(metric.choice, second_half)

@@ -5,82 +5,103 @@
 - An *arc* of the hierarchy joins two nodes that have an edge or a path through lower nodes between them. It
   has no direction, unlike an arc of a `Csr`.
 - In the *elimination tree*, a node's parent is its lowest upper neighbour. Every arc joins a node to one of
-  its ancestors in that tree.
+  its ancestors in that tree, so the *depths* of a node's upper neighbours tell them apart. The ranks of each
+  subtree form a range.
 - A *shortcut* is one direction of an arc, UP or DOWN. The shortcut from a to b stands for the best path whose
-  inner nodes are lower than both. That is an edge, or else a *triangle*: the shortcut down from a to some
-  *middle* node, and the one up from there to b. Those two are its *halves*.
+  inner nodes are lower than both. Its *options* are its cheapest edge, and its *triangles*: the shortcut down
+  from a to some *middle* node, and the one up from there to b. Those two are the triangle's *halves*.
 
-The fields of `Topology` and `Metric` are saved under their names, so names and layouts must stay as they are.
+Arcs are numbered by their upper ends, which suits the search for triangles. Going up from a node needs them
+by their lower ends, so each arc also has a *slot* in one of its lower end's *blocks*. A *narrow* block is one
+slot. A *wide* block has a slot for each of `LANES` depths in a row, from a multiple of `LANES`, and is
+relaxed as one vector. Its slots without an arc weigh infinity. A node's blocks are of one kind.
 """
 
-from typing import Final, NamedTuple
+from collections.abc import Callable
+from typing import Any, Final, NamedTuple, TypeAlias, cast
 
-from neo4j_frp.kernels.csr import Floats, Ids
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.kernels.csr import Flags, Ids, Records
 from neo4j_frp.kernels.jit import inline
+from neo4j_frp.kernels.vectors import LANES
+
+# Numba compiles a function again for each type of integer, and tests each signed index for wrap-around. So
+# kernels convert their integers, with these.
+as_id = cast(Callable[[int], int], np.uint32)
+signed = cast(Callable[[int], int], np.int64)
+unsigned = cast(Callable[[int], int], np.uint64)
 
 UP: Final = 0
 DOWN: Final = 1
 
-# The columns of `Metric.halves`. They share a row because reading each row is a cache miss.
-FIRST_HALF: Final = 0  # of the best triangle; or the edge itself, if that is best
-SECOND_HALF: Final = 1  # NONE if an edge is best
-MIDDLE: Final = 2  # NONE if an edge is best
-CHEAPEST_EDGE: Final = 3  # best or not; NONE if no open edge runs along the shortcut
-HALVES_COLUMNS: Final = 4
+# A metric's weights are doubles, or *short* floats of 32 bits, of which a vector instruction takes twice as
+# many. Those hold whole numbers exactly below `SHORT_EXACT_BELOW`, and a greater sum never rounds to less.
+Weights: TypeAlias = NDArray[Any]
+SHORT_EXACT_BELOW: Final = 2.0**24
+
+NODE: Final = np.dtype(
+    [
+        ("parent", np.uint32),  # these two are as in `Topology`; one record is one miss of the cache
+        ("depth", np.uint32),
+        ("first_block", np.uint32),  # its blocks are those up to `end_block`, the deepest first
+        ("end_block", np.uint32),
+    ],
+    align=True,
+)
+CHOICE: Final = np.dtype(
+    [
+        ("first_half", np.uint32),  # of the best triangle; or the edge, if that is best
+        ("second_half", np.uint32),  # NONE if the edge is best
+        ("middle", np.uint32),  # the shortcut's own lower end if the edge is best
+        ("runner_up", np.float32),  # no other option weighs less
+    ],
+    align=True,
+)
 
 
 class Topology(NamedTuple):
-    """The part of a hierarchy that no weight affects."""
+    """The part of a hierarchy that is saved. Its names and layouts must stay as they are."""
 
     rank: Ids  # node of the graph -> rank
     node: Ids  # rank -> node of the graph
     parent: Ids  # rank -> lowest upper neighbour; NONE at a root
     depth: Ids  # rank -> number of ancestors
-    # The arcs, grouped by lower end, and ascending by upper end within a group.
-    first_up: Ids  # rank -> its first arc
-    lower: Ids  # arc -> lower end
-    upper: Ids  # arc -> upper end
-    upper_depth: Ids  # arc -> depth of the upper end
-    # The same arcs as *entries*, grouped by upper end, and ascending by lower end within a group.
-    first_down: Ids  # rank -> its first entry
-    below: Ids  # entry -> lower end
-    below_arc: Ids  # entry -> arc
+    # The arcs are grouped by upper end, and ascend by lower end within a group.
+    first_down: Ids  # rank -> the first arc whose upper end it is
+    below: Ids  # arc -> lower end
+
+
+class Layout(NamedTuple):
+    """The arcs by their lower ends. It follows from the topology."""
+
+    nodes: Records  # rank -> a `NODE` record
+    wide_count: int  # the wide blocks come first
+    block_depth: Ids  # block -> the depth that its first slot leads to
+    slot_arc: Ids  # slot -> arc, or NONE
+    padded_below: Ids  # `Topology.below`, and room for a vector to reach past its end
 
 
 class Metric(NamedTuple):
     """What each shortcut weighs and stands for, when nothing has failed."""
 
-    weight: Floats  # [direction, arc] -> the shortcut's weight; infinite if it stands for no path
-    below_weight: Floats  # [direction, entry] -> the same again, in the order that triangles are listed in
-    halves: Ids  # [shortcut, column], with the columns above
+    weight: Weights  # shortcut -> its weight; infinite if it stands for no path. It is padded likewise.
+    slot_weight: Weights  # [direction, slot] -> the same again
+    choice: Records  # shortcut -> a `CHOICE` record; meaningless if its weight is infinite
+    has_edge: Flags  # shortcut -> whether an open edge runs along it, best or not
 
 
 @inline
-def shortcut_along(arc: int, direction: int) -> int:
-    return 2 * arc + direction
+def shortcut_along(topology: Topology, arc: int, direction: int) -> int:
+    return as_id(arc + direction * len(topology.below))
 
 
 @inline
-def arc_of(shortcut: int) -> int:
-    return shortcut >> 1
+def first_slot(layout: Layout, block: int) -> int:
+    return block + (LANES - 1) * min(signed(block), layout.wide_count)
 
 
 @inline
-def direction_of(shortcut: int) -> int:
-    return shortcut & 1
-
-
-@inline
-def ends_of(topology: Topology, shortcut: int) -> tuple[int, int]:
-    """The rank that a shortcut leaves, and the one that it enters."""
-    lower = topology.lower[arc_of(shortcut)]
-    upper = topology.upper[arc_of(shortcut)]
-    if direction_of(shortcut) == UP:
-        return lower, upper
-    return upper, lower
-
-
-@inline
-def stored_weight(metric: Metric, shortcut: int) -> float:
-    """The shortcut's weight when nothing has failed."""
-    return float(metric.weight[direction_of(shortcut), arc_of(shortcut)])
+def block_width(layout: Layout, block: int) -> int:
+    return LANES if block < layout.wide_count else 1

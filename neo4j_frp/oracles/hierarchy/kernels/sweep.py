@@ -1,34 +1,48 @@
 """The upward search of a contraction hierarchy, as a *sweep*: one pass over a node's ancestors.
 
 All that an end can reach by going up lies on its path to the root of the elimination tree. So the search
-needs no priority queue: it relaxes the arcs of each ancestor in turn. Its labels are indexed by depth, and
+needs no priority queue: it relaxes the blocks of each ancestor in turn. Its labels are indexed by depth, and
 fit in the processor's first cache. The best path turns at one of the ancestors that both ends share.
 
 A direction names an end: the source's sweep follows UP shortcuts, and the target's follows DOWN shortcuts
 backwards.
 
 The metric is shared and read-only. When a repair finds a shortcut heavier than is stored, the query copies
-the weights of all arcs up from that node, and corrects its copy. The inner loop so never tests for repairs.
+the weights of all slots of its lower end, and corrects its copy. The inner loop so never tests for repairs.
 """
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import Floats, Ids, Ints, Records, reverse
-from neo4j_frp.kernels.jit import inline
+from neo4j_frp.kernels.csr import NONE, Ids, Records
+from neo4j_frp.kernels.jit import bare_kernel, inline
+from neo4j_frp.kernels.vectors import (
+    LANES,
+    Vector,
+    add,
+    aligned_full,
+    less,
+    load,
+    prefetch,
+    single,
+    spread,
+    store,
+    where,
+    whole_vectors,
+)
 from neo4j_frp.oracles.hierarchy.kernels.structure import (
     DOWN,
     UP,
+    Layout,
     Metric,
-    Topology,
-    arc_of,
-    direction_of,
-    shortcut_along,
+    Weights,
+    as_id,
+    first_slot,
+    signed,
+    unsigned,
 )
 from neo4j_frp.oracles.hierarchy.kernels.suspects import FAILED, States
-
-_NOT_COPIED: Final = -1
 
 _END: Final = np.dtype(
     [
@@ -38,156 +52,213 @@ _END: Final = np.dtype(
     ],
     align=True,
 )
+_ANCESTOR: Final = np.dtype(
+    [
+        ("rank", np.uint32),
+        ("first_block", np.uint32),
+        ("end_block", np.uint32),
+        ("copy_start", np.uint32),  # where its copied weights start, or NONE
+    ],
+    align=True,
+)
 
 
 class Sweeps(NamedTuple):
     """Working memory for the sweeps from both ends of one query."""
 
     ends: Records  # direction -> an `_END` record
-    ancestor: Ids  # [direction, depth] -> that end's ancestor at this depth; the deepest is the end itself
-    dist: Floats  # [direction, depth] -> distance between the end and that ancestor
-    via: Ids  # [direction, depth] -> the arc that gave that distance
-    copy_start: Ints  # [direction, depth] -> where that ancestor's copied weights start, or _NOT_COPIED
-    copied_weights: Floats  # [direction, place]
-    path: Ids  # the shortcuts of the best path, the last one first
+    ancestors: Records  # [direction, depth] -> an `_ANCESTOR` record; the deepest is the end itself
+    dist: Weights  # [direction, depth] -> distance between the end and that ancestor
+    via: Ids  # [direction, depth] -> the depth of the ancestor that gave that distance
+    copied_weights: Weights  # [direction, place]
 
 
-def new_sweeps(height: int, most_arcs: int) -> Sweeps:
-    """For a tree whose paths to the root have at most `height` nodes, with `most_arcs` arcs up from them."""
+def new_sweeps(height: int, most_slots: int, dtype: Any) -> Sweeps:
+    """For a tree whose paths to the root have at most `height` nodes, with `most_slots` slots in all."""
+    labels = (2, whole_vectors(height))
     return Sweeps(
         ends=np.zeros(2, _END),
-        ancestor=np.empty((2, height), np.uint32),
-        dist=np.empty((2, height)),
-        via=np.empty((2, height), np.uint32),
-        copy_start=np.empty((2, height), np.int64),
-        copied_weights=np.empty((2, most_arcs)),
-        # A path goes up and down the tree once, and unpacking it in place may go down once more.
-        path=np.empty(3 * height, np.uint32),
+        ancestors=np.empty((2, height), _ANCESTOR),
+        dist=aligned_full(labels, np.inf, dtype),
+        via=aligned_full(labels, 0, np.uint32),
+        copied_weights=np.empty((2, most_slots), dtype),
     )
 
 
-@inline
-def set_end(topology: Topology, sweeps: Sweeps, direction: int, rank: int) -> None:
-    """Start a query at one of its ends: list its ancestors, and drop the last query's corrections."""
-    end = sweeps.ends[direction]
-    end.depth = topology.depth[rank]
-    end.copied_count = 0
-    end.needs_sweep = True
-    for depth in range(end.depth, -1, -1):
-        sweeps.ancestor[direction, depth] = rank
-        sweeps.copy_start[direction, depth] = _NOT_COPIED
-        rank = topology.parent[rank]
+@bare_kernel
+def set_ends(layout: Layout, metric: Metric, sweeps: Sweeps, source: int, target: int) -> int:
+    """List the ancestors of two ranks, and drop the last query's corrections. Return how many they share."""
+    source_depth = signed(layout.nodes[source].depth)
+    target_depth = signed(layout.nodes[target].depth)
+    for direction in (UP, DOWN):
+        end = sweeps.ends[direction]
+        end.depth = source_depth if direction == UP else target_depth
+        end.copied_count = 0
+        end.needs_sweep = True
+
+    # Both climb at once, so that they wait for memory at the same time.
+    shared_count = 0
+    for depth in range(max(source_depth, target_depth), -1, -1):
+        shared_count += source == target
+        if depth <= source_depth:
+            source = _list_ancestor(
+                layout, metric.slot_weight[UP], sweeps.ancestors[UP, unsigned(depth)], source
+            )
+        if depth <= target_depth:
+            target = _list_ancestor(
+                layout, metric.slot_weight[DOWN], sweeps.ancestors[DOWN, unsigned(depth)], target
+            )
+    return shared_count
 
 
 @inline
-def needs_sweep(sweeps: Sweeps, direction: int) -> bool:
-    return bool(sweeps.ends[direction].needs_sweep)
+def _list_ancestor(layout: Layout, weights: Weights, ancestor: Any, rank: int) -> Any:
+    """Fill in an `_ANCESTOR` record. Return the next one's rank."""
+    node = layout.nodes[rank]
+    ancestor.rank = rank
+    ancestor.first_block = node.first_block
+    ancestor.end_block = node.end_block
+    ancestor.copy_start = NONE
+    prefetch(weights, first_slot(layout, node.first_block))
+    prefetch(layout.block_depth, node.first_block)
+    return node.parent
+
+
+@bare_kernel
+def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, shared_count: int) -> float:
+    """The distance when nothing has failed. It sweeps from both ends at once, and keeps no path."""
+    source_depth = sweeps.ends[UP].depth
+    target_depth = sweeps.ends[DOWN].depth
+    from_source = sweeps.dist[UP]
+    to_target = sweeps.dist[DOWN]
+    _clear_labels(from_source, source_depth)
+    _clear_labels(to_target, target_depth)
+
+    best = from_source.dtype.type(np.inf)
+    for signed_depth in range(max(source_depth, target_depth), -1, -1):
+        depth = as_id(signed_depth)
+        if depth < shared_count:
+            best = min(best, from_source[depth] + to_target[depth])
+        if depth <= source_depth and from_source[depth] < best:
+            _relax(layout, sweeps.ancestors[UP, depth], metric.slot_weight[UP], from_source, depth)
+        if depth <= target_depth and to_target[depth] < best:
+            _relax(layout, sweeps.ancestors[DOWN, depth], metric.slot_weight[DOWN], to_target, depth)
+    return float(best)
 
 
 @inline
-def sweep(topology: Topology, metric: Metric, sweeps: Sweeps, states: States, direction: int) -> int:
-    """Label one end's ancestors afresh. Return the number of arcs relaxed."""
+def _clear_labels(dist: Weights, end_depth: int) -> None:
+    infinity = spread(dist.dtype.type(np.inf))
+    for depth in range(0, end_depth + 1, LANES):
+        store(dist, depth, infinity)
+    dist[end_depth] = 0
+
+
+@inline
+def _relax(layout: Layout, ancestor: Any, weights: Weights, dist: Weights, depth: int) -> None:
+    """Relax the blocks of the ancestor at this depth."""
+    slot = first_slot(layout, ancestor.first_block)
+    distance = dist[depth]
+    if ancestor.first_block < layout.wide_count:
+        for block in range(ancestor.first_block, ancestor.end_block):
+            _lower_labels(dist, layout.block_depth[block], weights, slot, spread(distance))
+            slot += LANES
+    else:
+        for block in range(ancestor.first_block, ancestor.end_block):
+            _lower_labels(dist, layout.block_depth[block], weights, slot, single(distance))
+            slot += 1
+
+
+@inline
+def _lower_labels(dist: Weights, depth: int, weights: Weights, slot: int, distance: Vector) -> Vector:
+    """Relax one block. Return which of its lanes were improved."""
+    old = load(dist, depth, distance)
+    new = add(distance, load(weights, slot, distance))
+    is_better = less(new, old)
+    store(dist, depth, where(is_better, new, old))
+    return is_better
+
+
+@bare_kernel
+def sweep(layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direction: int) -> int:
+    """Label one end's ancestors afresh, with the query's corrections. Return the number of blocks relaxed."""
     end = sweeps.ends[direction]
     end.needs_sweep = False
     dist = sweeps.dist[direction]
     via = sweeps.via[direction]
-    dist[: end.depth] = np.inf
-    dist[end.depth] = 0.0
+    _clear_labels(dist, end.depth)
 
-    relaxed_count = 0
-    for depth in range(end.depth, -1, -1):
-        rank = sweeps.ancestor[direction, depth]
-        if states[rank] == FAILED:
+    block_count = 0
+    for signed_depth in range(end.depth, -1, -1):
+        depth = as_id(signed_depth)
+        ancestor = sweeps.ancestors[direction, depth]
+        if states[ancestor.rank] == FAILED:
             dist[depth] = np.inf
         distance = dist[depth]
         if distance == np.inf:
             continue
-        first_arc = topology.first_up[rank]
-        end_arc = topology.first_up[rank + 1]
-        upper_depths = topology.upper_depth[first_arc:end_arc]
-        copy_start = sweeps.copy_start[direction, depth]
-        if copy_start == _NOT_COPIED:
-            weights = metric.weight[direction, first_arc:end_arc]
-            _relax_arcs(dist, via, distance, first_arc, upper_depths, weights)
+        weights = metric.slot_weight[direction]
+        slot = first_slot(layout, ancestor.first_block)
+        if ancestor.copy_start != NONE:
+            weights = sweeps.copied_weights[direction]
+            slot = signed(ancestor.copy_start)
+
+        if ancestor.first_block < layout.wide_count:
+            for block in range(ancestor.first_block, ancestor.end_block):
+                start = layout.block_depth[block]
+                is_better = _lower_labels(dist, start, weights, slot, spread(distance))
+                store(via, start, where(is_better, spread(depth), load(via, start, is_better)))
+                slot += LANES
         else:
-            # A call of its own, because a writable array has another type than the metric's.
-            copied_weights = sweeps.copied_weights[direction, copy_start:]
-            _relax_arcs(dist, via, distance, first_arc, upper_depths, copied_weights)
-        relaxed_count += len(upper_depths)
-    return relaxed_count
+            for block in range(ancestor.first_block, ancestor.end_block):
+                start = layout.block_depth[block]
+                is_better = _lower_labels(dist, start, weights, slot, single(distance))
+                store(via, start, where(is_better, single(depth), load(via, start, is_better)))
+                slot += 1
+        block_count += signed(ancestor.end_block - ancestor.first_block)
+    return block_count
 
 
 @inline
-def _relax_arcs(
-    dist: Floats, via: Ids, distance: float, first_arc: int, upper_depths: Ids, weights: Floats
-) -> None:
-    """Relax the arcs up from one node, which is at this distance."""
-    for i in range(len(upper_depths)):
-        depth = upper_depths[i]
-        through = distance + weights[i]
-        if through < dist[depth]:
-            dist[depth] = through
-            via[depth] = first_arc + i
-
-
-@inline
-def best_path(topology: Topology, sweeps: Sweeps) -> tuple[float, int]:
-    """Join the two sweeps. Return the distance, and the number of shortcuts left in `sweeps.path`."""
+def best_turn(sweeps: Sweeps, shared_count: int) -> tuple[float, int]:
+    """Join the two sweeps. Return the distance, and the depth at which the best path turns."""
     best = np.inf
     turning_depth = 0
-    for depth in range(min(sweeps.ends[UP].depth, sweeps.ends[DOWN].depth) + 1):
-        if sweeps.ancestor[UP, depth] != sweeps.ancestor[DOWN, depth]:
-            break
+    for depth in range(shared_count):
         through = sweeps.dist[UP, depth] + sweeps.dist[DOWN, depth]
         if through <= best:  # of equal paths, the one that turns lowest has no zero-weight loop
             best = through
             turning_depth = depth
-    if best == np.inf:
-        return best, 0
-
-    down_count = _list_shortcuts(topology, sweeps, DOWN, turning_depth, sweeps.path)
-    reverse(sweeps.path, down_count)
-    up_count = _list_shortcuts(topology, sweeps, UP, turning_depth, sweeps.path[down_count:])
-    return best, down_count + up_count
+    return best, turning_depth
 
 
 @inline
-def _list_shortcuts(topology: Topology, sweeps: Sweeps, direction: int, depth: int, shortcuts: Ids) -> int:
-    """Fill `shortcuts` with those between an ancestor and the end, from the top. Return their number."""
-    count = 0
-    while depth != sweeps.ends[direction].depth:
-        arc = sweeps.via[direction, depth]
-        shortcuts[count] = shortcut_along(arc, direction)
-        count += 1
-        depth = topology.depth[topology.lower[arc]]
-    return count
+def slot_towards(layout: Layout, sweeps: Sweeps, direction: int, depth: int) -> int:
+    """The slot by which the sweep has reached the ancestor at this depth."""
+    block = sweeps.ancestors[direction, sweeps.via[direction, depth]].first_block
+    while layout.block_depth[block] > depth:
+        block = as_id(block + 1)
+    return first_slot(layout, block) + depth - layout.block_depth[block]  # type: ignore[no-any-return]
 
 
 @inline
-def correct_weight(topology: Topology, metric: Metric, sweeps: Sweeps, shortcut: int, weight: float) -> None:
-    """Give a shortcut of the best path its true weight. If that is heavier, its end needs a new sweep."""
-    arc = arc_of(shortcut)
-    direction = direction_of(shortcut)
-    lower = topology.lower[arc]
-    depth = topology.depth[lower]
-    if sweeps.copy_start[direction, depth] == _NOT_COPIED:
-        if weight == metric.weight[direction, arc]:
-            return
-        _copy_weights(topology, metric, sweeps, direction, lower)
-
-    place = sweeps.copy_start[direction, depth] + arc - topology.first_up[lower]
-    if weight > sweeps.copied_weights[direction, place]:
-        sweeps.copied_weights[direction, place] = weight
-        sweeps.ends[direction].needs_sweep = True
-
-
-@inline
-def _copy_weights(topology: Topology, metric: Metric, sweeps: Sweeps, direction: int, rank: int) -> None:
-    """Give the query its own copy of the weights of the arcs up from one ancestor."""
+def correct_weight(
+    layout: Layout, metric: Metric, sweeps: Sweeps, direction: int, lower: Any, slot: int, weight: float
+) -> None:
+    """Give a slot of the ancestor `lower` its true weight. If that is news, the end needs another sweep."""
     end = sweeps.ends[direction]
-    place = end.copied_count
-    sweeps.copy_start[direction, topology.depth[rank]] = place
-    for arc in range(topology.first_up[rank], topology.first_up[rank + 1]):
-        sweeps.copied_weights[direction, place] = metric.weight[direction, arc]
-        place += 1
-    end.copied_count = place
+    copies = sweeps.copied_weights[direction]
+    own_first_slot = first_slot(layout, lower.first_block)
+    if lower.copy_start == NONE:
+        if weight == metric.slot_weight[direction, slot]:
+            return
+        lower.copy_start = end.copied_count
+        for original in range(own_first_slot, first_slot(layout, lower.end_block)):
+            copies[end.copied_count] = metric.slot_weight[direction, original]
+            end.copied_count += 1
+
+    place = lower.copy_start + slot - own_first_slot
+    old_weight = copies[place]
+    copies[place] = weight
+    if copies[place] != old_weight:
+        end.needs_sweep = True

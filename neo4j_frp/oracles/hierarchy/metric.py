@@ -1,0 +1,136 @@
+"""Make a hierarchy's metric on all cores, and keep a writable one up to date with its graph."""
+
+from typing import Any
+
+import numpy as np
+
+from neo4j_frp.graph import Graph
+from neo4j_frp.graph.editable import EditableGraph
+from neo4j_frp.kernels.csr import Floats, Ids, frozen
+from neo4j_frp.kernels.pinned import pin
+from neo4j_frp.kernels.vectors import LANES, aligned_full
+from neo4j_frp.oracles.hierarchy.kernels.customize import (
+    Customization,
+    customize_changes,
+    customize_rows,
+    new_queue,
+    new_row,
+)
+from neo4j_frp.oracles.hierarchy.kernels.structure import CHOICE, SHORT_EXACT_BELOW, Metric
+from neo4j_frp.oracles.hierarchy.skeleton import Skeleton
+from neo4j_frp.workers import on_all_cores
+
+# A metric has short floats only if its shortcuts weigh less than this, so that hardly any distance is too
+# long for them. The search answers one that is.
+SHORT_LIMIT = SHORT_EXACT_BELOW / 4
+
+# Changes to more edges than this part of the nodes reach so many rows that all cores had better do all rows.
+FULL_SHARE = 1 / 50
+_LEAST_CHANGES_FOR_FULL = 100
+
+
+def customize(skeleton: Skeleton, graph: Graph) -> Metric:
+    """A new, writable metric, in time linear in the number of triangles. Each edge must have an arc."""
+    if suits_short_floats(graph.arcs.forward.weight):
+        metric = _new_metric(skeleton, np.float32)
+        if _customize_all(skeleton, graph, metric) < SHORT_LIMIT:
+            return metric
+        del metric  # so that the two never take memory at once
+    metric = _new_metric(skeleton, np.float64)
+    _customize_all(skeleton, graph, metric)
+    return metric
+
+
+def suits_short_floats(weights: Floats) -> bool:
+    """Whether a metric with short floats can hold edges of these weights."""
+    is_small_and_whole = (weights < SHORT_LIMIT) & (weights == np.floor(weights))
+    return bool((is_small_and_whole | (weights == np.inf)).all())
+
+
+def is_short(metric: Metric) -> bool:
+    return bool(metric.weight.dtype == np.float32)
+
+
+def read_only(metric: Metric) -> Metric:
+    return Metric._make(frozen(array.view()) for array in metric)
+
+
+class EditableMetric:
+    """A copy of a metric that changes with the weights of an editable graph.
+
+    Attributes:
+        metric: It is replaced by one of doubles when short floats no longer serve.
+    """
+
+    def __init__(self, skeleton: Skeleton, editable: EditableGraph, original: Metric) -> None:
+        self._skeleton = skeleton
+        self._editable = editable
+        self._queue = pin(new_queue(len(skeleton.topology.parent)))
+        self._adopt(_copy(original, original.weight.dtype))
+
+    def set_weights(self, edges: Ids, weights: Floats) -> None:
+        """Change the graph, and customize what depends on those edges."""
+        graph = self._editable.graph
+        self._editable.set_weights(edges, weights)
+        if is_short(self.metric) and not suits_short_floats(weights):
+            self._adopt(_copy(self.metric, np.float64))
+
+        if len(edges) > max(_LEAST_CHANGES_FOR_FULL, FULL_SHARE * graph.node_count):
+            heaviest = _customize_all(self._skeleton, graph, self.metric)
+        else:
+            rank = self._skeleton.topology.rank
+            lower_ends = np.minimum(rank[graph.tail[edges]], rank[graph.head[edges]])
+            heaviest = customize_changes(self._job, self._queue, lower_ends)
+
+        if is_short(self.metric) and heaviest >= SHORT_LIMIT:
+            self._adopt(_new_metric(self._skeleton, np.float64))
+            _customize_all(self._skeleton, graph, self.metric)
+
+    def _adopt(self, metric: Metric) -> None:
+        self.metric = metric
+        self._job = _new_job(self._skeleton, self._editable.graph, metric)
+
+
+def _new_metric(skeleton: Skeleton, dtype: Any) -> Metric:
+    shortcut_count = 2 * len(skeleton.topology.below)
+    return Metric(
+        weight=np.full(shortcut_count + LANES, np.inf, dtype),
+        slot_weight=aligned_full((2, len(skeleton.layout.slot_arc)), np.inf, dtype),
+        choice=np.empty(shortcut_count, CHOICE),
+        has_edge=np.empty(shortcut_count, np.bool_),
+    )
+
+
+def _copy(metric: Metric, dtype: Any) -> Metric:
+    slot_weight = aligned_full(metric.slot_weight.shape, np.inf, dtype)
+    slot_weight[:] = metric.slot_weight
+    return Metric(
+        weight=metric.weight.astype(dtype),
+        slot_weight=slot_weight,
+        choice=metric.choice.view(np.uint32).copy().view(CHOICE),  # numpy copies records field by field
+        has_edge=metric.has_edge.copy(),
+    )
+
+
+def _new_job(skeleton: Skeleton, graph: Graph, metric: Metric) -> Customization:
+    job = Customization(
+        topology=skeleton.topology,
+        layout=skeleton.layout,
+        metric=metric,
+        forward=graph.arcs.forward,
+        backward=graph.arcs.backward,
+        row=new_row(skeleton.height, metric.weight.dtype),
+    )
+    return pin(job)
+
+
+def _customize_all(skeleton: Skeleton, graph: Graph, metric: Metric) -> float:
+    """Work out every row. Return the greatest finite weight."""
+    heaviest = [0.0]
+    for tasks in skeleton.stages:
+
+        def customize_task(task: int, tasks: list[Ids] = tasks) -> None:
+            heaviest.append(customize_rows(_new_job(skeleton, graph, metric), tasks[task]))
+
+        on_all_cores("Customizing the hierarchy", len(tasks), customize_task)
+    return max(heaviest)
