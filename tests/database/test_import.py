@@ -49,6 +49,23 @@ def relationships(cypher):
     return cypher("MATCH (a)-[r]->() RETURN type(r), properties(r) ORDER BY a.id, type(r), r.line, r.weight")
 
 
+def test_only_an_import_that_finds_other_relationships_looks_for_its_own(
+    load, cypher, count_calls, monkeypatch
+):
+    def chain(length):
+        return frp.Graph.from_edges(range(length), range(1, length + 1))
+
+    monkeypatch.setattr(importer, "BATCH", 2)
+    reads = count_calls("_read_stored", importer._RelationshipWriter)
+    load(chain(5))
+    assert len(reads) == 0
+    load(chain(8))  # as after an import that was interrupted
+    assert len(reads) == 3
+    assert cypher("MATCH (a)-->(b) RETURN a.id, b.id ORDER BY a.id") == [
+        [node, node + 1] for node in range(8)
+    ]
+
+
 def test_every_kind_of_value_keeps_its_type(load, cypher, db):
     same = {
         "flag": True,

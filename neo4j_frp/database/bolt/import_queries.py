@@ -25,6 +25,11 @@ def add_label(other_label: str, *, label: str, key: str) -> str:
     return f"UNWIND $keys AS key MATCH {_node('n', label, key, 'key')} SET n:{quote(other_label)}"
 
 
+def count_of_type(type: str) -> str:
+    """Neo4j keeps this count, and so reads no relationship for it."""
+    return f"MATCH ()-[r:{quote(type)}]->() RETURN count(r)"
+
+
 def stored_relationships(*, label: str, key: str, type: str, directed: bool) -> str:
     """One list, with an item for each relationship between `$sources[i]` and `$targets[i]`.
 

@@ -99,10 +99,12 @@ class _RelationshipWriter:
     def write(self, server: Server, by_type: dict[str, list[int]]) -> None:
         done = 0
         for type, edges in by_type.items():
+            done_of_type = 0
             for pairs in _batches(self._rows_by_pair(edges)):
-                server.atomically(partial(self._merge, type=type, pairs=pairs))
-                done += sum(map(len, pairs))
-                log.info("Importing: %s relationships", f"{done:,}")
+                server.atomically(partial(self._merge, type=type, pairs=pairs, done_of_type=done_of_type))
+                done_of_type += sum(map(len, pairs))
+                log.info("Importing: %s relationships", f"{done + done_of_type:,}")
+            done += done_of_type
         if self._overwritten:
             names = ", ".join(map(short_repr, sorted(self._overwritten)))
             choices.warning(
@@ -122,8 +124,13 @@ class _RelationshipWriter:
         for _, group in groupby(np.argsort(pairs, kind="stable").tolist(), key=pairs.tolist().__getitem__):
             yield [[sources[i], targets[i], properties_at(self._columns, edges[i])] for i in group]
 
-    def _merge(self, run: Run, *, type: str, pairs: list[list[_EdgeRow]]) -> None:
-        ids, stored = self._read_stored(run, type, pairs)
+    def _merge(self, run: Run, *, type: str, pairs: list[list[_EdgeRow]], done_of_type: int) -> None:
+        ids: dict[int, list[str]] = {}
+        stored: dict[int, list[Values]] = {}
+        # Each earlier edge has a relationship of its own. If those are all that there are, as in a first
+        # import, these pairs have none, and looking would take almost as long as writing.
+        if single_value(run(import_queries.count_of_type(type))) != done_of_type:
+            ids, stored = self._read_stored(run, type, pairs)
         new_rows = []
         changes = []
         for number, rows in enumerate(pairs):
