@@ -57,7 +57,9 @@ def assemble(columns: GraphColumns) -> Parts:
     warn_of_missing_value_marks(keys)
 
     details = Details(edge_properties=edges.properties).with_edge_names(edges.names)
-    zone_nodes = np.unique(keys.nodes(columns.zones))
+    zone_nodes = keys.nodes(columns.zones)
+    if len(zone_nodes) > 0:  # the first call of `np.unique` imports much
+        zone_nodes = np.unique(zone_nodes)
     for nodes, node_list in zip(listed_nodes, columns.node_lists, strict=True):
         details = details.with_points(len(keys), nodes, node_list.points)
         details = details.with_names(len(keys), nodes, node_list.names)

@@ -6,6 +6,7 @@ Costs are counted and not timed, so one graph gets the same engine on every mach
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Literal, TypeAlias
 
 from neo4j_frp.errors import InputError, StorageError, in_bytes, short_repr, suggest
@@ -13,35 +14,32 @@ from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import storage
-from neo4j_frp.oracles.bernstein_karger import plan as bernstein_karger
-from neo4j_frp.oracles.bernstein_karger.oracle import BernsteinKargerOracle
 from neo4j_frp.oracles.budget import Rejected, in_time, too_large
-from neo4j_frp.oracles.gupta_singh import plan as gupta_singh
-from neo4j_frp.oracles.gupta_singh.oracle import GuptaSinghOracle
-from neo4j_frp.oracles.hierarchy import plan as hierarchy
-from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle
 from neo4j_frp.oracles.search.oracle import SearchOracle
-from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 from neo4j_frp.oracles.zones import ZonedOracle, split_zones
 
-# Every engine's class, by its name. A name must be here to be asked for, or loaded.
-ENGINES: dict[str, type[Oracle]] = {
-    each.engine: each
-    for each in (SearchOracle, HierarchyOracle, BernsteinKargerOracle, WeimannYusterOracle, GuptaSinghOracle)
+# Where each engine's class is, by its name. A name must be here to be asked for, or loaded. An engine is
+# imported only when it is used, which keeps short commands short.
+ENGINES = {
+    "search": "search.oracle:SearchOracle",
+    "hierarchy": "hierarchy.oracle:HierarchyOracle",
+    "bernstein-karger": "bernstein_karger.oracle:BernsteinKargerOracle",
+    "weimann-yuster": "weimann_yuster.oracle:WeimannYusterOracle",
+    "gupta-singh": "gupta_singh.oracle:GuptaSinghOracle",
 }
 
 # A plan builds its engine's oracle and sets its `reason`, or raises `Rejected`. Its last argument is the
 # nanoseconds of a search, which the engine must beat; or `None` if the engine was asked for by name.
 _Plan: TypeAlias = Callable[[Graph, OracleOptions, float | None], Oracle]
 
-# The plan of every engine that has an index.
-_PLANS: dict[str, _Plan] = {
-    "hierarchy": hierarchy.build,
-    "bernstein-karger": bernstein_karger.build,
-    "gupta-singh": gupta_singh.build,
-    "weimann-yuster": lambda graph, options, _search_work: WeimannYusterOracle.build(graph, options),
+# Where the plan of each engine that has an index is.
+_PLANS = {
+    "hierarchy": "hierarchy.plan:build",
+    "bernstein-karger": "bernstein_karger.plan:build",
+    "weimann-yuster": "weimann_yuster.plan:build",
+    "gupta-singh": "gupta_singh.plan:build",
 }
 
 # What `auto` tries, fastest first. `weimann-yuster` may err, so it is built only by name.
@@ -130,6 +128,16 @@ def check_engine(engine: str) -> None:
         raise InputError(f"There is no oracle engine {short_repr(engine)}.{suggest(str(engine), known)}")
 
 
+def class_of(engine: str) -> type[Oracle]:
+    engine_class: type[Oracle] = resolve_name(f"neo4j_frp.oracles.{ENGINES[engine]}")
+    return engine_class
+
+
+def _plan_of(engine: str) -> _Plan:
+    plan: _Plan = resolve_name(f"neo4j_frp.oracles.{_PLANS[engine]}")
+    return plan
+
+
 def plan_oracle(graph: Graph, engine: str, options: OracleOptions, only: str | None = None) -> Oracle:
     """Do the work of `build_oracle`, whose arguments have been checked.
 
@@ -159,7 +167,7 @@ def _first_that_beats(search: SearchOracle, candidates: list[str], options: Orac
     oracle: Oracle = search
     for name in candidates:
         try:
-            oracle = _PLANS[name](search.graph, options, search_work)
+            oracle = _plan_of(name)(search.graph, options, search_work)
             break
         except Rejected as why:
             sentences.append(str(why))
@@ -170,7 +178,7 @@ def _first_that_beats(search: SearchOracle, candidates: list[str], options: Orac
 
 def _built_by_name(graph: Graph, engine: str, options: OracleOptions) -> Oracle:
     try:
-        oracle = _PLANS[engine](graph, options, None)
+        oracle = _plan_of(engine)(graph, options, None)
     except Rejected as why:
         instead = f"engine='search', which needs {in_bytes(SearchOracle.bytes_needed(graph))}"
         raise InputError(f"{why} {why.remedy}, or use {instead}.") from None
@@ -202,7 +210,7 @@ def restore_oracle(folder: Path, *, mapped: bool) -> Oracle:
     saved = storage.load(folder, mapped=mapped)
     if saved.engine not in ENGINES:
         raise StorageError(f"{folder} needs the engine {short_repr(saved.engine)}. Upgrade neo4j-frp.")
-    engine_class = ENGINES[saved.engine]
+    engine_class = class_of(saved.engine)
     oracle: Oracle
     if len(saved.graph.zone_nodes) > 0:
         inner = engine_class._restore(saved._replace(graph=split_zones(saved.graph)))

@@ -41,6 +41,7 @@ def test_a_table_of_a_file_loads_neither_compiler_nor_driver_nor_matrices(frp_co
     )
     assert run.stdout.split() == expected.split()
     slow_to_import = {"numba.np.arrayobj", "neo4j", "pandas", "pyarrow", "scipy.linalg", "scipy.sparse"}
+    slow_to_import |= {"neo4j_frp.analysis", "neo4j_frp.oracles.hierarchy"}
     assert slow_to_import.isdisjoint(run.stderr.split())
 
 

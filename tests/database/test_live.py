@@ -10,7 +10,7 @@ import neo4j_frp as frp
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.oracles import budget
 from neo4j_frp.oracles.hierarchy import shape
-from neo4j_frp.oracles.planner import ENGINES
+from neo4j_frp.oracles.planner import class_of
 from tests.database.town import PROJECTION, add_roads, road
 from tests.reference import Case, random_case
 
@@ -46,7 +46,7 @@ def test_each_change_is_seen_and_costs_what_it_must(
     db, ids, cypher, count_calls, engine, edit, distance, refits
 ):
     roads = db.build("roads", PROJECTION, engine)
-    builds, refitted = count_calls("plan_oracle"), count_calls("_refitted", ENGINES[engine])
+    builds, refitted = count_calls("plan_oracle"), count_calls("_refitted", class_of(engine))
     assert roads.distance("A", "E") == 7
     cypher(edit)
     assert (roads.distance("A", "E"), len(refitted), builds) == (distance, refits, [])
@@ -89,7 +89,7 @@ def test_a_lookup_never_waits_for_an_order(db, ids, cypher, driver, monkeypatch,
 
 def test_an_order_that_no_longer_fits_leaves_search(db, ids, cypher, monkeypatch, caplog):
     roads = db.build("roads", PROJECTION, "hierarchy", memory_limit="1GB")
-    monkeypatch.setattr(ENGINES["hierarchy"], "bytes_needed", lambda *_: 2**31)
+    monkeypatch.setattr(class_of("hierarchy"), "bytes_needed", lambda *_: 2**31)
     for key in "FG":
         add_roads(cypher, [("E", key, 1)])
         assert roads.distance("A", key) == 8

@@ -82,3 +82,4 @@ def test_the_estimate_covers_the_arrays():
 
 def test_every_engine_with_an_index_has_a_plan():
     assert planner._PLANS.keys() == planner.ENGINES.keys() - {"search"}
+    assert [planner.class_of(name).engine for name in planner.ENGINES] == list(planner.ENGINES)

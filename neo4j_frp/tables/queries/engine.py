@@ -1,4 +1,7 @@
-"""The `hierarchy` and `weimann-yuster` table engines, which ask an oracle once for each row."""
+"""The `hierarchy` and `weimann-yuster` table engines, which ask an oracle once for each row.
+
+Each oracle engine is imported only when it is used, as in `oracles/planner.py`.
+"""
 
 from typing import Literal
 
@@ -8,9 +11,7 @@ from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.kernels.batch import single_failure_batch
 from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.oracles import Oracle, build_oracle
-from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
 from neo4j_frp.oracles.zones import ZonedOracle
 from neo4j_frp.tables.answers import NOTHING, Answers
 from neo4j_frp.tables.options import TableOptions
@@ -40,6 +41,8 @@ def ask_oracle(oracle: Oracle, route: Route[int], *, nodes_fail: bool) -> Answer
 
 def hierarchy_beats_trees(oracle: Oracle, rows: int) -> bool:
     """Whether so many queries to a `hierarchy` oracle take less time than the `trees` engine."""
+    from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
+
     if isinstance(oracle, ZonedOracle):
         oracle = oracle.inner
     assert isinstance(oracle, HierarchyOracle)
@@ -58,6 +61,8 @@ def solve_weimann_yuster(
 
     Raises `Rejected` if the oracle does not fit.
     """
+    from neo4j_frp.oracles.weimann_yuster.oracle import WeimannYusterOracle
+
     route = build_oracle(graph, "search").route(source, target)
     if route is None:
         return None
