@@ -6,6 +6,8 @@ This stands in for Numba's own cache, which does not suit us in four ways:
 - It does not read from a folder that it cannot write to, such as one in a container's image.
 - It lists a kernel's signatures in an index, which two processes may overwrite for each other.
 - It imports all of Numba's compiler before it loads anything, which takes longer than most commands.
+
+The compiler also links the helpers for printing, hashing and random numbers, so kernels must not use those.
 """
 
 import os
@@ -24,7 +26,7 @@ import numpy as np
 import xxhash
 from numba.core.caching import NullCache
 from numba.core.compiler import compile_result
-from numba.core.runtime import _nrt_python
+from numba.core.runtime import nrt
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
@@ -145,7 +147,7 @@ def _restored(saved: _SavedKernel, target_context: Any) -> Any:
 @cache
 def _link_allocator() -> None:
     """Tell LLVM where Numba's functions for arrays are. Numba does so only when it starts its compiler."""
-    for name, address in _nrt_python.c_helpers.items():
+    for name, address in nrt._nrt.c_helpers.items():
         llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 

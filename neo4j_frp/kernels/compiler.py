@@ -1,4 +1,4 @@
-"""How a kernel becomes machine code. This and `code_cache.py` hold all that relies on Numba's internals.
+"""How a kernel becomes machine code. Like `code_cache.py`, this relies on Numba's internals.
 
 By itself, Numba treats every function as a program: it optimizes it, makes machine code of it and wraps it
 for Python, and then does the first two again inside each of its callers. Here only a function that Python
@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba import _dynfunc
+import numba
 from numba.core import event, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -112,7 +112,7 @@ class _PartCompiler(Compiler):
 
         # Numba files a compiled function under its entry point. This one has no address, and is never called.
         module = result.fndesc.lookup_module()
-        entry_point = _dynfunc.make_function(module, func.__name__, "", 0, result.environment, None)
+        entry_point = numba._dynfunc.make_function(module, func.__name__, "", 0, result.environment, None)
         result.target_context.insert_user_function(entry_point, result.fndesc, [result.library])
         return result._replace(entry_point=entry_point)
 
