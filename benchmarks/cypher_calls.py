@@ -217,7 +217,7 @@ def crowds(access: Access, pairs: list[tuple[int, int]], turns: int) -> None:
         with multiprocessing.get_context("spawn").Pool(processes, connect, (access,)) as pool:
             samples = [
                 [crowd(pool, processes, query, pairs, servers) for query in (ONLY_MATCH, ONE_CALL)]
-                for _ in range(turns + turns // 2)
+                for _ in range(1 + turns)  # the first opens the connections
             ]
         only_match, one_call = np.median(samples[-turns:], axis=0)
         for name, (rate, *processor) in [("only MATCH", only_match), ("frp.distance", one_call)]:
@@ -254,9 +254,10 @@ def listening_on(address: str) -> psutil.Process:
 
 
 def single_calls(driver: neo4j.Driver, pairs: list[tuple[int, int]]) -> None:
+    """Java compiles its hot paths only after thousands of queries, so most of these are not counted."""
     queries = ["RETURN 1", ONLY_MATCH, ONE_CALL]
-    seconds = [[timed(run, driver, query, s=s, t=t)[0] for query in queries] for s, t in pairs]
-    empty, only_match, one_call = np.median(seconds, axis=0)
+    seconds = [[timed(run, driver, query, s=s, t=t)[0] for query in queries] for s, t in pairs * 5]
+    empty, only_match, one_call = np.median(seconds[-len(pairs) :], axis=0)
     milliseconds = [f"{1e3 * each:.2f}" for each in (empty, only_match, one_call)]
     header = ["one client: RETURN 1, ms", "only MATCH", "frp.distance", "in empty round trips"]
     print_table(header, [[*milliseconds, f"{one_call / empty:.2f}"]])
@@ -269,8 +270,8 @@ def measure(graph: frp.Graph, turns: int) -> None:
         rows(driver, oracle, turns)
         batches(driver, oracle, turns)
         pairs = [(each.source, each.target) for each in questions(oracle, driver, 2000, failures=0)]
-        crowds(access, pairs, turns // 3)
         single_calls(driver, pairs)
+        crowds(access, pairs, turns // 3)
 
 
 if __name__ == "__main__":
