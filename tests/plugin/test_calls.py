@@ -238,3 +238,16 @@ def test_the_manuals_calls_run(cypher, ids):
         cypher(block) for block in blocks("docs/cypher.md", "cypher") + blocks("README.md", "cypher")[1:]
     ]
     assert all(results)
+
+
+def test_each_call_reads_the_handle_as_its_transaction_has_it(built, cypher, driver):
+    assert cypher(DISTANCE) == [[7]]
+    for change in ["SET h.name = 'other'", "REMOVE h:FrpOracle", "DETACH DELETE h"]:
+        with driver.session() as session, session.begin_transaction() as transaction:
+            transaction.run(f"MATCH (h:FrpOracle) {change}").consume()
+            with pytest.raises(Neo4jError, match="The database has no oracle named 'roads'"):
+                transaction.run(DISTANCE).consume()
+            transaction.close()
+    cypher("CALL frp.drop('roads')")
+    cypher("CALL frp.build('roads', {label: 'Junction', elementIds: true})")
+    assert cypher(DISTANCE) == [[3]]

@@ -21,7 +21,7 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
     GraphDatabaseService database();
   }
 
-  record Parts(FeedSwitch feedSwitch, Service service) {}
+  record Parts(FeedSwitch feedSwitch, Service service, HandleFinder handles) {}
 
   private static final Map<String, Parts> RUNNING = new ConcurrentHashMap<>();
 
@@ -47,7 +47,7 @@ public final class FeedExtension extends ExtensionFactory<FeedExtension.Dependen
         boolean canHaveFeed = !clustered(config) && !name.equals("system");
         int capacity = canHaveFeed ? config.get(Settings.FEED_CAPACITY) : 0;
         var feedSwitch = new FeedSwitch(dependencies.databases(), dependencies.database(), capacity);
-        RUNNING.put(name, new Parts(feedSwitch, new Service(config, name, feedSwitch)));
+        RUNNING.put(name, new Parts(feedSwitch, new Service(config, name, feedSwitch), new HandleFinder()));
       }
 
       @Override

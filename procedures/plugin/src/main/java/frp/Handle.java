@@ -38,20 +38,26 @@ final class Handle {
   private final String[] labels;
 
   Handle(Transaction transaction, String name) {
-    Node node = find(transaction, name);
+    this(transaction, name, find(transaction, name));
+  }
+
+  /** The node is null if there is no handle of that name. */
+  Handle(Transaction transaction, String name, Node node) {
     if (node == null) {
       throw unknownOracle(transaction, name);
     }
     Object key = node.getProperty("key", null);
-    boolean mayLackKey =
-        node.getProperty("formatVersion", null) instanceof Long version && version >= FIRST_FORMAT_WITHOUT_KEY;
-    if (!(key instanceof String || (key == null && mayLackKey))) {
+    if (!(key instanceof String || (key == null && mayLackKey(node)))) {
       throw new FrpException("The handle of '" + name + "' names no key property. Build it again.");
     }
     this.transaction = transaction;
     this.name = name;
     this.keyProperty = (String) key;
     this.labels = node.getProperty("labels", null) instanceof String[] names ? names : new String[0];
+  }
+
+  private static boolean mayLackKey(Node node) {
+    return node.getProperty("formatVersion", null) instanceof Long version && version >= FIRST_FORMAT_WITHOUT_KEY;
   }
 
   /** The handle's node, or null if there is none. */

@@ -45,7 +45,7 @@ public class Lookups {
       @Name("sourceNode") Node source,
       @Name("targetNode") Node target,
       @Name(value = "failed", defaultValue = "[]") List<Object> failed) {
-    Handle handle = new Handle(transaction, name);
+    Handle handle = handle(name);
     if (source == null || target == null) {
       return null; // as Cypher's own functions do
     }
@@ -58,7 +58,7 @@ public class Lookups {
   @Procedure(name = "frp.distances.stream", mode = Mode.READ)
   @Description("The distance for each of pairs, which are [source, target] or [source, target, failed].")
   public Stream<DistanceRow> distances(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Handle handle = new Handle(transaction, name);
+    Handle handle = handle(name);
     JsonNode distances = ask("/distances", handle.request(config)).get("distances");
     return IntStream.range(0, distances.size())
         .mapToObj(index -> new DistanceRow(index, Json.numberOrNull(distances.get(index))));
@@ -67,7 +67,7 @@ public class Lookups {
   @Procedure(name = "frp.route", mode = Mode.READ)
   @Description("The cheapest route from sourceNode to targetNode that avoids failed; no row when cut off.")
   public Stream<RouteRow> route(@Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Handle handle = new Handle(transaction, name);
+    Handle handle = handle(name);
     JsonNode route = ask("/route", handle.request(config));
     if (!route.get("reachable").asBoolean()) {
       return Stream.empty();
@@ -79,7 +79,7 @@ public class Lookups {
   @Description("What each set of up to `faults` failures on the route costs, and the way round it.")
   public Stream<TableRow> replacementPaths(
       @Name("oracle") String name, @Name("config") Map<String, Object> config) {
-    Handle handle = new Handle(transaction, name);
+    Handle handle = handle(name);
     JsonNode table = ask("/table", handle.request(config));
     TableReader reader = new TableReader(handle, (Node) config.get("sourceNode"), table);
     return Json.items(table.get("rows"))
@@ -96,6 +96,10 @@ public class Lookups {
     return transaction.findNodes(Handle.LABEL).stream()
         .map(HandleRow::of)
         .sorted(Comparator.comparing(row -> String.valueOf(row.name())));
+  }
+
+  private Handle handle(String name) {
+    return FeedExtension.of(database).handles().find(transaction, name);
   }
 
   private JsonNode ask(String path, Map<String, Object> request) {
