@@ -33,6 +33,7 @@ CROWD_SECONDS = 1.5  # for one turn
 EACH_PAIR = "UNWIND $pairs AS pair MATCH (a:Junction {id: pair[0]}), (b:Junction {id: pair[1]})"
 FAILED = "COLLECT { UNWIND pair[2] AS id MATCH ()-[r]->() WHERE elementId(r) = id RETURN r }"
 STREAM = "CALL frp.distances.stream('roads', {pairs: pairs}) YIELD totalCost"
+NO_STREAM = "UNWIND pairs AS each WITH toFloat(size(each)) AS totalCost"
 ENDS = "MATCH (a:Junction {id: $s}), (b:Junction {id: $t})"
 ONLY_MATCH = f"{ENDS} RETURN a.id + b.id"
 ONE_CALL = f"{ENDS} RETURN frp.distance('roads', a, b)"
@@ -65,7 +66,7 @@ def questions(oracle: frp.Oracle, driver: neo4j.Driver, count: int, failures: in
 
 
 def in_turns(calls: list[Callable[[], object]], turns: int) -> np.ndarray:
-    """The median seconds of each call. A first half of as many turns lets Java compile its hot paths."""
+    """The median seconds of each call. Half as many turns come first, and let Java compile its hot paths."""
     seconds = [[timed(call)[0] for call in calls] for _ in range(turns + turns // 2)]
     return np.median(seconds[-turns:], axis=0)
 
@@ -115,7 +116,8 @@ def bare_socket(oracle: frp.Oracle) -> Iterator[Callable[[list[Question]], list[
 
 
 def rows(driver: neo4j.Driver, oracle: frp.Oracle, turns: int) -> None:
-    """A row's time is that of the whole query, with its MATCH, divided by its rows."""
+    """A row's time is that of the whole query, divided by its rows. The same query without the call shows
+    what Neo4j takes to match the entities."""
     table = []
     with bare_socket(oracle) as over_a_socket:
         for failures in (0, 3):
@@ -124,13 +126,16 @@ def rows(driver: neo4j.Driver, oracle: frp.Oracle, turns: int) -> None:
             failed = FAILED if failures else "[]"
             query = f"{EACH_PAIR} RETURN collect(coalesce(frp.distance('roads', a, b, {failed}), Infinity))"
             in_cypher = partial(run, driver, query, pairs=pairs)
+            without_call = f"{EACH_PAIR} RETURN collect(a.id + b.id + size({failed}))"
+            only_match = partial(run, driver, without_call, pairs=pairs)
             check(in_cypher(), oracle, asked)
             check(over_a_socket(asked), oracle, asked)
-            calls = [partial(one_by_one, oracle, asked), partial(over_a_socket, asked), in_cypher]
-            lookup, floor, row = in_turns(calls, turns)
-            microseconds = [f"{1e6 * seconds / ROWS:.0f}" for seconds in (lookup, floor, row)]
-            table.append([failures, *microseconds, f"{row / floor:.1f}"])
-    print_table(["failures", "lookup, µs", "over a bare socket, µs", "a row of UNWIND, µs", "ratio"], table)
+            calls = [partial(one_by_one, oracle, asked), partial(over_a_socket, asked), in_cypher, only_match]
+            lookup, floor, row, match = in_turns(calls, 2 * turns)
+            microseconds = [f"{1e6 * seconds / ROWS:.0f}" for seconds in (lookup, floor, row, match)]
+            table.append([failures, *microseconds, f"{row / floor:.1f}", f"{(row - match) / floor:.1f}"])
+    times = ["lookup, µs", "over a bare socket", "a row of UNWIND", "without the call"]
+    print_table(["failures", *times, "row / socket", "call / socket"], table)
 
 
 def one_by_one(oracle: frp.Oracle, asked: list[Question]) -> list[float]:
@@ -141,38 +146,36 @@ def one_by_one(oracle: frp.Oracle, asked: list[Question]) -> list[float]:
 
 
 def batches(driver: neo4j.Driver, oracle: frp.Oracle, turns: int) -> None:
-    """Python's batch is that of a live oracle, which takes the same names."""
-    in_one_row = "RETURN collect(coalesce(totalCost, Infinity))"
-    by_key = f"WITH $pairs AS pairs {STREAM}"
+    """Python's batch is that of a live oracle, which takes the same names. The same query without the call
+    shows what Neo4j and its driver take to receive the pairs, match them and return the rows."""
+    by_key = "WITH $pairs AS pairs"
+    matched = f"{EACH_PAIR} WITH collect([a, b]) AS pairs"
+    matched_with_failures = f"{EACH_PAIR} WITH collect([a, b, {FAILED}]) AS pairs"
+    one_list = "RETURN collect(coalesce(totalCost, Infinity))"
     forms = [
-        (0, "keys", "one list", f"{by_key} {in_one_row}"),
-        (0, "matched nodes", "one list", f"{EACH_PAIR} WITH collect([a, b]) AS pairs {STREAM} {in_one_row}"),
-        (0, "keys", "a record each", f"{by_key} RETURN totalCost"),
-        (
-            3,
-            "matched nodes",
-            "one list",
-            f"{EACH_PAIR} WITH collect([a, b, {FAILED}]) AS pairs {STREAM} {in_one_row}",
-        ),
+        ("keys", 0, by_key, one_list),
+        ("matched nodes", 0, matched, one_list),
+        ("keys, and a record for each answer", 0, by_key, "RETURN totalCost"),
+        ("matched nodes, and 3 failures", 3, matched_with_failures, one_list),
     ]
     asked_with = {failures: questions(oracle, driver, BATCH, failures) for failures in (0, 3)}
     table = []
     with frp.connect(driver) as db:
         live = db.oracle("roads")
-        for failures, ends, result, query in forms:
+        for name, failures, before, after in forms:
             asked = asked_with[failures]
             sources, targets, _, element_ids = map(list, zip(*asked, strict=True))
             columns = [sources, targets, element_ids] if failures else [sources, targets]
             pairs = [list(pair) for pair in zip(*columns, strict=True)]
-            in_cypher = partial(all_values, driver, query, pairs=pairs)
+            in_cypher = partial(all_values, driver, f"{before} {STREAM} {after}", pairs=pairs)
+            without_call = partial(all_values, driver, f"{before} {NO_STREAM} {after}", pairs=pairs)
             check(np.ravel(in_cypher()).tolist(), oracle, asked)
-            python, cypher = in_turns(
-                [partial(live.distances, *columns), in_cypher], turns // 3 if failures else turns
-            )
-            microseconds = [f"{1e6 * seconds / BATCH:.1f}" for seconds in (python, cypher)]
-            table.append([failures, ends, result, *microseconds, f"{cypher / python:.1f}"])
-    header = ["failures", "ends", "returned as", "Python's batch, µs a pair", "frp.distances.stream", "ratio"]
-    print_table(header, table)
+            calls = [partial(live.distances, *columns), in_cypher, without_call]
+            python, query, rest = in_turns(calls, turns // 4 if failures else turns // 2)
+            microseconds = [f"{1e6 * seconds / BATCH:.1f}" for seconds in (python, query, rest)]
+            table.append([name, *microseconds, f"{query / python:.1f}", f"{(query - rest) / python:.1f}"])
+    times = ["Python's batch, µs a pair", "query with frp.distances.stream", "without the call"]
+    print_table(["pairs", *times, "query / Python", "call / Python"], table)
 
 
 def all_values(driver: neo4j.Driver, query: str, **parameters: object) -> list[Any]:

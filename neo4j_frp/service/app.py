@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -93,7 +94,7 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
     ProcessCollector(registry=metrics)
     traffic = Traffic(metrics)
     turns = Turns()
-    channels = Channels(Lookups(registry, traffic, turns).answer)
+    channels = Channels(partial(Lookups, registry, traffic, turns))
     metrics.register(ServiceCollector(registry, jobs, channels))
 
     @asynccontextmanager

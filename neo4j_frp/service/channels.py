@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol
 
 from neo4j_frp.caller import Caller, working_for
 from neo4j_frp.errors import hiding_values
@@ -32,6 +33,19 @@ class ConnectedCaller(Caller):
         self._connection = connection
         self._next_look = self.arrived
 
+    def next_line(self) -> bytes | None:
+        """`None` if it has hung up, or the line is too long. It sends no other before the reply."""
+        line = b""
+        while not line.endswith(b"\n"):
+            part = self._connection.recv(LONGEST_LINE - len(line))
+            if not part:
+                return None
+            line += part
+        return line
+
+    def send(self, status: int, body: str) -> None:
+        self._connection.sendall(f"{status} {body}\n".encode())
+
     def wait_again(self, seconds: float) -> None:
         self.arrived = time.monotonic()
         self._deadline = self.arrived + seconds
@@ -47,10 +61,14 @@ class ConnectedCaller(Caller):
         return super().gone
 
 
+class Answerer(Protocol):
+    def answer(self, line: bytes) -> None:
+        """Send the reply to a line."""
+
+
 class Channels:
-    def __init__(self, answer: Callable[[bytes, ConnectedCaller], bytes]) -> None:
-        """`answer` makes the reply to a line."""
-        self._answer = answer
+    def __init__(self, answerer_for: Callable[[ConnectedCaller], Answerer]) -> None:
+        self._answerer_for = answerer_for
         self._lock = threading.Lock()
         self._open: dict[socket.socket, threading.Thread] = {}
         self._answering: set[socket.socket] = set()
@@ -87,7 +105,7 @@ class Channels:
 
     def _serve(self, connection: socket.socket, greeting: bytes) -> None:
         try:
-            # An error of the connection means that the plugin has gone, and there is nobody to tell.
+            # After an error or a timeout of the connection, there is nobody to tell.
             with suppress(OSError), connection:
                 _prepare(connection)
                 connection.sendall(greeting)
@@ -100,13 +118,14 @@ class Channels:
     def _answer_lines(self, connection: socket.socket) -> None:
         """Values are hidden, as the plugin's user may have fewer rights than the service's account."""
         caller = ConnectedCaller(connection)
-        with working_for(caller), hiding_values(), connection.makefile("rb") as lines:
+        answerer = self._answerer_for(caller)
+        with working_for(caller), hiding_values():
             while not self._closing:
-                line = lines.readline(LONGEST_LINE)
-                if not line.endswith(b"\n"):  # closed, idle for too long, or past the limit
+                line = caller.next_line()
+                if line is None:
                     break
                 self._answering.add(connection)
-                connection.sendall(self._answer(line, caller))
+                answerer.answer(line)
                 self._answering.discard(connection)
 
 

@@ -15,7 +15,8 @@ import time
 
 from pydantic import StrictInt, StrictStr, TypeAdapter, ValidationError
 
-from neo4j_frp.caller import Abandoned, Caller
+from neo4j_frp.caller import Abandoned
+from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.database.read.feed import Position
 from neo4j_frp.errors import FrpError
 from neo4j_frp.operations import distance, distances, route
@@ -30,6 +31,7 @@ from neo4j_frp.service.registry import OracleRegistry
 log = logging.getLogger(__name__)
 
 _OPERATIONS = {f"/{each.name}": each for each in (distance.OPERATION, route.OPERATION, distances.OPERATION)}
+_BODIES = {path: bodies.request_body(operation) for path, operation in _OPERATIONS.items()}
 
 _SHORT_FIELDS = ("database", "oracle", "feed", "source", "target", "failedEdges", "failedNodes")
 _SHORT_FORM = TypeAdapter(
@@ -40,54 +42,77 @@ _SHORT_FORM = TypeAdapter(
 
 
 class Lookups:
-    def __init__(self, registry: OracleRegistry, traffic: Traffic, turns: Turns) -> None:
+    """Those of one channel."""
+
+    def __init__(
+        self, registry: OracleRegistry, traffic: Traffic, turns: Turns, caller: ConnectedCaller
+    ) -> None:
         self._registry = registry
         self._traffic = traffic
         self._turns = turns
-        self._models = {path: bodies.request_body(operation) for path, operation in _OPERATIONS.items()}
+        self._caller = caller
+        self._network: LiveNetwork | None = None  # that the last short form was asked of
+        self._network_is_for: tuple[object, ...] = ()
 
-    def answer(self, line: bytes, caller: ConnectedCaller) -> bytes:
+    def answer(self, line: bytes) -> None:
+        """The reply goes first and the counting after it, so that the caller does not wait for that."""
+        caller = self._caller
         try:
             path, milliseconds, body = line.decode().split(" ", 2)
             caller.wait_again(seconds=int(milliseconds) / 1000)
         except ValueError:
-            return _refusal(Problem(422, "The line is not a path, a number of milliseconds and a body."))
+            caller.send(
+                *_refusal(Problem(422, "The line is not a path, a number of milliseconds and a body."))
+            )
+            return
         if path not in _OPERATIONS:
-            return _refusal(Problem(404, "A channel carries only lookups. Send this over HTTP."))
+            caller.send(*_refusal(Problem(404, "A channel carries only lookups. Send this over HTTP.")))
+            return
 
-        problem = self._traffic.admit(len(line))
-        if problem is None:
-            try:
-                if path == "/distance" and body.startswith("["):
-                    answer = self._answer_short_form(body, caller)
-                else:
-                    answer = self._answer_operation(path, body, caller)
-                self._traffic.record(path, 200, time.monotonic() - caller.arrived)
-                return f"200 {answer}\n".encode()
-            except Exception as error:
-                problem = _problem_for(error)
-            finally:
+        no_room = self._traffic.admit(len(line))
+        try:
+            if no_room is not None:
+                status, reply = _refusal(no_room)
+            elif path == "/distance" and body.startswith("["):
+                status, reply = 200, self._answer_short_form(body)
+            else:
+                status, reply = 200, self._answer_operation(path, body)
+        except Exception as error:
+            status, reply = _refusal(_problem_for(error))
+        try:
+            caller.send(status, reply)
+        finally:
+            if no_room is None:
                 self._traffic.release(len(line))
-        self._traffic.record(path, problem.status, time.monotonic() - caller.arrived)
-        return _refusal(problem)
+            self._traffic.record(path, status, time.monotonic() - caller.arrived)
 
-    def _answer_short_form(self, body: str, caller: Caller) -> str:
+    def _answer_short_form(self, body: str) -> str:
         database, oracle, feed, source, target, failed_edges, failed_nodes = _SHORT_FORM.validate_json(body)
-        seen = None if feed is None else Position(*feed)
         turn = self._turns.wait_in_thread(("distance", database, oracle))
         try:
-            network = self._registry.network_named(database, oracle, seen=seen, asked_at=caller.arrived)
-            found = network.distance(source, target, failed_edges, failed_nodes)
+            network = self._network_for(database, oracle, feed)
+            found = network.distance(source, target, failed_edges or None, failed_nodes or None)
         finally:
             self._turns.end(turn)
         return repr(float(found)) if found < math.inf else "null"
 
-    def _answer_operation(self, path: str, body: str, caller: Caller) -> str:
+    def _network_for(self, database: str, oracle: str, feed: tuple[str, int] | None) -> LiveNetwork:
+        """While the feed stands still, nothing has been committed, and so the last row's network will do."""
+        wanted = (database, oracle, feed)
+        if self._network is None or feed is None or wanted != self._network_is_for:
+            seen = None if feed is None else Position(*feed)
+            self._network = self._registry.network_named(
+                database, oracle, seen=seen, asked_at=self._caller.arrived
+            )
+            self._network_is_for = wanted
+        return self._network
+
+    def _answer_operation(self, path: str, body: str) -> str:
         operation = _OPERATIONS[path]
-        request = self._models[path].model_validate_json(body)
+        request = _BODIES[path].model_validate_json(body)
         turn = self._turns.wait_in_thread((operation.name, request.database, request.oracle))
         try:
-            network = self._registry.network(request, asked_at=caller.arrived)
+            network = self._registry.network(request, asked_at=self._caller.arrived)
             return operation.run(network, request).body().model_dump_json(by_alias=True)
         finally:
             self._turns.end(turn)
@@ -108,5 +133,5 @@ def _problem_for(error: Exception) -> Problem:
     return Problem(500, "The frp service failed. See its log.")
 
 
-def _refusal(problem: Problem) -> bytes:
-    return f"{problem.status} {json.dumps({'error': problem.message})}\n".encode()
+def _refusal(problem: Problem) -> tuple[int, str]:
+    return problem.status, json.dumps({"error": problem.message})

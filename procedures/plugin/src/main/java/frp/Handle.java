@@ -38,26 +38,33 @@ final class Handle {
   private final String[] labels;
 
   Handle(Transaction transaction, String name) {
-    this(transaction, name, find(transaction, name));
+    this(transaction, name, propertiesOf(findOrFail(transaction, name)));
   }
 
-  /** The node is null if there is no handle of that name. */
-  Handle(Transaction transaction, String name, Node node) {
-    if (node == null) {
-      throw unknownOracle(transaction, name);
-    }
-    Object key = node.getProperty("key", null);
-    if (!(key instanceof String || (key == null && mayLackKey(node)))) {
+  Handle(Transaction transaction, String name, Map<String, Object> properties) {
+    Object key = properties.get("key");
+    boolean mayLackKey =
+        properties.get("formatVersion") instanceof Long version && version >= FIRST_FORMAT_WITHOUT_KEY;
+    if (!(key instanceof String || (key == null && mayLackKey))) {
       throw new FrpException("The handle of '" + name + "' names no key property. Build it again.");
     }
     this.transaction = transaction;
     this.name = name;
     this.keyProperty = (String) key;
-    this.labels = node.getProperty("labels", null) instanceof String[] names ? names : new String[0];
+    this.labels = properties.get("labels") instanceof String[] names ? names : new String[0];
   }
 
-  private static boolean mayLackKey(Node node) {
-    return node.getProperty("formatVersion", null) instanceof Long version && version >= FIRST_FORMAT_WITHOUT_KEY;
+  /** Those that a call needs, in one read. */
+  static Map<String, Object> propertiesOf(Node handle) {
+    return handle.getProperties("name", "key", "formatVersion", "labels");
+  }
+
+  static Node findOrFail(Transaction transaction, String name) {
+    Node node = find(transaction, name);
+    if (node == null) {
+      throw unknownOracle(transaction, name);
+    }
+    return node;
   }
 
   /** The handle's node, or null if there is none. */

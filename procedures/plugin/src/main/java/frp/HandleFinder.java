@@ -18,26 +18,29 @@ final class HandleFinder {
   private final Map<String, Long> lastSeenAt = new ConcurrentHashMap<>();
 
   Handle find(Transaction transaction, String name) {
-    Node node = whereLastSeen(transaction, name);
-    if (node == null) {
-      node = Handle.find(transaction, name);
-      if (node != null) {
-        remember(name, node);
-      }
+    Map<String, Object> properties = whereLastSeen(transaction, name);
+    if (properties == null) {
+      Node node = Handle.findOrFail(transaction, name);
+      remember(name, node);
+      properties = Handle.propertiesOf(node);
     }
-    return new Handle(transaction, name, node);
+    return new Handle(transaction, name, properties);
   }
 
-  /** Null unless the handle is still there. */
+  /** The handle's properties, or null unless it is still there. */
   @SuppressWarnings({"deprecation", "removal"}) // an element id would have to be parsed each time
-  private Node whereLastSeen(Transaction transaction, String name) {
+  private Map<String, Object> whereLastSeen(Transaction transaction, String name) {
     Long id = name == null ? null : lastSeenAt.get(name);
     if (id == null) {
       return null;
     }
     try {
       Node node = transaction.getNodeById(id);
-      return node.hasLabel(Handle.LABEL) && name.equals(node.getProperty("name", null)) ? node : null;
+      if (!node.hasLabel(Handle.LABEL)) {
+        return null;
+      }
+      Map<String, Object> properties = Handle.propertiesOf(node);
+      return name.equals(properties.get("name")) ? properties : null;
     } catch (NotFoundException gone) {
       return null;
     }
