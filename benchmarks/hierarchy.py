@@ -1,21 +1,37 @@
-"""The hierarchy against RoutingKit, search and scipy: one thread, one call a query, answers compared."""
+"""The hierarchy against RoutingKit, search and scipy: one thread, one call a query, answers compared.
 
-import argparse
+RoutingKit takes only whole weights, so the hierarchy with fractions has the same ones, divided by `SCALE`.
+"""
+
 import math
 import random
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import routingkit_cch as rk
+from scipy.sparse.csgraph import dijkstra
 
 import neo4j_frp as frp
-from benchmarks.common import DATA, Scipy, connected_pairs, network, print_table, route_failures, timed
+from benchmarks.common import (
+    DATA,
+    Scipy,
+    arguments,
+    connected_pairs,
+    grid,
+    network,
+    print_table,
+    route_failures,
+    timed,
+)
 
 COORDINATES = DATA / "new-york" / "NY-rebuilt.co.xz"
 BLOCKS = 10  # contestants take turns, so that a noisy moment hits them all
 SLOW_CONTESTANTS = ("search", "scipy")
 ROUTINGKIT_INFINITY = 2**31 - 1
+SCALE = 1024  # a power of two, so that the fractions' sums are exact and can be compared
+ROUNDS_OF_CHANGES = {1: 500, 100: 30, 20_000: 5}  # by the number of weights that change at once
 
 Query = tuple[int, int, list[int]]  # source, target and failed edges
 Times = dict[str, np.ndarray]  # contestant -> microseconds for each query
@@ -35,6 +51,14 @@ class RoutingKit:
         self.first_key = graph.keys.of([0])[0]
         self.query = None
 
+    def update_partly(self, weight_of_edge: dict[int, int]) -> None:
+        self.query = None
+        self.updater.apply(self.metric, weight_of_edge)
+
+    def update_fully(self, weights: list[int]) -> None:
+        self.query = None
+        self.metric.reset(weights)
+
     def distance(self, s: int, t: int, failed: list[int]) -> float:
         if failed:
             self.query = None  # the metric cannot change while a query object lives
@@ -48,13 +72,29 @@ class RoutingKit:
         return math.inf if distance is None else distance
 
 
-def coordinates(graph: frp.Graph) -> tuple[list[float], list[float]]:
-    """The nodes' longitudes and latitudes."""
-    if COORDINATES.exists():
+def coordinates(name: str, graph: frp.Graph) -> tuple[list[float], list[float]]:
+    """The nodes' longitudes and latitudes, for RoutingKit's order.
+
+    Where a network has none, each axis runs between two far-apart nodes, and a node's place on it is the
+    difference of its distances from those.
+    """
+    if name == "new-york" and COORDINATES.exists():
         longitude, latitude = np.loadtxt(COORDINATES, comments=("c", "p"), usecols=(2, 3)).T / 1e6
-    else:  # of the grid that stands in
-        longitude, latitude = np.divmod(np.arange(graph.node_count), 300.0)
-    return longitude.tolist(), latitude.tolist()
+        return longitude.tolist(), latitude.tolist()
+
+    matrix = Scipy(graph).matrix
+
+    def from_farthest(distances: np.ndarray) -> np.ndarray:
+        """The distances from the node whose given one is greatest; 0 where there is no route."""
+        from_there = dijkstra(matrix, directed=False, indices=int(distances.argmax()))
+        return np.nan_to_num(from_there, posinf=0)
+
+    from_a_junction = from_farthest(np.bincount(graph.tail))
+    west = from_farthest(from_a_junction)
+    east = from_farthest(west)
+    south = from_farthest(np.minimum(west, east))
+    north = from_farthest(south)
+    return ((west - east) / west.max()).tolist(), ((south - north) / west.max()).tolist()
 
 
 def district(graph: frp.Graph, key: int, size: int) -> list[int]:
@@ -124,6 +164,8 @@ def race(contestants: dict[str, Callable[..., float]], queries: list[Query]) -> 
             for place, query in enumerate(block_queries[:count]):
                 elapsed, answer = timed(distance, *query)
                 seconds[name].append(elapsed)
+                if name == "fractions":
+                    answer *= SCALE
                 assert answer == expected.setdefault(place, answer), name
     return {name: 1e6 * np.array(each) for name, each in seconds.items()}
 
@@ -139,15 +181,17 @@ def batch_microseconds(oracle: frp.Oracle, queries: list[Query]) -> float:
 def table_row(scenario: str, times: Times, batch: float) -> list[str]:
     row = [scenario]
     for name in ("hierarchy", "RoutingKit"):
-        row.append(f"{times[name].mean():,.0f}")
+        row.append(f"{times[name].mean():,.1f}")
         row.append(f"{np.percentile(times[name], 99):,.0f}")
     for name in ("RoutingKit", "search", "scipy"):
         row.append(f"{times[name].mean() / times['hierarchy'].mean():.1f}x")
-    row.append(f"{batch:,.0f}")
+    row.append(f"{times['fractions'].mean():,.1f}")
+    row.append(f"{times['RoutingKit'].mean() / times['fractions'].mean():.1f}x")
+    row.append(f"{batch:,.1f}")
     return row
 
 
-def plot(results: dict[str, Times], file: Path) -> None:
+def plot(network_name: str, results: dict[str, Times], file: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4), layout="constrained")
@@ -155,41 +199,89 @@ def plot(results: dict[str, Times], file: Path) -> None:
     for name, marker in [("hierarchy", "o"), ("RoutingKit", "s"), ("search", "^"), ("scipy", "x")]:
         means = [times[name].mean() for times in results.values()]
         axes.plot(means, list(results), marker, label=name, markersize=8)
-    axes.set(xscale="log", xlabel="mean µs a query (less is better)", title="New York, by failed edges")
+    axes.set(
+        xscale="log", xlabel="mean µs a query (less is better)", title=f"{network_name}, by failed edges"
+    )
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(file, dpi=110)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=1000)
-    parser.add_argument("--plot", type=Path, help="write a picture to this file")
-    args = parser.parse_args()
+def change_rows(oracle: frp.Oracle, fractions: frp.Oracle, peer: RoutingKit) -> list[list[str]]:
+    """Give random edges from half to twice their weights, and time each way to follow that."""
+    graph = oracle.graph
+    editable = oracle._editable()
+    editable_fractions = fractions._editable()
+    for each in (editable, editable_fractions):
+        each._set_weights(np.zeros(1, np.uint32), each.graph.weight[:1].copy())  # load the kernel
+    pairs = connected_pairs(graph, 20)
+    rng = np.random.default_rng(0)
+    rows = []
+    for wanted_count, rounds in ROUNDS_OF_CHANGES.items():
+        count = min(wanted_count, graph.edge_count)
+        seconds = defaultdict(list)
+        for _ in range(rounds):
+            edges = rng.choice(graph.edge_count, count, replace=False).astype(np.uint32)
+            weights = np.round(graph.weight[edges] * 2 ** rng.uniform(-1, 1, count))
+            weight_of_edge = dict(zip(edges.tolist(), weights.astype(int).tolist(), strict=True))
+            seconds["hierarchy"].append(timed(editable._set_weights, edges, weights)[0])
+            seconds["fractions"].append(timed(editable_fractions._set_weights, edges, weights / SCALE)[0])
+            seconds["partial"].append(timed(peer.update_partly, weight_of_edge)[0])
+        for s, t in pairs:
+            assert (
+                editable.distance(s, t)
+                == SCALE * editable_fractions.distance(s, t)
+                == peer.distance(s, t, [])
+            )
+        for _ in range(3):
+            seconds["full"].append(timed(peer.update_fully, editable.graph.weight.astype(int).tolist())[0])
+        rows.append([f"{count:,}", *(f"{1e3 * np.mean(each):,.2f}" for each in seconds.values())])
+    return rows
 
-    graph = network("new-york")
-    frp.build_oracle(network("bremen"), "hierarchy")  # load the kernels
+
+def measure(name: str, pair_count: int) -> dict[str, Times]:
+    """Print the tables of one network. Return the times of each kind of query."""
+    graph = network(name)
     our_build, oracle = timed(frp.build_oracle, graph, "hierarchy")
-    their_build, peer = timed(RoutingKit, graph, *coordinates(graph))
-    print(f"Build: {our_build:.1f} s; RoutingKit {their_build:.1f} s ({their_build / our_build:.1f}x).\n")
+    their_build, peer = timed(RoutingKit, graph, *coordinates(name, graph))
+    print(f"{name}: built in {our_build:.1f} s; RoutingKit in {their_build:.1f} s.\n")
 
+    sources = graph.keys.of(graph.tail)
+    targets = graph.keys.of(graph.head)
+    fractions = oracle._refitted(
+        frp.Graph.from_edges(sources, targets, graph.weight / SCALE, nodes=graph.nodes)
+    )
     contestants = {
         "hierarchy": oracle.distance,
         "RoutingKit": peer.distance,
+        "fractions": fractions.distance,
         "search": frp.build_oracle(graph, "search").distance,
         "scipy": Scipy(graph).distance,
     }
     results = {}
     rows = []
-    for scenario, queries in scenarios(oracle, args.pairs).items():
+    for scenario, queries in scenarios(oracle, pair_count).items():
+        for distance in contestants.values():
+            distance(*queries[0])  # load the kernels, and allocate the scratch
         batch = batch_microseconds(oracle, queries)
         results[scenario] = race(contestants, queries)
         rows.append(table_row(scenario, results[scenario], batch))
     header = ["failures", "mean, µs", "p99", "RoutingKit", "p99", "vs RoutingKit", "vs search", "vs scipy"]
-    print_table([*header, "`distances`, µs"], rows)
+    print_table([*header, "with fractions, µs", "vs RoutingKit", "`distances`, µs"], rows)
+
+    header = ["weights changed", "mean, ms", "with fractions", "RoutingKit, partial", "RoutingKit, full"]
+    print_table(header, change_rows(oracle, fractions, peer))
+    return results
+
+
+def main() -> None:
+    args = arguments(__doc__, plot=True, pairs=1000)
+    frp.build_oracle(grid(40), "hierarchy")  # load the kernels
+    results = {name: measure(name, args.pairs) for name in args.networks}
     if args.plot:
-        plot(results, args.plot)
+        first_network = args.networks[0]
+        plot(first_network, results[first_network], args.plot)
 
 
 if __name__ == "__main__":

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.editable import EditableGraph
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.pinned import pin
+from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.vectors import LANES, aligned_full
 from neo4j_frp.oracles.hierarchy.kernels.customize import (
     Customization,
@@ -24,21 +26,15 @@ from neo4j_frp.workers import on_all_cores
 # long for them. The search answers one that is.
 SHORT_LIMIT = SHORT_EXACT_BELOW / 4
 
-# Changes to more edges than this part of the nodes reach so many rows that all cores had better do all rows.
-FULL_SHARE = 1 / 50
+# Changes to more edges than this part of the nodes reach so many rows that one core may as well do all rows.
+FULL_SHARE = 1 / 40
 _LEAST_CHANGES_FOR_FULL = 100
 
 
 def customize(skeleton: Skeleton, graph: Graph) -> Metric:
     """A new, writable metric, in time linear in the number of triangles. Each edge must have an arc."""
-    if suits_short_floats(graph.arcs.forward.weight):
-        metric = _new_metric(skeleton, np.float32)
-        if _customize_all(skeleton, graph, metric) < SHORT_LIMIT:
-            return metric
-        del metric  # so that the two never take memory at once
-    metric = _new_metric(skeleton, np.float64)
-    _customize_all(skeleton, graph, metric)
-    return metric
+    dtype = np.float32 if suits_short_floats(graph.arcs.forward.weight) else np.float64
+    return _customize_all(skeleton, graph, _new_metric(skeleton, dtype))
 
 
 def suits_short_floats(weights: Floats) -> bool:
@@ -66,29 +62,32 @@ class EditableMetric:
         self._skeleton = skeleton
         self._editable = editable
         self._queue = pin(new_queue(len(skeleton.topology.parent)))
-        self._adopt(_copy(original, original.weight.dtype))
+        copy = _with_weights_as(original, original.weight.dtype)
+        choice = original.choice.view(np.uint32).copy().view(CHOICE)  # numpy copies records field by field
+        self._adopt(copy._replace(choice=choice, has_edge=original.has_edge.copy()))
 
     def set_weights(self, edges: Ids, weights: Floats) -> None:
         """Change the graph, and customize what depends on those edges."""
         graph = self._editable.graph
         self._editable.set_weights(edges, weights)
         if is_short(self.metric) and not suits_short_floats(weights):
-            self._adopt(_copy(self.metric, np.float64))
+            self._adopt(_with_weights_as(self.metric, np.float64))
 
-        if len(edges) > max(_LEAST_CHANGES_FOR_FULL, FULL_SHARE * graph.node_count):
-            heaviest = _customize_all(self._skeleton, graph, self.metric)
-        else:
+        if len(edges) <= max(_LEAST_CHANGES_FOR_FULL, FULL_SHARE * graph.node_count / core_count()):
             rank = self._skeleton.topology.rank
             lower_ends = np.minimum(rank[graph.tail[edges]], rank[graph.head[edges]])
             heaviest = customize_changes(self._job, self._queue, lower_ends)
-
-        if is_short(self.metric) and heaviest >= SHORT_LIMIT:
-            self._adopt(_new_metric(self._skeleton, np.float64))
-            _customize_all(self._skeleton, graph, self.metric)
+            if _can_hold(self.metric, heaviest):
+                return
+        self._adopt(_customize_all(self._skeleton, graph, self.metric))
 
     def _adopt(self, metric: Metric) -> None:
         self.metric = metric
         self._job = _new_job(self._skeleton, self._editable.graph, metric)
+
+
+def _can_hold(metric: Metric, weight: float) -> bool:
+    return weight < SHORT_LIMIT or not is_short(metric)
 
 
 def _new_metric(skeleton: Skeleton, dtype: Any) -> Metric:
@@ -101,15 +100,11 @@ def _new_metric(skeleton: Skeleton, dtype: Any) -> Metric:
     )
 
 
-def _copy(metric: Metric, dtype: Any) -> Metric:
+def _with_weights_as(metric: Metric, dtype: Any) -> Metric:
+    """A metric with a copy of the weights, which shares the other arrays."""
     slot_weight = aligned_full(metric.slot_weight.shape, np.inf, dtype)
     slot_weight[:] = metric.slot_weight
-    return Metric(
-        weight=metric.weight.astype(dtype),
-        slot_weight=slot_weight,
-        choice=metric.choice.view(np.uint32).copy().view(CHOICE),  # numpy copies records field by field
-        has_edge=metric.has_edge.copy(),
-    )
+    return metric._replace(weight=metric.weight.astype(dtype), slot_weight=slot_weight)
 
 
 def _new_job(skeleton: Skeleton, graph: Graph, metric: Metric) -> Customization:
@@ -124,13 +119,25 @@ def _new_job(skeleton: Skeleton, graph: Graph, metric: Metric) -> Customization:
     return pin(job)
 
 
-def _customize_all(skeleton: Skeleton, graph: Graph, metric: Metric) -> float:
-    """Work out every row. Return the greatest finite weight."""
-    heaviest = [0.0]
+def _customize_all(skeleton: Skeleton, graph: Graph, metric: Metric) -> Metric:
+    """Work out every row. Return the metric, or one of doubles that has taken its place."""
     for tasks in skeleton.stages:
+        heaviest = _customize_stage(skeleton, graph, metric, tasks)
+        if not _can_hold(metric, heaviest):
+            metric = _with_weights_as(metric, np.float64)
+            _customize_stage(skeleton, graph, metric, tasks)
+    return metric
 
-        def customize_task(task: int, tasks: list[Ids] = tasks) -> None:
-            heaviest.append(customize_rows(_new_job(skeleton, graph, metric), tasks[task]))
 
-        on_all_cores("Customizing the hierarchy", len(tasks), customize_task)
+def _customize_stage(skeleton: Skeleton, graph: Graph, metric: Metric, tasks: list[Ids]) -> float:
+    """Return the greatest finite weight in the stage's rows."""
+    jobs = ScratchPool()
+    heaviest = []
+
+    def customize_task(task: int) -> None:
+        job = jobs.borrow(_new_job, skeleton, graph, metric)
+        heaviest.append(customize_rows(job, tasks[task]))
+        jobs.give_back(_new_job, job)
+
+    on_all_cores("Customizing the hierarchy", len(tasks), customize_task)
     return max(heaviest)

@@ -233,7 +233,7 @@ class HierarchyOracle(Engine):
 
     def _set_weights(self, edges: Ids, weights: Floats) -> None:
         self._editable_metric.set_weights(edges, weights)
-        if self._editable_metric.metric is not self._metric:
+        if self._editable_metric.metric is not self._metric:  # it has been widened to doubles
             self._use_metric(self._editable_metric.metric)
 
     def _arrays(self) -> dict[str, NDArray[Any]]:

@@ -101,7 +101,7 @@ def _stages(parent: Ids, subtree_size: Ids) -> list[list[Ids]]:
         parents = parent[ranks]
         is_root = (parents == NONE) | (subtree_size.take(parents, mode="clip") > largest)
         ends = np.flatnonzero(is_root) + 1
-        _, first_in_each_range = np.unique(ranks[ends - 1] // (largest // 2), return_index=True)
+        _, first_in_each_range = np.unique(ranks[ends - 1] // largest, return_index=True)
         cuts = np.unique([0, *ends[first_in_each_range], len(ranks)])
         stages.append([ranks[start:stop] for start, stop in pairwise(cuts)])
         largest *= _STAGE_GROWTH

@@ -5,7 +5,7 @@ it takes time only for the entries that were used. At first it uses few of its b
 processor's cache.
 """
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,10 +87,10 @@ def is_full(memo: Memo) -> bool:
 
 
 @inline
-def _bucket_of(memo: Memo, shortcut: int) -> int:
+def _bucket_of(memo: Memo, shortcut: int) -> Any:
     """The bucket that points to the shortcut's entry, or else the empty one that would."""
     last_bucket = _FEW_BUCKETS - 1 if memo.size[0] <= _FEW_ENTRIES else _BUCKET_COUNT - 1
     bucket = (np.int64(shortcut) * _HASH_FACTOR >> 16) & last_bucket
     while memo.buckets[bucket] != NO_ENTRY and memo.entries[memo.buckets[bucket]].shortcut != shortcut:
         bucket = (bucket + 1) & last_bucket
-    return int(bucket)
+    return bucket

@@ -114,8 +114,7 @@ def shortest_distance(
     needs_edges = wants_edges or index.has_potentials
     if len(edges) + len(nodes) + len(index.raised) == 0 and not needs_edges:
         rank = index.topology.rank
-        shared_count = set_ends(index.layout, index.metric, scratch.sweeps, rank[s], rank[t])
-        distance = stored_distance(index.layout, index.metric, scratch.sweeps, shared_count)
+        distance = stored_distance(index.layout, index.metric, scratch.sweeps, rank[s], rank[t])
         if not _may_be_rounded(index, distance):
             return distance
     return _answer(index, scratch, _Query(s, t, edges, nodes), needs_edges)

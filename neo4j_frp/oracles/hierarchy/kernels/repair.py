@@ -62,9 +62,14 @@ _FRAME: Final = np.dtype(
         ("tail", np.uint32),  # the rank that it leaves
         ("head", np.uint32),  # the rank that it enters
         ("is_listed", np.bool_),  # whether step 3 has begun
+        ("runner_up", np.float64),  # no option but the stored one weighs less
         ("first_half", np.uint32),  # these three are the option being checked, as in `Metric.choice`
         ("second_half", np.uint32),
         ("middle", np.uint32),
+        ("first_is_true", np.bool_),  # these four are what is known of that triangle's halves
+        ("second_is_true", np.bool_),
+        ("first_weight", np.float64),
+        ("second_weight", np.float64),
         ("first_triangle", np.uint32),  # those still to check are `triangles[first_triangle:end_triangle]`
         ("end_triangle", np.uint32),
         ("best_first_half", np.uint32),  # these three are the best option so far, with its true weight
@@ -145,31 +150,47 @@ def true_weight(
     if progress.frame_count == 0:
         _push_frame(topology, metric, repairs, shortcut, tail, head, as_id(0))
 
-    while progress.frame_count > 0:
-        if progress.work > progress.budget or is_full(repairs.memo):
-            return np.nan
+    while progress.work <= progress.budget and not is_full(repairs.memo):
         progress.work += _CHECK_WORK
-        frame = repairs.frames[progress.frame_count - 1]
+        frame = repairs.frames[unsigned(progress.frame_count - 1)]
         if frame.second_half == NONE:
             _check_edges(topology, csr, failed, frame)
         elif not _check_triangle(topology, metric, repairs, frame):
             continue
 
-        stored_is_best = frame.best_weight <= max(
-            metric.weight[frame.shortcut], metric.choice[frame.shortcut].runner_up
-        )
-        if not frame.is_listed and not stored_is_best:
+        if not frame.is_listed and frame.best_weight > frame.runner_up:
             frame.is_listed = True
             _list_triangles(topology, layout, metric, repairs, frame)
             if metric.has_edge[frame.shortcut] and frame.second_half != NONE:
                 frame.second_half = NONE  # the edge is the next to be checked
                 continue
+        if frame.is_listed and _turn_to_least_triangle(topology, metric, repairs, frame):
+            continue
 
-        if not _turn_to_least_triangle(topology, repairs, frame):
-            weight = frame.best_weight
-            remember(repairs.memo, frame.shortcut, weight, frame.best_first_half, frame.best_second_half)
-            progress.frame_count -= 1
-    return weight  # of the last frame to finish, which was the first
+        remember(
+            repairs.memo, frame.shortcut, frame.best_weight, frame.best_first_half, frame.best_second_half
+        )
+        progress.frame_count -= 1
+        if progress.frame_count == 0:
+            return frame.best_weight  # type: ignore[no-any-return]
+        waiting = repairs.frames[unsigned(progress.frame_count - 1)]
+        if waiting.first_is_true:
+            waiting.second_weight = frame.best_weight
+            waiting.second_is_true = True
+        else:
+            waiting.first_weight = frame.best_weight
+            waiting.first_is_true = True
+    return np.nan
+
+
+@inline
+def _look_up_halves(metric: Metric, repairs: Repairs, frame: _Frame) -> None:
+    """Note what is known of the halves of the triangle that the frame has turned to."""
+    state = repairs.states[frame.middle]
+    frame.first_weight, frame.first_is_true = _known_weight(metric, repairs, frame.first_half, state)
+    frame.second_weight, frame.second_is_true = _known_weight(metric, repairs, frame.second_half, state)
+    if state == FAILED:
+        frame.first_weight = np.inf
 
 
 @inline
@@ -196,7 +217,7 @@ def _push_frame(
 ) -> None:
     """Start to repair a shortcut, with its stored option."""
     progress = repairs.progress[0]
-    frame = repairs.frames[progress.frame_count]
+    frame = repairs.frames[unsigned(progress.frame_count)]
     progress.frame_count += 1
     frame.shortcut = shortcut
     frame.tail = tail
@@ -209,6 +230,7 @@ def _push_frame(
     frame.first_triangle = first_triangle
     frame.end_triangle = first_triangle
     frame.best_weight = np.inf
+    frame.runner_up = max(choice.runner_up, metric.weight[shortcut])  # it may have been rounded down
 
     # Fetch what listing its triangles would read first, while its halves are being repaired.
     arc_count = len(topology.below)
@@ -219,6 +241,11 @@ def _push_frame(
     prefetch(topology.below, own_arc)
     prefetch(topology.below, last_lower_arc)
     prefetch(metric.weight, last_lower_arc + arc_count if tail < head else last_lower_arc)
+
+    if frame.second_half != NONE:
+        _look_up_halves(metric, repairs, frame)
+    else:
+        prefetch(topology.node, max(tail, head))
 
 
 @inline
@@ -236,29 +263,23 @@ def _check_edges(topology: Topology, csr: Csr, failed: Flags, frame: _Frame) -> 
 @inline
 def _check_triangle(topology: Topology, metric: Metric, repairs: Repairs, frame: _Frame) -> bool:
     """Let the frame's triangle compete. Return false if a half must be repaired first, in a new frame."""
-    state = repairs.states[frame.middle]
-    if state == FAILED:
+    weight = frame.first_weight + frame.second_weight
+    if weight >= frame.best_weight:
         return True
-    first_weight, first_is_true = _known_weight(metric, repairs, frame.first_half, state)
-    second_weight, second_is_true = _known_weight(metric, repairs, frame.second_half, state)
-    if first_weight + second_weight >= frame.best_weight:
+    if frame.first_is_true and frame.second_is_true:
+        frame.best_weight = weight
+        frame.best_first_half = frame.first_half
+        frame.best_second_half = frame.second_half
         return True
-    if not first_is_true:
-        _push_frame(topology, metric, repairs, frame.first_half, frame.tail, frame.middle, frame.end_triangle)
-        return False
-    if not second_is_true:
-        _push_frame(
-            topology, metric, repairs, frame.second_half, frame.middle, frame.head, frame.end_triangle
-        )
-        return False
-    frame.best_weight = first_weight + second_weight
-    frame.best_first_half = frame.first_half
-    frame.best_second_half = frame.second_half
-    return True
+    half = frame.second_half if frame.first_is_true else frame.first_half
+    tail = frame.middle if frame.first_is_true else frame.tail
+    head = frame.head if frame.first_is_true else frame.middle
+    _push_frame(topology, metric, repairs, half, tail, head, frame.end_triangle)
+    return False
 
 
 @inline
-def _turn_to_least_triangle(topology: Topology, repairs: Repairs, frame: _Frame) -> bool:
+def _turn_to_least_triangle(topology: Topology, metric: Metric, repairs: Repairs, frame: _Frame) -> bool:
     """Take the listed triangle with the least bound as the next to check. Return false if none could win."""
     triangles = repairs.triangles
     least = as_id(NONE)
@@ -275,6 +296,7 @@ def _turn_to_least_triangle(topology: Topology, repairs: Repairs, frame: _Frame)
     frame.second_half = triangle.second_half
     frame.middle = topology.below[triangle.second_half]  # an UP shortcut has the number of its arc
     triangle.bound = np.inf  # so that it is not taken again
+    _look_up_halves(metric, repairs, frame)
     return True
 
 

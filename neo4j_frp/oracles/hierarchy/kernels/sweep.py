@@ -124,11 +124,11 @@ def _list_ancestor(layout: Layout, weights: Weights, ancestor: Any, rank: int) -
     return node.parent
 
 
-@bare_kernel
-def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, shared_count: int) -> float:
-    """The distance when nothing has failed. It sweeps from both ends at once, and keeps no path."""
-    source_depth = sweeps.ends[UP].depth
-    target_depth = sweeps.ends[DOWN].depth
+@inline
+def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, source: int, target: int) -> float:
+    """The distance between two ranks when nothing has failed. It sweeps from both at once, with no path."""
+    source_depth = signed(layout.nodes[source].depth)
+    target_depth = signed(layout.nodes[target].depth)
     from_source = sweeps.dist[UP]
     to_target = sweeps.dist[DOWN]
     _clear_labels(from_source, source_depth)
@@ -137,12 +137,18 @@ def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, shared_count
     best = from_source.dtype.type(np.inf)
     for signed_depth in range(max(source_depth, target_depth), -1, -1):
         depth = as_id(signed_depth)
-        if depth < shared_count:
+        if source == target:
             best = min(best, from_source[depth] + to_target[depth])
-        if depth <= source_depth and from_source[depth] < best:
-            _relax(layout, sweeps.ancestors[UP, depth], metric.slot_weight[UP], from_source, depth)
-        if depth <= target_depth and to_target[depth] < best:
-            _relax(layout, sweeps.ancestors[DOWN, depth], metric.slot_weight[DOWN], to_target, depth)
+        if depth <= source_depth:
+            node = layout.nodes[source]
+            source = node.parent
+            if from_source[depth] < best:
+                _relax(layout, node, metric.slot_weight[UP], from_source, depth)
+        if depth <= target_depth:
+            node = layout.nodes[target]
+            target = node.parent
+            if to_target[depth] < best:
+                _relax(layout, node, metric.slot_weight[DOWN], to_target, depth)
     return float(best)
 
 
@@ -155,16 +161,16 @@ def _clear_labels(dist: Weights, end_depth: int) -> None:
 
 
 @inline
-def _relax(layout: Layout, ancestor: Any, weights: Weights, dist: Weights, depth: int) -> None:
-    """Relax the blocks of the ancestor at this depth."""
-    slot = first_slot(layout, ancestor.first_block)
+def _relax(layout: Layout, node: Any, weights: Weights, dist: Weights, depth: int) -> None:
+    """Relax the blocks of the ancestor at this depth, which is a `NODE` record."""
+    slot = first_slot(layout, node.first_block)
     distance = dist[depth]
-    if ancestor.first_block < layout.wide_count:
-        for block in range(ancestor.first_block, ancestor.end_block):
+    if node.first_block < layout.wide_count:
+        for block in range(node.first_block, node.end_block):
             _lower_labels(dist, layout.block_depth[block], weights, slot, spread(distance))
             slot += LANES
     else:
-        for block in range(ancestor.first_block, ancestor.end_block):
+        for block in range(node.first_block, node.end_block):
             _lower_labels(dist, layout.block_depth[block], weights, slot, single(distance))
             slot += 1
 
