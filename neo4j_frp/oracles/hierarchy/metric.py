@@ -1,5 +1,6 @@
 """Make a hierarchy's metric on all cores, and keep a writable one up to date with its graph."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,13 @@ from neo4j_frp.environment import core_count
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.editable import EditableGraph
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
-from neo4j_frp.kernels.pinned import pin
+from neo4j_frp.kernels.pinned import machine_code, pin
 from neo4j_frp.kernels.scratch import ScratchPool
 from neo4j_frp.kernels.vectors import LANES, aligned_full
+from neo4j_frp.oracles.hierarchy.kernels.changes import Changes, customize_changes, new_scratch
 from neo4j_frp.oracles.hierarchy.kernels.customize import (
     Customization,
-    customize_changes,
     customize_rows,
-    new_queue,
     new_row,
 )
 from neo4j_frp.oracles.hierarchy.kernels.structure import CHOICE, SHORT_EXACT_BELOW, Metric
@@ -26,9 +26,10 @@ from neo4j_frp.workers import on_all_cores
 # long for them. The search answers one that is.
 SHORT_LIMIT = SHORT_EXACT_BELOW / 4
 
-# Changes to more edges than this part of the nodes reach so many rows that one core may as well do all rows.
-FULL_SHARE = 1 / 40
-_LEAST_CHANGES_FOR_FULL = 100
+# To work out one shortcut after a change takes about as long as a full customization spends on so many arcs.
+_ARCS_PER_STEP = 2
+_LEAST_STEPS = 1000  # so many take no longer than to start a full customization
+_STEPS_PER_CHANGE = 80  # on roads, when there are thousands of changes
 
 
 def customize(skeleton: Skeleton, graph: Graph) -> Metric:
@@ -61,7 +62,9 @@ class EditableMetric:
     def __init__(self, skeleton: Skeleton, editable: EditableGraph, original: Metric) -> None:
         self._skeleton = skeleton
         self._editable = editable
-        self._queue = pin(new_queue(len(skeleton.topology.parent)))
+        arcs_per_core = len(skeleton.topology.below) // core_count()
+        self._most_steps = max(_LEAST_STEPS, arcs_per_core // _ARCS_PER_STEP)
+        self._scratch = new_scratch(self._most_steps, skeleton.height, skeleton.most_lower_neighbours)
         copy = _with_weights_as(original, original.weight.dtype)
         choice = original.choice.view(np.uint32).copy().view(CHOICE)  # numpy copies records field by field
         self._adopt(copy._replace(choice=choice, has_edge=original.has_edge.copy()))
@@ -73,17 +76,28 @@ class EditableMetric:
         if is_short(self.metric) and not suits_short_floats(weights):
             self._adopt(_with_weights_as(self.metric, np.float64))
 
-        if len(edges) <= max(_LEAST_CHANGES_FOR_FULL, FULL_SHARE * graph.node_count / core_count()):
-            rank = self._skeleton.topology.rank
-            lower_ends = np.minimum(rank[graph.tail[edges]], rank[graph.head[edges]])
-            heaviest = customize_changes(self._job, self._queue, lower_ends)
-            if _can_hold(self.metric, heaviest):
+        if len(edges) * _STEPS_PER_CHANGE <= self._most_steps:
+            heaviest = self._code(self._job, np.ascontiguousarray(edges, np.uint32))
+            if not math.isnan(heaviest) and _can_hold(self.metric, heaviest):
                 return
         self._adopt(_customize_all(self._skeleton, graph, self.metric))
 
     def _adopt(self, metric: Metric) -> None:
         self.metric = metric
-        self._job = _new_job(self._skeleton, self._editable.graph, metric)
+        graph = self._editable.graph
+        job = Changes(
+            topology=self._skeleton.topology,
+            layout=self._skeleton.layout,
+            metric=metric,
+            forward=graph.arcs.forward,
+            tail=graph.tail,
+            head=graph.head,
+            directed=graph.directed,
+            most_steps=self._most_steps,
+            scratch=self._scratch,
+        )
+        self._job = pin(job)
+        self._code = machine_code(customize_changes, self._job, np.empty(0, np.uint32))
 
 
 def _can_hold(metric: Metric, weight: float) -> bool:

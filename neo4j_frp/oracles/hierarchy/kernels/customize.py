@@ -3,17 +3,13 @@
 The shortcuts between a node and its upper neighbours are worked out together, as a *row* that is indexed by
 depth. Each starts with its cheapest edge, and then takes the best of its triangles if that is better. The
 halves of a triangle belong to the row of its middle, so going from the bottom up finds them finished.
-
-After a change, only some rows are worked out again: those of the changed edges, and those with a triangle
-whose half has changed.
 """
 
-from typing import Any, Final, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Ids, first_at_least
-from neo4j_frp.kernels.heap import Heap, new_heap, pop, push
+from neo4j_frp.kernels.csr import NONE, Csr, Ids, first_at_least
 from neo4j_frp.kernels.jit import bare_kernel, inline
 from neo4j_frp.kernels.vectors import (
     LANES,
@@ -22,7 +18,6 @@ from neo4j_frp.kernels.vectors import (
     aligned_full,
     less,
     load,
-    prefetch,
     single,
     spread,
     store,
@@ -39,14 +34,10 @@ from neo4j_frp.oracles.hierarchy.kernels.structure import (
     as_id,
     block_width,
     first_slot,
+    set_runner_up,
     shortcut_along,
     signed,
-    unsigned,
 )
-
-_LOOK_AHEAD: Final = 4  # so many middles before its turn, a middle's blocks are fetched
-_UNCHANGED: Final = 2**62  # deeper than any node
-_ROUND_DOWN: Final = 1 - 2.0**-22  # more than a float of 32 bits can round up
 
 
 class Row(NamedTuple):
@@ -70,13 +61,6 @@ class Customization(NamedTuple):
     row: Row
 
 
-class Queue(NamedTuple):
-    """The nodes whose rows are to be worked out again. It is empty between changes."""
-
-    heap: Heap  # the lowest rank on top
-    is_queued: Flags  # rank -> whether it is in the heap
-
-
 def new_row(height: int, dtype: Any) -> Row:
     shape = (2, whole_vectors(height))
     return Row(
@@ -88,46 +72,12 @@ def new_row(height: int, dtype: Any) -> Row:
     )
 
 
-def new_queue(node_count: int) -> Queue:
-    return Queue(heap=new_heap(node_count, key=np.int64), is_queued=np.zeros(node_count, np.bool_))
-
-
 @bare_kernel
 def customize_rows(job: Customization, ranks: Ids) -> float:
     """Work out the rows of these nodes in turn. Return the greatest finite weight in them."""
     heaviest = 0.0
     for rank in ranks:
-        heaviest_in_row, _ = _customize_row(job, rank)
-        heaviest = max(heaviest, heaviest_in_row)
-    return heaviest
-
-
-@bare_kernel
-def customize_changes(job: Customization, queue: Queue, ranks: Ids) -> float:
-    """Act as `customize_rows` on these nodes, in any order, and on all whose rows then depend on a change."""
-    nodes = job.layout.nodes
-    size = 0
-    for rank in ranks:
-        size = _enqueue(queue, size, rank)
-
-    heaviest = 0.0
-    while size > 0:
-        rank = queue.heap.item[0]
-        size = pop(queue.heap, size)
-        queue.is_queued[rank] = False
-        heaviest_in_row, highest_change = _customize_row(job, rank)
-        heaviest = max(heaviest, heaviest_in_row)
-
-        # A changed shortcut is a half in the row of its upper end, and of each upper neighbour below that.
-        ancestor = nodes[rank].parent
-        for block in range(nodes[rank].first_block, nodes[rank].end_block):
-            for lane in range(block_width(job.layout, block) - 1, -1, -1):
-                depth = job.layout.block_depth[block] + lane
-                has_arc = job.layout.slot_arc[first_slot(job.layout, block) + lane] != NONE
-                if has_arc and depth >= highest_change:
-                    while nodes[ancestor].depth > depth:
-                        ancestor = nodes[ancestor].parent
-                    size = _enqueue(queue, size, ancestor)
+        heaviest = max(heaviest, _customize_row(job, rank))
     return heaviest
 
 
@@ -146,36 +96,18 @@ def has_arc_for_each_edge(topology: Topology, tail: Ids, head: Ids) -> bool:
 
 
 @inline
-def _enqueue(queue: Queue, size: int, rank: int) -> int:
-    if queue.is_queued[rank]:
-        return size
-    queue.is_queued[rank] = True
-    return push(queue.heap, size, rank, rank)
-
-
-@bare_kernel
-def _customize_row(job: Customization, u: int) -> tuple[float, int]:
-    """Return the row's greatest finite weight, and the least depth at which a weight has changed."""
+def _customize_row(job: Customization, u: int) -> float:
+    """Return the row's greatest finite weight."""
     layout = job.layout
     row = job.row
     node = layout.nodes[u]
     for block in range(node.first_block, node.end_block):
         _clear_row(row, layout.block_depth[block] // LANES * LANES)
-    for slot in range(first_slot(layout, node.first_block), first_slot(layout, node.end_block)):
-        arc = layout.slot_arc[unsigned(slot)]
-        if arc != NONE:
-            for shortcut in (signed(arc), arc + len(job.topology.below)):
-                prefetch(job.metric.choice, shortcut)
-                prefetch(job.metric.weight, shortcut)
-                prefetch(job.metric.has_edge, shortcut)
-    for arc in range(job.topology.first_down[u], job.topology.first_down[u + 1]):
-        prefetch(layout.nodes, job.topology.below[arc])
 
     _place_edges(job, u)
     _relax_triangles(job, u)
 
     heaviest = 0.0
-    highest_change = _UNCHANGED
     for block in range(node.first_block, node.end_block):
         for lane in range(block_width(layout, block)):
             slot = as_id(first_slot(layout, block) + lane)
@@ -186,10 +118,8 @@ def _customize_row(job: Customization, u: int) -> tuple[float, int]:
                 weight = row.weight[direction, depth]
                 if weight < np.inf:
                     heaviest = max(heaviest, weight)
-                if weight != job.metric.slot_weight[direction, slot]:
-                    highest_change = min(highest_change, depth)
                 _store_shortcut(job, u, direction, slot, depth)
-    return heaviest, highest_change
+    return heaviest
 
 
 @inline
@@ -232,10 +162,7 @@ def _relax_triangles(job: Customization, u: int) -> None:
     topology = job.topology
     layout = job.layout
     own_depth = layout.nodes[u].depth
-    end_arc = topology.first_down[u + 1]
-    for near_arc in range(topology.first_down[u], end_arc):
-        if near_arc + _LOOK_AHEAD < end_arc:
-            _prefetch_blocks(job, topology.below[as_id(near_arc + _LOOK_AHEAD)])
+    for near_arc in range(topology.first_down[u], topology.first_down[u + 1]):
         middle = layout.nodes[topology.below[near_arc]]
         to_middle = job.metric.weight[shortcut_along(topology, near_arc, signed(DOWN))]
         from_middle = job.metric.weight[near_arc]
@@ -248,18 +175,6 @@ def _relax_triangles(job: Customization, u: int) -> None:
             else:
                 _relax_block(job, block, single(to_middle), single(from_middle), single(near))
             block -= 1
-
-
-@inline
-def _prefetch_blocks(job: Customization, rank: int) -> None:
-    """Fetch a node's last two blocks, with which `_relax_triangles` begins."""
-    last_block = as_id(job.layout.nodes[rank].end_block - 1)
-    last_slot = first_slot(job.layout, last_block)
-    prefetch(job.layout.block_depth, last_block)
-    for slot in (last_slot, last_slot - 2 * LANES):
-        prefetch(job.layout.slot_arc, slot)
-        prefetch(job.metric.slot_weight[UP], slot)
-        prefetch(job.metric.slot_weight[DOWN], slot)
 
 
 @inline
@@ -298,12 +213,7 @@ def _store_shortcut(job: Customization, u: int, direction: int, slot: int, depth
     metric.has_edge[shortcut] = row.edge[direction, depth] != NONE
 
     choice = metric.choice[shortcut]
-    runner_up = row.runner_up[direction, depth]
-    choice.runner_up = runner_up
-    if choice.runner_up != runner_up:
-        choice.runner_up = runner_up * _ROUND_DOWN
-        if choice.runner_up > runner_up:  # it is too large or too tiny for 32 bits
-            choice.runner_up = 0
+    set_runner_up(choice, row.runner_up[direction, depth])
 
     near_arc = row.near_arc[direction, depth]
     far_arc = row.far_arc[direction, depth]

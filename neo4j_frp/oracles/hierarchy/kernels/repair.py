@@ -20,16 +20,7 @@ import numpy as np
 from neo4j_frp.kernels.csr import NONE, Csr, Flags, Records
 from neo4j_frp.kernels.jit import bare_kernel, inline
 from neo4j_frp.kernels.vectors import (
-    LANES,
-    add,
-    as_bits,
-    equal,
-    less,
-    load,
-    lowest_bit,
     prefetch,
-    spread,
-    where,
 )
 from neo4j_frp.oracles.hierarchy.kernels.memo import (
     NO_ENTRY,
@@ -42,10 +33,10 @@ from neo4j_frp.oracles.hierarchy.kernels.memo import (
 )
 from neo4j_frp.oracles.hierarchy.kernels.structure import Layout, Metric, Topology, as_id, signed, unsigned
 from neo4j_frp.oracles.hierarchy.kernels.suspects import CLEAR, FAILED, States, is_intact
+from neo4j_frp.oracles.hierarchy.kernels.triangles import TRIANGLE, list_triangles
 
-# Work is counted in the search's unit, about a nanosecond.
+# Work is counted in the search's unit, about a nanosecond. Looking at one triangle's bound counts 1.
 _CHECK_WORK: Final = 40  # to check an option, which may miss the processor's cache
-_NEIGHBOUR_WORK: Final = 1  # for each lower neighbour that may be the middle of a triangle
 
 _PROGRESS: Final = np.dtype(
     [
@@ -78,14 +69,6 @@ _FRAME: Final = np.dtype(
     ],
     align=True,
 )
-_TRIANGLE: Final = np.dtype(
-    [
-        ("first_half", np.uint32),
-        ("second_half", np.uint32),
-        ("bound", np.float64),  # its weight when nothing has failed
-    ],
-    align=True,
-)
 _Frame: TypeAlias = Any  # one `_FRAME` record; assigning to a field writes to its array
 
 
@@ -110,7 +93,7 @@ def new_repairs(node_count: int, height: int, most_lower_neighbours: int) -> Rep
         progress=np.zeros(1, _PROGRESS),
         memo=new_memo(),
         frames=np.empty(height + 1, _FRAME),
-        triangles=np.empty(most_lower_neighbours + 1, _TRIANGLE),
+        triangles=np.empty(most_lower_neighbours + 1, TRIANGLE),
     )
 
 
@@ -160,7 +143,7 @@ def true_weight(
 
         if not frame.is_listed and frame.best_weight > frame.runner_up:
             frame.is_listed = True
-            _list_triangles(topology, layout, metric, repairs, frame)
+            _list_other_triangles(topology, layout, metric, repairs, frame)
             if metric.has_edge[frame.shortcut] and frame.second_half != NONE:
                 frame.second_half = NONE  # the edge is the next to be checked
                 continue
@@ -285,81 +268,39 @@ def _turn_to_least_triangle(topology: Topology, metric: Metric, repairs: Repairs
     least = as_id(NONE)
     least_bound = frame.best_weight
     for place in range(frame.first_triangle, frame.end_triangle):
-        if triangles[place].bound < least_bound:
+        if triangles[place].weight < least_bound:
             least = as_id(place)
-            least_bound = triangles[place].bound
+            least_bound = triangles[place].weight
     repairs.progress[0].work += signed(frame.end_triangle - frame.first_triangle)
     if least == NONE:
         return False
     triangle = triangles[least]
     frame.first_half = triangle.first_half
     frame.second_half = triangle.second_half
-    frame.middle = topology.below[triangle.second_half]  # an UP shortcut has the number of its arc
-    triangle.bound = np.inf  # so that it is not taken again
+    frame.middle = topology.below[triangle.second_half]
+    triangle.weight = np.inf  # so that it is not taken again
     _look_up_halves(metric, repairs, frame)
     return True
 
 
 @inline
-def _list_triangles(
+def _list_other_triangles(
     topology: Topology, layout: Layout, metric: Metric, repairs: Repairs, frame: _Frame
 ) -> None:
-    """List the frame's triangles whose bounds are less than its best weight, except the stored one.
+    """List the frame's triangles whose bounds are less than its best weight, except the stored one."""
+    free = repairs.triangles[frame.first_triangle :]
+    count = list_triangles(
+        topology, layout, metric, frame.shortcut, frame.tail, frame.head, frame.best_weight, free
+    )
+    frame.end_triangle += count
+    for place in range(count):
+        triangle = free[unsigned(place)]
+        if triangle.second_half == frame.second_half:
+            triangle.weight = np.inf
+        prefetch(metric.choice, triangle.first_half)
+        prefetch(metric.choice, triangle.second_half)
 
-    Their middles are the lower neighbours that its two ends share. Both lists ascend, so they are merged from
-    the back, a *window* of `LANES` arcs at a time. That of the upper end matters only before the frame's arc.
-    """
-    below = layout.padded_below
-    weight = metric.weight
-    arc_count = len(topology.below)
-    tail_first = signed(topology.first_down[frame.tail])
-    head_first = signed(topology.first_down[frame.head])
-    if frame.tail < frame.head:
-        tail_end = signed(topology.first_down[frame.tail + 1])
-        head_end = signed(frame.shortcut)
-    else:
-        tail_end = frame.shortcut - arc_count
-        head_end = signed(topology.first_down[frame.head + 1])
+    lower = min(frame.tail, frame.head)
     progress = repairs.progress[0]
     progress.listed_count += 1
-    progress.work += _NEIGHBOUR_WORK * min(tail_end - tail_first, head_end - head_first)
-
-    best_weight = spread(weight.dtype.type(frame.best_weight))
-    while tail_end > tail_first and head_end > head_first:
-        # A list's last window may reach past the arcs that are left.
-        tail_window = max(tail_first, tail_end - LANES)
-        head_window = max(head_first, head_end - LANES)
-        middles = load(below, tail_window, best_weight)
-        second_weights = best_weight  # so that a lane without a partner is no better
-        for lane in range(LANES - 1, -1, -1):  # backwards, so that the arcs past the end override no other
-            up_arc = unsigned(head_window + lane)
-            is_partner = equal(middles, spread(below[up_arc]))
-            second_weights = where(is_partner, spread(weight[up_arc]), second_weights)
-        bounds = add(load(weight, tail_window + arc_count, best_weight), second_weights)
-
-        lanes_to_list = as_bits(less(bounds, best_weight))
-        while lanes_to_list != 0:
-            down_arc = tail_window + lowest_bit(lanes_to_list)
-            lanes_to_list &= lanes_to_list - 1
-            middle = below[unsigned(down_arc)]
-            partners = equal(load(below, head_window, best_weight), spread(middle))
-            partner = head_window + lowest_bit(as_bits(partners))
-            if down_arc < tail_end and partner < head_end and middle != frame.middle:
-                _add_triangle(metric, repairs, frame, down_arc + arc_count, partner)
-
-        # The window with the higher start is done. Which that is cannot be predicted, so both ends are set.
-        tail_lowest = below[unsigned(tail_window)]
-        head_lowest = below[unsigned(head_window)]
-        tail_end -= (tail_end - tail_window) * (tail_lowest >= head_lowest)
-        head_end -= (head_end - head_window) * (head_lowest >= tail_lowest)
-
-
-@inline
-def _add_triangle(metric: Metric, repairs: Repairs, frame: _Frame, first_half: int, second_half: int) -> None:
-    triangle = repairs.triangles[frame.end_triangle]
-    frame.end_triangle += 1
-    triangle.first_half = first_half
-    triangle.second_half = second_half
-    triangle.bound = np.float64(metric.weight[triangle.first_half]) + metric.weight[triangle.second_half]
-    prefetch(metric.choice, first_half)
-    prefetch(metric.choice, second_half)
+    progress.work += signed(topology.first_down[lower + 1] - topology.first_down[lower])

@@ -40,6 +40,7 @@ DOWN: Final = 1
 # many. Those hold whole numbers exactly below `SHORT_EXACT_BELOW`, and a greater sum never rounds to less.
 Weights: TypeAlias = NDArray[Any]
 SHORT_EXACT_BELOW: Final = 2.0**24
+ROUND_DOWN: Final = 1 - 2.0**-22  # by more than a short float can round up
 
 NODE: Final = np.dtype(
     [
@@ -100,6 +101,25 @@ def shortcut_along(topology: Topology, arc: int, direction: int) -> int:
 @inline
 def first_slot(layout: Layout, block: int) -> int:
     return block + (LANES - 1) * min(signed(block), layout.wide_count)
+
+
+@inline
+def slot_to_depth(layout: Layout, first_block: int, depth: int) -> int:
+    """Among the blocks of one node, the slot of the arc to this depth. There must be such an arc."""
+    block = first_block
+    while layout.block_depth[block] > depth:
+        block = as_id(block + 1)
+    return first_slot(layout, block) + depth - layout.block_depth[block]  # type: ignore[no-any-return]
+
+
+@inline
+def set_runner_up(choice: Any, weight: float) -> None:
+    """Store it in a `CHOICE` record: less by at most the factor `ROUND_DOWN**2`, or else as 0."""
+    choice.runner_up = weight
+    if choice.runner_up != weight:
+        choice.runner_up = weight * ROUND_DOWN
+        if not weight * ROUND_DOWN**2 <= choice.runner_up <= weight:  # too large or too tiny for 32 bits
+            choice.runner_up = 0
 
 
 @inline

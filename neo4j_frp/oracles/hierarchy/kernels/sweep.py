@@ -40,6 +40,7 @@ from neo4j_frp.oracles.hierarchy.kernels.structure import (
     as_id,
     first_slot,
     signed,
+    slot_to_depth,
     unsigned,
 )
 from neo4j_frp.oracles.hierarchy.kernels.suspects import FAILED, States
@@ -241,10 +242,8 @@ def best_turn(sweeps: Sweeps, shared_count: int) -> tuple[float, int]:
 @inline
 def slot_towards(layout: Layout, sweeps: Sweeps, direction: int, depth: int) -> int:
     """The slot by which the sweep has reached the ancestor at this depth."""
-    block = sweeps.ancestors[direction, sweeps.via[direction, depth]].first_block
-    while layout.block_depth[block] > depth:
-        block = as_id(block + 1)
-    return first_slot(layout, block) + depth - layout.block_depth[block]  # type: ignore[no-any-return]
+    lower = sweeps.ancestors[direction, sweeps.via[direction, depth]]
+    return slot_to_depth(layout, lower.first_block, depth)
 
 
 @inline
