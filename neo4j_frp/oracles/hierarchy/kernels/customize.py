@@ -5,7 +5,7 @@ depth. Each starts with its cheapest edge, and then takes the best of its triang
 halves of a triangle belong to the row of its middle, so going from the bottom up finds them finished.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from neo4j_frp.kernels.vectors import (
     load,
     single,
     spread,
+    prefetch,
     store,
     where,
     whole_vectors,
@@ -38,6 +39,8 @@ from neo4j_frp.oracles.hierarchy.kernels.structure import (
     shortcut_along,
     signed,
 )
+
+_LOOK_AHEAD: Final = 3  # rows
 
 
 class Row(NamedTuple):
@@ -76,8 +79,10 @@ def new_row(height: int, dtype: Any) -> Row:
 def customize_rows(job: Customization, ranks: Ids) -> float:
     """Work out the rows of these nodes in turn. Return the greatest finite weight in them."""
     heaviest = 0.0
-    for rank in ranks:
-        heaviest = max(heaviest, _customize_row(job, rank))
+    for place in range(len(ranks)):
+        if place + 2 * _LOOK_AHEAD < len(ranks):
+            _prefetch_edges(job, soon=ranks[place + _LOOK_AHEAD], later=ranks[place + 2 * _LOOK_AHEAD])
+        heaviest = max(heaviest, _customize_row(job, ranks[place]))
     return heaviest
 
 
@@ -96,13 +101,29 @@ def has_arc_for_each_edge(topology: Topology, tail: Ids, head: Ids) -> bool:
 
 
 @inline
+def _prefetch_edges(job: Customization, soon: int, later: int) -> None:
+    """The graph is not in the order of the ranks, so fetch a node's edges in two steps before its turn."""
+    for direction in (UP, DOWN):
+        csr = job.forward if direction == UP else job.backward
+        prefetch(csr.first_out, job.topology.node[later])
+        first_arc = csr.first_out[job.topology.node[soon]]
+        prefetch(csr.head, first_arc)
+        prefetch(csr.edge, first_arc)
+        prefetch(csr.weight, first_arc)
+    prefetch(job.topology.rank, job.topology.node[later])
+
+
+@inline
 def _customize_row(job: Customization, u: int) -> float:
     """Return the row's greatest finite weight."""
     layout = job.layout
     row = job.row
     node = layout.nodes[u]
+    cleared_from = NONE
     for block in range(node.first_block, node.end_block):
-        _clear_row(row, layout.block_depth[block] // LANES * LANES)
+        if layout.block_depth[block] < cleared_from:
+            cleared_from = layout.block_depth[block] // LANES * LANES
+            _clear_row(row, cleared_from)
 
     _place_edges(job, u)
     _relax_triangles(job, u)

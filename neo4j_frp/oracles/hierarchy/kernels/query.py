@@ -22,6 +22,7 @@ import numpy as np
 from neo4j_frp.kernels import bidirectional as search
 from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints, reverse
+from neo4j_frp.kernels.vectors import prefetch
 from neo4j_frp.kernels.jit import bare_kernel, inline
 from neo4j_frp.oracles.hierarchy.kernels import flood
 from neo4j_frp.oracles.hierarchy.kernels.memo import NO_ENTRY, find_entry, is_full
@@ -137,13 +138,14 @@ def _answer(index: Index, scratch: Scratch, asked: _Query, wants_edges: bool) ->
     reset_repairs(scratch.repairs, budget=index.patience // _FIRST_BUDGET_DIVISOR)
     for edge in edges:
         scratch.search.failed[edge] = True
+        prefetch(index.tail, edge)
+        prefetch(index.head, edge)
 
     distance = np.nan
     edge_count = 0
     failure_count = len(edges) + len(nodes)
     has_head_start = failure_count >= _LEAST_FAILURES_FOR_HEAD_START
     if not (has_head_start and _finds_cut(index, scratch, asked, _HEAD_START_VISITS * failure_count)):
-        _mark_failures(index, scratch, asked)
         distance, turning_depth = _sweep_and_repair(index, scratch, asked)
         _clear_failures(index, scratch, asked)
         if _may_be_rounded(index, distance):
@@ -186,11 +188,14 @@ def _sweep_and_repair(index: Index, scratch: Scratch, asked: _Query) -> tuple[fl
     states = scratch.repairs.states
     progress = scratch.repairs.progress[0]
     rank = index.topology.rank
+    for edge in asked.edges:
+        prefetch(layout.nodes, _lower_end(index, edge))
     shared_count = set_ends(layout, index.metric, sweeps, rank[asked.s], rank[asked.t])
+    _mark_failures(index, scratch, asked)
     while True:
         for direction in (UP, DOWN):
             if sweeps.ends[direction].needs_sweep:
-                progress.work += _BLOCK_WORK * sweep(layout, index.metric, sweeps, states, direction)
+                progress.work += _BLOCK_WORK * sweep(layout, index.metric, sweeps, states, direction, nodes_fail=len(asked.nodes) > 0)
         distance, turning_depth = best_turn(sweeps, shared_count)
         if distance == np.inf:
             return distance, turning_depth

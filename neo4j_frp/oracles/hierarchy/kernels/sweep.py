@@ -120,9 +120,15 @@ def _list_ancestor(layout: Layout, weights: Weights, ancestor: Any, rank: int) -
     ancestor.first_block = node.first_block
     ancestor.end_block = node.end_block
     ancestor.copy_start = NONE
+    _prefetch_blocks(layout, weights, node)
+    return node.parent
+
+
+@inline
+def _prefetch_blocks(layout: Layout, weights: Weights, node: Any) -> None:
     prefetch(weights, first_slot(layout, node.first_block))
     prefetch(layout.block_depth, node.first_block)
-    return node.parent
+    prefetch(layout.nodes, node.parent)
 
 
 @inline
@@ -130,6 +136,8 @@ def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, source: int,
     """The distance between two ranks when nothing has failed. It sweeps from both at once, with no path."""
     source_depth = signed(layout.nodes[source].depth)
     target_depth = signed(layout.nodes[target].depth)
+    _prefetch_blocks(layout, metric.slot_weight[UP], layout.nodes[source])
+    _prefetch_blocks(layout, metric.slot_weight[DOWN], layout.nodes[target])
     from_source = sweeps.dist[UP]
     to_target = sweeps.dist[DOWN]
     _clear_labels(from_source, source_depth)
@@ -164,6 +172,7 @@ def _clear_labels(dist: Weights, end_depth: int) -> None:
 @inline
 def _relax(layout: Layout, node: Any, weights: Weights, dist: Weights, depth: int) -> None:
     """Relax the blocks of the ancestor at this depth, which is a `NODE` record."""
+    prefetch(layout.nodes, node.parent)
     slot = first_slot(layout, node.first_block)
     distance = dist[depth]
     if node.first_block < layout.wide_count:
@@ -187,7 +196,7 @@ def _lower_labels(dist: Weights, depth: int, weights: Weights, slot: int, distan
 
 
 @bare_kernel
-def sweep(layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direction: int) -> int:
+def sweep(layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direction: int, nodes_fail: bool) -> int:
     """Label one end's ancestors afresh, with the query's corrections. Return the number of blocks relaxed."""
     end = sweeps.ends[direction]
     end.needs_sweep = False
@@ -199,7 +208,7 @@ def sweep(layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direct
     for signed_depth in range(end.depth, -1, -1):
         depth = as_id(signed_depth)
         ancestor = sweeps.ancestors[direction, depth]
-        if states[ancestor.rank] == FAILED:
+        if nodes_fail and states[ancestor.rank] == FAILED:
             dist[depth] = np.inf
         distance = dist[depth]
         if distance == np.inf:
