@@ -8,8 +8,8 @@ at a tiny part of the graph. The method is that of Dibbelt, Strasser and Wagner 
 | Phase     | Depends on                | Where                                    |
 |-----------|---------------------------|------------------------------------------|
 | Order     | which nodes are joined    | `order.py`                               |
-| Shape     | the order                 | `shape.py`                               |
-| Customize | the weights               | `kernels/customize.py`                   |
+| Shape     | the order                 | `shape.py`, `skeleton.py`                |
+| Customize | the weights               | `metric.py`                              |
 | Query     | the ends and the failures | `kernels/query.py`                       |
 
 `kernels/structure.py` defines the arrays and the words that all phases share, so read it first.

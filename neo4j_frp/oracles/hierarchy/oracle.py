@@ -36,7 +36,7 @@ from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Engine, Oracle
 from neo4j_frp.oracles.search.oracle import SearchOracle, search_scratch
 
-BYTES_PER_ARC = 84  # on roads, with doubles; short floats take about 64
+BYTES_PER_ARC = 82  # on roads, with doubles; short floats take about 63
 _BYTES_PER_NODE = 40
 MOST_ARCS = 2**32 // MOST_SLOTS_PER_ARC - 2  # the numbers of their slots are 32 bits
 PATIENCE = 1_500_000  # about nanoseconds; see `kernels/query.py`
@@ -51,7 +51,7 @@ class HierarchyOracle(Engine):
     """A customizable contraction hierarchy that no query changes.
 
     On a graph with separators of size k, a query costs O(k^2) and about as much again for each failure on
-    its route. No query costs more than twice a search, and 1.5 ms.
+    its route. No query costs more than about three times a search, and 1.5 ms.
     """
 
     engine = "hierarchy"
@@ -113,7 +113,7 @@ class HierarchyOracle(Engine):
     @staticmethod
     def work(arcs_per_sweep: float, faults: int) -> float:
         """About how many nanoseconds a query takes with so many failures on its route. Fitted on roads."""
-        return 5000 * (1 + faults) + arcs_per_sweep * (4 + 7 * faults)
+        return 2000 + 5000 * faults + arcs_per_sweep * (1.5 + 3 * faults)
 
     @property
     def arcs_per_sweep(self) -> float:

@@ -2,6 +2,7 @@
 
 It is a breadth-first search. With no distances to keep in order, it visits a node in a fraction of the time
 that Dijkstra's search takes. It ends when its two sides meet, or when one of them runs out of nodes.
+It reads no weight, so it takes a closed edge for an open one, and leaves a cut that needs that to the others.
 """
 
 from typing import Final, NamedTuple

@@ -21,12 +21,12 @@ import numpy as np
 
 from neo4j_frp.kernels import bidirectional as search
 from neo4j_frp.kernels.batch import Batch, query
-from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints, reverse
-from neo4j_frp.kernels.vectors import prefetch
+from neo4j_frp.kernels.csr import NONE, Csr, Flags, Floats, Ids, Ints
 from neo4j_frp.kernels.jit import bare_kernel, inline
+from neo4j_frp.kernels.vectors import prefetch
 from neo4j_frp.oracles.hierarchy.kernels import flood
 from neo4j_frp.oracles.hierarchy.kernels.memo import NO_ENTRY, find_entry, is_full
-from neo4j_frp.oracles.hierarchy.kernels.repair import Repairs, reset_repairs, true_weight
+from neo4j_frp.oracles.hierarchy.kernels.repair import Repairs, prefetch_halves, reset_repairs, true_weight
 from neo4j_frp.oracles.hierarchy.kernels.structure import (
     DOWN,
     SHORT_EXACT_BELOW,
@@ -34,12 +34,10 @@ from neo4j_frp.oracles.hierarchy.kernels.structure import (
     Layout,
     Metric,
     Topology,
-    shortcut_along,
     signed,
 )
 from neo4j_frp.oracles.hierarchy.kernels.suspects import (
     AT_FAILED_EDGE,
-    CLEAR,
     FAILED,
     clear_suspects,
     mark_suspects,
@@ -48,8 +46,8 @@ from neo4j_frp.oracles.hierarchy.kernels.sweep import (
     Sweeps,
     best_turn,
     correct_weight,
+    list_path,
     set_ends,
-    slot_towards,
     stored_distance,
     sweep,
 )
@@ -187,39 +185,53 @@ def _sweep_and_repair(index: Index, scratch: Scratch, asked: _Query) -> tuple[fl
     sweeps = scratch.sweeps
     states = scratch.repairs.states
     progress = scratch.repairs.progress[0]
-    rank = index.topology.rank
-    for edge in asked.edges:
-        prefetch(layout.nodes, _lower_end(index, edge))
-    shared_count = set_ends(layout, index.metric, sweeps, rank[asked.s], rank[asked.t])
-    _mark_failures(index, scratch, asked)
+    shared_count = _prepare(index, scratch, asked)
     while True:
         for direction in (UP, DOWN):
             if sweeps.ends[direction].needs_sweep:
-                progress.work += _BLOCK_WORK * sweep(layout, index.metric, sweeps, states, direction, nodes_fail=len(asked.nodes) > 0)
+                progress.work += _BLOCK_WORK * sweep(
+                    layout, index.metric, sweeps, states, direction, nodes_fail=len(asked.nodes) > 0
+                )
         distance, turning_depth = best_turn(sweeps, shared_count)
         if distance == np.inf:
             return distance, turning_depth
 
-        for direction in (UP, DOWN):
-            depth = turning_depth
-            while depth != sweeps.ends[direction].depth:
-                lower_depth = signed(sweeps.via[direction, depth])
-                lower = sweeps.ancestors[direction, lower_depth]
-                if states[lower.rank] == CLEAR:  # and so are all below it
-                    break
-                slot = slot_towards(layout, sweeps, direction, depth)
-                shortcut = shortcut_along(index.topology, layout.slot_arc[slot], direction)
-                upper_rank = sweeps.ancestors[direction, depth].rank
-                tail = lower.rank if direction == UP else upper_rank
-                head = upper_rank if direction == UP else lower.rank
-                weight = _repair_in_turns(index, scratch, asked, shortcut, tail, head)
-                if np.isnan(weight):
-                    return np.nan, turning_depth
-                correct_weight(layout, index.metric, sweeps, direction, lower, slot, weight)
-                depth = lower_depth
+        step_count = list_path(
+            index.topology, layout, index.metric, sweeps, turning_depth, states, whole=False
+        )
+        for step in sweeps.path[:step_count]:
+            prefetch_halves(index.metric, states, step.shortcut)
+        for step in sweeps.path[:step_count]:
+            weight = _repair_in_turns(index, scratch, asked, step.shortcut, step.tail, step.head)
+            if np.isnan(weight):
+                return np.nan, turning_depth
+            correct_weight(layout, index.metric, sweeps, step, weight)
 
         if not sweeps.ends[UP].needs_sweep and not sweeps.ends[DOWN].needs_sweep:
             return distance, turning_depth
+
+
+@inline
+def _prepare(index: Index, scratch: Scratch, asked: _Query) -> int:
+    """Set the ends and mark the failures. Return how many ancestors the ends share.
+
+    Meanwhile, fetch the failed edges' surroundings in two steps, so that the repairs need not wait for them.
+    """
+    rank = index.topology.rank
+    forward = index.forward
+    for edge in asked.edges:
+        prefetch(index.layout.nodes, _lower_end(index, edge))
+        prefetch(forward.first_out, index.tail[edge])
+    shared_count = set_ends(index.layout, index.metric, scratch.sweeps, rank[asked.s], rank[asked.t])
+    _mark_failures(index, scratch, asked)
+    for edge in asked.edges:
+        first_arc = forward.first_out[index.tail[edge]]
+        prefetch(forward.head, first_arc)
+        prefetch(forward.edge, first_arc)
+        prefetch(forward.weight, first_arc)
+        prefetch(index.topology.node, rank[index.tail[edge]])
+        prefetch(index.topology.node, rank[index.head[edge]])
+    return shared_count
 
 
 @inline
@@ -276,17 +288,20 @@ def _unpack_path(index: Index, scratch: Scratch, turning_depth: int) -> int:
     Return how many, or `_PATH_TOO_LONG` if zero-weight loops make more than there is room for.
     """
     sweeps = scratch.sweeps
+    states = scratch.repairs.states
     stack = scratch.shortcuts  # the path's first shortcut is on top
-    stack_size = 0
-    for direction in (DOWN, UP):
-        depth = turning_depth
-        while depth != sweeps.ends[direction].depth:
-            arc = index.layout.slot_arc[slot_towards(index.layout, sweeps, direction, depth)]
-            stack[stack_size] = shortcut_along(index.topology, arc, direction)
-            stack_size += 1
-            depth = signed(sweeps.via[direction, depth])
-        if direction == DOWN:
-            reverse(stack, stack_size)
+    stack_size = list_path(
+        index.topology, index.layout, index.metric, sweeps, turning_depth, states, whole=True
+    )
+    # Each side is listed from the turn, so the two go onto the stack in opposite orders.
+    up_count = 0
+    for step in sweeps.path[:stack_size]:
+        up_count += step.tail < step.head
+    for place in range(stack_size):
+        if place < up_count:
+            stack[stack_size - up_count + place] = sweeps.path[place].shortcut
+        else:
+            stack[stack_size - 1 - place] = sweeps.path[place].shortcut
 
     memo = scratch.repairs.memo
     edges = scratch.search.path

@@ -167,6 +167,16 @@ def true_weight(
 
 
 @inline
+def prefetch_halves(metric: Metric, states: States, shortcut: int) -> None:
+    """Fetch what a repair of this shortcut would read first."""
+    choice = metric.choice[shortcut]
+    if not is_intact(metric, states, shortcut):
+        for half in (choice.first_half, choice.second_half):
+            prefetch(metric.choice, half)
+            prefetch(metric.weight, half)
+
+
+@inline
 def _look_up_halves(metric: Metric, repairs: Repairs, frame: _Frame) -> None:
     """Note what is known of the halves of the triangle that the frame has turned to."""
     state = repairs.states[frame.middle]
@@ -182,6 +192,7 @@ def _known_weight(metric: Metric, repairs: Repairs, shortcut: int, lower_state: 
     stored = np.float64(metric.weight[shortcut])
     if lower_state == CLEAR or is_intact(metric, repairs.states, shortcut):
         return stored, True
+    prefetch_halves(metric, repairs.states, shortcut)
     entry = find_entry(repairs.memo, shortcut)
     if entry == NO_ENTRY:
         return stored, False
@@ -227,8 +238,6 @@ def _push_frame(
 
     if frame.second_half != NONE:
         _look_up_halves(metric, repairs, frame)
-    else:
-        prefetch(topology.node, max(tail, head))
 
 
 @inline

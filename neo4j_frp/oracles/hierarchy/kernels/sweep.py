@@ -36,14 +36,16 @@ from neo4j_frp.oracles.hierarchy.kernels.structure import (
     UP,
     Layout,
     Metric,
+    Topology,
     Weights,
     as_id,
     first_slot,
+    shortcut_along,
     signed,
     slot_to_depth,
     unsigned,
 )
-from neo4j_frp.oracles.hierarchy.kernels.suspects import FAILED, States
+from neo4j_frp.oracles.hierarchy.kernels.suspects import CLEAR, FAILED, States
 
 _END: Final = np.dtype(
     [
@@ -62,6 +64,16 @@ _ANCESTOR: Final = np.dtype(
     ],
     align=True,
 )
+_STEP: Final = np.dtype(
+    [
+        ("shortcut", np.uint32),
+        ("tail", np.uint32),  # the rank that it leaves
+        ("head", np.uint32),  # the rank that it enters
+        ("slot", np.uint32),
+        ("lower_depth", np.uint32),
+    ],
+    align=True,
+)
 
 
 class Sweeps(NamedTuple):
@@ -72,6 +84,7 @@ class Sweeps(NamedTuple):
     dist: Weights  # [direction, depth] -> distance between the end and that ancestor
     via: Ids  # [direction, depth] -> the depth of the ancestor that gave that distance
     copied_weights: Weights  # [direction, place]
+    path: Records  # a `_STEP` record for each shortcut that `list_path` has listed
 
 
 def new_sweeps(height: int, most_slots: int, dtype: Any) -> Sweeps:
@@ -83,6 +96,7 @@ def new_sweeps(height: int, most_slots: int, dtype: Any) -> Sweeps:
         dist=aligned_full(labels, np.inf, dtype),
         via=aligned_full(labels, 0, np.uint32),
         copied_weights=np.empty((2, most_slots), dtype),
+        path=np.empty(2 * height, _STEP),
     )
 
 
@@ -196,7 +210,9 @@ def _lower_labels(dist: Weights, depth: int, weights: Weights, slot: int, distan
 
 
 @bare_kernel
-def sweep(layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direction: int, nodes_fail: bool) -> int:
+def sweep(
+    layout: Layout, metric: Metric, sweeps: Sweeps, states: States, direction: int, nodes_fail: bool
+) -> int:
     """Label one end's ancestors afresh, with the query's corrections. Return the number of blocks relaxed."""
     end = sweeps.ends[direction]
     end.needs_sweep = False
@@ -248,18 +264,48 @@ def best_turn(sweeps: Sweeps, shared_count: int) -> tuple[float, int]:
     return best, turning_depth
 
 
-@inline
-def slot_towards(layout: Layout, sweeps: Sweeps, direction: int, depth: int) -> int:
-    """The slot by which the sweep has reached the ancestor at this depth."""
-    lower = sweeps.ancestors[direction, sweeps.via[direction, depth]]
-    return slot_to_depth(layout, lower.first_block, depth)
+@bare_kernel
+def list_path(
+    topology: Topology,
+    layout: Layout,
+    metric: Metric,
+    sweeps: Sweeps,
+    turning_depth: int,
+    states: States,
+    whole: bool,
+) -> int:
+    """List the best path's shortcuts: all, or only those with a suspect lower end. Return their number.
+
+    The source's side comes first, and each side goes from the turn to its end.
+    """
+    count = 0
+    for direction in (UP, DOWN):
+        depth = turning_depth
+        while depth != sweeps.ends[direction].depth:
+            upper = sweeps.ancestors[direction, unsigned(depth)]
+            lower_depth = sweeps.via[direction, unsigned(depth)]
+            lower = sweeps.ancestors[direction, lower_depth]
+            if not whole and states[lower.rank] == CLEAR:  # and so are all below it
+                break
+            step = sweeps.path[unsigned(count)]
+            count += 1
+            step.slot = slot_to_depth(layout, lower.first_block, depth)
+            step.shortcut = shortcut_along(topology, layout.slot_arc[step.slot], direction)
+            step.tail = lower.rank if direction == UP else upper.rank
+            step.head = upper.rank if direction == UP else lower.rank
+            step.lower_depth = lower_depth
+            prefetch(metric.choice, step.shortcut)
+            prefetch(metric.weight, step.shortcut)
+            depth = signed(lower_depth)
+    return count
 
 
 @inline
-def correct_weight(
-    layout: Layout, metric: Metric, sweeps: Sweeps, direction: int, lower: Any, slot: int, weight: float
-) -> None:
-    """Give a slot of the ancestor `lower` its true weight. If that is news, the end needs another sweep."""
+def correct_weight(layout: Layout, metric: Metric, sweeps: Sweeps, step: Any, weight: float) -> None:
+    """Give a step of the path its true weight. If that is news, its end needs another sweep."""
+    direction = UP if step.tail < step.head else DOWN
+    lower = sweeps.ancestors[direction, step.lower_depth]
+    slot = step.slot
     end = sweeps.ends[direction]
     copies = sweeps.copied_weights[direction]
     own_first_slot = first_slot(layout, lower.first_block)
