@@ -46,8 +46,7 @@ def hierarchy_beats_trees(oracle: Oracle, rows: int) -> bool:
     if isinstance(oracle, ZonedOracle):
         oracle = oracle.inner
     assert isinstance(oracle, HierarchyOracle)
-    # One pair's queries find their arcs in the processor's cache, which halves their cost.
-    query_work = oracle.work(oracle.arcs_per_sweep, 1) / 2
+    query_work = oracle.work(oracle.arcs_per_sweep, faults=1)
     return rows * query_work < _TREES_WORK * oracle.graph.edge_count
 
 
