@@ -54,6 +54,9 @@ def questions(oracle: frp.Oracle, driver: neo4j.Driver, count: int, failures: in
     drawn = []
     while len(drawn) < count:
         source, target = rng.sample(keys, 2)
+        if failures == 0:
+            drawn.append((source, target, []))
+            continue
         route = oracle.route(source, target)
         if route is not None and len(route.edges) >= failures:
             drawn.append((source, target, rng.sample(route.edges, failures)))
@@ -171,7 +174,7 @@ def batches(driver: neo4j.Driver, oracle: frp.Oracle, turns: int) -> None:
             without_call = partial(all_values, driver, f"{before} {NO_STREAM} {after}", pairs=pairs)
             check(np.ravel(in_cypher()).tolist(), oracle, asked)
             calls = [partial(live.distances, *columns), in_cypher, without_call]
-            python, query, rest = in_turns(calls, turns // 4 if failures else turns // 2)
+            python, query, rest = in_turns(calls, turns // 6 if failures else turns // 2)
             microseconds = [f"{1e6 * seconds / BATCH:.1f}" for seconds in (python, query, rest)]
             table.append([name, *microseconds, f"{query / python:.1f}", f"{(query - rest) / python:.1f}"])
     times = ["Python's batch, µs a pair", "query with frp.distances.stream", "without the call"]
@@ -259,7 +262,7 @@ def listening_on(address: str) -> psutil.Process:
 def single_calls(driver: neo4j.Driver, pairs: list[tuple[int, int]]) -> None:
     """Java compiles its hot paths only after thousands of queries, so most of these are not counted."""
     queries = ["RETURN 1", ONLY_MATCH, ONE_CALL]
-    seconds = [[timed(run, driver, query, s=s, t=t)[0] for query in queries] for s, t in pairs * 5]
+    seconds = [[timed(run, driver, query, s=s, t=t)[0] for query in queries] for s, t in pairs * 3]
     empty, only_match, one_call = np.median(seconds[-len(pairs) :], axis=0)
     milliseconds = [f"{1e3 * each:.2f}" for each in (empty, only_match, one_call)]
     header = ["one client: RETURN 1, ms", "only MATCH", "frp.distance", "in empty round trips"]
@@ -278,6 +281,6 @@ def measure(graph: frp.Graph, turns: int) -> None:
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, ["new-york"], turns=18)
+    args = arguments(__doc__, ["new-york"], turns=12)
     for name in args.networks:
         measure(network(name), args.turns)
