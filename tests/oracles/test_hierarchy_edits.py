@@ -76,8 +76,10 @@ def test_copies_of_raised_loaded_and_editable_oracles(tmp_path):
         check_routes(first, case, rng)
 
 
-def test_changes_leave_the_metric_that_a_build_would_make():
+@pytest.mark.parametrize("steps_per_change", [metric._STEPS_PER_CHANGE, 0], ids=["as usual", "always tries"])
+def test_changes_leave_the_metric_that_a_build_would_make(steps_per_change, monkeypatch):
     """So lookups stay as fast. The grid is large enough to be customized in several tasks and stages."""
+    monkeypatch.setattr(metric, "_STEPS_PER_CHANGE", steps_per_change)
     original = frp.build_oracle(grid(70), "hierarchy")
     assert [len(tasks) > 1 for tasks in original._skeleton.stages] == [True, False]
     oracle = original._editable()
@@ -85,10 +87,14 @@ def test_changes_leave_the_metric_that_a_build_would_make():
     too_long_for_short_floats = [metric.SHORT_LIMIT - 1]
     for count, weights in [
         (1, [0]),
+        (2, [math.inf]),
+        (3, [1]),
         (30, WHOLE_WEIGHTS),
         (5000, WHOLE_WEIGHTS),
         (5000, too_long_for_short_floats),
         (30, ANY_WEIGHTS),
+        (3, [0.1, 1 / 3]),
+        (2, [1e7 / 3]),
     ]:
         edges = rng.choice(oracle.graph.edge_count, count, replace=False).astype(np.uint32)
         oracle._set_weights(edges, rng.choice(np.array(weights, np.float64), count))
