@@ -64,7 +64,7 @@ class Roads:
             if self.rng.random() < 0.05:
                 self.closed ^= {id}
             else:
-                self.lengths[id] = int(self.lengths[id] * self.rng.uniform(0.5, 2))
+                self.lengths[id] = int(self.lengths[id] * 2 ** self.rng.uniform(-1, 1))
         return self._write(list(ids))
 
     def add_parallel(self, id: str) -> float:
@@ -144,7 +144,7 @@ def table(driver: neo4j.Driver, graph: frp.Graph, count: int) -> None:
             run(driver, DISTANCE, s=s, t=t)
             run(driver, "RETURN 1")
         for _ in range(300):
-            roads.mix(roads.ids[0], 2)
+            roads.mix(roads.rng.choice(roads.ids), 2)
             run(driver, DISTANCE, s=s, t=t)
 
         def row(name: str, change: Callable[[frp.Route], float], times: int = count, **more: object) -> list:
