@@ -65,6 +65,7 @@ class OracleSync:
         self._pending: PendingBuild | None = None
         self._lock = threading.RLock()  # held while the replica is replaced
         self._followers_read: threading.Event | None = None  # set when that read of the feed is applied
+        self._refused_at: Position | None = None  # the end of the last page that the follower could not apply
         self._not_editable: weakref.ref[Overlay] | None = None  # the last one that gave no working copy
         self._attempt: Rebuild | None = None
         self._rebuild = Background(
@@ -149,8 +150,12 @@ class OracleSync:
             if page.position == replica.position:
                 return True
             if page.position is not None and page.position.epoch == replica.position.epoch:
+                if page.position == self._refused_at:  # trying again might sort the graph in vain
+                    return False
                 with self._lock:
-                    return self._apply(page) is not None
+                    is_applied = self._apply(page) is not None
+                self._refused_at = None if is_applied else page.position
+                return is_applied
         finally:
             applied.set()
         self.current()
