@@ -58,7 +58,7 @@ class LiveNetwork:
         return FrozenOracle(self.sync.server, self._current())
 
     def freeze_as_it_is(self) -> FrozenOracle:
-        return FrozenOracle(self.sync.server, self.sync.as_it_is())
+        return FrozenOracle(self.sync.server, self.sync.in_memory or self._current())
 
     def distance(
         self,

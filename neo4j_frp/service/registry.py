@@ -9,6 +9,7 @@ from neo4j_frp.database.database import store_of
 from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.database.read.feed import Position
 from neo4j_frp.database.store import OracleStore
+from neo4j_frp.database.sync.follower import Follower
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.environment import return_free_memory
 from neo4j_frp.errors import DatabaseError, FrpError, NotFoundError
@@ -148,14 +149,15 @@ class OracleRegistry:
 
     def _follow(self, store: OracleStore, sync: OracleSync) -> None:
         """It exports at the start and after an outage. Any other export waits until a lookup needs it."""
+        follower = Follower(sync)
         must_load = True
         try:
             while not self._closed.is_set() and store.known_sync(sync.name) is sync:
                 try:
                     if must_load:
                         must_load = False
-                        sync.warm_up()
-                    if sync.follow_feed():
+                        follower.load()
+                    if follower.follow():
                         continue
                 except NotFoundError:
                     break

@@ -8,7 +8,8 @@ enough, and otherwise from an export. Every such step is an event of `states`, a
 import logging
 import threading
 import time
-import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -65,14 +66,17 @@ class OracleSync:
         self._pending: PendingBuild | None = None
         self._lock = threading.RLock()  # held while the replica is replaced
         self._followers_read: threading.Event | None = None  # set when that read of the feed is applied
-        self._refused_at: Position | None = None  # the end of the last page that the follower could not apply
-        self._not_editable: weakref.ref[Overlay] | None = None  # the last one that gave no working copy
         self._attempt: Rebuild | None = None
         self._rebuild = Background(
             self._build_engine_again,
             if_it_fails=f"{short_repr(name)} answers more slowly until it is built again.",
         )
         self._renewal = Background(self.current, if_it_fails=f"{short_repr(name)} could not be read again.")
+
+    @property
+    def in_memory(self) -> Replica | None:
+        """However old it is."""
+        return self._replica
 
     @property
     def state(self) -> State:
@@ -105,7 +109,7 @@ class OracleSync:
         if replica is None or not replica.reaches(seen):
             not_before = time.monotonic() if asked_at is None else asked_at
             replica = self._confirmed(seen) or self._catch_up(not_before=not_before, seen=seen)
-        self._rebuild_if_needed(replica)
+        self.rebuild_if_needed(replica)
         return replica
 
     def recent(self, max_age: float, seen: Position | None = None) -> Recent:
@@ -117,49 +121,53 @@ class OracleSync:
             replica = self._catch_up(not_before=asked_at - max_age)
         elif confirmed is None and replica.as_of < asked_at - max_age / 2:
             self._renewal.start()
-        self._rebuild_if_needed(replica)
+        self.rebuild_if_needed(replica)
         return Recent(replica, is_current=confirmed is not None)
 
-    def as_it_is(self) -> Replica:
-        """The replica in memory, without asking the database if there is one."""
-        return self._replica or self.current()
+    # For a `Follower`
 
-    # For the service, between lookups
-
-    def warm_up(self) -> None:
-        """Load the oracle, and do now what the first lookup would have to."""
-        content = self.current().content
-        if isinstance(content, Overlay):
-            content.warm_up()
-
-    def follow_feed(self) -> bool:
-        """Wait up to a second for a commit, and apply it. Return `False` if that would take an export.
-
-        After a restart of Neo4j it does export, as no feed can bridge that.
-        """
-        replica = self._replica
-        if replica is None:
-            return False
-        self._rebuild_if_needed(replica)
-        if replica.position is None or replica.spec.projection.query is not None:
-            return False
-        self._make_working_copy(replica)
-        applied = self._followers_read = threading.Event()
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        """The block reads the feed and applies it. Lookups wait for that, and do not read the same again."""
+        done = self._followers_read = threading.Event()
         try:
-            page = read_feed(self.server, replica.position, wait=1)
-            if page.position == replica.position:
-                return True
-            if page.position is not None and page.position.epoch == replica.position.epoch:
-                if page.position == self._refused_at:  # trying again might sort the graph in vain
-                    return False
-                with self._lock:
-                    is_applied = self._apply(page) is not None
-                self._refused_at = None if is_applied else page.position
-                return is_applied
+            yield
         finally:
-            applied.set()
-        self.current()
-        return True
+            done.set()
+
+    def start_editing(self, overlay: Overlay, working: WorkingCopy) -> None:
+        """Put a working copy in its overlay's place, if that is still in use."""
+        with self._lock:
+            now = self._replica
+            if now is not None and now.content is overlay and not now.behind:
+                self._move(Event.FEED_APPLIED, replace(now, content=working, behind=False))
+
+    def apply(self, page: Page, *, only_in_place: bool = False) -> Replica | None:
+        """Move on by a page of the feed. Return `None`, and stay, if it does not tell enough."""
+        with holding(self._lock), working_for(None):
+            old = self._replica
+            if old is None or old.position is None:
+                return None
+            changes = page.changes_after(old.position)
+            edits = old.edits_for(changes or [])
+            content = None
+            if changes is not None:
+                content = self._content_after(old, edits, only_in_place=only_in_place)
+            if content is None:
+                old.behind = True
+                return None
+            if changes and self._attempt is not None:
+                self._attempt.note_changes(changes)
+            new = replace(
+                old,
+                content=content,
+                digest="" if edits.touch_graph else old.digest,
+                as_of=max(old.as_of, page.asked_at),
+                position=page.position if changes else old.position,
+                behind=False,
+            )
+            self._move(Event.FEED_APPLIED, new)
+            return new
 
     # For builds and drops
 
@@ -233,8 +241,7 @@ class OracleSync:
         if page.position == replica.position:
             replica.as_of = page.asked_at
             return replica
-        with holding(self._lock), working_for(None):
-            return self._apply(page, only_in_place=True)
+        return self.apply(page, only_in_place=True)
 
     def _wait_for_follower(self, seen: Position) -> None:
         """The commits that a caller has seen have woken the follower's read, so they are on their way."""
@@ -269,31 +276,7 @@ class OracleSync:
         old = self._replica
         if old is None or old.position is None:
             return None
-        return self._apply(read_feed(self.server, old.position))
-
-    def _apply(self, page: Page, *, only_in_place: bool = False) -> Replica | None:
-        """As `_apply_feed`, for a page that may have been read before the lock was taken."""
-        old = self._replica
-        if old is None or old.position is None:
-            return None
-        changes = page.changes_after(old.position)
-        edits = old.edits_for(changes or [])
-        content = None if changes is None else self._content_after(old, edits, only_in_place=only_in_place)
-        if content is None:
-            old.behind = True
-            return None
-        if changes and self._attempt is not None:
-            self._attempt.note_changes(changes)
-        new = replace(
-            old,
-            content=content,
-            digest="" if edits.touch_graph else old.digest,
-            as_of=max(old.as_of, page.asked_at),
-            position=page.position if changes else old.position,
-            behind=False,
-        )
-        self._move(Event.FEED_APPLIED, new)
-        return new
+        return self.apply(read_feed(self.server, old.position))
 
     def _content_after(self, old: Replica, edits: Edits, *, only_in_place: bool) -> Content | None:
         if edits.needs_export or (edits.may_touch_handle and self._was_built_again(old.spec)):
@@ -309,21 +292,6 @@ class OracleSync:
         finally:
             if isinstance(old.content, WorkingCopy) and old.content.is_half_edited:
                 self._move(Event.INTERRUPTED, None)
-
-    def _make_working_copy(self, replica: Replica) -> None:
-        """Do ahead what the first change would have to."""
-        overlay = replica.content
-        if isinstance(overlay, WorkingCopy) or (self._not_editable and self._not_editable() is overlay):
-            return
-        overlay.warm_up()
-        working = WorkingCopy.of(overlay, replica.spec.projection)
-        if working is None:
-            self._not_editable = weakref.ref(overlay)
-            return
-        with self._lock:
-            now = self._replica
-            if now is not None and now.content is overlay and not now.behind:
-                self._move(Event.FEED_APPLIED, replace(now, content=working, behind=False))
 
     def _export(self) -> Replica:
         """Move on by reading the whole projection, unless a pending build and the feed can spare that."""
@@ -370,7 +338,7 @@ class OracleSync:
 
     # The engine, in the background
 
-    def _rebuild_if_needed(self, replica: Replica) -> None:
+    def rebuild_if_needed(self, replica: Replica) -> None:
         if replica.needs_rebuild:
             self._rebuild.start()
 
