@@ -155,9 +155,11 @@ def table(driver: neo4j.Driver, graph: frp.Graph, count: int) -> None:
             yield row("one weight lowered", lambda route: roads.scale(middle(route), 0.5))
             yield row("one weight raised", lambda route: roads.scale(middle(route), 3))
             yield row("one relationship closed", lambda route: roads.close(middle(route)))
-            yield row("a closure, then a table", lambda route: roads.close(middle(route)), 5, query=TABLE)
+            run(driver, TABLE, s=s, t=t)  # loads the kernels
+            yield row("nothing, for a table", lambda _: np.nan, 9, query=TABLE)
+            yield row("a closure, then a table", lambda route: roads.close(middle(route)), 9, query=TABLE)
             yield row("one relationship deleted", lambda route: roads.delete(middle(route)))
-            yield row("a deletion, then a table", lambda route: roads.delete(middle(route)), 5, query=TABLE)
+            yield row("a deletion, then a table", lambda route: roads.delete(middle(route)), 9, query=TABLE)
             yield row("100 mixed changes", lambda route: roads.mix(middle(route), 100))
             yield row("20,000 mixed changes", lambda route: roads.mix(middle(route), 20_000), 9)
             yield row("a parallel relationship", lambda route: roads.add_parallel(middle(route)), 5, pause=4)

@@ -1,9 +1,10 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -116,8 +117,8 @@ class LiveNetwork:
                 naming,
                 starts,
                 ends,
-                failed_edges=None if failed_edges is None else list(map(naming.edge_numbers, edge_lists)),
-                failed_nodes=None if failed_nodes is None else list(map(naming.failed_keys, node_lists)),
+                failed_edges=None if failed_edges is None else _for_each(edge_lists, naming.edge_numbers),
+                failed_nodes=None if failed_nodes is None else _for_each(node_lists, naming.failed_keys),
             )
 
     def write_table(self, table_spec: TableSpec, *, prefix: str) -> tuple[FrozenOracle, Table]:
@@ -209,7 +210,18 @@ def _listed(failures: Iterable[Any] | None, name: str) -> list[Any]:
 def _listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) -> list[list[Any]]:
     if lists is None:
         return [[]] * query_count
-    return [_listed(failures, name) for failures in per_query(lists, name, query_count)]
+    return _for_each(per_query(lists, name, query_count), partial(_listed, name=name))
+
+
+def _for_each(lists: Sequence[Any], translate: Callable[[Any], list[Any]]) -> list[list[Any]]:
+    """A list that serves many queries in a row, as one closure does, is translated only once."""
+    translated: list[list[Any]] = []
+    for position, failures in enumerate(lists):
+        if position > 0 and failures is lists[position - 1]:
+            translated.append(translated[-1])
+        else:
+            translated.append(translate(failures))
+    return translated
 
 
 def _numbered(naming: Naming, query: NamedQuery) -> NumberedQuery | None:
