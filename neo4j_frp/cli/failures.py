@@ -1,15 +1,21 @@
-"""The flags that say what fails, for every command that takes them."""
+"""The flags that say what has failed, for every command that takes them.
+
+Put `@with_failure_flags` under `@on_a_network`. Then `failed = read_failures(opened)` gives the request its
+`failed.edges` and `failed.nodes`, and `print_result` its `failed.heading`.
+"""
 
 import csv
 import re
 from contextlib import suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from neo4j_frp.cli import file_flags, flags
 from neo4j_frp.cli.network import OpenNetwork
 from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr, stored_repr, suggest
+from neo4j_frp.operations.printable import counted
 
 if TYPE_CHECKING:
     from neo4j_frp.graph import Key
@@ -27,43 +33,71 @@ FailWhere = Annotated[
 ]
 
 _MOST_PARALLEL_LINKS_LISTED = 6
+_MOST_FAILURES_DESCRIBED = 8
 
 
-class Failures(NamedTuple):
-    """As a request takes them. Edges and nodes may repeat."""
+def _failure_flags(
+    fail_edge: FailEdge = None,
+    fail_node: FailNode = None,
+    fail_group: FailGroup = None,
+    fail_where: FailWhere = None,
+    groups: flags.GroupFile = None,
+    group_column: file_flags.GroupColumns = None,
+    group_property: flags.GroupProperty = None,
+) -> None:
+    """Only its signature is used: see `flags.with_flags`."""
+
+
+with_failure_flags = flags.with_flags(_failure_flags)  # `read_failures` reads their values
+
+
+@dataclass
+class Failures:
+    """`edges` and `nodes` are as a request takes them, and may repeat."""
 
     edges: list[Any]
     nodes: list["Key"]
+    descriptions: list[str]  # one for each flag
+
+    @property
+    def heading(self) -> str:
+        """A line that says what has failed, for `print_result`. It is empty if nothing has."""
+        if not self.descriptions:
+            return ""
+        shown = self.descriptions[:_MOST_FAILURES_DESCRIBED]
+        if len(self.descriptions) > len(shown):
+            shown.append(f"and {len(self.descriptions) - len(shown):,} more")
+        return f"Already failed: {'; '.join(shown)}."
 
 
-def read_failures(
-    opened: OpenNetwork,
-    *,
-    fail_edge: list[str] | None,
-    fail_node: list[str] | None,
-    fail_group: list[str] | None,
-    fail_where: list[str] | None,
-    groups: Path | None,
-    group_property: str | None,
-) -> Failures:
-    """All that the flags of these names fail."""
-    nodes = [opened.key(text, fails=True) for text in fail_node or ()]
-    edges = []
-    for text in dict.fromkeys(fail_edge or ()):
+def read_failures(opened: OpenNetwork) -> Failures:
+    """All that the command's `--fail-` flags name."""
+    given = opened.given
+    edges: list[Any] = []
+    nodes = []
+    descriptions = []
+    for text in dict.fromkeys(given["fail_node"] or ()):
+        nodes.append(opened.key(text, fails=True))
+        descriptions.append(f"the node {text}")
+
+    for text in dict.fromkeys(given["fail_edge"] or ()):
         edges.append(_edge(opened, text))
+        descriptions.append(f"the edge {text}")
 
-    known_groups = opened.groups(file=groups, property_name=group_property) or {}
-    for name in fail_group or ():
+    known_groups = opened.groups(file=given["groups"], property_name=given["group_property"]) or {}
+    for name in dict.fromkeys(given["fail_group"] or ()):
         if name not in known_groups:
             near = suggest(name, known_groups) or " Define it with --groups or --group-property."
             raise NotFoundError(f"There is no group {short_repr(name)}.{near}")
         edges += known_groups[name]
+        descriptions.append(f"the group {name}")
 
-    for condition in dict.fromkeys(fail_where or ()):
+    for condition in dict.fromkeys(given["fail_where"] or ()):
         selection = _selected_by(opened, condition)
         edges += selection.edges
         nodes += selection.nodes
-    return Failures(edges, nodes)
+        descriptions.append(f"all with {condition}")
+    return Failures(edges, nodes, descriptions)
 
 
 def note_failed_ends(opened: OpenNetwork, failures: Failures, *, source: "Key", target: "Key") -> None:
@@ -82,18 +116,12 @@ def note_failed_ends(opened: OpenNetwork, failures: Failures, *, source: "Key", 
 def _selected_by(opened: OpenNetwork, condition: str) -> "Selection":
     from neo4j_frp.graph.selection import select
 
-    name, _, value = (part.strip() for part in condition.partition("="))
-    if not name or not value:
-        raise InputError(f"--fail-where takes PROPERTY=VALUE, such as line=11, not {short_repr(condition)}.")
+    name, value = flags.property_and_value(condition, flag="--fail-where", example="line=11")
     selection = select(opened.properties, name, value)
-    edges = _counted(len(selection.edges), "edge")
-    nodes = _counted(len(selection.nodes), "node")
+    edges = counted(len(selection.edges), "edge")
+    nodes = counted(len(selection.nodes), "node")
     choices.warning(f"--fail-where {short_repr(condition)} fails {edges} and {nodes}.")
     return selection
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _edge(opened: OpenNetwork, text: str) -> Any:

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from typer import Context, Option
 
+from neo4j_frp.errors import InputError, short_repr
+
 if TYPE_CHECKING:
     from neo4j_frp.database import Database
     from neo4j_frp.database.store import OracleStore
@@ -93,6 +95,14 @@ def with_flags(*holders: Command) -> Callable[[Command], Command]:
         return run
 
     return extend
+
+
+def property_and_value(condition: str, *, flag: str, example: str) -> tuple[str, str]:
+    """Read the value of a flag that takes PROPERTY=VALUE."""
+    name, _, value = (part.strip() for part in condition.partition("="))
+    if not name or not value:
+        raise InputError(f"{flag} takes PROPERTY=VALUE, such as {example}, not {short_repr(condition)}.")
+    return name, value
 
 
 def connect(context: Context, database_name: str | None = None) -> "Database":

@@ -4,24 +4,18 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from neo4j_frp.cli import failures, file_flags, flags
+from neo4j_frp.cli import failures, flags
 from neo4j_frp.cli.network import End, NetworkName, Start, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 
 
 @on_a_network
+@failures.with_failure_flags
 def route(
     context: Context,
     network: NetworkName,
     start: Start,
     end: End,
-    fail_edge: failures.FailEdge = None,
-    fail_node: failures.FailNode = None,
-    fail_group: failures.FailGroup = None,
-    fail_where: failures.FailWhere = None,
-    groups: flags.GroupFile = None,
-    group_column: file_flags.GroupColumns = None,
-    group_property: flags.GroupProperty = None,
     max_staleness: flags.MaxStaleness = 0,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
@@ -34,15 +28,7 @@ def route(
     with open_network(network, context, max_staleness=max_staleness) as opened:
         source = opened.key(start)
         target = opened.key(end)
-        failed = failures.read_failures(
-            opened,
-            fail_edge=fail_edge,
-            fail_node=fail_node,
-            fail_group=fail_group,
-            fail_where=fail_where,
-            groups=groups,
-            group_property=group_property,
-        )
+        failed = failures.read_failures(opened)
         request = LookupRequest.model_construct(
             source=source, target=target, failed_edges=failed.edges, failed_nodes=failed.nodes
         )

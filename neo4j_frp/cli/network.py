@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -40,6 +40,8 @@ class OpenNetwork:
     frozen: "FrozenNetwork"  # as it was when it was opened
     properties: "PropertyReader"
     given: Mapping[str, Any]  # the values of the command's flags, by name
+    # By file or property. Both --fail-group and the command itself may ask for them.
+    _groups_read: dict[Path | str, dict[str, Any]] = field(default_factory=dict)
 
     @cached_property
     def graph(self) -> "Graph":
@@ -83,16 +85,14 @@ class OpenNetwork:
 
         if len([choice for choice in (file, property_name, both_directions) if choice]) > 1:
             raise InputError("Choose one of --groups, --group-property and --both-directions.")
-        if file:
-            columns = named_columns(
-                self.given["group_column"], flag="--group-column", roles=(*_ENDS, "group")
-            )
-            return frp.read_groups(file, self.graph, encoding=self.encoding, **columns)
         if both_directions:
             return {name: self._ends_of(edges) for name, edges in frp.two_way_groups(self.graph).items()}
-        if not property_name:
+        origin = Path(file) if file else property_name
+        if not origin:
             return None
-        return self.frozen.groups(property_name)
+        if origin not in self._groups_read:
+            self._groups_read[origin] = self._read_groups(origin)
+        return self._groups_read[origin]
 
     def demand(self, file: Path) -> list[tuple["Key", "Key", float]]:
         from neo4j_frp.formats import read_demand
@@ -111,6 +111,14 @@ class OpenNetwork:
         from neo4j_frp.graph.node_names import NodeFinder
 
         return NodeFinder(self.graph, self.frozen.captions)
+
+    def _read_groups(self, origin: Path | str) -> dict[str, Any]:
+        from neo4j_frp.formats import read_groups
+
+        if isinstance(origin, str):
+            return self.frozen.groups(origin)
+        columns = named_columns(self.given["group_column"], flag="--group-column", roles=(*_ENDS, "group"))
+        return read_groups(origin, self.graph, encoding=self.encoding, **columns)
 
     def _key_outside(self, text: str, *, fails: bool) -> "Key | None":
         """An end may be outside only a query's graph, which loses a node with its last relationship."""

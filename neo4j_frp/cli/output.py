@@ -27,12 +27,15 @@ def chosen_format(*, as_json: bool, as_csv: bool) -> Format:
     return "text"
 
 
-def print_result(result: Printable, format: Format) -> None:
+def print_result(result: Printable, format: Format, *, heading: str = "") -> None:
+    """Any heading is for people only."""
     if format == "json":
         print_json(result.as_json())
     elif format == "csv":
         print_csv(result.as_rows())
     else:
+        if heading:
+            say(heading)
         for part in result.as_text():
             if isinstance(part, str):
                 say(part)

@@ -35,6 +35,10 @@ def number(value: float) -> str:
     return f"{value:.10g}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def stored_line(prefix: str) -> str:
     return f"Stored in the database under the prefix {prefix}."
 
