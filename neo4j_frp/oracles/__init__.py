@@ -4,7 +4,7 @@
 Each engine has a folder of its own.
 """
 
-from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.oracle import Oracle, failed_nodes_of, graph_of
 from neo4j_frp.oracles.planner import build_oracle, load_oracle
 
-__all__ = ["Oracle", "build_oracle", "load_oracle"]
+__all__ = ["Oracle", "build_oracle", "failed_nodes_of", "graph_of", "load_oracle"]

@@ -5,7 +5,7 @@ private methods, which other parts of this package call too. To write one, subcl
 
 - `Engine`, if its index answers every query;
 - `PartialOracle` in `partial.py`, if its index answers some queries, and a search is to answer the rest;
-- `Oracle` itself, only to wrap another oracle, as `zones.py` does.
+- `Oracle` itself, only to wrap another oracle, as `zones.py` and `scenario/` do.
 
 | Method              | Its job                                  | `Engine` | `PartialOracle` |
 |---------------------|------------------------------------------|----------|-----------------|
@@ -15,10 +15,11 @@ private methods, which other parts of this package call too. To write one, subcl
 | `_trace`            | the edges of such a distance             |          | must            |
 | `_fill`             | a part of a batch, on one thread         | must     | must            |
 | `_queries_per_part` | how large such a part may be             | must     | must            |
+| `_matrix`           | many to many, faster than by search      | may      | may             |
 | `_raised`           | follow heavier weights, without building | must     | may             |
 | `_refitted`         | follow any other change, if it can       | must     | may             |
 | `_editable`         | a copy whose weights may be changed      | may      |                 |
-| `_set_weights`      | change some of them, in place            | may      |                 |
+| `_change_weights`   | change some of them, in place            | may      |                 |
 | `_arrays`           | the index, for saving                    | if any   | must            |
 | `_restore`          | the oracle, from what was saved          | if any   | must            |
 
@@ -39,24 +40,30 @@ Last, give the class its `engine` name, and list it in `planner.py`.
 import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.environment import core_count
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import EdgeName, edge_array, node_numbers, read_batch
 from neo4j_frp.graph.own_weights import path_by_own_weights
 from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
+from neo4j_frp.oracles.matrix import check_matrix_size, matrix_by_search
 from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.scenario.changes import Changes
 from neo4j_frp.workers import on_all_cores
 
 _NO_FAILURES = np.empty(0, np.uint32)
+_SCENARIO_CLASS = "neo4j_frp.oracles.scenario.oracle:Scenario"  # a subclass, so it cannot be imported here
 _PARTS_PER_CORE = 8  # of a batch, so that the cores finish at about the same time
 
 
@@ -71,7 +78,8 @@ class Oracle(ABC):
     every edge from the one node to the other. A failed node is its key.
 
     Attributes:
-        graph: The graph that it answers for.
+        graph: The graph that it answers for. That of a scenario has its weights, and infinity for whatever
+            has failed. It is made when it is asked for, in O(n + m) time.
         engine: The name of the method that it uses, such as `"hierarchy"`.
         reason: Why it has that engine, in a few sentences.
 
@@ -88,11 +96,14 @@ class Oracle(ABC):
     """
 
     engine: ClassVar[str]
+    _failed_nodes = _NO_FAILURES  # in a scenario: the nodes that have no route even to themselves
+    _version = 0  # how often `_set_weights` has changed it
 
     def __init__(self, graph: Graph, options: OracleOptions) -> None:
         self.graph = graph
         self.reason = ""
         self._options = options
+        self._structure = graph  # for names and numbers; a scenario has it without making its own graph
         self._rough_below = graph.arcs.rounding.rough_below  # 0 on nearly every graph
 
     def distance(
@@ -164,7 +175,7 @@ class Oracle(ABC):
             distance, path = self._path(s, t, edges, nodes)
         if distance == math.inf:
             return None
-        return self.graph.route_along(s, path, distance)
+        return self._route_along(s, path, distance)
 
     def distances(
         self,
@@ -195,11 +206,88 @@ class Oracle(ABC):
             That of `distance` for each query, without the cost of a Python call, and shared among the cores.
             Memory grows with the number of queries and failures.
         """
-        batch = read_batch(self.graph, sources, targets, failed_edges, failed_nodes)
+        batch = read_batch(self._structure, sources, targets, failed_edges, failed_nodes)
         distances = self._answer(batch)
         if self._rough_below:
             self._mend_rough(batch, distances)
         return distances
+
+    def matrix(self, sources: Iterable[Key], targets: Iterable[Key] | None = None) -> Floats:
+        """The distance from each source to each target, on all cores. For failures, ask a `scenario`.
+
+        Args:
+            sources: The keys of the nodes to start from.
+            targets: The keys of the nodes to reach. By default all nodes, in the order of `graph.nodes`.
+
+        Returns:
+            An array of floats, with a row for each source and a column for each target. An entry is infinite
+            if there is no route. With float weights, its last digits may differ from those of `distance`.
+
+        Raises:
+            NotFoundError: The graph has no such node.
+            InputError: An argument is not a list, or the matrix does not fit in memory.
+
+        Cost:
+            8 bytes an entry. On a road network, `hierarchy` takes some tens of nanoseconds an entry. The
+            other engines search once from each source, or into each target if those are fewer.
+
+        Examples:
+            >>> import neo4j_frp as frp
+            >>> oracle = frp.build_oracle(frp.Graph.from_edges(["A", "B"], ["B", "C"], [1, 2]))
+            >>> oracle.matrix(["A", "B"]).tolist()
+            [[0.0, 1.0, 3.0], [inf, 0.0, 2.0]]
+        """
+        keys = self._structure.keys
+        source_nodes = keys.nodes(as_column(sources, "sources"))
+        target_nodes = None if targets is None else keys.nodes(as_column(targets, "targets"))
+        shape = (len(source_nodes), len(keys) if target_nodes is None else len(target_nodes))
+        check_matrix_size(*shape)
+        if 0 in shape:
+            return np.empty(shape)
+        return self._matrix(source_nodes, target_nodes)
+
+    def scenario(
+        self,
+        failed_edges: Iterable[EdgeName] | None = None,
+        failed_nodes: Iterable[Key] | None = None,
+        weights: Mapping[Any, float] | None = None,
+    ) -> "Oracle":
+        """Fix some failures and changed weights once, to ask many questions about them.
+
+        This oracle stays as it is, and any number of its scenarios may exist at once. A scenario of a
+        scenario has the changes of both.
+
+        Args:
+            failed_edges: The edges that have failed, as positions or `(source key, target key)` pairs.
+            failed_nodes: The keys of the nodes that have failed.
+            weights: New weights, higher or lower, by the edges' positions or pairs. A failure outranks a
+                weight.
+
+        Returns:
+            An oracle that shares this one's index. Tables and analyses accept it in place of a graph. Its
+            queries may add failures of their own. It cannot be saved.
+
+        Raises:
+            NotFoundError: The graph has no such node or edge.
+            InputError: An argument has the wrong form, or a weight cannot be used.
+            NegativeCycleError: The weights make a cycle negative.
+
+        Cost:
+            Time and memory in proportion to the changes. For matrices, changed weights and many lookups, all
+            scenarios of an oracle take turns on a copy of its weights, and a turn costs about 0.1 ms a
+            change. With negative weights, a turn takes time in proportion to the whole index.
+
+        Examples:
+            >>> import neo4j_frp as frp
+            >>> oracle = frp.build_oracle(frp.Graph.from_edges(["A", "B", "A"], ["B", "C", "C"], [1, 1, 5]))
+            >>> flood = oracle.scenario(failed_nodes=["B"], weights={2: 7})
+            >>> flood.distance("A", "C"), oracle.distance("A", "C")
+            (7.0, 2.0)
+        """
+        base, changes = self._with_changes()
+        changes = changes.plus(self._structure, failed_edges, failed_nodes, weights)
+        scenario: Oracle = resolve_name(_SCENARIO_CLASS)(base, changes)
+        return scenario
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the oracle and its graph to a folder, for `load_oracle`.
@@ -232,7 +320,7 @@ class Oracle(ABC):
         self, source: Key, target: Key, edges: Iterable[EdgeName] | None, nodes: Iterable[Key] | None
     ) -> tuple[int, int, Ids, Ids]:
         """Turn a user's query into the arguments of `_path` and `_distance`."""
-        graph = self.graph
+        graph = self._structure
         s = graph.keys.node(source)
         t = graph.keys.node(target)
         # An empty list is usual, and making an array of it would add a fifth to a short lookup.
@@ -245,6 +333,18 @@ class Oracle(ABC):
         else:
             failed_nodes = np.array(node_numbers(graph, nodes), np.uint32)
         return s, t, failed_edges, failed_nodes
+
+    def _with_changes(self) -> tuple["Oracle", Changes]:
+        """The oracle that has the index, and how this one differs from it."""
+        return self, Changes()
+
+    def _route_along(self, s: int, path: Ids, distance: float) -> Route[int]:
+        return self.graph.route_along(s, path, distance)
+
+    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+        """Give distinct edges any weights from 0 to infinity. Only on a copy, and while no query runs."""
+        self._version += 1
+        self._change_weights(edges, weights)
 
     def _precise_path(self, s: int, t: int, edges: Ids, nodes: Ids) -> tuple[float, Ids]:
         """As `_path`, but a path whose weights are tiny beside the potentials is found without those."""
@@ -281,6 +381,10 @@ class Oracle(ABC):
     def _answer(self, batch: Batch) -> Floats:
         """The distance of each query, on all cores. `Engine` supplies this from `_fill`."""
 
+    def _matrix(self, sources: Ids, targets: Ids | None) -> Floats:
+        """A new array of the distances [source, target], which is not empty. `None` stands for all nodes."""
+        return matrix_by_search(self.graph, sources, targets)
+
     # What an engine supplies: following a graph that changes. Both leave this oracle as it is.
 
     @abstractmethod
@@ -308,8 +412,8 @@ class Oracle(ABC):
         """
         return None
 
-    def _set_weights(self, edges: Ids, weights: Floats) -> None:
-        """Give distinct edges any weights from 0 to infinity. Only on a copy, and while no query runs."""
+    def _change_weights(self, edges: Ids, weights: Floats) -> None:
+        """Do the work of `_set_weights`."""
         raise NotImplementedError
 
     # What an engine supplies: saving. An engine without an index needs neither.
@@ -359,3 +463,26 @@ class Engine(Oracle):
             self._fill(batch.part(start, stop), out[start:stop])
 
         on_all_cores("Answering queries", math.ceil(len(out) / part_size), answer_part)
+
+
+def graph_of(network: Graph | Oracle) -> Graph:
+    """The graph that a user has passed to an analysis, or that of the oracle or scenario in its place."""
+    if isinstance(network, Graph):
+        return network
+    if isinstance(network, Oracle):
+        return network.graph
+    if hasattr(network, "write_replacement_paths"):  # no engine knows its class
+        raise InputError(
+            "This function takes a Graph or an Oracle. A live oracle has a method for it instead."
+        )
+    raise InputError(
+        f"Expected a Graph or an Oracle, not {short_repr(network)}. Make a graph with Graph.from_edges or "
+        "read_graph."
+    )
+
+
+def failed_nodes_of(network: Graph | Oracle) -> Ids:
+    """The numbers of a scenario's failed nodes. Its graph only shows that their edges are closed."""
+    if isinstance(network, Oracle):
+        return network._failed_nodes
+    return _NO_FAILURES

@@ -11,12 +11,11 @@ from typing import Literal, TypeAlias
 
 from neo4j_frp.errors import InputError, StorageError, in_bytes, short_repr, suggest
 from neo4j_frp.graph import Graph, Key
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.budget import Rejected, in_time, too_large
 from neo4j_frp.oracles.options import OracleOptions
-from neo4j_frp.oracles.oracle import Oracle
+from neo4j_frp.oracles.oracle import Oracle, failed_nodes_of, graph_of
 from neo4j_frp.oracles.search.oracle import SearchOracle
 from neo4j_frp.oracles.zones import ZonedOracle, split_zones
 
@@ -48,7 +47,7 @@ _AUTO_ENGINES = ("gupta-singh", "bernstein-karger", "hierarchy")
 
 @refuses_unknown_options
 def build_oracle(
-    graph: Graph,
+    graph: Graph | Oracle,
     engine: str = "auto",
     *,
     seed: int | None = None,
@@ -66,7 +65,7 @@ def build_oracle(
     answers, and an engine ignores those that it has no use for.
 
     Args:
-        graph: The graph to answer for.
+        graph: The graph to answer for. An oracle or a scenario stands for its graph.
         engine: `"auto"` takes the fastest exact engine that fits: `"search"`, `"hierarchy"`,
             `"bernstein-karger"` or `"gupta-singh"`. Any of these can be named, and so can
             `"weimann-yuster"`, whose answers may be too high.
@@ -104,7 +103,8 @@ def build_oracle(
         >>> build_oracle(graph).distance("A", "C", failed_nodes=["B"])
         5.0
     """
-    check_graph(graph)
+    failed_nodes = failed_nodes_of(graph)
+    graph = graph_of(graph)
     check_engine(engine)
     options = OracleOptions(
         seed=seed,
@@ -118,7 +118,10 @@ def build_oracle(
     )
     if options.sources:
         graph.keys.nodes(list(options.sources))  # raises if one is not in the graph
-    return plan_oracle(graph, engine, options)
+    oracle = plan_oracle(graph, engine, options)
+    if len(failed_nodes) > 0:
+        return oracle.scenario(failed_nodes=graph.keys.of(failed_nodes))
+    return oracle
 
 
 def check_engine(engine: str) -> None:

@@ -54,6 +54,15 @@ class ZonedOracle(Oracle):
     def _answer(self, batch: Batch) -> Floats:
         return self.inner._answer(batch._replace(sources=self._starts(batch)))
 
+    def _matrix(self, sources: Ids, targets: Ids | None) -> Floats:
+        if targets is None:
+            targets = np.arange(self.graph.node_count, dtype=np.uint32)
+        starts = self._departure_node[sources]
+        matrix = self.inner._matrix(starts, targets)
+        for row in np.flatnonzero(starts != sources):
+            matrix[row, targets == sources[row]] = 0
+        return matrix
+
     def _start(self, s: int, t: int, failed_nodes: Ids) -> int:
         if s == t or s in failed_nodes:
             return s
@@ -83,7 +92,7 @@ class ZonedOracle(Oracle):
             return None
         return ZonedOracle(self.graph.raised(inner.graph.weight), inner)
 
-    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+    def _change_weights(self, edges: Ids, weights: Floats) -> None:
         self.inner._set_weights(edges, weights)  # our graph shares its weights by edge, and is never searched
 
     def _arrays(self) -> dict[str, NDArray[Any]]:

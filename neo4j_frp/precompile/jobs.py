@@ -112,4 +112,6 @@ def _ask(oracle: Oracle) -> None:
         oracle.route(SOURCE, TARGET, failed_edges)
         oracle.distances([SOURCE], [TARGET], [failed_edges])
     oracle.route(SOURCE, TARGET, failed_nodes=route.nodes[1:2])
+    oracle.matrix([SOURCE])
+    oracle.matrix(range(8), range(8))
     oracle.route(SOURCE, SOURCE + 1)  # a short route may be rough where a long one is not

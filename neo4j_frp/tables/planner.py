@@ -52,7 +52,7 @@ def replacement_paths(
     | `weimann-yuster` | One query a row to that oracle. It traces detours by search. One failure only. |
 
     Args:
-        graph: A graph, or an oracle built on one. For many pairs, pass a `hierarchy` oracle: it answers
+        graph: A graph, an oracle or a scenario. For many pairs, pass a `hierarchy` oracle: it answers
             single failures wherever that is faster.
         source: The key of the node at which the route starts.
         target: The key of the node at which it ends.
@@ -123,6 +123,8 @@ def _solve(oracle: Oracle, spec: TableSpec, check_rows: CheckRows | None) -> tup
     s = oracle.graph.keys.node(source)
     t = oracle.graph.keys.node(target)
     nodes_fail = fail == "nodes"
+    if s == t and s in oracle._failed_nodes:
+        return "trees" if engine == "auto" else engine, None
 
     if oracle.engine == "hierarchy" and faults == 1 and engine in ("auto", "hierarchy"):
         route = oracle.route(source, target)

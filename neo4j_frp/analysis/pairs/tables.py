@@ -12,9 +12,9 @@ from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import is_pair
 from neo4j_frp.graph.frames import column
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.legend import GraphLegend
 from neo4j_frp.graph.results import ResultList
+from neo4j_frp.oracles import Oracle, graph_of
 from neo4j_frp.tables import Row, replacement_paths
 from neo4j_frp.tables.table import rows_frame
 
@@ -25,7 +25,7 @@ _PAIRS_PER_BLOCK = 8
 
 
 def replacement_rows(
-    graph: Graph,
+    graph: Graph | Oracle,
     pairs: Iterable[tuple[Key, Key]],
     faults: int = 1,
     fail: Literal["edges", "nodes"] = "edges",
@@ -35,7 +35,7 @@ def replacement_rows(
     """Find `replacement_paths(...).rows()` for many pairs, on all cores or on a Dask cluster.
 
     Args:
-        graph: The network.
+        graph: The network: a graph, an oracle or a scenario.
         pairs: The (source, target) keys of each route.
         faults: The most failures at once.
         fail: What fails: `"edges"` or `"nodes"`.
@@ -61,7 +61,7 @@ def replacement_rows(
         [3.0]
         [3.0, inf]
     """
-    check_graph(graph)
+    graph = graph_of(graph)
     pair_list = list(as_column(pairs, "pairs"))
     for number, pair in enumerate(pair_list):
         if not is_pair(pair):

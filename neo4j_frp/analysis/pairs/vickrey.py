@@ -18,7 +18,7 @@ def vickrey_prices(graph: Graph | Oracle, source: Key, target: Key) -> ResultDic
     That is the edge's weight, plus the distance that its failure would add.
 
     Args:
-        graph: The network, or an oracle of it. For many pairs, a `hierarchy` oracle can be faster.
+        graph: A graph, an oracle or a scenario. For many pairs, a `hierarchy` oracle can be faster.
         source: The key of the node where the route starts.
         target: The key of the node where it ends.
 

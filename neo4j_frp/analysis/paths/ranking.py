@@ -9,11 +9,11 @@ from pydantic import Field, StrictInt
 
 from neo4j_frp.analysis.paths.search import PathSearch
 from neo4j_frp.graph import Graph, Key, Route
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.legend import GraphLegend
 from neo4j_frp.graph.results import ResultList
 from neo4j_frp.graph.route import route_list
 from neo4j_frp.graph.settings import Settings
+from neo4j_frp.oracles import Oracle, failed_nodes_of, graph_of
 
 MOST_PATHS = 100_000
 
@@ -25,7 +25,7 @@ class _Limits(Settings):
 
 
 def k_shortest_paths(
-    graph: Graph,
+    graph: Graph | Oracle,
     source: Key,
     target: Key,
     k: int,
@@ -38,7 +38,7 @@ def k_shortest_paths(
     The method is that of Yen (1971), with the postponed searches of Al Zoobi, Coudert and Nisse (2021).
 
     Args:
-        graph: The network.
+        graph: The network: a graph, an oracle or a scenario.
         source: The key of the node where the routes start.
         target: The key of the node where they end.
         k: The most routes to return, up to 100,000.
@@ -53,7 +53,8 @@ def k_shortest_paths(
     Raises:
         NotFoundError: If the graph has no such node.
         NegativeCycleError: If the graph has a cycle of negative weight.
-        InputError: If `graph` is not a `Graph`, or `k`, `max_cost` or `time_limit` cannot be used.
+        InputError: If `graph` is neither a `Graph` nor an `Oracle`, or `k`, `max_cost` or `time_limit` cannot
+            be used.
 
     Cost:
         On road networks, one shortest-path tree, and a few short searches for each route. At worst
@@ -69,18 +70,23 @@ def k_shortest_paths(
         k = int(k)
     k = _Limits(k=k).k
     routes = iter_shortest_paths(graph, source, target, max_cost=max_cost, time_limit=time_limit)
-    return route_list(islice(routes, k), GraphLegend(graph).captions)
+    return route_list(islice(routes, k), GraphLegend(graph_of(graph)).captions)
 
 
 def iter_shortest_paths(
-    graph: Graph, source: Key, target: Key, *, max_cost: float | None = None, time_limit: float | None = None
+    graph: Graph | Oracle,
+    source: Key,
+    target: Key,
+    *,
+    max_cost: float | None = None,
+    time_limit: float | None = None,
 ) -> Iterator[Route[int]]:
     """Iterate over all loopless routes, cheapest first, finding each only when it is asked for.
 
     Use it in place of `k_shortest_paths` when you do not know in advance how many routes you need.
 
     Args:
-        graph: The network.
+        graph: The network: a graph, an oracle or a scenario.
         source: The key of the node where the routes start.
         target: The key of the node where they end.
         max_cost: Stop before the first route that costs more than this.
@@ -94,7 +100,8 @@ def iter_shortest_paths(
         NotFoundError: If the graph has no such node. Like the others, it is raised by this call, and not
             by the iteration.
         NegativeCycleError: If the graph has a cycle of negative weight.
-        InputError: If `graph` is not a `Graph`, or `max_cost` or `time_limit` cannot be used.
+        InputError: If `graph` is neither a `Graph` nor an `Oracle`, or `max_cost` or `time_limit` cannot be
+            used.
 
     Cost:
         As `k_shortest_paths`, where k is the number of routes that you take.
@@ -104,10 +111,13 @@ def iter_shortest_paths(
         >>> next(route.edges for route in iter_shortest_paths(graph, "A", "C") if 0 not in route.edges)
         [1, 2]
     """
-    check_graph(graph)
+    failed_nodes = failed_nodes_of(graph)
+    graph = graph_of(graph)
     limits = _Limits(max_cost=max_cost, time_limit=time_limit)
     source_node = graph.keys.node(source)
     target_node = graph.keys.node(target)
+    if source_node in failed_nodes:
+        return iter(())
     search = PathSearch(graph, source_node, target_node)
     return search.routes(
         max_cost=math.inf if limits.max_cost is None else limits.max_cost,

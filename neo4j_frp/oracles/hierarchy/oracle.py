@@ -231,7 +231,7 @@ class HierarchyOracle(Engine):
         oracle._share_scratch_of(self)
         return oracle
 
-    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+    def _change_weights(self, edges: Ids, weights: Floats) -> None:
         self._editable_metric.set_weights(edges, weights)
         if self._editable_metric.metric is not self._metric:  # it has been widened to doubles
             self._use_metric(self._editable_metric.metric)

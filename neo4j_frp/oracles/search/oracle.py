@@ -85,7 +85,7 @@ class SearchOracle(Engine):
         oracle._editable_graph = editable
         return oracle
 
-    def _set_weights(self, edges: Ids, weights: Floats) -> None:
+    def _change_weights(self, edges: Ids, weights: Floats) -> None:
         self._editable_graph.set_weights(edges, weights)
 
 

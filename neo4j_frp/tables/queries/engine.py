@@ -43,6 +43,7 @@ def hierarchy_beats_trees(oracle: Oracle, rows: int) -> bool:
     """Whether so many queries to a `hierarchy` oracle take less time than the `trees` engine."""
     from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 
+    oracle, _ = oracle._with_changes()
     if isinstance(oracle, ZonedOracle):
         oracle = oracle.inner
     assert isinstance(oracle, HierarchyOracle)
