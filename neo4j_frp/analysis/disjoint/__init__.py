@@ -1,0 +1,1 @@
+"""Routes that share no edge, or no node, at the least total cost."""
