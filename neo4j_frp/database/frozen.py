@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -12,13 +13,16 @@ from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
+from neo4j_frp.database.lookups import matrix
 from neo4j_frp.database.naming import Naming, NodeName
 from neo4j_frp.database.read import properties
 from neo4j_frp.database.read.captions import LiveCaptions
 from neo4j_frp.database.read.legends import LiveLegend, RouteCaptions
 from neo4j_frp.database.sync.replica import Replica
+from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.route import route_list
 from neo4j_frp.oracles import Oracle, build_oracle
@@ -32,16 +36,37 @@ class FrozenOracle(Naming):
     """Later commits change neither its graph nor its names. Only `captions`, `groups`, `coordinates`, a
     demand query and a name that it lacks read the database again."""
 
-    def __init__(self, server: Server, replica: Replica) -> None:
+    def __init__(self, server: Server, replica: Replica, scenario: Scenario | None = None) -> None:
         replica = replica.frozen()
-        super().__init__(server, replica)
+        super().__init__(server, replica, scenario)
         self.overlay = replica.overlay
-        self.oracle = replica.overlay.oracle
         self.captions = LiveCaptions(server, replica.spec.projection, replica.overlay.snapshot)
+
+    @property
+    def oracle(self) -> Oracle:
+        oracle = super().oracle
+        assert isinstance(oracle, Oracle)  # only a working copy has another kind
+        return oracle
+
+    @cached_property
+    def by_rows(self) -> Graph | Oracle:
+        """What `oracle` answers for, but numbered as the snapshot is, and so without what was deleted."""
+        graph = self.overlay.snapshot.open_graph
+        if self.scenario is None:
+            return graph
+        if not self.overlay.has_deletions:
+            return self.oracle
+        row_of_edge = self.overlay.row_of_edge
+        failed_edges, failed_nodes, _ = self.scenario.numbered
+        weights = {int(row_of_edge[edge]): weight for edge, weight in self.scenario.weights.items()}
+        return build_oracle(graph, "search").scenario(row_of_edge[failed_edges], failed_nodes, weights)
 
     @property
     def legend(self) -> LiveLegend:
         return LiveLegend(self.overlay.snapshot, self.captions)
+
+    def matrix(self, sources: Iterable[NodeName], targets: Iterable[NodeName] | None) -> Matrix:
+        return matrix(self, sources, targets)
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table:
         source, target = self.end_keys([spec.source, spec.target])
@@ -65,8 +90,7 @@ class FrozenOracle(Naming):
         source, target = self.end_keys([source, target])
         if not self.has_nodes([source, target]):
             return []
-        graph = self.oracle.graph
-        routes = analysis.k_shortest_paths(graph, source, target, k, max_cost=max_cost, time_limit=time_limit)
+        routes = analysis.k_shortest_paths(self.oracle, source, target, k, max_cost=max_cost, time_limit=time_limit)
         return [] if self._an_end_is_cut_off(source, target) else routes
 
     def criticality(
@@ -97,7 +121,7 @@ class FrozenOracle(Naming):
                 "The worst pairs need each relationship once. Project it once, with directed=False."
             )
         result = analysis.criticality(
-            self.overlay.snapshot.open_graph,
+            self.by_rows,
             trips,
             groups=groups,
             client=client,

@@ -13,12 +13,16 @@ from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.read.legends import LiveRouteLegend, RouteCaptions
 from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
 from neo4j_frp.database.sync.replica import Replica
+from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.errors import NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import is_pair, no_edge_between
 from neo4j_frp.graph.keys import is_key
 from neo4j_frp.graph.route import nodes_along, route_with_legend
+from neo4j_frp.kernels.csr import Floats
+from neo4j_frp.oracles import Oracle
+from neo4j_frp.oracles.extended import ExtendedOracle
 
 NodeName: TypeAlias = Key | Node
 RelationshipName: TypeAlias = str | Relationship | tuple[NodeName, NodeName]
@@ -30,19 +34,31 @@ class Naming:
     A name that the snapshot lacks is looked for in the database, as it is an error only if it is not there.
     """
 
-    def __init__(self, server: Server, replica: Replica) -> None:
+    def __init__(self, server: Server, replica: Replica, scenario: Scenario | None = None) -> None:
         """For a working copy, make and use it inside one `with replica.content`."""
         self.replica = replica
         self.content = replica.content  # edge numbers are those of its oracle
         self.graph = replica.content.snapshot.graph  # today's nodes and relationships
+        self.scenario = None if scenario is None else scenario.applied_to(replica.content)
         self._server = server
+
+    @property
+    def oracle(self) -> Oracle | ExtendedOracle:
+        """It avoids what is closed, and has the scenario's failures and weights."""
+        return self.content.oracle if self.scenario is None else self.scenario.oracle
+
+    @cached_property
+    def outsiders(self) -> Outsiders:
+        return Outsiders(self._server, self.replica.spec.projection, self.content.snapshot)
 
     def has_nodes(self, names: Iterable[Any]) -> bool:
         """Whether each is a key of `graph`. That is the usual case, in which nothing must be translated."""
         return all(map(self.graph.keys.__contains__, names))
 
     def is_closed(self, key: Key) -> bool:
-        """Raises `NotFoundError` for a node that is unknown or deleted."""
+        """In the database or in the scenario. Raises `NotFoundError` for a node that is unknown."""
+        if self.scenario is not None and key in self.scenario.numbered.failed_nodes:
+            return True
         return bool(self.content.snapshot.node_closed[self.graph.keys.node(key)])
 
     def checked_nodes(self, names: Iterable[NodeName] | None) -> list[Key]:
@@ -52,7 +68,7 @@ class Naming:
         listed = list(as_column(names, "failed_nodes"))
         if self.has_nodes(listed):
             return listed
-        return self._outsiders.projected_keys(listed)
+        return self.outsiders.projected_keys(listed)
 
     def failed_keys(self, names: Iterable[NodeName] | None) -> list[Key]:
         """As `checked_nodes`, but a node that exists outside the projection is left out."""
@@ -61,7 +77,7 @@ class Naming:
         listed = list(as_column(names, "failed_nodes"))
         if self.has_nodes(listed):
             return listed
-        found = self._outsiders.identify(listed, seek_keys=True)
+        found = self.outsiders.identify(listed, seek_keys=True)
         return self.checked_nodes([each for each in found if not isinstance(each, Outsider)])
 
     def end_keys(self, names: Iterable[NodeName]) -> list[Key]:
@@ -132,6 +148,13 @@ class Naming:
     def edge_names(self, edges: list[Any]) -> list[str]:
         return self.content.snapshot.ids.element_ids(self.content.rows_of(np.array(edges, np.int64)))
 
+    def weights_of(self, edges: list[int]) -> Floats:
+        """Those of open edges, as the scenario has them."""
+        weights: Floats = self.graph.weight[self.content.rows_of(np.array(edges, np.int64))]
+        if self.scenario is None or not self.scenario.weights:
+            return weights
+        return np.array(list(map(self.scenario.weights.get, edges, weights.tolist())), np.float64)
+
     def named_route(self, route: Route[int] | None) -> Route[str] | None:
         """The route with element ids for edges, and with what `to_pandas` needs."""
         return None if route is None else self._named_route(route)
@@ -150,26 +173,22 @@ class Naming:
         element_ids = snapshot.ids.element_ids(rows)
         # The legend gets lists of its own, since the user may change those of the route.
         captions = RouteCaptions(self._server, route.nodes.copy(), snapshot.node_ids[nodes])
-        legend = LiveRouteLegend(captions, element_ids.copy(), self.graph.weight[rows])
+        legend = LiveRouteLegend(captions, element_ids.copy(), self.weights_of(route.edges))
         return route_with_legend(route.distance, route.nodes, element_ids, legend)
 
-    @cached_property
-    def _outsiders(self) -> Outsiders:
-        return Outsiders(self._server, self.replica.spec.projection, self.content.snapshot)
-
     def _identify_ends(self, names: list[Any]) -> list[Any]:
-        return self._outsiders.identify(names, seek_keys=self.replica.spec.projection.query is not None)
+        return self.outsiders.identify(names, seek_keys=self.replica.spec.projection.query is not None)
 
     def _end_key(self, found: Any) -> Key:
         """A node whose key another has in the graph has not dropped out: it was never meant."""
         key: Key = key_of(found)
         may_drop_out = self.replica.spec.projection.query is not None and isinstance(found, Outsider)
         if not (may_drop_out and is_key(key) and key not in self.graph.keys):
-            self._outsiders.check_projected(found)
+            self.outsiders.check_projected(found)
         return key
 
     def _check_that_relationships_exist(self, element_ids: list[Any]) -> None:
-        missing = self._outsiders.missing_relationships(element_ids)
+        missing = self.outsiders.missing_relationships(element_ids)
         if missing:
             raise NotFoundError(
                 f"The projection has no relationship {short_repr(missing[0])}, and nor has the database. "
@@ -178,7 +197,7 @@ class Naming:
 
     def _edges_between(self, source: Any, target: Any) -> list[int]:
         if not self.has_nodes([source, target]):
-            source, target = self._outsiders.identify([source, target], seek_keys=True)
+            source, target = self.outsiders.identify([source, target], seek_keys=True)
         projected_ends = self.checked_nodes(
             [end for end in (source, target) if not isinstance(end, Outsider)]
         )
@@ -186,6 +205,6 @@ class Naming:
             edges = self.content.edges_between(source, target)
             if edges:
                 return edges
-        if not self._outsiders.has_relationship_between(source, target):
+        if not self.outsiders.has_relationship_between(source, target):
             raise no_edge_between(key_of(source), key_of(target))
         return []

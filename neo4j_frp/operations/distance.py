@@ -10,8 +10,7 @@ from neo4j_frp.operations.operation import Body, FailedEdges, FailedNodes, Opera
 
 
 class LookupRequest(PairRequest):
-    failed_edges: FailedEdges = Field(default=[])
-    failed_nodes: FailedNodes = Field(default=[])
+    """Its failures go with the one query, which costs less than making a scenario of them."""
 
 
 class Distance(Body):

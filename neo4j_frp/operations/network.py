@@ -9,11 +9,15 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
+import numpy as np
+
+from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.captions import Captions, GraphCaptions
 from neo4j_frp.graph.failures import edge_numbers
+from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.oracles import Oracle, build_oracle, failed_nodes_of
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
@@ -45,7 +49,7 @@ class FrozenNetwork(Protocol):
 
     @property
     def oracle(self) -> Oracle:
-        """In its graph, whatever is closed or deleted weighs infinity."""
+        """In its graph, whatever is closed, deleted or failed by `without` weighs infinity."""
 
     @property
     def graph(self) -> Graph:
@@ -59,7 +63,7 @@ class FrozenNetwork(Protocol):
         """For each value of a property, as text, the names of the edges that have it."""
 
     def is_closed(self, key: Key) -> bool:
-        """Whether the database marks this node as failed."""
+        """Whether this node has failed, in the database or by `without`."""
 
     def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
         """The same keys. Raises `NotFoundError` for a node that does not exist."""
@@ -73,7 +77,10 @@ class FrozenNetwork(Protocol):
 
     def edge_ends(self, name: Any) -> tuple[Key, Key]: ...
 
-    # In the database these three have more to do than the plain functions, which a live oracle does too.
+    # In the database these have more to do than the plain functions, which a live oracle does too.
+
+    def matrix(self, sources: Iterable[Key], targets: Iterable[Key] | None) -> Matrix:
+        """Without targets, the columns are in the order of `graph.nodes`."""
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table: ...
 
@@ -95,6 +102,9 @@ class FrozenNetwork(Protocol):
 class Network(Protocol):
     """Plain lookups are asked here and not after `freeze`, because they may use a state that is stale."""
 
+    def without(self, failed_edges: Any, failed_nodes: Any) -> "Network":
+        """This network, if these fail as well. They are named as in a lookup, and checked at once."""
+
     def freeze(self) -> FrozenNetwork: ...
 
     def freeze_as_it_is(self) -> FrozenNetwork:
@@ -111,18 +121,33 @@ class Network(Protocol):
     ) -> tuple[Route[Any] | None, Floats]:
         """The route with its edges' names, and their weights."""
 
+    def matrix(self, sources: Iterable[Key], targets: Iterable[Key] | None) -> Matrix: ...
+
 
 class GraphNetwork:
     """A graph never changes, so this is its own `FrozenNetwork`. An edge's name is its number."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, scenario: Oracle | None = None) -> None:
         self.graph = graph
+        self._scenario = scenario
         self.captions = GraphCaptions(graph.keys, graph.details)
 
     @cached_property
     def oracle(self) -> Oracle:
         """No index pays for the one question that a command asks."""
-        return build_oracle(self.graph, "search")
+        return self._scenario or build_oracle(self.graph, "search")
+
+    @property
+    def _open_network(self) -> Graph | Oracle:
+        """For an analysis, which needs no oracle unless that is a scenario."""
+        return self._scenario or self.graph
+
+    def without(self, failed_edges: Any, failed_nodes: Any) -> "GraphNetwork":
+        edges = edge_numbers(self.graph, failed_edges)
+        nodes = [] if failed_nodes is None else list(as_column(failed_nodes, "failed_nodes"))
+        if not (edges or nodes):
+            return self
+        return GraphNetwork(self.graph, scenario=self.oracle.scenario(edges, nodes))
 
     def freeze(self) -> "GraphNetwork":
         return self
@@ -144,11 +169,20 @@ class GraphNetwork:
         route = self.oracle.route(source, target, failed_edges, failed_nodes)
         return route, self.graph.weight[[] if route is None else route.edges]
 
+    def matrix(self, sources: Iterable[Key], targets: Iterable[Key] | None) -> Matrix:
+        source_keys = as_column(sources, "sources")
+        target_keys = None if targets is None else as_column(targets, "targets")
+        distances = self.oracle.matrix(source_keys, target_keys)
+        keys = self.graph.keys
+        source_ids = keys.nodes(source_keys).astype(np.int64)
+        target_ids = np.arange(len(keys)) if target_keys is None else keys.nodes(target_keys).astype(np.int64)
+        return Matrix(distances, source_ids=source_ids, target_ids=target_ids)
+
     def groups(self, property_name: str) -> dict[str, list[int]]:
         return self.graph.groups(property_name)
 
     def is_closed(self, key: Key) -> bool:
-        return False
+        return self.graph.keys.node(key) in failed_nodes_of(self._open_network)
 
     def checked_nodes(self, keys: Iterable[Key] | None) -> list[Key]:
         checked = list(keys or ())
@@ -177,7 +211,7 @@ class GraphNetwork:
         from neo4j_frp import analysis
 
         return analysis.k_shortest_paths(
-            self.graph, source, target, k, max_cost=max_cost, time_limit=time_limit
+            self._open_network, source, target, k, max_cost=max_cost, time_limit=time_limit
         )
 
     def criticality(
@@ -194,5 +228,5 @@ class GraphNetwork:
         if isinstance(groups, str):
             groups = self.groups(groups)
         return analysis.criticality(
-            self.graph, demand, groups=groups, client=client, checkpoint=checkpoint, **options.model_dump()
+            self._open_network, demand, groups=groups, client=client, checkpoint=checkpoint, **options.model_dump()
         )

@@ -59,7 +59,14 @@ class Request(Body):
             )
 
 
-class PairRequest(Request):
+class FailuresRequest(Request):
+    """Its operation begins with `network.without(request.failed_edges, request.failed_nodes)`."""
+
+    failed_edges: FailedEdges = Field(default=[])
+    failed_nodes: FailedNodes = Field(default=[])
+
+
+class PairRequest(FailuresRequest):
     source: NodeKey
     target: NodeKey
 

@@ -67,7 +67,7 @@ def _difference(best: graph.Route[Any], route: graph.Route[Any], labels: Labels)
 
 
 def run(network: Network, request: PathsRequest) -> PathsResult:
-    frozen = network.freeze()
+    frozen = network.without(request.failed_edges, request.failed_nodes).freeze()
     routes = frozen.shortest_paths(
         request.source, request.target, request.k, max_cost=request.max_cost, time_limit=request.time_limit
     )

@@ -73,7 +73,7 @@ class PricesResult(Printable):
 
 
 def run(network: Network, request: PairRequest) -> PricesResult:
-    frozen = network.freeze()
+    frozen = network.without(request.failed_edges, request.failed_nodes).freeze()
     table = frozen.table(TableSpec(request.source, request.target))
     return PricesResult(frozen, table)
 

@@ -229,7 +229,7 @@ def _costs(row: tables.Row) -> dict[str, Any]:
 
 
 def run(network: Network, request: TableRequest) -> TableResult:
-    frozen = network.freeze()
+    frozen = network.without(request.failed_edges, request.failed_nodes).freeze()
     check_rows = partial(request.check_rows, fix="Use fewer faults, or write the table.")
     table = frozen.table(request.spec(), check_rows)
     return TableResult(frozen, table)

@@ -9,12 +9,12 @@ from pydantic import StrictInt
 from neo4j_frp import analysis
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
-from neo4j_frp.operations.operation import NodeKey, Request
+from neo4j_frp.operations.operation import FailuresRequest, NodeKey
 from neo4j_frp.operations.printable import Printable, Rows
 from neo4j_frp.tables import Row
 
 
-class TablesRequest(Request):
+class TablesRequest(FailuresRequest):
     pairs: list[tuple[NodeKey, NodeKey]]
     faults: StrictInt = 1
     fail: Literal["edges", "nodes"] = "edges"
@@ -66,10 +66,9 @@ class TablesResult(Printable):
 
 def run(network: Network, request: TablesRequest, *, client: Any = None) -> TablesResult:
     """A Dask `client` spreads the work."""
-    frozen = network.freeze()
+    frozen = network.without(request.failed_edges, request.failed_nodes).freeze()
     frozen.checked_nodes([key for pair in request.pairs for key in pair])
-    graph = frozen.oracle.graph
     rows_by_pair = analysis.replacement_rows(
-        graph, request.pairs, request.faults, request.fail, client=client
+        frozen.oracle, request.pairs, request.faults, request.fail, client=client
     )
     return TablesResult(frozen, request, rows_by_pair)

@@ -43,6 +43,7 @@ class WriteTableResult(TableResult):
 
 
 def run(network: "LiveNetwork", request: WriteTableRequest) -> WriteTableResult:
+    network = network.without(request.failed_edges, request.failed_nodes)
     frozen, table = network.write_table(request.spec(), prefix=request.prefix)
     return WriteTableResult(frozen, table, prefix=request.prefix)
 

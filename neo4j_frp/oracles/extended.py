@@ -11,7 +11,7 @@ lookups ask for the legs from the source, and from the two or three new edges th
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ import numpy as np
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.failures import read_batch
+from neo4j_frp.graph.columns import Column
 from neo4j_frp.kernels.batch import query
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.oracle import Oracle
@@ -42,17 +43,20 @@ class _Step(NamedTuple):
 
 
 class ExtendedOracle:
-    """It has the three lookups of an `Oracle`, for failed edges that are valid numbers.
+    """It has the lookups of an `Oracle`, for failed edges that are valid numbers.
 
     Args:
         graph: Its first nodes and edges are those of `inner`. No new edge is at a zone.
         inner: An oracle on a graph without negative weights.
         new_weights: Those of the other edges, from 0 to infinity. The graph's own are not used.
+        failed_nodes: The numbers of the nodes that fail in every lookup. `inner` has its own failed already.
     """
 
-    def __init__(self, graph: Graph, inner: Oracle, new_weights: Floats) -> None:
+    def __init__(self, graph: Graph, inner: Oracle, new_weights: Floats, failed_nodes: frozenset[int] = frozenset()) -> None:
         self.graph = graph
         self.inner = inner
+        self._new_weights = new_weights
+        self._failed_nodes = failed_nodes
         self._old_node_count = inner.graph.node_count
         self._old_edge_count = inner.graph.edge_count
         self._is_extended = len(new_weights) > 0 or graph.node_count > self._old_node_count
@@ -99,6 +103,35 @@ class ExtendedOracle:
             distances[q] = self._distance(int(s), int(t), edges, nodes)
         return distances
 
+    def matrix(self, sources: Column, targets: Column | None) -> Floats:
+        """Only while there are no new nodes or edges."""
+        assert not self._is_extended
+        if targets is not None:
+            targets = self._inner_keys(self.graph.keys.nodes(targets))
+        return self.inner.matrix(self._inner_keys(self.graph.keys.nodes(sources)), targets)
+
+    def scenario(
+        self, failed_edges: list[int], failed_nodes: list[Key], weights: Mapping[int, float]
+    ) -> "ExtendedOracle":
+        """As `Oracle.scenario`, for weights that are not negative, on edges that are open."""
+        edges = np.array(failed_edges, np.uint32)
+        nodes = self.graph.keys.nodes(failed_nodes)
+        old_weights = {}
+        new_weights = self._new_weights.copy()
+        for edge, weight in weights.items():
+            if edge < self._old_edge_count:
+                old_weights[edge] = weight
+            else:
+                new_weights[edge - self._old_edge_count] = weight
+        new_weights[edges[edges >= self._old_edge_count] - self._old_edge_count] = math.inf
+        old_edges, old_nodes = self._old_failures(edges, nodes)
+        inner = self.inner.scenario(old_edges.tolist(), self._inner_keys(old_nodes), old_weights)
+        return ExtendedOracle(self.graph, inner, new_weights, self._failed_nodes.union(nodes.tolist()))
+
+    def _inner_keys(self, nodes: Ids) -> list[Key]:
+        """`inner` knows a renamed node by its first key."""
+        return self.inner.graph.keys.of(nodes)
+
     def _query(
         self, source: Key, target: Key, edges: list[int], nodes: list[Key]
     ) -> tuple[int, int, Ids, Ids]:
@@ -134,7 +167,7 @@ class ExtendedOracle:
     def _search(self, s: int, t: int, edges: Ids, nodes: Ids) -> dict[int, _Step]:
         """The best way to each node up to the target, which is missing if it is cut off."""
         failed_edges = set(edges.tolist())
-        failed_nodes = set(nodes.tolist())
+        failed_nodes = self._failed_nodes.union(nodes.tolist())
         if s in failed_nodes:
             return {}
         old_edges, old_nodes = self._old_failures(edges, nodes)

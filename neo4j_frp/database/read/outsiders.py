@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from neo4j.graph import Node
 
-from neo4j_frp.database.bolt import outsider_queries
+from neo4j_frp.database.bolt import outsider_queries, scenario_queries
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read import chunks
@@ -84,6 +84,11 @@ class Outsiders:
         texts = {each for each in element_ids if isinstance(each, str) and _can_be_sent(each)}
         self._relationships.update(self._read(outsider_queries.RELATIONSHIPS, texts - self._relationships))
         return [each for each in element_ids if not isinstance(each, str) or each not in self._relationships]
+
+    def relationship_ends(self, element_ids: list[str]) -> dict[str, tuple[Any, Any]]:
+        """The keys at the ends of each, whatever their labels. `None` stands for a missing key."""
+        rows = self._read(scenario_queries.relationship_ends(self._projection), set(element_ids))
+        return {id: (as_integer_if_whole(source), as_integer_if_whole(target)) for id, source, target in rows}
 
     def has_relationship_between(self, source: Key | Outsider, target: Key | Outsider) -> bool:
         """Whether one that is not projected leads from the one node to the other."""

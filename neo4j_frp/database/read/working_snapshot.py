@@ -105,6 +105,11 @@ class WorkingSnapshot:
         before = self.original.graph
         return self.graph.node_count > before.node_count or self.graph.edge_count > before.edge_count
 
+    @property
+    def has_same_nodes(self) -> bool:
+        """Whether no node was added, deleted or renamed. They are then still in the order of their keys."""
+        return self._has_same_nodes
+
     def copy(self) -> "WorkingSnapshot":
         twin = copy(self)
         for name, value in vars(self).items():

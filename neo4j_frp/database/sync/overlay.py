@@ -8,12 +8,14 @@ import numpy as np
 from neo4j_frp.database.read.snapshot import Snapshot, end_codes
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import edges_between
-from neo4j_frp.kernels.csr import Ints
+from neo4j_frp.kernels.csr import Floats, Ints
 from neo4j_frp.oracles import Oracle
 
 
 class Overlay:
     """It never changes. An *edge* is the oracle's number for a relationship, and a *row* the snapshot's."""
+
+    version = 0  # as for a `WorkingCopy`: how often it was edited
 
     def __init__(self, snapshot: Snapshot, *, base: Oracle, oracle: Oracle, edge_of_row: Ints) -> None:
         self.snapshot = snapshot
@@ -76,6 +78,10 @@ class Overlay:
 
     def rows_of(self, edges: Ints) -> Ints:
         return self.row_of_edge[edges]
+
+    def open_weights(self, edges: Ints) -> Floats:
+        """Infinite where closed or deleted."""
+        return self.oracle.graph.weight[edges]
 
     def element_ids(self, edges: list[Any] | Ints) -> list[str]:
         return self.snapshot.ids.element_ids(self.row_of_edge[edges])

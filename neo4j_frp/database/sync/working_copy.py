@@ -19,7 +19,7 @@ from neo4j_frp.database.sync.gate import Gate
 from neo4j_frp.database.sync.overlay import Overlay
 from neo4j_frp.errors import DatabaseError
 from neo4j_frp.graph import Key
-from neo4j_frp.kernels.csr import Ints
+from neo4j_frp.kernels.csr import Floats, Ints
 from neo4j_frp.oracles import Oracle
 from neo4j_frp.oracles.extended import ExtendedOracle
 
@@ -40,7 +40,7 @@ class WorkingCopy:
         self.snapshot = snapshot
         self.oracle = self._extended(editable)
         self.last_overlay = last_overlay
-        self._version = 0  # how often it was edited
+        self.version = 0  # how often it was edited
         self._version_of_last_overlay = 0
         self._making_overlay = threading.Lock()
         self._patience = _LEAST_PATIENCE + _PATIENCE_AN_EDGE * snapshot.relationship_count
@@ -93,13 +93,16 @@ class WorkingCopy:
     def rows_of(self, edges: Ints) -> Ints:
         return edges
 
+    def open_weights(self, edges: Ints) -> Floats:
+        return self.snapshot.open_weights(edges)
+
     # For tables and analyses, outside `with`
 
     def overlay(self, lay_over: Callable[[Snapshot, Overlay], Overlay]) -> Overlay:
         """The present state, as one that never changes. `lay_over` makes it from the last one."""
         with holding(self._making_overlay):
             with self:
-                version = self._version
+                version = self.version
                 if version == self._version_of_last_overlay:
                     return self.last_overlay
                 snapshot = self.snapshot.copy()
@@ -129,7 +132,7 @@ class WorkingCopy:
 
     def _apply(self, placed: PlacedEdits) -> None:
         self.is_half_edited = True
-        self._version += 1
+        self.version += 1
         editable = self.oracle.inner
         rows = self.snapshot.apply(placed)
         known_rows = rows[rows < editable.graph.edge_count]
