@@ -25,7 +25,7 @@ from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.route import route_list
-from neo4j_frp.oracles import Oracle, build_oracle
+from neo4j_frp.oracles import Oracle, build_oracle, graph_of
 from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
@@ -90,7 +90,9 @@ class FrozenOracle(Naming):
         source, target = self.end_keys([source, target])
         if not self.has_nodes([source, target]):
             return []
-        routes = analysis.k_shortest_paths(self.oracle, source, target, k, max_cost=max_cost, time_limit=time_limit)
+        routes = analysis.k_shortest_paths(
+            self.oracle, source, target, k, max_cost=max_cost, time_limit=time_limit
+        )
         return [] if self._an_end_is_cut_off(source, target) else routes
 
     def criticality(
@@ -121,7 +123,7 @@ class FrozenOracle(Naming):
                 "The worst pairs need each relationship once. Project it once, with directed=False."
             )
         result = analysis.criticality(
-            self.by_rows,
+            graph_of(self.by_rows),
             trips,
             groups=groups,
             client=client,

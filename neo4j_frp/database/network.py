@@ -1,11 +1,9 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,24 +15,27 @@ from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
-from neo4j_frp.database.sync.oracle_sync import OracleSync
-from neo4j_frp.database.sync.read_back import NumberedQuery, TooStale, checked_routes
-from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.scenarios import read_scenario
+from neo4j_frp.database.sync.oracle_sync import OracleSync
+from neo4j_frp.database.sync.read_back import TooStale, checked_routes
+from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.database.sync.working_copy import WorkingCopy
-from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.database.write.criticality import CriticalityRows, check_criticality_prefix
 from neo4j_frp.database.write.storing import store, until_unchanged
 from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
-from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, hiding_values, short_repr
+from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
 from neo4j_frp.graph import Key, Route
-from neo4j_frp.graph.columns import Column, as_column
-from neo4j_frp.graph.failures import per_query, read_ends
+from neo4j_frp.graph.failures import read_ends
+from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.options import TableSpec
 
+NO_SCENARIO_IS_STORED = (
+    "A result under supposed failures or weights cannot be stored, as it would pass for that of the real "
+    "network. Read it without storing it, or leave them out."
+)
 
 
 class WrittenCriticality(NamedTuple):
@@ -90,10 +91,7 @@ class LiveNetwork:
     def refuse_to_write_a_scenario(self) -> None:
         """Every write calls this first."""
         if self.scenario is not None:
-            raise InputError(
-                "A result under supposed failures or weights cannot be stored, as it would pass for that of "
-                "the real network. Read it without storing it, or leave them out."
-            )
+            raise InputError(NO_SCENARIO_IS_STORED)
 
     def freeze(self) -> FrozenOracle:
         return FrozenOracle(self.sync.server, self._current(), self.scenario)
@@ -108,7 +106,12 @@ class LiveNetwork:
         failed_edges: Iterable[RelationshipName] | None,
         failed_nodes: Iterable[NodeName] | None,
     ) -> float:
-        query = (source, target, lookups.listed(failed_edges, "failed_edges"), lookups.listed(failed_nodes, "failed_nodes"))
+        query = (
+            source,
+            target,
+            lookups.listed(failed_edges, "failed_edges"),
+            lookups.listed(failed_nodes, "failed_nodes"),
+        )
         replica, routes = self._current_or_read_back([query])
         if routes is not None:
             return lookups.length_of(routes[0])
@@ -125,7 +128,12 @@ class LiveNetwork:
         failed_nodes: Iterable[NodeName] | None,
     ) -> tuple[Route[str] | None, Floats]:
         """The route, and the weights of its relationships."""
-        query = (source, target, lookups.listed(failed_edges, "failed_edges"), lookups.listed(failed_nodes, "failed_nodes"))
+        query = (
+            source,
+            target,
+            lookups.listed(failed_edges, "failed_edges"),
+            lookups.listed(failed_nodes, "failed_nodes"),
+        )
         replica, routes = self._current_or_read_back([query])
         with replica.content:
             naming = self._naming(replica)
@@ -157,8 +165,12 @@ class LiveNetwork:
                 naming,
                 starts,
                 ends,
-                failed_edges=None if failed_edges is None else lookups.for_each(edge_lists, naming.edge_numbers),
-                failed_nodes=None if failed_nodes is None else lookups.for_each(node_lists, naming.failed_keys),
+                failed_edges=None
+                if failed_edges is None
+                else lookups.for_each(edge_lists, naming.edge_numbers),
+                failed_nodes=None
+                if failed_nodes is None
+                else lookups.for_each(node_lists, naming.failed_keys),
             )
 
     def matrix(self, sources: Iterable[NodeName], targets: Iterable[NodeName] | None) -> Matrix:
@@ -248,7 +260,9 @@ class LiveNetwork:
             stale = self._naming(replica)
             with suppress(NotFoundError, TooStale):  # a name may be newer than the replica
                 numbered = [lookups.numbered_query(stale, query) for query in queries]
-                complete = [lookups.with_scenarios_failures(stale, query) for query in numbered if query is not None]
+                complete = [
+                    lookups.with_scenarios_failures(stale, query) for query in numbered if query is not None
+                ]
                 if len(complete) == len(numbered):  # or else an end may have entered the projection since
                     return replica, checked_routes(self.sync.server, replica, complete)
         return self._current(), None

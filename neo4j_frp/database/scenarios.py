@@ -8,7 +8,7 @@ from neo4j.graph import Relationship
 from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.outsiders import Outsider, key_of
 from neo4j_frp.database.sync.scenario import Link, Scenario
-from neo4j_frp.errors import short_repr
+from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.failures import is_pair
 from neo4j_frp.graph.keys import is_key
@@ -30,6 +30,7 @@ def read_scenario(
         fix="Give a number, or put it among the failures.",
     )
     naming.edge_numbers([*failed_edges, *weighted])
+    _refuse_two_weights_for_one(naming, weights)
     naming.failed_keys(failed_nodes)
 
     new_weights = zip(_links(naming, weighted), values, strict=True)
@@ -38,6 +39,16 @@ def read_scenario(
         failed_nodes=[key for key in _keys(naming, failed_nodes) if key is not None],
         weights=[(link, weight) for link, weight in new_weights if link is not None],
     )
+
+
+def _refuse_two_weights_for_one(naming: Naming, weights: list[tuple[RelationshipName, Any]]) -> None:
+    weight_of: dict[int, Any] = {}
+    for name, weight in weights:
+        for edge in naming.edge_numbers([name]):
+            if weight_of.setdefault(edge, weight) != weight:
+                raise InputError(
+                    f"{short_repr(_plain(name))} is named twice in weights, with different values. Keep one."
+                )
 
 
 def _plain(name: Any) -> Any:

@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from pydantic import Field
-
 from neo4j_frp.operations.network import Network
-from neo4j_frp.operations.operation import Body, FailedEdges, FailedNodes, Operation, PairRequest, finite
+from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
 
 
 class LookupRequest(PairRequest):

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.captions import Captions, GraphCaptions
+from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.failures import edge_numbers
 from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.oracles import Oracle, build_oracle, failed_nodes_of
+from neo4j_frp.oracles import Oracle, build_oracle, failed_nodes_of, graph_of
 from neo4j_frp.tables import Table
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
@@ -228,5 +228,10 @@ class GraphNetwork:
         if isinstance(groups, str):
             groups = self.groups(groups)
         return analysis.criticality(
-            self._open_network, demand, groups=groups, client=client, checkpoint=checkpoint, **options.model_dump()
+            graph_of(self._open_network),
+            demand,
+            groups=groups,
+            client=client,
+            checkpoint=checkpoint,
+            **options.model_dump(),
         )

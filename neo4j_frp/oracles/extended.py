@@ -18,8 +18,8 @@ import numpy as np
 
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph, Key, Route
-from neo4j_frp.graph.failures import read_batch
 from neo4j_frp.graph.columns import Column
+from neo4j_frp.graph.failures import read_batch
 from neo4j_frp.kernels.batch import query
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles.oracle import Oracle
@@ -52,13 +52,15 @@ class ExtendedOracle:
         failed_nodes: The numbers of the nodes that fail in every lookup. `inner` has its own failed already.
     """
 
-    def __init__(self, graph: Graph, inner: Oracle, new_weights: Floats, failed_nodes: frozenset[int] = frozenset()) -> None:
+    def __init__(
+        self, graph: Graph, inner: Oracle, new_weights: Floats, failed_nodes: frozenset[int] = frozenset()
+    ) -> None:
         self.graph = graph
         self.inner = inner
         self._new_weights = new_weights
         self._failed_nodes = failed_nodes
-        self._old_node_count = inner.graph.node_count
-        self._old_edge_count = inner.graph.edge_count
+        self._old_node_count = inner._structure.node_count
+        self._old_edge_count = inner._structure.edge_count
         self._is_extended = len(new_weights) > 0 or graph.node_count > self._old_node_count
 
         self._new_arcs: defaultdict[int, list[_NewArc]] = defaultdict(list)  # by the node that they leave
@@ -130,7 +132,7 @@ class ExtendedOracle:
 
     def _inner_keys(self, nodes: Ids) -> list[Key]:
         """`inner` knows a renamed node by its first key."""
-        return self.inner.graph.keys.of(nodes)
+        return self.inner._structure.keys.of(nodes)
 
     def _query(
         self, source: Key, target: Key, edges: list[int], nodes: list[Key]

@@ -17,7 +17,7 @@ from neo4j_frp.caller import Abandoned
 from neo4j_frp.database import Database
 from neo4j_frp.database.network import check_staleness
 from neo4j_frp.errors import FrpError, InputError
-from neo4j_frp.service import bodies
+from neo4j_frp.service import bodies, parts
 from neo4j_frp.service.channels import Channels
 from neo4j_frp.service.guard import OPEN_PATHS, Guard, Traffic
 from neo4j_frp.service.health import Health
@@ -89,18 +89,21 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
         )
     registry = OracleRegistry(connect, check_staleness(max_staleness))
     jobs = Jobs()
+    open_answers = parts.OpenAnswers()
     health = Health(ping=lambda: registry.store(None).server.ping())
     metrics = CollectorRegistry()
     ProcessCollector(registry=metrics)
     traffic = Traffic(metrics)
     turns = Turns()
     channels = Channels(partial(Lookups, registry, traffic, turns))
-    metrics.register(ServiceCollector(registry, jobs, channels))
+    metrics.register(ServiceCollector(registry, jobs, channels, open_answers))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         registry.start()
+        tidying = asyncio.create_task(open_answers.keep_tidy())
         yield
+        tidying.cancel()
         await asyncio.to_thread(channels.close, patience=_SHUTDOWN_SECONDS)
         health.close()
         registry.close()
@@ -115,7 +118,7 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
     )
     app.state.channels = channels
     app.add_middleware(Guard, token=token, traffic=traffic)
-    Routes(registry, jobs, turns).add_to(app)
+    Routes(registry, jobs, turns, open_answers).add_to(app)
     _add_monitoring(app, health, metrics)
     _explain_errors(app)
     _document_the_token(app.openapi())

@@ -2,9 +2,11 @@
 
 from typing import Any, Literal, cast
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, PrivateAttr, StrictFloat, StrictInt, StrictStr, create_model, model_validator
 
-from neo4j_frp.operations.operation import Body, Operation, Request
+from neo4j_frp.database.network import NO_SCENARIO_IS_STORED
+from neo4j_frp.errors import InputError
+from neo4j_frp.operations.operation import MOST_FAILURES, Body, FailuresRequest, NodeKey, Operation, Request
 from neo4j_frp.service.cypher_config import with_config_unpacked
 
 
@@ -25,7 +27,26 @@ class Envelope(Request):
     feed: FeedPosition | None = None
 
 
-class StaleEnvelope(Envelope):
+class ReadEnvelope(Envelope):
+    weights: list[tuple[StrictStr | tuple[NodeKey, NodeKey], StrictInt | StrictFloat]] = Field(
+        default=[],
+        max_length=MOST_FAILURES,
+        description="Lists of a relationship, named as a failed one is, and the weight to suppose for it.",
+    )
+
+
+class StreamEnvelope(ReadEnvelope):
+    _in_parts: bool = PrivateAttr(default=False)
+
+    @property
+    def in_parts(self) -> bool:
+        return self._in_parts
+
+    def ask_for_parts(self) -> None:
+        self._in_parts = True
+
+
+class StaleEnvelope(ReadEnvelope):
     max_staleness: float | None = Field(
         default=None,
         ge=0,
@@ -36,6 +57,13 @@ class StaleEnvelope(Envelope):
 
 class JobEnvelope(Envelope):
     relay: bool = Field(default=False, description="For the plugin: hand each write to the caller to run.")
+
+    @model_validator(mode="after")
+    def _refuse_failures(self) -> "JobEnvelope":
+        """A write's request has their fields if it extends that of a reading operation."""
+        if isinstance(self, FailuresRequest) and (self.failed_edges or self.failed_nodes):
+            raise InputError(NO_SCENARIO_IS_STORED)
+        return self
 
 
 class Build(JobEnvelope):
@@ -61,9 +89,11 @@ class Problem(Body):
 
 def request_body(operation: Operation) -> type[Envelope]:
     """The operation's request and the envelope's fields, side by side in one model."""
-    envelope = Envelope
+    envelope: type[Envelope] = ReadEnvelope
     if operation.writes:
         envelope = JobEnvelope
+    elif operation.streams:
+        envelope = StreamEnvelope
     elif operation.may_be_stale:
         envelope = StaleEnvelope
 

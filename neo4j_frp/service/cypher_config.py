@@ -10,42 +10,60 @@ from typing import Any
 
 from pydantic.alias_generators import to_camel
 
+from neo4j_frp.database.network import NO_SCENARIO_IS_STORED
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.operations.operation import Operation
 
 _END_FIELDS = {"sourceNode": "source", "targetNode": "target"}
+_NODE_LIST_FIELDS = {"sourceNodes": "sources", "targetNodes": "targets", "facilities": "facilities"}
 _KEY_OF_FIELD = {
-    "source": "sourceNode",
-    "target": "targetNode",
+    **{field: key for key, field in (_END_FIELDS | _NODE_LIST_FIELDS).items()},
     "failed_edges": "failed",
     "failed_nodes": "failed",
+}
+_KEY_OF_FIELD_WITH_PAIRS = _KEY_OF_FIELD | {
     "sources": "pairs",
     "targets": "pairs",
     "common_edges": "failed",
     "common_nodes": "failed",
 }
+_SCENARIO_KEYS = {"failed", "weights"}
 
 
 def config_keys(operation: Operation) -> list[str]:
-    keys = set()
-    for field in operation.request.model_fields:
+    fields = operation.request.model_fields
+    key_of_field = _KEY_OF_FIELD_WITH_PAIRS if "common_edges" in fields else _KEY_OF_FIELD
+    keys = {"weights"}
+    for field in fields:
         if field not in operation.not_from_cypher:
-            keys.add(_KEY_OF_FIELD.get(field, to_camel(field)))
+            keys.add(key_of_field.get(field, to_camel(field)))
     if operation.may_be_stale:
         keys.add("maxStaleness")
+    if operation.writes:
+        keys -= _SCENARIO_KEYS
     return sorted(keys)
 
 
 def with_config_unpacked(operation: Operation) -> Callable[[Any], Any]:
     """A function from the body that the plugin sends to the one that any other client would."""
     known = config_keys(operation)
+    required_lists = [
+        key
+        for key, field in _NODE_LIST_FIELDS.items()
+        if key in known and operation.request.model_fields[field].is_required()
+    ]
 
     def unpack(body: Any) -> Any:
         if not isinstance(body, dict) or "cypherConfig" not in body:
             return body
         envelope = dict(body)
         config = envelope.pop("cypherConfig")
+        if operation.writes and isinstance(config, dict) and not _SCENARIO_KEYS.isdisjoint(config):
+            raise InputError(NO_SCENARIO_IS_STORED)
         _check_keys(config, known)
+        for key in required_lists:
+            if config.get(key) is None:
+                raise InputError(f"{key} must be a list of nodes, not null. Find them with MATCH first.")
         return _fields_of(config, known) | envelope
 
     return unpack
@@ -74,6 +92,9 @@ def _fields_of(config: dict[str, Any], known: list[str]) -> dict[str, Any]:
             fields[field] = fields.pop(key)
         elif key in known:
             raise InputError(f"{key} must be a node, not null. Find it with MATCH first.")
+    for key, field in _NODE_LIST_FIELDS.items():
+        if key in fields:
+            fields[field] = fields.pop(key)
     edges_field = "failedEdges"
     nodes_field = "failedNodes"
     if "pairs" in known:

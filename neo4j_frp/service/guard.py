@@ -102,5 +102,5 @@ class Guard:
                 f"The body is larger than {MOST_BYTES // 2**20} MiB: it has {size / 2**20:.1f} MiB. "
                 "Send it in parts.",
             )
-        # A relayed write holds its caller's locks, so it is never turned away halfway.
-        return self._traffic.admit(size, even_if_full=path.startswith(("/jobs/", "/metrics")))
+        # A relayed write holds its caller's locks, so it is never turned away halfway. Nor is an answer.
+        return self._traffic.admit(size, even_if_full=path.startswith(("/jobs/", "/parts/", "/metrics")))

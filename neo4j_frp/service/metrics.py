@@ -7,14 +7,18 @@ from prometheus_client.registry import Collector
 
 from neo4j_frp.service.channels import Channels
 from neo4j_frp.service.jobs import Jobs
+from neo4j_frp.service.parts import OpenAnswers
 from neo4j_frp.service.registry import OracleRegistry
 
 
 class ServiceCollector(Collector):
-    def __init__(self, registry: OracleRegistry, jobs: Jobs, channels: Channels) -> None:
+    def __init__(
+        self, registry: OracleRegistry, jobs: Jobs, channels: Channels, open_answers: OpenAnswers
+    ) -> None:
         self._registry = registry
         self._jobs = jobs
         self._channels = channels
+        self._open_answers = open_answers
 
     def collect(self) -> Iterator[Metric]:
         labels = ["database", "oracle"]
@@ -28,6 +32,7 @@ class ServiceCollector(Collector):
             failures.add_metric([sync.server.name, sync.name], sync.failed_rebuilds)
         yield GaugeMetricFamily("frp_jobs_running", "Builds and writes", self._jobs.running)
         yield GaugeMetricFamily("frp_channels_open", "The plugin's open channels", self._channels.count)
+        yield GaugeMetricFamily("frp_answers_open", "Still streaming to Cypher", len(self._open_answers))
         yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(syncs))
         yield on_search
         yield failures

@@ -59,9 +59,12 @@ class OracleRegistry:
         """`asked_at` is when a lookup arrived. A write has none, as it must look again if retried."""
         seen = Position(request.feed.epoch, request.feed.position) if request.feed else None
         max_staleness = request.max_staleness if isinstance(request, bodies.StaleEnvelope) else None
-        return self.network_named(
+        network = self.network_named(
             request.database, request.oracle, seen=seen, asked_at=asked_at, max_staleness=max_staleness
         )
+        if isinstance(request, bodies.ReadEnvelope) and request.weights:
+            return network.supposing(None, None, weights=list(request.weights))
+        return network
 
     def network_named(
         self,

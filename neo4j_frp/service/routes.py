@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from fastapi import FastAPI, Request, Response
 
@@ -10,11 +10,12 @@ from neo4j_frp.caller import Abandoned, Caller, stop_if_abandoned
 from neo4j_frp.database import Handle
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.operations import build as building
-from neo4j_frp.operations.operation import Operation
+from neo4j_frp.operations.operation import Operation, StreamedResult
 from neo4j_frp.operations.served import SERVED
 from neo4j_frp.service import bodies
 from neo4j_frp.service.job_warnings import collected_warnings
 from neo4j_frp.service.jobs import MOST_RUNNING, Jobs, Work
+from neo4j_frp.service.parts import OpenAnswers, Part
 from neo4j_frp.service.queues import RequestQueues, Turns, hides_values, timeout_of
 from neo4j_frp.service.registry import OracleRegistry
 
@@ -25,9 +26,10 @@ Endpoint = Callable[[Any, Request], Awaitable[Any]]
 
 
 class Routes:
-    def __init__(self, registry: OracleRegistry, jobs: Jobs, turns: Turns) -> None:
+    def __init__(self, registry: OracleRegistry, jobs: Jobs, turns: Turns, open_answers: OpenAnswers) -> None:
         self._registry = registry
         self._jobs = jobs
+        self._open_answers = open_answers
         self._queues = RequestQueues(_THREADS, turns)
         # Threads of their own, as a relaying caller holds locks while it waits for its job.
         self._polls = RequestQueues(2 * MOST_RUNNING, Turns())
@@ -40,6 +42,9 @@ class Routes:
         app.post("/drop", status_code=_ACCEPTED)(self.drop)
         app.get("/jobs/{id}")(self.job)
         app.post("/jobs/{id}/next")(self.wait_for_job)
+        # These are for the plugin only.
+        app.post("/parts/{id}", include_in_schema=False)(self.next_part)
+        app.delete("/parts/{id}", include_in_schema=False)(self.give_up_parts)
 
     async def oracles(self, request: Request, database: str | None = None) -> list[Handle]:
         """The handles in the database."""
@@ -88,6 +93,14 @@ class Routes:
                 job.abandon()
             raise
 
+    async def next_part(self, id: str, request: Request) -> Response:
+        answers = self._open_answers
+        part = await self._queues.run(request, answers.queue_of(id), lambda _: answers.next_part(id))
+        return _response_with(part)
+
+    async def give_up_parts(self, id: str) -> None:
+        self._open_answers.close(id)
+
     def _add_operation(self, app: FastAPI, operation: Operation) -> None:
         endpoint = self._writer(operation) if operation.writes else self._reader(operation)
         endpoint.__annotations__["body"] = bodies.request_body(operation)  # FastAPI reads the body by it
@@ -103,12 +116,17 @@ class Routes:
 
     def _reader(self, operation: Operation) -> Endpoint:
         async def answer(body: bodies.Envelope, request: Request) -> Response:
-            def as_json(caller: Caller) -> str:
-                network = self._registry.network(body, asked_at=caller.arrived)
-                return operation.run(network, body).body().model_dump_json(by_alias=True)
-
             queue = (operation.name, body.database, body.oracle)
-            return Response(await self._queues.run(request, queue, as_json), media_type="application/json")
+            if isinstance(body, bodies.StreamEnvelope) and "frp-in-parts" in request.headers:
+                body.ask_for_parts()
+
+            def first_part(caller: Caller) -> Part:
+                result = operation.run(self._registry.network(body, asked_at=caller.arrived), body)
+                if body.in_parts:
+                    return self._open_answers.first_part(cast(StreamedResult, result).parts(), queue)
+                return Part(result.body().model_dump_json(by_alias=True), next_id=None)
+
+            return _response_with(await self._queues.run(request, queue, first_part))
 
         return answer
 
@@ -135,3 +153,8 @@ class Routes:
         return self._jobs.start(
             work, relay=body.relay, timeout=timeout_of(request), hide_values=hides_values(request)
         )
+
+
+def _response_with(part: Part) -> Response:
+    headers = None if part.next_id is None else {"Frp-Next": part.next_id}
+    return Response(part.json, media_type="application/json", headers=headers)

@@ -35,21 +35,19 @@ class Numbered(NamedTuple):
 
 
 class Applied:
-    """A scenario in one state of the graph. It does not keep that state's content alive."""
+    """A scenario on one oracle. It does not keep the content alive that the oracle belongs to."""
 
-    def __init__(self, numbered: Numbered, content: Content) -> None:
+    def __init__(self, numbered: Numbered, weights: dict[int, float], content: Content) -> None:
         self.numbered = numbered
-        self.version = content.version
+        self.weights = weights  # without those of closed edges, since a closure outranks a weight
+        self.base = content.oracle
         self.graph = content.snapshot.graph
-        self._base = content.oracle
-        edges = np.fromiter(numbered.weights, np.int64, len(numbered.weights))
-        open_edges = edges[content.open_weights(edges) < math.inf].tolist()
-        self.weights = {edge: numbered.weights[edge] for edge in open_edges}  # a closure outranks a weight
+        self.version = content.version  # the last one that it is known to hold for
 
     @cached_property
     def oracle(self) -> Oracle | ExtendedOracle:
         numbered = self.numbered
-        return self._base.scenario(numbered.failed_edges, list(numbered.failed_nodes), self.weights)
+        return self.base.scenario(numbered.failed_edges, list(numbered.failed_nodes), self.weights)
 
 
 class Scenario:
@@ -84,8 +82,12 @@ class Scenario:
             numbered = last.numbered
         else:
             numbered = self._numbered(content)
-        applied = Applied(numbered, content)
-        if applied.weights:
+        weights = _on_open_edges(numbered.weights, content)
+        if last is not None and last.base is content.oracle and last.weights == weights:
+            last.version = content.version  # its oracle sees the working copy's new weights
+            return last
+        applied = Applied(numbered, weights, content)
+        if weights:
             _check_for_negative_cycles(applied, content)
         self._applied[content] = applied
         return applied
@@ -97,6 +99,12 @@ class Scenario:
             failed_nodes=frozenset(key for key in self.failed_nodes if key in keys),
             weights={edge: weight for link, weight in self.weights for edge in _edges_of(link, content)},
         )
+
+
+def _on_open_edges(weights: dict[int, float], content: Content) -> dict[int, float]:
+    edges = np.fromiter(weights, np.int64, len(weights))
+    open_edges = edges[content.open_weights(edges) < math.inf]
+    return {edge: weights[edge] for edge in open_edges.tolist()}
 
 
 def _edges_of(link: Link, content: Content) -> list[int]:

@@ -43,6 +43,11 @@ public class Analyses {
       Double delayedDemand,
       List<Map<String, Object>> hit,
       double unreachableDemand) {
+    static Stream<ImpactRow> allOf(Handle handle, JsonNode part) {
+      double unreachableDemand = part.get("unreachableDemand").asDouble();
+      return Json.items(part.get("rows")).map(row -> of(handle, row, unreachableDemand));
+    }
+
     static ImpactRow of(Handle handle, JsonNode row, double unreachableDemand) {
       List<Object> failed;
       if (row.hasNonNull("nodeIds")) {
@@ -88,9 +93,7 @@ public class Analyses {
   public Stream<ImpactRow> criticality(
       @Name("oracle") String name, @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
     Handle handle = new Handle(transaction, name);
-    JsonNode result = service().ask("/criticality", handle.request(config), guard);
-    double unreachableDemand = result.get("unreachableDemand").asDouble();
-    return Json.items(result.get("rows")).map(row -> ImpactRow.of(handle, row, unreachableDemand));
+    return service().stream("/criticality", handle.request(config), guard, part -> ImpactRow.allOf(handle, part));
   }
 
   @Procedure(name = "frp.criticality.write", mode = Mode.WRITE, eager = true)

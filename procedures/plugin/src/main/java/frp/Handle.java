@@ -142,6 +142,24 @@ final class Handle {
     return labels.length == 0 && keyProperty != null ? byId(node, key) : key;
   }
 
+  Object nameOfNodeOrKey(Object value, String role) {
+    if (value instanceof Node) {
+      return nameOf(value, role);
+    }
+    if (value instanceof String) {
+      return value;
+    }
+    if (value instanceof Number number && isWhole(number)) {
+      return number.longValue();
+    }
+    throw new FrpException("Cannot use " + value + " as " + role + ". Give a node, or a node's key.");
+  }
+
+  /** One entity stands for a list of one. */
+  static List<?> asList(Object value) {
+    return value instanceof List<?> list ? list : List.of(value);
+  }
+
   private Map<String, Object> withNames(Map<String, Object> config) {
     Map<String, Object> named = new HashMap<>();
     config.forEach((key, value) -> named.put(key, withNames(key, value)));
@@ -154,21 +172,43 @@ final class Handle {
     }
     return switch (configKey) {
       case "sourceNode", "targetNode" -> nameOf(value, configKey);
+      case "sourceNodes", "targetNodes", "facilities" -> namesOfNodes(value, configKey);
+      case "weights" -> weights(value);
       case "failed" -> failures(value).byName();
       case "pairs" -> Pairs.columns(this, value);
       default -> withKeysInLists(value, configKey);
     };
   }
 
-  /** One entity stands for a list of one, and null for none. A node that cannot be in the projection changes nothing. */
+  private List<Object> namesOfNodes(Object nodes, String configKey) {
+    String role = "one of " + configKey;
+    return asList(nodes).stream().map(node -> nameOfNodeOrKey(node, role)).toList();
+  }
+
+  private static List<Object> weights(Object rows) {
+    List<Object> named = new ArrayList<>();
+    for (Object row : asList(rows)) {
+      if (row instanceof List<?> parts
+          && parts.size() == 2
+          && parts.get(0) instanceof Relationship relationship
+          && parts.get(1) instanceof Number weight
+          && Double.isFinite(weight.doubleValue())) {
+        named.add(List.of(relationship.getElementId(), weight));
+      } else {
+        throw new FrpException("weights holds " + row + ". Give a list of [relationship, finite number].");
+      }
+    }
+    return named;
+  }
+
+  /** Null stands for none. A node that cannot be in the projection changes nothing. */
   Failures failures(Object failed) {
     if (failed == null) {
       return Failures.NONE;
     }
-    List<?> entities = failed instanceof List<?> list ? list : List.of(failed);
     List<Object> relationships = new ArrayList<>();
     List<Object> nodes = new ArrayList<>();
-    for (Object entity : entities) {
+    for (Object entity : asList(failed)) {
       if (entity instanceof Relationship relationship) {
         relationships.add(relationship.getElementId());
       } else if (entity instanceof Node node) {
@@ -231,6 +271,12 @@ final class Handle {
 
   @SuppressWarnings({"deprecation", "removal"}) // the export knows nodes by these numbers
   Node node(JsonNode id) {
-    return transaction.getNodeById(id.asLong());
+    try {
+      return transaction.getNodeById(id.asLong());
+    } catch (NotFoundException gone) {
+      throw new FrpException(
+          "The answer has a node that this transaction cannot see: it was just deleted, or your role hides it. "
+              + "Commit any deletion first, and try again.");
+    }
   }
 }

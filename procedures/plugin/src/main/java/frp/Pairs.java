@@ -5,7 +5,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.neo4j.graphdb.Node;
 
 /** The config key `pairs`, turned from rows of entities into the columns of names that the service takes. */
 final class Pairs {
@@ -51,25 +50,11 @@ final class Pairs {
     if (parts.size() != 2 && parts.size() != 3) {
       throw new FrpException("Its length is " + parts.size() + ". Give " + SHAPE + ".");
     }
-    sources.add(nameOfEnd(parts.get(0), "its source"));
-    targets.add(nameOfEnd(parts.get(1), "its target"));
+    sources.add(handle.nameOfNodeOrKey(parts.get(0), "its source"));
+    targets.add(handle.nameOfNodeOrKey(parts.get(1), "its target"));
     Handle.Failures failures = parts.size() == 3 ? handle.failures(parts.get(2)) : Handle.Failures.NONE;
     failedEdges.add(failures.relationships());
     failedNodes.add(failures.nodes());
-  }
-
-  /** As in a demand, an end is a node or its key. */
-  private Object nameOfEnd(Object end, String role) {
-    if (end instanceof Node) {
-      return handle.nameOf(end, role);
-    }
-    if (end instanceof String) {
-      return end;
-    }
-    if (end instanceof Number number && Handle.isWhole(number)) {
-      return number.longValue();
-    }
-    throw new FrpException("Cannot use " + end + " as " + role + ". Give a node, or a node's key.");
   }
 
   /** A column without any failure is left out, which spares the service a step for each pair. */

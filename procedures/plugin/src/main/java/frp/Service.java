@@ -19,7 +19,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.neo4j.configuration.Config;
 import org.neo4j.configuration.connectors.BoltConnector;
 import org.neo4j.graphdb.Transaction;
@@ -78,6 +80,26 @@ final class Service {
     return unlessTooManyWait(() -> post(path, body, guard, deadline));
   }
 
+  /**
+   * As `ask`, for an answer of any size. `rowsOfPart` should be lazy. Each part has the whole timeout, so that the time
+   * which Cypher spends on the rows does not count. An operation that does not stream answers in one part.
+   */
+  <T> Stream<T> stream(
+      String path, Map<String, Object> question, TerminationGuard guard, Function<JsonNode, Stream<T>> rowsOfPart) {
+    RowsInParts.Part first = part(path, addressed(question, feedSwitch.turnOn()), guard);
+    return RowsInParts.stream(this, guard, first, rowsOfPart);
+  }
+
+  RowsInParts.Part nextPart(String id, TerminationGuard guard) {
+    return part("/parts/" + id, Map.of(), guard);
+  }
+
+  /** It does not wait. If the word is lost, the service closes the answer after a while. */
+  void giveUpParts(String id) {
+    var request = request("/parts/" + id, Duration.ofMinutes(1).toMillis()).DELETE().build();
+    Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.discarding());
+  }
+
   /** Null if the target is cut off. It is asked row after row, so on a channel it has a short form. */
   Double distance(DistanceQuestion question, TerminationGuard guard) {
     var deadline = new Deadline(Settings.TIMEOUT.name(), timeout);
@@ -105,6 +127,15 @@ final class Service {
           JsonNode job = startJob(path, body, guard, deadline);
           return runStatementsOf(job, transaction, guard, deadline);
         });
+  }
+
+  private RowsInParts.Part part(String path, Map<String, Object> body, TerminationGuard guard) {
+    checkToken();
+    var deadline = new Deadline(Settings.TIMEOUT.name(), timeout);
+    var request = postRequest(path, Json.write(body), deadline.millisLeft()).header("Frp-In-Parts", "true").build();
+    Reply reply = unlessTooManyWait(() -> exchangeOverHttp(request, guard, deadline));
+    checkStatus(reply, deadline);
+    return new RowsInParts.Part(jsonIn(reply), reply.nextPart());
   }
 
   /** The feed's position goes along: a service that has reached it need not ask the database what is new. */
@@ -164,8 +195,8 @@ final class Service {
         job = post(next, reply, guard, deadline);
       }
     } catch (RuntimeException failure) {
-      var abandon = request(next, Json.write(Map.of("abandon", true)), Duration.ofMinutes(1).toMillis());
-      Shared.CLIENT.sendAsync(abandon, HttpResponse.BodyHandlers.discarding());
+      var abandon = postRequest(next, Json.write(Map.of("abandon", true)), Duration.ofMinutes(1).toMillis());
+      Shared.CLIENT.sendAsync(abandon.build(), HttpResponse.BodyHandlers.discarding());
       throw failure;
     }
     if (job.hasNonNull("error")) {
@@ -175,19 +206,23 @@ final class Service {
   }
 
   private JsonNode post(String path, Map<String, Object> body, TerminationGuard guard, Deadline deadline) {
-    if (token == null) {
-      throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
-    }
+    checkToken();
     byte[] json = Json.write(body);
     Reply reply = null;
     if (ALSO_ON_CHANNELS.contains(path)) {
       reply = channels.exchange(path, json, guard, deadline);
     }
     if (reply == null) {
-      reply = exchangeOverHttp(path, json, guard, deadline);
+      reply = exchangeOverHttp(postRequest(path, json, deadline.millisLeft()).build(), guard, deadline);
     }
     checkStatus(reply, deadline);
     return jsonIn(reply);
+  }
+
+  private void checkToken() {
+    if (token == null) {
+      throw new FrpException("dbms.frp.service.token is not set. Put the service's in neo4j.conf, and restart.");
+    }
   }
 
   private void checkStatus(Reply reply, Deadline deadline) {
@@ -213,12 +248,11 @@ final class Service {
     }
   }
 
-  private Reply exchangeOverHttp(String path, byte[] body, TerminationGuard guard, Deadline deadline) {
-    var request = request(path, body, deadline.millisLeft());
+  private Reply exchangeOverHttp(HttpRequest request, TerminationGuard guard, Deadline deadline) {
     var pending = Shared.CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofByteArray());
     try {
       HttpResponse<byte[]> response = await(pending, guard, deadline);
-      return new Reply(response.statusCode(), response.body());
+      return new Reply(response.statusCode(), response.body(), response.headers().firstValue("Frp-Next").orElse(null));
     } catch (ExecutionException unreachable) {
       throw new FrpException(
           "Cannot reach the frp service at " + url + ". Start it with 'frp serve', or set dbms.frp.service.url.");
@@ -243,13 +277,15 @@ final class Service {
     }
   }
 
-  private HttpRequest request(String path, byte[] body, long timeoutMillis) {
+  private HttpRequest.Builder postRequest(String path, byte[] body, long timeoutMillis) {
+    return request(path, timeoutMillis).POST(HttpRequest.BodyPublishers.ofByteArray(body));
+  }
+
+  private HttpRequest.Builder request(String path, long timeoutMillis) {
     return HttpRequest.newBuilder(URI.create(url.toString().replaceFirst("/$", "") + path))
         .header("Authorization", "Bearer " + token)
         .header("Content-Type", "application/json")
         .header("Frp-Timeout", String.valueOf(timeoutMillis / 1000.0))
-        .header("Frp-Hide-Values", "true") // the caller may have fewer rights than the service
-        .POST(HttpRequest.BodyPublishers.ofByteArray(body))
-        .build();
+        .header("Frp-Hide-Values", "true"); // the caller may have fewer rights than the service
   }
 }
