@@ -114,8 +114,8 @@ class LiveCriticality:
 
         impact = np.zeros((len(place_of), COLUMN_COUNT))
         noise = np.zeros((len(place_of), PAIR_COLUMN_COUNT))
-        np.add.at(impact, places, self._result._sums.impact[edges])
-        np.add.at(noise, places, self._result._noise.of_singles[edges])
+        np.add.at(impact, places, self._result._impact[edges])
+        np.add.at(noise, places, self._result._impact_noise[edges])
         impact = with_ties_merged(impact, noise)
 
         costs = impact[:, [LOST, EXTRA, DELAYED]].tolist()

@@ -77,7 +77,7 @@ def write_report(
         out takes 24 searches, and up to 600 nodes also 150 rounds over all pairs of nodes.
     """
     criticality = _of_single_edges(result)
-    data = _page_data(criticality, route, coordinates) | _name_data(result, criticality._problem.graph)
+    data = _page_data(criticality, route, coordinates) | _name_data(result, criticality._graph)
     page = _filled_page(title=title, facts=_facts(criticality), data=data)
     try:
         Path(path).write_bytes(page.encode(errors="replace"))
@@ -89,7 +89,7 @@ def _of_single_edges(result: object) -> Criticality:
     """The `Criticality` itself, or the one inside a live oracle's result. Any other kind is refused."""
     result = getattr(result, "_result", result)
     if isinstance(result, Criticality):
-        has_groups = result._group_names is not None
+        has_groups = result._groups is not None
         if result.fail == "edges" and result.faults == 1 and not has_groups:
             return result
     raise InputError(
@@ -103,8 +103,8 @@ def _page_data(
     coordinates: Mapping[Key, tuple[float, float]] | None,
 ) -> dict[str, Any]:
     """What `data.js` reads, besides the names."""
-    graph = result._problem.graph
-    impact = result._sums.impact
+    graph = result._graph
+    impact = result._impact
     return {
         "directed": graph.directed,
         "points": _packed(positions(graph, coordinates or graph.coordinates), _FLOAT32),
@@ -174,7 +174,7 @@ def _route_data(graph: Graph, source: Key, target: Key) -> dict[str, Any]:
 
 def _facts(result: Criticality) -> str:
     """The sentences under the heading."""
-    graph = result._problem.graph
+    graph = result._graph
     sentences = [f"{graph.node_count:,} nodes and {graph.edge_count:,} links.", f"Demand: {result.demand}."]
     if result.unreachable_demand:
         sentences.append(

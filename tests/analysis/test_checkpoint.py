@@ -12,7 +12,7 @@ from neo4j_frp.analysis.criticality.checkpoint import Progress
 from neo4j_frp.analysis.criticality.problem import Problem
 from tests.waiting import eventually
 
-STORED = Path(__file__).parent / "format-1-checkpoints"
+HERE = Path(__file__).parent
 
 # The arguments with which release 0.1.0 wrote each stored file, on `ring_road()`. Do not write them anew.
 STORED_CALLS = {
@@ -82,10 +82,17 @@ def test_the_checkpoint_of_another_call_is_refused_and_kept(tmp_path, faults):
     assert file.read_bytes() == saved
 
 
-@pytest.mark.parametrize(("name", "blocks_left"), [("pairs", {4, 5, 6}), ("groups", {2}), ("sample", set())])
-def test_format_1_resumes(tmp_path, count_calls, name, blocks_left):
+@pytest.mark.parametrize(
+    ("version", "name", "blocks_left"),
+    [(1, "pairs", {4, 5, 6}), (1, "groups", {2}), (1, "sample", set()), (2, "groups", {1, 2})],
+)
+def test_stored_files_resume(tmp_path, count_calls, version, name, blocks_left):
     expected = frp.criticality(ring_road(), **STORED_CALLS[name]).rows()
-    file = shutil.copy(STORED / f"{name}.npz", tmp_path)
+    file = shutil.copy(HERE / f"format-{version}-checkpoints" / f"{name}.npz", tmp_path)
     calls = count_calls("solve_block", Problem)
     assert frp.criticality(ring_road(), checkpoint=file, **STORED_CALLS[name]).rows() == expected
     assert solved_blocks(calls) == blocks_left
+
+    calls.clear()  # what that run has saved is of the same blocks
+    assert frp.criticality(ring_road(), checkpoint=file, **STORED_CALLS[name]).rows() == expected
+    assert not calls

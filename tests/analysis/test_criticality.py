@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from typing import NamedTuple
 
 import pytest
@@ -108,9 +109,23 @@ def test_groups_fail_together(kind, data):
     trips = data.draw(demands(case, count=8))
     graph = case.graph()
     groups = frp.two_way_groups(graph) | {"duct": range(0, len(case.edges), 3), "empty": []}
+    groups["drawn"] = sorted(data.draw(strategies.edge_sets(case, most=6)))
     for row in frp.criticality(graph, trips, groups=groups).rows():
         assert row.failed == tuple(groups[row.group])
-        assert costs(row) == pytest.approx(costs(impact(case, trips, failed_edges=row.failed)), abs=1e-9)
+        assert row[1:4] == pytest.approx(impact(case, trips, failed_edges=row.failed), abs=1e-9)
+
+
+@pytest.mark.parametrize("size", [2, 5, 40])
+def test_a_group_may_cut_a_deep_tree_in_many_places(size):
+    """`hit` grows each tree again without the group, and so does not depend on the search below it."""
+    town = grid(12)
+    rng = random.Random(size)
+    groups = {str(name): rng.sample(range(town.edge_count), size) for name in range(40)}
+    result = frp.criticality(town, [(source, target, 1) for source in (0, 77) for target in town.nodes], groups=groups)
+    for row in result.rows():
+        deltas = [trip.delta for trip in result.hit(row.failed, count=1000)]
+        assert row.lost_demand == deltas.count(math.inf)
+        assert row.extra_cost == sum(delta for delta in deltas if delta < math.inf)
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])

@@ -11,6 +11,7 @@ The modules, in the order in which a call goes through them:
 
 - `study`: the function `criticality`, which checks its `options` and runs the rest;
 - `demand`: the trips, grouped by origin;
+- `groups`: the edges that fail together;
 - `estimate`: refuses work that the caller would not wait for;
 - `problem`: splits the origins into blocks, and finds the `sums` of one block;
 - `origin_tree` and `kernels`: one origin's tree, and the searches in it;

@@ -3,13 +3,15 @@
 The file is an `.npz` archive. Its `name` is a hash of the problem, so that the sums of one problem are
 never taken for another's. Files outlive releases: neither that hash nor the arrays' names may change.
 
-The hash covers the format's version. Format 1 lacks the column NOISE of `impact` and `peak`.
+The hash covers the format's version. Format 1 lacks the column NOISE of `impact` and `peak`. It also covers
+the number of blocks. Older files of groups have a block for each origin, and their runs go on that way.
 """
 
 import os
 import time
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,16 +40,20 @@ class Progress:
     """The sums of the blocks that are done, which are always the first ones.
 
     With a file, it starts from what the file holds. Without one, the sums are only kept in memory.
+
+    Attributes:
+        problem: The problem, split into the blocks that are counted here.
     """
 
     def __init__(self, problem: Problem, file: str | os.PathLike[str] | None) -> None:
+        self.problem = problem
         self._file = Path(file) if file else None
         self._saved_at = time.monotonic()
         self._total = _Total(blocks_done=0, sums=problem.zero_sums())
         if self._file is not None:
-            self._fingerprint = _fingerprint(problem, FORMAT_VERSION)
             if self._file.exists():
-                self._total = self._read(self._file, problem)
+                self.problem, self._total = self._read(self._file, problem)
+            self._fingerprint = _fingerprint(self.problem, FORMAT_VERSION)
             self.save()  # a file that cannot be written is found out before the work
 
     @property
@@ -96,13 +102,14 @@ class Progress:
                 indptr=sums.joint.indptr,
             )
 
-    def _read(self, file: Path, problem: Problem) -> _Total:
+    def _read(self, file: Path, problem: Problem) -> tuple[Problem, _Total]:
         refusal = StorageError(
             f"{file} is no checkpoint of this graph, demand and options. Name another file, or delete it."
         )
         try:
             with np.load(file, allow_pickle=False) as saved:
-                if str(saved["name"]) not in (self._fingerprint, _fingerprint(problem, version=1)):
+                as_saved = _split_as_saved(problem, str(saved["name"]))
+                if as_saved is None:
                     raise refusal
                 joint = csr_array((saved["data"], saved["indices"], saved["indptr"]), self.sums.joint.shape)
                 sums = Sums(
@@ -111,9 +118,21 @@ class Progress:
                     joint=joint,
                     peak=_with_all_columns(saved["peak"]),
                 )
-                return _Total(blocks_done=int(saved["done"]), sums=sums)
+                return as_saved, _Total(blocks_done=int(saved["done"]), sums=sums)
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
             raise refusal from None
+
+
+def _split_as_saved(problem: Problem, fingerprint: str) -> Problem | None:
+    """The problem with the blocks that a file counts; `None` if the file is of another problem."""
+    splits = [problem]
+    if problem.groups:
+        splits.append(replace(problem, has_small_blocks=True))
+    for split in splits:
+        for version in (FORMAT_VERSION, 1):
+            if _fingerprint(split, version) == fingerprint:
+                return split
+    return None
 
 
 def _with_all_columns(impact: Floats) -> Floats:
@@ -134,7 +153,7 @@ def _fingerprint(problem: Problem, version: int) -> str:
     demand = problem.demand
     arrays: list[np.ndarray] = [demand.origins, demand.first_trip, demand.targets, demand.volumes]
     if problem.groups is not None:
-        arrays += problem.groups
+        arrays += problem.groups.edges()
 
     digest = xxhash.xxh3_128(f"{problem.graph.fingerprint}{options}".encode())
     for array in arrays:

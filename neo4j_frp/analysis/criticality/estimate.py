@@ -1,8 +1,7 @@
 """Refuse a problem that its caller would not wait for, before it takes the cores.
 
-Work is counted in *steps*. A step grows an origin's tree and, unless groups fail, tries each single failure
-in it. An origin takes one step, and one more for each group in use; or, for the worst pairs, for each edge
-(or node) in use.
+Work is counted in *steps*. A step grows an origin's tree, and tries each single failure or group in it. An
+origin takes one step. For the worst pairs it takes one more for each edge (or node) in use.
 """
 
 import time
@@ -34,7 +33,7 @@ def refuse_if_too_slow(problem: Problem) -> None:
 def _seconds_at_worst(problem: Problem) -> float:
     """A generous bound that costs nothing, and spares most calls the timing."""
     steps_per_origin = 1
-    if problem.groups is not None or problem.pairs_fail:
+    if problem.groups is not None or problem.pairs_fail:  # each group may cut the whole tree
         steps_per_origin += problem.candidate_count
     elements = problem.graph.node_count + problem.graph.edge_count
     return len(problem.demand.origins) * steps_per_origin * elements * _WORST_SECONDS_PER_ELEMENT
@@ -61,19 +60,15 @@ def _load_kernels(problem: Problem, tree: OriginTree) -> None:
     """Call each kernel once, with no trips. The first call may compile it, which must not be timed."""
     origin = int(problem.demand.origins[0])
     tree.start(OriginTrips(origin, targets=np.empty(0, np.uint32), volumes=np.empty(0)))
-    tree.add_single_impacts(np.zeros((problem.candidate_count, COLUMN_COUNT)))
+    problem.add_impacts(tree, np.zeros((problem.candidate_count, COLUMN_COUNT)))
 
 
 def _seconds_for_origin(problem: Problem, tree: OriginTree, position: int) -> float:
     """Time the origin's first step, and multiply by the steps that it needs."""
     start = time.thread_time()
     tree.start(problem.demand.trips_from(position))
-    if problem.groups is not None:
-        step_seconds = time.thread_time() - start
-        return step_seconds * (1 + len(problem.groups_in_use(tree)))
-
     impact = np.zeros((problem.candidate_count, COLUMN_COUNT))
-    tree.add_single_impacts(impact)
+    problem.add_impacts(tree, impact)
     step_seconds = time.thread_time() - start
     if problem.pairs_fail:
         candidates_in_use = int(np.count_nonzero(impact[:, CARRIED]))

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
+from neo4j_frp.analysis.criticality.kernels.groups import GroupEdges
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import EdgeName, edge_numbers
 from neo4j_frp.graph.graph import check_graph
-from neo4j_frp.kernels.csr import Ids
+from neo4j_frp.kernels.csr import Ids, frozen
 
 
 def two_way_groups(graph: Graph) -> dict[str, list[int]]:
@@ -42,13 +44,41 @@ def two_way_groups(graph: Graph) -> dict[str, list[int]]:
     return dict(groups)
 
 
-def edges_of_groups(graph: Graph, groups: Mapping[str, Iterable[EdgeName]]) -> list[Ids]:
-    """Each group's edges as positions, ascending and without repeats."""
-    members = []
-    for name, edge_names in groups.items():
-        try:
-            edges = edge_numbers(graph, edge_names)
-        except InputError as error:
-            raise type(error)(f"The group {short_repr(name)}: {error}") from None
-        members.append(np.unique(np.array(edges, np.uint32)))
-    return members
+class Groups:
+    """The user's groups, checked, and numbered in their order.
+
+    Attributes:
+        names: group -> its name.
+    """
+
+    def __init__(self, graph: Graph, groups: Mapping[str, Iterable[EdgeName]]) -> None:
+        if not isinstance(groups, Mapping):
+            raise InputError(
+                f"groups must map names to lists of edges, not be {short_repr(groups)}. Pass a dict."
+            )
+        first_member = [0]
+        listed: list[int] = []
+        for name, edge_names in groups.items():
+            try:
+                listed += sorted(set(edge_numbers(graph, edge_names)))
+            except InputError as error:
+                raise type(error)(f"The group {short_repr(name)}: {error}") from None
+            first_member.append(len(listed))
+        edges = np.array(listed, np.uint32)
+        self.names = [str(name) for name in groups]
+        self._members = GroupEdges(
+            first_member=np.array(first_member, np.int64), edge=edges, tail=graph.tail[edges], head=graph.head[edges]
+        )
+
+    @property
+    def members(self) -> GroupEdges:
+        """For the kernels, which must always get the same types, though unpickled arrays may be writable."""
+        return GroupEdges(*map(frozen, self._members))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def edges(self) -> list[Ids]:
+        """For each group, the positions of its edges, ascending."""
+        members = self._members
+        return [members.edge[first:end] for first, end in pairwise(members.first_member.tolist())]

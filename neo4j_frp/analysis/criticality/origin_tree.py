@@ -1,9 +1,13 @@
 """The shortest-path tree of one origin at a time, and what failures do to the trips in it."""
 
+import sys
+
 import numpy as np
 
 from neo4j_frp.analysis.criticality.demand import OriginTrips
-from neo4j_frp.analysis.criticality.kernels.impact import add_impacts, new_loads
+from neo4j_frp.analysis.criticality.kernels.groups import GroupEdges, add_group_impacts, new_region
+from neo4j_frp.analysis.criticality.kernels.impact import add_impacts, load_trips, new_loads
+from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import edges_at
 from neo4j_frp.graph.own_weights import OwnWeightTree
@@ -12,6 +16,8 @@ from neo4j_frp.kernels.csr import Csr, Floats, Ids, reweighted
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_preorder_tree
 
+_add_group_impacts = checked_once(add_group_impacts)
+_load_trips = checked_once(load_trips)
 _add_impacts = checked_once(add_impacts)
 _grow_rooted = checked_once(grow_rooted)
 _reclose = checked_once(reclose)
@@ -32,6 +38,7 @@ class OriginTree:
         targets: The targets of the origin's trips that have a route when nothing fails.
         volumes: The volumes of those trips.
         noise: For each of those trips, how far rounding may move a delay. One within that is no delay.
+        allowances: For each of those trips, the longest delay with which it is not lost.
         unreachable_volume: The total volume of the origin's other trips.
     """
 
@@ -39,6 +46,7 @@ class OriginTree:
     targets: Ids
     volumes: Floats
     noise: Floats
+    allowances: Floats
     unreachable_volume: float
 
     def __init__(self, graph: Graph) -> None:
@@ -60,6 +68,7 @@ class OriginTree:
         self._tree = new_preorder_tree(graph.node_count, len(forward.head), floats=True)
         self._reached_count = 0  # the nodes in the tree
         self._loads = new_loads(graph.node_count)
+        self._region = new_region(graph.node_count, graph.edge_count)
 
     def start(self, trips: OriginTrips) -> None:
         """Grow an origin's tree, with nothing failed, and keep the trips that it reaches."""
@@ -75,6 +84,7 @@ class OriginTree:
         self.volumes = trips.volumes[has_route]
         self.unreachable_volume = trips.volumes[~has_route].sum()
         self._intact_distances = self._tree.dist[self.targets]
+        self.allowances = np.full(len(self.targets), sys.float_info.max)
         if own_tree is None:
             self.noise = rounding.noise_share * self._intact_distances
         else:
@@ -94,6 +104,7 @@ class OriginTree:
             self._reached_count = 0
             return np.full(len(self.targets), np.inf)  # even a trip from the origin to itself is lost
         delays: Floats = self._tree.dist[self.targets] - self._intact_distances
+        delays[delays > self.allowances] = np.inf
         delays[delays <= self.noise] = 0
         return delays
 
@@ -104,35 +115,37 @@ class OriginTree:
         """
         if self._reached_count == 0:
             return
+        self._load(earlier_delays)
+        position = 0 if self.nodes_fail else 1  # no edge leads to the root
+        while position < self._reached_count:
+            stop_if_abandoned()
+            position = _add_impacts(
+                self._out, self._into, self._tree, self._loads, self._reached_count, self.nodes_fail, impact, position
+            )
+
+    def add_group_impacts(self, impact: Floats, groups: GroupEdges) -> None:
+        """Add to each group's row what its failure does to the trips."""
+        self._load(earlier_delays=None)
+        group = 0
+        while group < len(impact):
+            stop_if_abandoned()
+            group = _add_group_impacts(
+                self._out, self._into, self._tree, self._loads, groups, self._region, impact, group
+            )
+
+    def _load(self, earlier_delays: Floats | None) -> None:
         if earlier_delays is None:
             earlier_delays = np.zeros(len(self.targets))
-        _add_impacts(
-            self._out,
-            self._into,
+        _load_trips(
             self._tree,
             self._reached_count,
             self.targets,
             self.volumes,
             earlier_delays,
             self.noise,
-            self.nodes_fail,
+            self.allowances,
             self._loads,
-            impact,
         )
-
-    def edges_in_use(self) -> Floats:
-        """For each edge, 1 if it is on the tree's path to one of `targets`, and else 0."""
-        tree = self._tree
-        nodes = tree.order[1 : self._reached_count]  # without the root, which no edge leads to
-        # In preorder, a node's subtree is the positions from its `pre` up to its `end`.
-        target_positions = np.sort(tree.pre[self.targets])
-        targets_before_subtree = target_positions.searchsorted(tree.pre[nodes])
-        targets_before_its_end = target_positions.searchsorted(tree.end[nodes])
-        nodes_in_use = nodes[targets_before_subtree < targets_before_its_end]
-
-        in_use = np.zeros(self.graph.edge_count)
-        in_use[self._out.edge[tree.via[nodes_in_use]]] = 1
-        return in_use
 
     def _use_weights(self, weight: Floats) -> None:
         """Search by these reduced weights from now on, with no edge closed.

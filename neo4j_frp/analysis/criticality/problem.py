@@ -8,18 +8,18 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 
 from neo4j_frp.analysis.criticality.demand import Demand
-from neo4j_frp.analysis.criticality.kernels.impact import CARRIED, DELAYED, EXTRA, LOST, NOISE
+from neo4j_frp.analysis.criticality.groups import Groups
+from neo4j_frp.analysis.criticality.kernels.impact import CARRIED
 from neo4j_frp.analysis.criticality.origin_tree import OriginTree
 from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT, Sums
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph
-from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.kernels.csr import Floats
 
 # A block should take a fraction of a second. Work is counted in edges and not timed, because the blocks
 # must be the same on every machine: they fix the order of float sums, and checkpoints count them.
@@ -34,8 +34,9 @@ class Problem:
     graph: Graph
     demand: Demand
     nodes_fail: bool
-    groups: list[Ids] | None  # group -> its edges
+    groups: Groups | None
     pairs_fail: bool  # whether two candidates may fail at once; never with groups
+    has_small_blocks: bool = False  # one origin each, as older checkpoints of groups count them
 
     @property
     def candidate_count(self) -> int:
@@ -68,11 +69,11 @@ class Problem:
                     joint = joint + self._interactions(tree, own_impact)
                 elif self.needs_correction:
                     own_impact = np.zeros_like(impact)
-                    self._add_impacts(tree, own_impact)
+                    self.add_impacts(tree, own_impact)
                     impact += own_impact
                     np.maximum(peak, own_impact, out=peak)
                 else:
-                    self._add_impacts(tree, impact)
+                    self.add_impacts(tree, impact)
         return Sums(impact=impact, unreachable=unreachable, joint=joint, peak=peak)
 
     def corrected(self, sums: Sums) -> Sums:
@@ -100,10 +101,12 @@ class Problem:
         yield tree
         self.graph.scratch.give_back(OriginTree, tree)
 
-    def groups_in_use(self, tree: OriginTree) -> list[int]:
-        """The groups with an edge that one of this origin's trips uses. No other can hurt the origin."""
-        groups: list[int] = np.flatnonzero(self._group_membership @ tree.edges_in_use()).tolist()
-        return groups
+    def add_impacts(self, tree: OriginTree, impact: Floats) -> None:
+        """Add what each candidate's failure does to this origin's trips."""
+        if self.groups is None:
+            tree.add_single_impacts(impact)
+        else:
+            tree.add_group_impacts(impact, self.groups.members)
 
     @property
     def needs_correction(self) -> bool:
@@ -114,34 +117,9 @@ class Problem:
 
     @property
     def _origins_per_block(self) -> int:
-        if self.pairs_fail or self.groups:  # each origin then takes many trees
+        if self.pairs_fail or self.has_small_blocks:  # for pairs, each origin takes many trees
             return 1
         return 1 + _EDGES_PER_BLOCK // (self.graph.edge_count + _OVERHEAD_PER_ORIGIN)
-
-    @cached_property
-    def _group_membership(self) -> csr_array:
-        """A matrix with a 1 at [group, edge] for each edge of each group."""
-        groups = self.groups or []
-        first_member = np.cumsum([0, *map(len, groups)])
-        edges = np.concatenate([np.empty(0, np.uint32), *groups])
-        shape = (len(groups), self.graph.edge_count)
-        return csr_array((np.ones(len(edges)), edges, first_member), shape)
-
-    def _add_impacts(self, tree: OriginTree, impact: Floats) -> None:
-        """Add what each candidate's failure does to this origin's trips."""
-        if self.groups is None:
-            tree.add_single_impacts(impact)
-            return
-        for group in self.groups_in_use(tree):
-            stop_if_abandoned()
-            delays = tree.regrow_without(self.groups[group])
-            is_lost = delays == np.inf
-            is_delayed = (delays > 0) & ~is_lost
-            delayed_volumes = tree.volumes[is_delayed]
-            impact[group, LOST] += tree.volumes[is_lost].sum()
-            impact[group, EXTRA] += delayed_volumes @ delays[is_delayed]
-            impact[group, DELAYED] += delayed_volumes.sum()
-            impact[group, NOISE] += delayed_volumes @ tree.noise[is_delayed]
 
     def _interactions(self, tree: OriginTree, impact_alone: Floats) -> coo_array:
         """This origin's part of `Sums.joint`, given the impacts of its single failures.

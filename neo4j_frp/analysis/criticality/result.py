@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from neo4j_frp.analysis.criticality.groups import Groups
 from neo4j_frp.analysis.criticality.hurt import most_hurt
 from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
 from neo4j_frp.analysis.criticality.noise import CostNoise, with_ties_merged
@@ -14,7 +15,7 @@ from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.analysis.criticality.worst import worst_first, worst_sets
 from neo4j_frp.environment import collector_paused
-from neo4j_frp.graph import Key
+from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.captions import Captions
 from neo4j_frp.graph.failures import EdgeName, edge_numbers, node_numbers
 from neo4j_frp.graph.frames import (
@@ -27,7 +28,7 @@ from neo4j_frp.graph.frames import (
 )
 from neo4j_frp.graph.legend import GraphLegend, Legend
 from neo4j_frp.graph.results import ResultList
-from neo4j_frp.kernels.csr import Ids
+from neo4j_frp.kernels.csr import Floats, Ids, Records
 
 _DEFAULT_WORST_SETS = 10
 
@@ -95,7 +96,72 @@ def trips_frame(trips: list[Trip], captions: Captions) -> Any:
     return frame
 
 
-class Criticality:
+class RankedFailures:
+    """What the results of `criticality` and `coverage` share: an impact for each edge, node or group."""
+
+    def __init__(
+        self, graph: Graph, impact: Floats, noise: Floats, groups: Groups | None, options: CriticalityOptions
+    ) -> None:
+        self.fail: Literal["edges", "nodes"] = options.fail
+        self.faults: int = options.faults
+        self._graph = graph
+        self._impact = with_ties_merged(impact, noise)
+        self._impact_noise = noise
+        self._groups = groups
+        self._top = options.top
+
+    def _counted(self) -> str:
+        """How many of what may fail, in words."""
+        kind = "groups" if self._groups else self.fail
+        return f"{len(self._impact):,} {kind}"
+
+    def _rows_as_result(self, rows: list[Impact], legend: Legend) -> ResultList[Impact]:
+        of_groups = self._groups is not None
+        make_frame = partial(
+            impacts_frame, legend=legend, fail=self.fail, faults=self.faults, of_groups=of_groups
+        )
+        return ResultList.of(rows, make_frame)
+
+    def _trips_as_result(self, hurt: Records) -> ResultList[Trip]:
+        keys = self._graph.keys
+        fields = (
+            keys.of(hurt["origin"]),
+            keys.of(hurt["target"]),
+            hurt["volume"].tolist(),
+            hurt["delay"].tolist(),
+        )
+        return ResultList.of(map(Trip, *fields), partial(trips_frame, captions=GraphLegend(self._graph).captions))
+
+    @collector_paused()
+    def _single_failures(self) -> list[Impact]:
+        order = worst_first(self._impact)[: self._top]
+        candidates = order.tolist()
+        costs = self._impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
+        if self._groups is not None:
+            edges = self._groups.edges()
+            return [
+                Impact(tuple(edges[group].tolist()), lost, extra, delayed, group=self._groups.names[group])
+                for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
+            ]
+        return [
+            Impact((name,), lost, extra, delayed)
+            for name, (lost, extra, delayed) in zip(self._named(candidates), costs, strict=True)
+        ]
+
+    def _named(self, numbers: Iterable[int]) -> tuple[Key, ...]:
+        """These edges or nodes as the user names them: edges by position, and nodes by key."""
+        if self.fail == "edges":
+            return tuple(numbers)
+        return tuple(self._graph.keys.of(list(numbers)))
+
+    def _numbered(self, names: Iterable[Any]) -> Ids:
+        """The numbers of the edges or nodes that the user has named."""
+        if self.fail == "edges":
+            return np.array(edge_numbers(self._graph, names), np.uint32)
+        return np.array(node_numbers(self._graph, names), np.uint32)
+
+
+class Criticality(RankedFailures):
     """How much each failure hurts a demand. `criticality` makes it.
 
     Attributes:
@@ -105,18 +171,13 @@ class Criticality:
         unreachable_demand: The volume that has no route even when nothing fails. It is in no row.
     """
 
-    def __init__(
-        self, problem: Problem, sums: Sums, group_names: list[str] | None, options: CriticalityOptions
-    ) -> None:
-        self.fail: Literal["edges", "nodes"] = options.fail
-        self.faults: int = options.faults
+    def __init__(self, problem: Problem, sums: Sums, options: CriticalityOptions) -> None:
+        self._noise = CostNoise(problem, sums)
+        super().__init__(problem.graph, sums.impact, self._noise.of_singles, problem.groups, options)
         self.demand: str = problem.demand.description
         self.unreachable_demand: float = float(sums.unreachable[0])
         self._problem = problem
-        self._noise = CostNoise(problem, sums)
-        self._sums = sums._replace(impact=with_ties_merged(sums.impact, self._noise.of_singles))
-        self._group_names = group_names
-        self._top = options.top
+        self._sums = sums._replace(impact=self._impact)
 
     def rows(self) -> ResultList[Impact]:
         """List the failures, worst first: by lost demand, and then by extra cost.
@@ -130,7 +191,7 @@ class Criticality:
             No search. Each call sorts the failures; with `faults=2`, also the pairs that interact.
         """
         rows = self._worst_sets() if self.faults == 2 else self._single_failures()
-        return self._rows_as_result(rows, GraphLegend(self._problem.graph))
+        return self._rows_as_result(rows, GraphLegend(self._graph))
 
     def hit(self, failed: Iterable[EdgeName | Key], count: int = 100) -> ResultList[Trip]:
         """List the trips that are hurt most when these edges (or nodes) fail together.
@@ -159,18 +220,7 @@ class Criticality:
             [Trip(source='A', target='C', volume=10.0, delta=3.0)]
         """
         count = CriticalityOptions(top=count).top or 0  # a count is checked as `top` is
-        failed_numbers = self._numbered(failed)
-        problem = self._problem
-        hurt = most_hurt(problem, failed_numbers, count)
-        keys = problem.graph.keys
-        fields = (
-            keys.of(hurt["origin"]),
-            keys.of(hurt["target"]),
-            hurt["volume"].tolist(),
-            hurt["delay"].tolist(),
-        )
-        trips = map(Trip, *fields)
-        return ResultList.of(trips, partial(trips_frame, captions=GraphLegend(problem.graph).captions))
+        return self._trips_as_result(most_hurt(self._problem, self._numbered(failed), count))
 
     def to_pandas(self) -> Any:
         """Copy `rows()` into a data frame, with the ends and the name of each edge that fails.
@@ -189,31 +239,7 @@ class Criticality:
         return self.rows().to_pandas()
 
     def __repr__(self) -> str:
-        kind = "groups" if self._group_names else self.fail
-        return f"<criticality of {self._problem.candidate_count:,} {kind}: {self.demand}>"
-
-    def _rows_as_result(self, rows: list[Impact], legend: Legend) -> ResultList[Impact]:
-        of_groups = self._group_names is not None
-        make_frame = partial(
-            impacts_frame, legend=legend, fail=self.fail, faults=self.faults, of_groups=of_groups
-        )
-        return ResultList.of(rows, make_frame)
-
-    @collector_paused()
-    def _single_failures(self) -> list[Impact]:
-        order = worst_first(self._sums.impact)[: self._top]
-        candidates = order.tolist()
-        costs = self._sums.impact[order][:, [LOST, EXTRA, DELAYED]].tolist()
-        groups = self._problem.groups
-        if groups is not None and self._group_names is not None:
-            return [
-                Impact(tuple(groups[group].tolist()), lost, extra, delayed, group=self._group_names[group])
-                for group, (lost, extra, delayed) in zip(candidates, costs, strict=True)
-            ]
-        return [
-            Impact((name,), lost, extra, delayed)
-            for name, (lost, extra, delayed) in zip(self._named(candidates), costs, strict=True)
-        ]
+        return f"<criticality of {self._counted()}: {self.demand}>"
 
     @collector_paused()
     def _worst_sets(self) -> list[Impact]:
@@ -222,15 +248,3 @@ class Criticality:
             Impact(self._named(members), lost, extra, delayed_demand=None)
             for lost, extra, members in worst_sets(self._sums, self._noise, count)
         ]
-
-    def _named(self, numbers: Iterable[int]) -> tuple[Key, ...]:
-        """These edges or nodes as the user names them: edges by position, and nodes by key."""
-        if self.fail == "edges":
-            return tuple(numbers)
-        return tuple(self._problem.graph.keys.of(list(numbers)))
-
-    def _numbered(self, names: Iterable[Any]) -> Ids:
-        """The numbers of the edges or nodes that the user has named."""
-        if self.fail == "edges":
-            return np.array(edge_numbers(self._problem.graph, names), np.uint32)
-        return np.array(node_numbers(self._problem.graph, names), np.uint32)

@@ -1,5 +1,6 @@
 """The function `criticality`: check what is asked, solve it block by block, and hand back the result."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Literal
@@ -7,13 +8,13 @@ from typing import TYPE_CHECKING, Literal
 from neo4j_frp.analysis.criticality.checkpoint import Progress
 from neo4j_frp.analysis.criticality.demand import Demand
 from neo4j_frp.analysis.criticality.estimate import refuse_if_too_slow
-from neo4j_frp.analysis.criticality.groups import edges_of_groups
+from neo4j_frp.analysis.criticality.groups import Groups
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.analysis.criticality.result import Criticality
 from neo4j_frp.analysis.criticality.sums import Sums
 from neo4j_frp.analysis.distribute.blocks import run_blocks
-from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import EdgeName
 from neo4j_frp.graph.graph import check_graph
@@ -23,6 +24,9 @@ from neo4j_frp.oracles.budget import too_large
 if TYPE_CHECKING:
     from distributed import Client
 
+log = logging.getLogger(__name__)
+
+_STEP = "Working through the origins"
 _BYTES_PER_INTERACTION = 100  # for an entry of `Sums.joint`, with room for the copies made of it
 
 
@@ -76,8 +80,8 @@ def criticality(
 
     Cost:
         For each origin (a node where trips start), one shortest-path tree, and a search inside the subtree
-        below each edge that its trips use. With `groups`, one tree for each origin and each group that it
-        uses. With `faults=2`, an origin's whole work is repeated for each edge that it uses. Each thread
+        below each edge that its trips use. With `groups`, one search below the edges of each group that
+        they use. With `faults=2`, an origin's whole work is repeated for each edge that it uses. Each thread
         needs memory in proportion to the graph; `faults=2` also keeps every pair that interacts.
 
     Examples:
@@ -91,11 +95,12 @@ def criticality(
     check_graph(graph)
     options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
     problem = _checked_problem(graph, demand, groups, options)
+    log.info(_STEP)  # its first percentage comes only after a whole block
     graph.arcs  # noqa: B018 (a negative cycle is refused here, and not on a worker)
     refuse_if_too_slow(problem)
     sums = _solve(problem, client, checkpoint)
-    group_names = None if groups is None else [str(name) for name in groups]
-    return Criticality(problem, sums, group_names, options)
+    log.info("Ranking the failures")
+    return Criticality(problem, sums, options)
 
 
 def _checked_problem(
@@ -113,23 +118,17 @@ def _checked_problem(
 
     nodes_fail = options.fail == "nodes"
     pairs_fail = options.faults == 2
-    group_edges = None
-    if groups is not None:
-        if not isinstance(groups, Mapping):
-            raise InputError(
-                f"groups must map names to lists of edges, not be {short_repr(groups)}. Pass a dict."
-            )
-        if nodes_fail or pairs_fail:
-            raise InputError(
-                "Groups are sets of edges that fail one set at a time. Leave out fail and faults."
-            )
-        group_edges = edges_of_groups(graph, groups)
-    return Problem(graph, demand, nodes_fail=nodes_fail, groups=group_edges, pairs_fail=pairs_fail)
+    if groups is None:
+        return Problem(graph, demand, nodes_fail=nodes_fail, groups=None, pairs_fail=pairs_fail)
+    if nodes_fail or pairs_fail:
+        raise InputError("Groups are sets of edges that fail one set at a time. Leave out fail and faults.")
+    return Problem(graph, demand, nodes_fail=False, groups=Groups(graph, groups), pairs_fail=False)
 
 
 def _solve(problem: Problem, client: "Client | None", checkpoint: str | os.PathLike[str] | None) -> Sums:
     """Add up all blocks, solving those that the checkpoint does not hold yet."""
     progress = Progress(problem, checkpoint)
+    problem = progress.problem
 
     def add_block(block_sums: Sums) -> None:
         progress.add(block_sums)
@@ -141,7 +140,7 @@ def _solve(problem: Problem, client: "Client | None", checkpoint: str | os.PathL
 
     try:
         run_blocks(
-            "Working through the origins",
+            _STEP,
             blocks=range(progress.blocks_done, problem.block_count),
             work=problem.solve_block,
             take_result=add_block,

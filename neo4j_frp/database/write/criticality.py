@@ -87,7 +87,7 @@ class CriticalityRows(RowsToStore):
 def _harmful_entities(server: Server, replica: Replica, result: Criticality) -> list[_Entity]:
     snapshot = replica.overlay.snapshot
     graph = snapshot.graph
-    impacts = result._sums.impact[:, [LOST, EXTRA]]
+    impacts = result._impact[:, [LOST, EXTRA]]
     harmful = np.flatnonzero(impacts.any(axis=1))
     end_keys: list[tuple[Key, ...]]
     if result.fail == "edges":

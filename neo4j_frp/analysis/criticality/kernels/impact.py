@@ -5,7 +5,7 @@ the trips' volumes at their targets' positions. Then, for each tree edge (or nod
 it, `search_below` finds what its failure adds to each distance in that subtree, and we add up the harm.
 """
 
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ CARRIED: Final = 3  # the volume whose route uses what fails
 NOISE: Final = 4  # volume times the noise in its distance, over the same trips: how far EXTRA may be out
 COLUMN_COUNT: Final = 5
 
+# A kernel returns once it has searched so many, so that work which nobody waits for can be stopped.
+POSITIONS_A_CALL: Final = 5_000_000
+
 
 class Loads(NamedTuple):
     """Working memory: the trips by position in the tree. A position is *loaded* if trips end there."""
@@ -28,6 +31,7 @@ class Loads(NamedTuple):
     volume: Floats  # position -> the volume that ends there
     earlier_extra: Floats  # position -> the extra cost that earlier failures have caused that volume
     noise: Floats  # position -> a delay up to this is only rounding
+    allowance: Floats  # position -> a delay beyond this loses the volume; finite
     loaded: Ids  # the loaded positions, ascending
     loaded_before: Ints  # position -> how many lower positions are loaded; one more entry for the end
 
@@ -37,6 +41,7 @@ def new_loads(node_count: int) -> Loads:
         volume=np.empty(node_count),
         earlier_extra=np.empty(node_count),
         noise=np.empty(node_count),
+        allowance=np.empty(node_count),
         loaded=np.empty(node_count, np.uint32),
         loaded_before=np.empty(node_count + 1, np.int64),
     )
@@ -47,26 +52,22 @@ def add_impacts(
     out: Links,
     into: Links,
     tree: PreorderTree,
-    reached_count: int,
-    targets: Ids,
-    volumes: Floats,
-    earlier_delays: Floats,
-    noise: Floats,
-    nodes_fail: bool,
     loads: Loads,
+    reached_count: int,
+    nodes_fail: bool,
     impact: Floats,
-) -> None:
-    """Add to the row of `impact` of each edge (or node) of a grown tree that has trips below it.
+    first_position: int,
+) -> int:
+    """Add to the row of `impact` of each edge (or node) of a loaded tree that has trips below it.
 
-    `targets`, `volumes`, `earlier_delays` and `noise` are by trip. An earlier delay is what the failures
-    under which the tree was grown have added to the trip's distance. A delay within the noise is none.
+    Begin at `first_position`, and return the position to go on with.
     """
-    _load_trips(tree, reached_count, targets, volumes, earlier_delays, noise, loads=loads)
-    first_position = 0 if nodes_fail else 1  # no edge leads to the root
+    searched = 0
     for position in range(first_position, reached_count):
+        if searched > POSITIONS_A_CALL:
+            return position
         node = tree.order[position]
-        loaded_below = loads.loaded[loads.loaded_before[position] : loads.loaded_before[tree.end[node]]]
-        if len(loaded_below) == 0:
+        if not is_loaded(loads, position, tree.end[node]):
             continue
         # Both branches give 64-bit integers, so that `search_below` is compiled only once.
         if nodes_fail:
@@ -76,20 +77,26 @@ def add_impacts(
             failed_edge = np.int64(out.edge[tree.via[node]])
             row = failed_edge
         search_below(out, into, tree, np.int64(node), failed_edge)  # type: ignore[arg-type]
-        _add_harm(loaded_below, loads, tree.excess, impact[row])
+        add_harm(loads, position, tree.end[node], tree.excess, impact[row])
+        searched += tree.end[node] - position
+    return reached_count
 
 
-@inline
-def _load_trips(
+@bare_kernel
+def load_trips(
     tree: PreorderTree,
     reached_count: int,
     targets: Ids,
     volumes: Floats,
     earlier_delays: Floats,
     noise: Floats,
+    allowances: Floats,
     loads: Loads,
 ) -> None:
-    """Fill `loads` with the trips whose targets the tree reaches."""
+    """Fill `loads` with the trips whose targets a grown tree reaches. The five arrays are by trip.
+
+    An earlier delay is what the failures under which the tree was grown have added to the trip's distance.
+    """
     loads.volume[:reached_count] = 0
     loads.earlier_extra[:reached_count] = 0
     for trip, target in enumerate(targets):
@@ -98,6 +105,7 @@ def _load_trips(
             loads.volume[position] += volumes[trip]
             loads.earlier_extra[position] += volumes[trip] * earlier_delays[trip]
             loads.noise[position] = noise[trip]
+            loads.allowance[position] = allowances[trip]
 
     loaded_count = 0
     for position in range(reached_count):
@@ -109,19 +117,25 @@ def _load_trips(
 
 
 @inline
-def _add_harm(positions: Ids, loads: Loads, delays: Floats, impact_row: Floats) -> None:
-    """Add up what one failure does to the trips at these positions. `delays` is by position."""
+def is_loaded(loads: Loads, start: Any, end: Any) -> bool:
+    """Whether trips end at any position from `start` up to `end`."""
+    return bool(loads.loaded_before[start] < loads.loaded_before[end])
+
+
+@inline
+def add_harm(loads: Loads, start: Any, end: Any, delays: Floats, impact_row: Floats) -> None:
+    """Add up what one failure does to the trips from `start` up to `end`. `delays` is by position."""
     lost = 0.0
     extra = 0.0
     delayed = 0.0
     carried = 0.0
     noise = 0.0
-    for position in positions:
+    for position in loads.loaded[loads.loaded_before[start] : loads.loaded_before[end]]:
         volume = loads.volume[position]
         delay = delays[position]
         carried += volume
         noise += volume * loads.noise[position]
-        if delay == np.inf:
+        if delay > loads.allowance[position]:
             lost += volume
             extra -= loads.earlier_extra[position]  # a trip that is lost no longer pays for its detour
         elif delay > loads.noise[position]:
