@@ -1,7 +1,9 @@
-"""Criticality against the careful scipy loop, the worst pairs, k shortest paths against igraph, and Dask."""
+"""Criticality against a scipy loop, groups, coverage, worst pairs, k shortest paths against igraph, Dask."""
 
 import random
+import time
 import warnings
+from collections.abc import Callable
 
 import igraph
 import numpy as np
@@ -115,6 +117,39 @@ def against_scipy(name: str, graph: frp.Graph, trips: Trips) -> list[str]:
     ]
 
 
+def processor_seconds(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The median processor time of each call. They take turns, so that a busy machine slows them alike."""
+    seconds = np.empty((rounds, len(calls)))
+    for turn in range(rounds):
+        for place, call in enumerate(calls):
+            start = time.process_time()
+            call()
+            seconds[turn, place] = time.process_time() - start
+    return np.median(seconds, axis=0).tolist()
+
+
+def monaco() -> frp.Graph:
+    """Without the data folder, a grid of about as many nodes stands in."""
+    file = DATA / "osm/monaco.osm.pbf"
+    return frp.read_graph(file) if file.exists() else grid(120)
+
+
+def two_way_against_single(name: str, graph: frp.Graph, *, origins: int) -> list[object]:
+    """Making the groups counts towards their time. The worst is checked against trees grown without it."""
+    result = frp.criticality(graph, groups=frp.two_way_groups(graph), sample=1)
+    worst = max(result.rows(), key=lambda row: row.extra_cost)
+    trips = result.hit(worst.failed, count=graph.node_count)
+    assert np.isclose(
+        worst.extra_cost, sum(trip.volume * trip.delta for trip in trips if trip.delta < np.inf)
+    )
+
+    single, two_way = processor_seconds(
+        lambda: frp.criticality(graph, sample=origins, top=20).rows(),
+        lambda: frp.criticality(graph, groups=frp.two_way_groups(graph), sample=origins, top=20).rows(),
+    )
+    return [name, origins, f"{single:.2f}", f"{two_way:.2f}", f"{two_way / single:.2f}"]
+
+
 def worst_pairs(name: str, graph: frp.Graph, trips: Trips) -> list[object]:
     return [name, graph.edge_count, len(trips), f"{criticality_seconds(graph, trips, faults=2):.1f}"]
 
@@ -168,6 +203,13 @@ def main() -> None:
             against_scipy("Rome", rome, random_trips(rome, origins=200, targets_each=10)),
             against_scipy("Rome", rome, random_trips(rome, origins=200, targets_each=200)),
             against_scipy("Chicago Sketch", *chicago()),
+        ],
+    )
+    print_table(
+        ["network", "origins", "single links, core-s", "two-way groups, core-s", "ratio"],
+        [
+            two_way_against_single("Monaco", monaco(), origins=64),
+            two_way_against_single("Rome", rome, origins=500),
         ],
     )
     print_table(

@@ -121,7 +121,9 @@ def test_a_group_may_cut_a_deep_tree_in_many_places(size):
     town = grid(12)
     rng = random.Random(size)
     groups = {str(name): rng.sample(range(town.edge_count), size) for name in range(40)}
-    result = frp.criticality(town, [(source, target, 1) for source in (0, 77) for target in town.nodes], groups=groups)
+    result = frp.criticality(
+        town, [(source, target, 1) for source in (0, 77) for target in town.nodes], groups=groups
+    )
     for row in result.rows():
         deltas = [trip.delta for trip in result.hit(row.failed, count=1000)]
         assert row.lost_demand == deltas.count(math.inf)

@@ -67,7 +67,10 @@ class Groups:
         edges = np.array(listed, np.uint32)
         self.names = [str(name) for name in groups]
         self._members = GroupEdges(
-            first_member=np.array(first_member, np.int64), edge=edges, tail=graph.tail[edges], head=graph.head[edges]
+            first_member=np.array(first_member, np.int64),
+            edge=edges,
+            tail=graph.tail[edges],
+            head=graph.head[edges],
         )
 
     @property

@@ -120,7 +120,14 @@ class OriginTree:
         while position < self._reached_count:
             stop_if_abandoned()
             position = _add_impacts(
-                self._out, self._into, self._tree, self._loads, self._reached_count, self.nodes_fail, impact, position
+                self._out,
+                self._into,
+                self._tree,
+                self._loads,
+                self._reached_count,
+                self.nodes_fail,
+                impact,
+                position,
             )
 
     def add_group_impacts(self, impact: Floats, groups: GroupEdges) -> None:

@@ -130,7 +130,9 @@ class RankedFailures:
             hurt["volume"].tolist(),
             hurt["delay"].tolist(),
         )
-        return ResultList.of(map(Trip, *fields), partial(trips_frame, captions=GraphLegend(self._graph).captions))
+        return ResultList.of(
+            map(Trip, *fields), partial(trips_frame, captions=GraphLegend(self._graph).captions)
+        )
 
     @collector_paused()
     def _single_failures(self) -> list[Impact]:

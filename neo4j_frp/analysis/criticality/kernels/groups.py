@@ -205,7 +205,13 @@ def _settle_branch(
 
 @inline
 def _relax_arcs(
-    out: Links, tree: PreorderTree, region: Region, position: Any, run_start: Any, run_end: Any, heap_size: int
+    out: Links,
+    tree: PreorderTree,
+    region: Region,
+    position: Any,
+    run_start: Any,
+    run_end: Any,
+    heap_size: int,
 ) -> int:
     """Relax those arcs of a settled node that lead out of its run. Return the heap's new size."""
     u = tree.order[position]
