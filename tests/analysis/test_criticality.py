@@ -13,7 +13,7 @@ import neo4j_frp as frp
 from benchmarks.common import grid
 from neo4j_frp.analysis.criticality import demand
 from tests import strategies
-from tests.reference import KINDS
+from tests.reference import KINDS, Case, random_case
 
 VOLUMES = [0, 1, 2.5]
 
@@ -195,3 +195,24 @@ def test_a_bad_volume_is_refused(volume):
 def test_refusals(trips, options, message):
     with pytest.raises(frp.InputError, match=message):
         frp.criticality(grid(3), trips, **options)
+
+
+@pytest.mark.parametrize("fail", ["edges", "nodes"])
+@pytest.mark.parametrize("kind", ["ties", "negative", "undirected"])
+def test_a_scenario_is_ranked_as_the_network_without_its_failures(kind, fail):
+    for seed in range(8):
+        case, rng = random_case(kind, seed, most_nodes=10)
+        shut = rng.choice(case.nodes)
+        closed = rng.sample(range(len(case.edges)), len(case.edges) // 5)
+        trips = [*some_trips(case, rng), (shut, shut, 4)]
+        result = frp.criticality(frp.build_oracle(case.graph()).scenario(closed, [shut]), trips, fail=fail)
+
+        edges = [
+            (source, target, math.inf if edge in closed or shut in (source, target) else weight)
+            for edge, (source, target, weight) in enumerate(case.edges)
+        ]
+        rest = Case(case.nodes, edges, directed=case.directed).graph()
+        expected = frp.criticality(rest, [trip for trip in trips if trip[0] != shut], fail=fail)
+        assert result.rows() == expected.rows()
+        from_shut = sum(volume for source, _, volume in trips if source == shut)
+        assert result.unreachable_demand == expected.unreachable_demand + from_shut

@@ -154,6 +154,8 @@ def _fingerprint(problem: Problem, version: int) -> str:
     arrays: list[np.ndarray] = [demand.origins, demand.first_trip, demand.targets, demand.volumes]
     if problem.groups is not None:
         arrays += problem.groups.edges()
+    if demand.failed_origins:
+        arrays.append(np.array(sorted(demand.failed_origins), np.uint32))
 
     digest = xxhash.xxh3_128(f"{problem.graph.fingerprint}{options}".encode())
     for array in arrays:

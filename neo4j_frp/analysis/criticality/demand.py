@@ -26,6 +26,7 @@ class OriginTrips(NamedTuple):
     origin: int
     targets: Ids  # trip -> node where it ends
     volumes: Floats  # trip -> volume
+    origin_has_failed: bool = False  # in the scenario, so that none of the trips has a route
 
 
 class _Columns(NamedTuple):
@@ -49,6 +50,7 @@ class Demand:
     targets: Ids  # trip -> node where it ends
     volumes: Floats  # trip -> volume, > 0
     description: str  # for the user
+    failed_origins: frozenset[int] = frozenset()  # the nodes among `origins` that a scenario has failed
 
     @classmethod
     def all_pairs(cls, graph: Graph, sample: int | None, seed: int | None) -> "Demand":
@@ -105,11 +107,12 @@ class Demand:
     def trips_from(self, position: int) -> OriginTrips:
         """The trips of the origin at that position."""
         origin = int(self.origins[position])
+        has_failed = origin in self.failed_origins
         if self.is_all_pairs:
             other_nodes = np.delete(self.targets, origin)
-            return OriginTrips(origin, other_nodes, np.full(len(other_nodes), self.volumes[0]))
+            return OriginTrips(origin, other_nodes, np.full(len(other_nodes), self.volumes[0]), has_failed)
         trips = slice(self.first_trip[position], self.first_trip[position + 1])
-        return OriginTrips(origin, self.targets[trips].copy(), self.volumes[trips].copy())
+        return OriginTrips(origin, self.targets[trips].copy(), self.volumes[trips].copy(), has_failed)
 
 
 def _read_rows(graph: Graph, triples: Iterable[Any]) -> _Columns:

@@ -10,23 +10,23 @@ from neo4j_frp.analysis.criticality.kernels.groups import GroupEdges
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import EdgeName, edge_numbers
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.kernels.csr import Ids, frozen
+from neo4j_frp.oracles import Oracle, graph_of
 
 
-def two_way_groups(graph: Graph) -> dict[str, list[int]]:
+def two_way_groups(graph: Graph | Oracle) -> dict[str, list[int]]:
     """Group all edges between each two neighbours, either way: both directions of a road.
 
     Pass the result to `criticality` as `groups`, to close whole roads and not single directions.
 
     Args:
-        graph: The network.
+        graph: The network: a graph, an oracle or a scenario.
 
     Returns:
         For each two neighbours, a name made of their keys, and the positions of the edges between them.
 
     Raises:
-        InputError: If `graph` is not a `Graph`.
+        InputError: If `graph` is none of those.
 
     Cost:
         Time and memory in proportion to the number of edges.
@@ -35,13 +35,18 @@ def two_way_groups(graph: Graph) -> dict[str, list[int]]:
         >>> two_way_groups(Graph.from_edges(["A", "B", "B"], ["B", "A", "C"]))
         {"'A' - 'B'": [0, 1], "'B' - 'C'": [2]}
     """
-    check_graph(graph)
+    graph = graph_of(graph)
     lower_keys = graph.keys.of(np.minimum(graph.tail, graph.head))
     higher_keys = graph.keys.of(np.maximum(graph.tail, graph.head))
     groups: defaultdict[str, list[int]] = defaultdict(list)
     for edge, (lower, higher) in enumerate(zip(lower_keys, higher_keys, strict=True)):
         groups[f"{lower!r} - {higher!r}"].append(edge)
     return dict(groups)
+
+
+def edges_of_groups(graph: Graph, groups: Mapping[str, Iterable[EdgeName]]) -> list[Ids]:
+    """Each group's edges as positions, ascending and without repeats."""
+    return Groups(graph, groups).edges()
 
 
 class Groups:
@@ -76,7 +81,8 @@ class Groups:
     @property
     def members(self) -> GroupEdges:
         """For the kernels, which must always get the same types, though unpickled arrays may be writable."""
-        return GroupEdges(*map(frozen, self._members))
+        first_member, edge, tail, head = self._members
+        return GroupEdges(frozen(first_member), frozen(edge), frozen(tail), frozen(head))
 
     def __len__(self) -> int:
         return len(self.names)

@@ -13,7 +13,7 @@ from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph.rounding import EPSILON, are_whole, merge_ties
 from neo4j_frp.kernels.csr import Floats, Ids, Records
 
-_TRIP = np.dtype(
+TRIP = np.dtype(
     [
         ("origin", np.uint32),
         ("target", np.uint32),
@@ -25,26 +25,30 @@ _TRIP = np.dtype(
 
 
 def most_hurt(problem: Problem, failed: Ids, count: int) -> Records:
-    """Up to `count` records of `_TRIP`, worst first. Among equals, origins and then targets ascend."""
-    worst = np.empty(0, _TRIP)
+    """Up to `count` records of `TRIP`, worst first. Among equals, origins and then targets ascend."""
+    worst = np.empty(0, TRIP)
     with problem.borrowed_tree() as tree:
         for position in range(len(problem.demand.origins)):
             stop_if_abandoned()
             tree.start(problem.demand.trips_from(position))
-            hurt = _hurt_trips(tree, failed)
+            hurt = hurt_trips(tree, failed)
             if len(hurt) > 0:
-                worst = _ranked(np.concatenate((worst, hurt)), count)
-
-    delayed = np.flatnonzero(worst["delay"] < np.inf)
-    worst["delay"][delayed] = _merged(worst["delay"][delayed], worst["noise"][delayed])
-    return worst
+                worst = ranked(np.concatenate((worst, hurt)), count)
+    return with_delays_merged(worst)
 
 
-def _hurt_trips(tree: OriginTree, failed: Ids) -> Records:
+def with_delays_merged(trips: Records) -> Records:
+    """Make those delays equal, in place, that differ only by noise."""
+    delayed = np.flatnonzero(trips["delay"] < np.inf)
+    trips["delay"][delayed] = _merged(trips["delay"][delayed], trips["noise"][delayed])
+    return trips
+
+
+def hurt_trips(tree: OriginTree, failed: Ids) -> Records:
     """Those of one origin's trips that these failures delay or cut off."""
     delays = tree.regrow_without(failed)
     hurt = np.flatnonzero(delays)
-    trips = np.empty(len(hurt), _TRIP)
+    trips = np.empty(len(hurt), TRIP)
     trips["origin"] = tree.origin
     trips["target"] = tree.targets[hurt]
     trips["volume"] = tree.volumes[hurt]
@@ -54,7 +58,7 @@ def _hurt_trips(tree: OriginTree, failed: Ids) -> Records:
     return trips
 
 
-def _ranked(trips: Records, count: int) -> Records:
+def ranked(trips: Records, count: int) -> Records:
     """The worst `count` of these trips. Harms that differ only by noise are equal."""
     has_route = trips["delay"] < np.inf
     volumes = trips["volume"][has_route]

@@ -12,7 +12,7 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import edges_at
 from neo4j_frp.graph.own_weights import OwnWeightTree
 from neo4j_frp.kernels.closures import Closures, reclose
-from neo4j_frp.kernels.csr import Csr, Floats, Ids, reweighted
+from neo4j_frp.kernels.csr import NONE, Csr, Floats, Ids, reweighted
 from neo4j_frp.kernels.jit import checked_once
 from neo4j_frp.kernels.subtrees import Links, grow_rooted, new_preorder_tree
 
@@ -65,6 +65,8 @@ class OriginTree:
             backward_weight=self._into.weight,
         )
         self._closed_edges = _NO_EDGES
+        self._always_closed = _NO_EDGES  # for this origin: the edges out of other zones, and past a limit
+        self._own_tree: OwnWeightTree | None = None
         self._tree = new_preorder_tree(graph.node_count, len(forward.head), floats=True)
         self._reached_count = 0  # the nodes in the tree
         self._loads = new_loads(graph.node_count)
@@ -78,8 +80,12 @@ class OriginTree:
         if rounding.potential_size > 0:
             own_tree = OwnWeightTree(self.graph, self.origin)
             self._use_weights(own_tree.slacks())
+        self._own_tree = own_tree
+        self._always_closed = self.graph.barred_edges(self.origin)
         self._grow(_NO_EDGES)
         has_route = self._tree.dist[trips.targets] < np.inf
+        if trips.origin_has_failed:
+            has_route[:] = False  # not even to itself
         self.targets = trips.targets[has_route]
         self.volumes = trips.volumes[has_route]
         self.unreachable_volume = trips.volumes[~has_route].sum()
@@ -89,6 +95,44 @@ class OriginTree:
             self.noise = rounding.noise_share * self._intact_distances
         else:
             self.noise = _DISTANCES_A_DELAY * own_tree.rounding[self.targets]
+
+    def keep_within(self, max_cost: float) -> None:
+        """After `start`: drop the trips that are longer, and lose those that a failure makes longer."""
+        rounding = self.graph.arcs.rounding
+        distances = self._distances_by_own_weights()
+        if rounding.is_exact:
+            limit = float(np.floor(max_cost))  # so that what is left of it is exact too
+        elif rounding.rough_below:  # tiny weights count, however large the potentials are
+            limit = max_cost + rounding.noise_share * abs(max_cost)
+        else:
+            limit = max_cost + rounding.noise_share * (abs(max_cost) + rounding.potential_size)
+        left = limit - distances[self.targets]
+        if rounding.rough_below:
+            left += self.noise
+
+        is_within = left >= 0
+        self.unreachable_volume += self.volumes[~is_within].sum()
+        self.targets = self.targets[is_within]
+        self.volumes = self.volumes[is_within]
+        self.noise = self.noise[is_within]
+        self.allowances = np.maximum(left[is_within], self.noise)
+        self._intact_distances = self._intact_distances[is_within]
+
+        if self.graph.arcs.potential is None:  # no route comes back from beyond, so no search need go there
+            is_near = distances <= limit
+            border = np.flatnonzero(is_near[self.graph.tail] != is_near[self.graph.head])
+            self._always_closed = np.concatenate((self._always_closed, border.astype(np.uint32)))
+            self._grow(_NO_EDGES)
+
+    def first_steps(self) -> Ids:
+        """For each node that the tree reaches, but for the origin, the node after the origin on its route."""
+        nodes = self._tree.order[1 : self._reached_count]
+        is_first_step = self._tree.depth[nodes] == 1
+        first_step = np.full(self.graph.node_count, NONE, np.uint32)
+        first_step[nodes] = nodes[is_first_step][
+            is_first_step.cumsum() - 1
+        ]  # the last one before, in preorder
+        return first_step
 
     def regrow_without(self, failed: Ids) -> Floats:
         """Grow the tree again without these edges (or nodes).
@@ -140,6 +184,16 @@ class OriginTree:
                 self._out, self._into, self._tree, self._loads, groups, self._region, impact, group
             )
 
+    def _distances_by_own_weights(self) -> Floats:
+        """For each node, its distance without the potentials that the search has added."""
+        if self._own_tree is not None:
+            return self._own_tree.dist
+        potential = self.graph.arcs.potential
+        if potential is None:
+            return self._tree.dist
+        distances: Floats = self._tree.dist + (potential - potential[self.origin])
+        return distances
+
     def _load(self, earlier_delays: Floats | None) -> None:
         if earlier_delays is None:
             earlier_delays = np.zeros(len(self.targets))
@@ -167,9 +221,9 @@ class OriginTree:
         self._closed_edges = _NO_EDGES
 
     def _grow(self, closed_edges: Ids) -> None:
-        """Grow the origin's tree without these edges, and without those that leave other zones."""
-        if len(self.graph.zone_nodes) > 0:
-            closed_edges = np.concatenate((closed_edges, self.graph.barred_edges(self.origin)))
+        """Grow the origin's tree without these edges, and without those that are always closed."""
+        if len(self._always_closed) > 0:
+            closed_edges = np.concatenate((closed_edges, self._always_closed))
         _reclose(self._closures, self._closed_edges, closed_edges)
         self._closed_edges = closed_edges
         self._reached_count, _ = _grow_rooted(self._out, self._tree, self.origin)

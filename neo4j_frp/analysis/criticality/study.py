@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from neo4j_frp.analysis.criticality.checkpoint import Progress
 from neo4j_frp.analysis.criticality.demand import Demand
 from neo4j_frp.analysis.criticality.estimate import refuse_if_too_slow
@@ -17,8 +19,8 @@ from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import EdgeName
-from neo4j_frp.graph.graph import check_graph
 from neo4j_frp.graph.settings import refuses_unknown_options
+from neo4j_frp.oracles import Oracle, failed_nodes_of, graph_of
 from neo4j_frp.oracles.budget import too_large
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ _BYTES_PER_INTERACTION = 100  # for an entry of `Sums.joint`, with room for the 
 
 @refuses_unknown_options
 def criticality(
-    graph: Graph,
+    graph: Graph | Oracle,
     demand: Iterable[tuple[Key, Key, float]] | None = None,
     *,
     groups: Mapping[str, Iterable[EdgeName]] | None = None,
@@ -50,7 +52,7 @@ def criticality(
     trips slow nobody else.
 
     Args:
-        graph: The network.
+        graph: The network: a graph, an oracle or a scenario.
         demand: The trips, as (source, target, volume) with volumes of 0 or more. By default, one unit goes
             between every two nodes; beyond 5,000 nodes, that is estimated from a sample of 64 origins.
         groups: Names, each with edges that fail together. The rows are then the groups. An edge is a
@@ -92,9 +94,11 @@ def criticality(
         (0,) 0.0 30.0
         (1,) 0.0 0.0
     """
-    check_graph(graph)
+    failed_nodes = failed_nodes_of(graph)
+    graph = graph_of(graph)
     options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
     problem = _checked_problem(graph, demand, groups, options)
+    problem.demand.failed_origins = frozenset(np.intersect1d(problem.demand.origins, failed_nodes).tolist())
     log.info(_STEP)  # its first percentage comes only after a whole block
     graph.arcs  # noqa: B018 (a negative cycle is refused here, and not on a worker)
     refuse_if_too_slow(problem)
