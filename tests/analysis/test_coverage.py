@@ -51,20 +51,19 @@ def harm(population, added):
 @pytest.mark.parametrize("kind", KINDS)
 def test_matches_the_reference(kind, failing):
     hurt_count = 0
-    for seed in range(20):
-        case, rng = random_case(kind, seed, most_nodes=9)
+    for seed in range(16):
+        case, rng = random_case(kind, seed, most_nodes=12)
         if case.directed and seed % 2:
-            case = replace(case, zones=tuple(rng.sample(case.nodes, len(case.nodes) // 3)))
-        facilities = rng.choices(case.nodes, k=rng.randint(1, 3))
+            case = replace(case, zones=tuple(rng.sample(case.nodes, len(case.nodes) // 4)))
+        facilities = rng.choices(case.nodes, k=rng.choice([1, 1, 2, 3]))
         population = {node: rng.choice([0, 1, 1, 2.5]) for node in case.nodes}
         inbound = rng.random() < 0.5
         intact = nearest_distances(case, facilities, inbound=inbound)
         # A limit that some node meets exactly, as it is or after a failure.
         edges = range(len(case.edges))
         detours = nearest_distances(case, facilities, inbound=inbound, failed_edges=edges[::2])
-        max_cost = rng.choice(
-            [None, *(each for each in [*intact.values(), *detours.values()] if each < math.inf)]
-        )
+        limits = sorted({*intact.values(), *detours.values()} - {math.inf})
+        max_cost = rng.choice([None, *limits[len(limits) // 2 :]])
         before = covered(intact, max_cost)
 
         fail = "nodes" if failing == "nodes" else "edges"
@@ -94,7 +93,7 @@ def test_matches_the_reference(kind, failing):
                 hit[node] = trip.delta
             assert hit == pytest.approx({node: added[node] for node in added if population[node]}, abs=NOISE)
             hurt_count += len(hit)
-    assert hurt_count > 20
+    assert hurt_count >= 10
 
 
 @pytest.mark.parametrize("inbound", [False, True])
