@@ -19,6 +19,7 @@ from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 LANES: Final = 8
+MANY_LANES: Final = 32  # these take several registers, on which a processor works at the same time
 
 Vector: TypeAlias = Any
 
@@ -64,6 +65,12 @@ def _instruction(define: Callable[..., Any]) -> Callable[..., Any]:
 def spread(_: Any, value: Any) -> Any:
     """`LANES` copies of a number."""
     return _VectorType(value, LANES)(value), _emit_copies
+
+
+@_instruction
+def spread_many(_: Any, value: Any) -> Any:
+    """`MANY_LANES` copies of a number."""
+    return _VectorType(value, MANY_LANES)(value), _emit_copies
 
 
 @_instruction

@@ -24,6 +24,7 @@ from neo4j_frp.oracles.hierarchy.kernels.query import (
 from neo4j_frp.oracles.hierarchy.kernels.repair import new_repairs
 from neo4j_frp.oracles.hierarchy.kernels.structure import Metric, Topology
 from neo4j_frp.oracles.hierarchy.kernels.sweep import new_sweeps
+from neo4j_frp.oracles.hierarchy.matrix import matrix_by_sweeps
 from neo4j_frp.oracles.hierarchy.metric import (
     EditableMetric,
     customize,
@@ -150,6 +151,11 @@ class HierarchyOracle(Engine):
         scratch = self._borrow_scratch()
         shortest_distances(self._index, scratch, batch, out)
         self._idle_scratch.append(scratch)
+
+    def _matrix(self, sources: Ids, targets: Ids | None) -> Floats:
+        if len(self._raised_edges) > 0:  # sweeps make no repairs, so they need a stand-in's metric
+            return self.scenario()._matrix(sources, targets)
+        return matrix_by_sweeps(self._skeleton, self._metric, self.graph, sources, targets)
 
     def _borrow_scratch(self) -> Scratch:
         try:

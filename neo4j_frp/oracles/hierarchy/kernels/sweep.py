@@ -176,6 +176,21 @@ def stored_distance(layout: Layout, metric: Metric, sweeps: Sweeps, source: int,
 
 
 @inline
+def label_ancestors(layout: Layout, weights: Weights, end: int, dist: Weights, ranks: Ids, step: int) -> None:
+    """Sweep from one rank when nothing has failed. Write each ancestor's rank to `ranks[depth * step]`."""
+    rank = as_id(end)
+    end_depth = signed(layout.nodes[rank].depth)
+    _clear_labels(dist, end_depth)
+    for signed_depth in range(end_depth, -1, -1):
+        depth = as_id(signed_depth)
+        node = layout.nodes[rank]
+        ranks[unsigned(signed_depth * step)] = rank
+        if dist[depth] < np.inf:
+            _relax(layout, node, weights, dist, depth)
+        rank = node.parent
+
+
+@inline
 def _clear_labels(dist: Weights, end_depth: int) -> None:
     infinity = spread(dist.dtype.type(np.inf))
     for depth in range(0, end_depth + 1, LANES):
