@@ -46,6 +46,9 @@ bench: install
 	$(BIN)/python -m benchmarks.engines
 	$(BIN)/python -m benchmarks.analyses
 	$(BIN)/python -m benchmarks.yen
+	$(BIN)/python -m benchmarks.matrix
+	$(BIN)/python -m benchmarks.matrix_from_cypher
+	$(BIN)/python -m benchmarks.disjoint
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
 	$(BIN)/python -m benchmarks.busy

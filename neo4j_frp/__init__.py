@@ -24,6 +24,7 @@ __all__ = [
     "LiveCriticality",
     "LiveOracle",
     "LiveTable",
+    "Nearest",
     "NegativeCycleError",
     "NotFoundError",
     "Oracle",
@@ -36,6 +37,7 @@ __all__ = [
     "build_oracle",
     "connect",
     "criticality",
+    "disjoint_paths",
     "iter_shortest_paths",
     "k_shortest_paths",
     "load_oracle",
@@ -55,6 +57,7 @@ if TYPE_CHECKING:
         Impact,
         Trip,
         criticality,
+        disjoint_paths,
         iter_shortest_paths,
         k_shortest_paths,
         replacement_rows,
@@ -72,7 +75,7 @@ if TYPE_CHECKING:
     )
     from neo4j_frp.formats import read_demand, read_graph, read_groups
     from neo4j_frp.graph import Graph, Route
-    from neo4j_frp.oracles import Oracle, build_oracle, load_oracle
+    from neo4j_frp.oracles import Nearest, Oracle, build_oracle, load_oracle
     from neo4j_frp.report import write_report
     from neo4j_frp.tables import Row, Table, replacement_paths
 else:
@@ -83,6 +86,7 @@ else:
             "Impact",
             "Trip",
             "criticality",
+            "disjoint_paths",
             "iter_shortest_paths",
             "k_shortest_paths",
             "replacement_rows",
@@ -101,7 +105,7 @@ else:
         "formats": ("read_demand", "read_graph", "read_groups"),
         "report": ("write_report",),
         "graph": ("Graph", "Route"),
-        "oracles": ("Oracle", "build_oracle", "load_oracle"),
+        "oracles": ("Nearest", "Oracle", "build_oracle", "load_oracle"),
         "tables": ("Row", "Table", "replacement_paths"),
     }
 

@@ -46,11 +46,11 @@ def test_finding_who_is_hit_stops():
 
 @pytest.mark.parametrize("kind", ["singles", "pairs", "groups"])
 def test_a_study_of_hours_is_refused(kind):
-    graph = grid(300 if kind == "singles" else 70)
+    graph = grid(70 if kind == "pairs" else 300)
     options = {
         "singles": {"sample": graph.node_count},
         "pairs": {"faults": 2},
-        "groups": {"groups": frp.two_way_groups(graph)},
+        "groups": {"groups": frp.two_way_groups(graph), "sample": graph.node_count},
     }
     with (
         pytest.raises(frp.InputError, match=r"would take about .* fewer origins") as caught,

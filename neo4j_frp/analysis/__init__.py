@@ -3,6 +3,7 @@
 from neo4j_frp.analysis.criticality.groups import two_way_groups
 from neo4j_frp.analysis.criticality.result import Criticality, Impact, Trip
 from neo4j_frp.analysis.criticality.study import criticality
+from neo4j_frp.analysis.disjoint.routes import disjoint_paths
 from neo4j_frp.analysis.pairs.tables import replacement_rows
 from neo4j_frp.analysis.pairs.vickrey import vickrey_prices
 from neo4j_frp.analysis.paths.ranking import iter_shortest_paths, k_shortest_paths
@@ -12,6 +13,7 @@ __all__ = [
     "Impact",
     "Trip",
     "criticality",
+    "disjoint_paths",
     "iter_shortest_paths",
     "k_shortest_paths",
     "replacement_rows",

@@ -58,6 +58,7 @@ from neo4j_frp.kernels.batch import Batch, query
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import storage
 from neo4j_frp.oracles.matrix import check_matrix_size, matrix_by_search
+from neo4j_frp.oracles.nearest import NearestRows, nearest
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.scenario.changes import Changes
 from neo4j_frp.workers import on_all_cores
@@ -245,6 +246,33 @@ class Oracle(ABC):
         if 0 in shape:
             return np.empty(shape)
         return self._matrix(source_nodes, target_nodes)
+
+    def nearest(
+        self, facilities: Iterable[Key], max_cost: float | None = None, inbound: bool = False
+    ) -> NearestRows:
+        """The nearest facility of every node that one reaches. For failures, ask a `scenario`.
+
+        A facility is its own nearest, unless it has failed. Of equally near ones, the first in the order of
+        `graph.nodes` is taken. With one facility and a `max_cost`, the rows are its isochrone.
+
+        Args:
+            facilities: The keys of the nodes that serve the others, such as ambulance stations.
+            max_cost: Leave out the nodes that are farther than this.
+            inbound: Measure from the node to the facility, and not from the facility to the node.
+
+        Returns:
+            A row with `node`, `facility` and `distance` for each node that is reached, in the order of
+            `graph.nodes`. The rows act as a read-only list, which has `to_pandas()`.
+
+        Raises:
+            NotFoundError: The graph has no such node.
+            InputError: An argument has the wrong form, such as one key in place of a list.
+
+        Cost:
+            One Dijkstra search, on every engine. Without negative weights, it visits only the nodes within
+            `max_cost`. Rows are made as they are read.
+        """
+        return nearest(self.graph, self._failed_nodes, facilities, max_cost, inbound)
 
     def scenario(
         self,

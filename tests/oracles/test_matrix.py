@@ -49,7 +49,11 @@ def test_the_hierarchy_sweeps_and_never_searches(unit, count_calls):
         sources = rng.choices(range(900), k=source_count)
         targets = target_count and rng.choices(range(900), k=target_count)
         assert (oracle.matrix(sources, targets) == expected[sources][:, targets or slice(None)]).all()
-    assert {name: len(each) for name, each in calls.items()} == {"sweep_one": 6, "sweep_group": 5, "select": 6}
+    assert {name: len(each) for name, each in calls.items()} == {
+        "sweep_one": 6,
+        "sweep_group": 5,
+        "select": 6,
+    }
     assert searches == []
 
 

@@ -2,11 +2,12 @@
 
 This is PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011), and for chosen ends RPHAST (Delling, Goldberg
 and Werneck, 2011). Every best path goes up and then down. So after the sweep up from a start, each node takes
-the best of its own label and those that its upper neighbours offer, from the root downwards. Only the ends and
-their ancestors are needed: the *selected* nodes.
+the best of its own label and those that its upper neighbours offer, from the root downwards. Only the ends
+and their ancestors are needed: the *selected* nodes.
 
-Taken by descending rank, each node comes after its ancestors, and before any other node of one of their depths.
-So the labels are indexed by depth here too, and stay in the processor's first cache however large the graph.
+Taken by descending rank, each node comes after its ancestors, and before any other node of one of their
+depths. So the labels are indexed by depth here too, and stay in the processor's first cache however large the
+graph.
 
 Starts are sources, or else targets, from which both sweeps follow the shortcuts backwards.
 """
