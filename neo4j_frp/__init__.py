@@ -13,6 +13,7 @@ from neo4j_frp.errors import (
 )
 
 __all__ = [
+    "Coverage",
     "Criticality",
     "Database",
     "DatabaseError",
@@ -36,6 +37,7 @@ __all__ = [
     "Trip",
     "build_oracle",
     "connect",
+    "coverage",
     "criticality",
     "disjoint_paths",
     "iter_shortest_paths",
@@ -53,9 +55,11 @@ __all__ = [
 
 if TYPE_CHECKING:
     from neo4j_frp.analysis import (
+        Coverage,
         Criticality,
         Impact,
         Trip,
+        coverage,
         criticality,
         disjoint_paths,
         iter_shortest_paths,
@@ -82,9 +86,11 @@ else:
     # Imported on first use: Numba and the driver take most of a second, and `frp --help` needs neither.
     _NAMES_BY_MODULE = {
         "analysis": (
+            "Coverage",
             "Criticality",
             "Impact",
             "Trip",
+            "coverage",
             "criticality",
             "disjoint_paths",
             "iter_shortest_paths",

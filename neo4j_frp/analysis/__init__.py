@@ -1,5 +1,7 @@
-"""Questions beyond one distance: critical links, Vickrey prices, alternative routes, many pairs at once."""
+"""Questions beyond one distance: critical links, coverage, prices, alternative routes, many pairs at once."""
 
+from neo4j_frp.analysis.coverage.result import Coverage
+from neo4j_frp.analysis.coverage.study import coverage
 from neo4j_frp.analysis.criticality.groups import two_way_groups
 from neo4j_frp.analysis.criticality.result import Criticality, Impact, Trip
 from neo4j_frp.analysis.criticality.study import criticality
@@ -9,9 +11,11 @@ from neo4j_frp.analysis.pairs.vickrey import vickrey_prices
 from neo4j_frp.analysis.paths.ranking import iter_shortest_paths, k_shortest_paths
 
 __all__ = [
+    "Coverage",
     "Criticality",
     "Impact",
     "Trip",
+    "coverage",
     "criticality",
     "disjoint_paths",
     "iter_shortest_paths",

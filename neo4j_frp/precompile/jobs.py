@@ -7,7 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from neo4j_frp.analysis import criticality, disjoint_paths, k_shortest_paths, two_way_groups, vickrey_prices
+from neo4j_frp.analysis import (
+    coverage,
+    criticality,
+    disjoint_paths,
+    k_shortest_paths,
+    two_way_groups,
+    vickrey_prices,
+)
 from neo4j_frp.graph import Graph
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.oracles.planner import restore_oracle
@@ -55,6 +62,7 @@ def _analyses() -> None:
     for graph in [*weighted_graphs(), rough_graph()]:
         k_shortest_paths(graph, SOURCE, TARGET, 5)
         disjoint_paths(graph, SOURCE, TARGET)
+        coverage(graph, [SOURCE], 5).hit([0])
         build_oracle(graph, "search").nearest([SOURCE, TARGET])
         criticality(graph, groups=two_way_groups(graph)).rows()
         for fail in _EDGES_AND_NODES:
