@@ -40,6 +40,7 @@ class DisjointRoutes(ResultList[Route[Edge]]):
     """
 
     shared_risks: dict[str, list[int]] | None = None
+    _edges_at_risk: dict[str, list[Any]] | None = None  # for each of those groups, its edges on the routes
 
 
 @refuses_unknown_options
@@ -128,16 +129,16 @@ def with_shared_risks(
 
     route_of_edge = {edge: position for position, route in enumerate(routes) for edge in route.edges}
     shared_risks = {}
-    risks_of_edge = defaultdict(list)
+    edges_at_risk = {}
     for name, edges in groups.items():
-        used = route_of_edge.keys() & set(edges)
+        used = [edge for edge in dict.fromkeys(edges) if edge in route_of_edge]
         positions = sorted({route_of_edge[edge] for edge in used})
         if len(positions) > 1:
             shared_risks[name] = positions
-            for edge in used:
-                risks_of_edge[edge].append(name)
-    result = DisjointRoutes.of(routes, partial(_frame_with_risks, make_frame, risks_of_edge))
+            edges_at_risk[name] = used
+    result = DisjointRoutes.of(routes, partial(_frame_with_risks, make_frame, edges_at_risk))
     result.shared_risks = shared_risks
+    result._edges_at_risk = edges_at_risk
     return result
 
 
@@ -152,8 +153,11 @@ def _edges_by_group(
     return {name: edges.tolist() for name, edges in zip(groups, edges_of_groups(graph, groups), strict=True)}
 
 
-def _frame_with_risks(make_frame: Any, risks_of_edge: Mapping[Any, list[str]], routes: list[Any]) -> Any:
+def _frame_with_risks(make_frame: Any, edges_at_risk: Mapping[str, list[Any]], routes: list[Any]) -> Any:
+    risks_of_edge = defaultdict(list)
+    for name, edges in edges_at_risk.items():
+        for edge in edges:
+            risks_of_edge[edge].append(name)
     frame = make_frame(routes)
-    risks = (list(risks_of_edge.get(edge, ())) for route in routes for edge in route.edges)
-    frame["shared_risks"] = column(risks, object)
+    frame["shared_risks"] = column((risks_of_edge[edge] for route in routes for edge in route.edges), object)
     return frame

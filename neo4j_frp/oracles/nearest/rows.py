@@ -60,11 +60,16 @@ class NearestRows(Sequence[Nearest]):
         Cost:
             Time and memory in proportion to the rows. A result from Neo4j reads the names from there.
         """
-        node, facility, distance = self.reached
-        frame = describe_ends(self._keys.of(node), self._keys.of(facility), self._captions)
+        nodes, facilities, _ = self.columns()
+        frame = describe_ends(nodes, facilities, self._captions)
         frame.columns = ["node", "facility", "name", "facility_name"]
-        frame["distance"] = distance.copy()
+        frame["distance"] = self.reached.distance.copy()
         return frame
+
+    def columns(self) -> tuple[list[Key], list[Key], list[float]]:
+        """For the front doors: a list for each field of the rows."""
+        node, facility, distance = self.reached
+        return self._keys.of(node), self._keys.of(facility), distance.tolist()
 
     def __len__(self) -> int:
         return len(self.reached.node)
@@ -101,6 +106,5 @@ class NearestRows(Sequence[Nearest]):
         return list, (list(self),)
 
     def _rows_from(self, start: int) -> Iterator[Nearest]:
-        node, facility, distance = self.reached.at(slice(start, start + _ROWS_AT_A_TIME))
-        fields = zip(self._keys.of(node), self._keys.of(facility), distance.tolist(), strict=True)
+        fields = zip(*self[start : start + _ROWS_AT_A_TIME].columns(), strict=True)
         return map(tuple.__new__, repeat(Nearest), fields)  # quicker than calling `Nearest`

@@ -30,12 +30,17 @@ def nearest(
     max_cost: float | None = None,
     inbound: bool = False,
     *,
+    targets: Iterable[Key] | None = None,
     captions: Captions | None = None,
 ) -> NearestRows:
-    """See `Oracle.nearest`. In the graph, the edges of the failed nodes must be closed already."""
+    """See `Oracle.nearest`. In the graph, the edges of the failed nodes must be closed already.
+
+    With `targets`, only those nodes have rows.
+    """
     options = _Options(max_cost=max_cost, inbound=inbound)
     limit = math.inf if options.max_cost is None else options.max_cost
     starts = np.setdiff1d(graph.keys.nodes(as_column(facilities, "facilities")), failed_nodes)
+    wanted = None if targets is None else graph.keys.nodes(as_column(targets, "targets"))
 
     noise: float | Floats
     if graph.arcs.rounding.rough_below:
@@ -47,6 +52,8 @@ def nearest(
         # 0.1 + 0.2 is within a limit of 0.3, and is then reported as 0.3.
         reached = reached.at(reached.distance <= limit + noise)
         np.minimum(reached.distance, limit, out=reached.distance)
+    if wanted is not None:
+        reached = reached.at(np.isin(reached.node, wanted))
     return NearestRows(reached, graph.keys, captions or GraphCaptions(graph.keys, graph.details))
 
 
