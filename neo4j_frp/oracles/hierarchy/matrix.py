@@ -25,7 +25,7 @@ from neo4j_frp.oracles.hierarchy.skeleton import Skeleton
 from neo4j_frp.oracles.matrix import fill_rows_by_search, to_own_weights
 from neo4j_frp.workers import on_all_cores
 
-LEAST_GROUP = 5  # fewer starts are swept one at a time, which needs no copy of the arcs
+LEAST_GROUP = 6  # fewer starts are swept one at a time, which needs no copy of the arcs
 
 
 def matrix_by_sweeps(
