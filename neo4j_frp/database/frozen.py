@@ -10,9 +10,12 @@ import numpy as np
 
 from neo4j_frp import analysis
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
 from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
+from neo4j_frp.database.live_disjoint import live_disjoint_paths
+from neo4j_frp.database.live_nearest import live_nearest
 from neo4j_frp.database.lookups import matrix
 from neo4j_frp.database.naming import Naming, NodeName
 from neo4j_frp.database.read import properties
@@ -26,6 +29,7 @@ from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.route import route_list
 from neo4j_frp.oracles import Oracle, build_oracle, graph_of
+from neo4j_frp.oracles.nearest import NearestRows
 from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
 from neo4j_frp.tables.options import TableSpec
@@ -94,6 +98,31 @@ class FrozenOracle(Naming):
             self.oracle, source, target, k, max_cost=max_cost, time_limit=time_limit
         )
         return [] if self._an_end_is_cut_off(source, target) else routes
+
+    def nearest(
+        self,
+        facilities: Iterable[NodeName],
+        max_cost: float | None,
+        inbound: bool,
+        *,
+        targets: Iterable[NodeName] | None = None,
+    ) -> NearestRows:
+        return live_nearest(
+            self, self.oracle, self.captions, facilities, max_cost=max_cost, inbound=inbound, targets=targets
+        )
+
+    def disjoint_paths(
+        self,
+        source: NodeName,
+        target: NodeName,
+        k: int,
+        disjoint: str,
+        *,
+        groups: Mapping[str, Iterable[Any]] | str | None,
+    ) -> DisjointRoutes[int]:
+        if isinstance(groups, str):
+            groups = self.groups(groups)
+        return live_disjoint_paths(self, self.oracle, source, target, k=k, disjoint=disjoint, groups=groups)
 
     def criticality(
         self,

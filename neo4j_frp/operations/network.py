@@ -7,7 +7,7 @@ so that a command on a file never loads the driver. And `analysis`, with scipy, 
 import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from neo4j_frp.tables.planner import plan_table
 if TYPE_CHECKING:
     from neo4j_frp.analysis import Criticality, Impact, Trip
     from neo4j_frp.analysis.criticality.options import CriticalityOptions
+    from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
+    from neo4j_frp.oracles.nearest import NearestRows
 
 
 class Ranking(Protocol):
@@ -81,6 +83,21 @@ class FrozenNetwork(Protocol):
 
     def matrix(self, sources: Iterable[Key], targets: Iterable[Key] | None) -> Matrix:
         """Without targets, the columns are in the order of `graph.nodes`."""
+
+    def nearest(
+        self,
+        facilities: Iterable[Key],
+        max_cost: float | None,
+        inbound: bool,
+        *,
+        targets: Iterable[Key] | None,
+    ) -> "NearestRows":
+        """With `targets`, only those nodes have rows."""
+
+    def disjoint_paths(
+        self, source: Key, target: Key, k: int, disjoint: Literal["edges", "nodes"], *, groups: Any
+    ) -> "DisjointRoutes[int]":
+        """`groups` maps names to the names of edges."""
 
     def table(self, spec: TableSpec, check_rows: CheckRows | None = None) -> Table: ...
 
@@ -177,6 +194,28 @@ class GraphNetwork:
         source_ids = keys.nodes(source_keys).astype(np.int64)
         target_ids = np.arange(len(keys)) if target_keys is None else keys.nodes(target_keys).astype(np.int64)
         return Matrix(distances, source_ids=source_ids, target_ids=target_ids)
+
+    def nearest(
+        self,
+        facilities: Iterable[Key],
+        max_cost: float | None,
+        inbound: bool,
+        *,
+        targets: Iterable[Key] | None,
+    ) -> "NearestRows":
+        from neo4j_frp.oracles.nearest import nearest
+
+        network = self._open_network
+        return nearest(
+            graph_of(network), failed_nodes_of(network), facilities, max_cost, inbound, targets=targets
+        )
+
+    def disjoint_paths(
+        self, source: Key, target: Key, k: int, disjoint: Literal["edges", "nodes"], *, groups: Any
+    ) -> "DisjointRoutes[int]":
+        from neo4j_frp import analysis
+
+        return analysis.disjoint_paths(self._open_network, source, target, k, disjoint, groups=groups)
 
     def groups(self, property_name: str) -> dict[str, list[int]]:
         return self.graph.groups(property_name)
