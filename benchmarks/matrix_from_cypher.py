@@ -14,7 +14,8 @@ from benchmarks.plugin import BUILD
 
 ENDS = """WITH COLLECT { UNWIND $sources AS id MATCH (n:Junction {id: id}) RETURN n } AS sources,
     COLLECT { UNWIND $targets AS id MATCH (n:Junction {id: id}) RETURN n } AS targets"""
-OURS = f"""{ENDS}, COLLECT {{ UNWIND $closed AS id MATCH (:Junction {{id: id}})-[r:ROAD]->() RETURN r }} AS failed
+OURS = f"""{ENDS},
+    COLLECT {{ UNWIND $closed AS id MATCH (:Junction {{id: id}})-[r:ROAD]->() RETURN r }} AS failed
     CALL frp.matrix.stream('roads', {{sourceNodes: sources, targetNodes: targets, failed: failed}})
     YIELD sourceNode, targetNode, totalCost WITH * WHERE totalCost IS NOT NULL"""
 GDS = f"""{ENDS} UNWIND sources AS source

@@ -7,6 +7,7 @@ Between two parts an answer takes no thread and no place in a queue, however slo
 """
 
 import asyncio
+import math
 import secrets
 import threading
 import time
@@ -33,11 +34,11 @@ class _Answer:
     queue: Hashable  # that of its operation, in which each part waits its turn
     next_part: Body  # made ahead, to know that there is one
     later_parts: Iterator[Body]
-    idle_since: float = field(default_factory=time.monotonic)
+    idle_since: float = field(default_factory=time.monotonic)  # infinite while a part is being made
 
 
 class OpenAnswers:
-    """Those with parts still to send. Any thread may use it. Each id serves once, so no part is skipped."""
+    """Those with parts still to send. Any thread may use it, but an answer's parts are fetched in turn."""
 
     def __init__(self) -> None:
         self._answers: dict[str, _Answer] = {}
@@ -48,23 +49,38 @@ class OpenAnswers:
 
     def first_part(self, parts: Iterator[Body], queue: Hashable) -> Part:
         """Raises `Busy` if there are more parts, and no room to keep them."""
-        first = next(parts)
+        json = next(parts).model_dump_json(by_alias=True)
         second = next(parts, None)
-        if second is not None and len(self) >= MOST_OPEN:
+        if second is None:
+            return Part(json, next_id=None)
+        if len(self) >= MOST_OPEN:
             self._close_idle(IDLE_SECONDS_WHEN_FULL)
+        id = secrets.token_hex(12)
+        with self._lock:
             if len(self) >= MOST_OPEN:
                 raise Busy(f"{MOST_OPEN} large answers are being read already. Try again shortly.")
-        return self._send(first, second, parts, queue)
+            self._answers[id] = _Answer(queue=queue, next_part=second, later_parts=parts)
+        return Part(json, next_id=id)
 
     def queue_of(self, id: str) -> Hashable:
         return self._find(id).queue
 
     def next_part(self, id: str) -> Part:
-        """After an error, the answer is closed."""
-        with self._lock:
-            answer = self._find(id)
-            del self._answers[id]
-        return self._send(answer.next_part, next(answer.later_parts, None), answer.later_parts, answer.queue)
+        """The answer is closed after its last part, and after an error."""
+        answer = self._find(id)
+        answer.idle_since = math.inf
+        following = None
+        try:
+            json = answer.next_part.model_dump_json(by_alias=True)
+            following = next(answer.later_parts, None)
+        finally:
+            if following is None:
+                self.close(id)
+        if following is None:
+            return Part(json, next_id=None)
+        answer.next_part = following
+        answer.idle_since = time.monotonic()
+        return Part(json, next_id=id)
 
     def close(self, id: str) -> None:
         with self._lock:
@@ -89,12 +105,3 @@ class OpenAnswers:
                 "has restarted. Ask again."
             )
         return answer
-
-    def _send(self, part: Body, next_part: Body | None, later_parts: Iterator[Body], queue: Hashable) -> Part:
-        json = part.model_dump_json(by_alias=True)
-        if next_part is None:
-            return Part(json, next_id=None)
-        id = secrets.token_hex(12)
-        with self._lock:
-            self._answers[id] = _Answer(queue=queue, next_part=next_part, later_parts=later_parts)
-        return Part(json, next_id=id)

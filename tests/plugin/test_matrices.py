@@ -81,9 +81,10 @@ def test_a_large_answer_is_of_one_state_and_is_closed_however_its_query_ends(ids
     with pytest.raises(Neo4jError, match="by zero"):
         cypher(f"{large} RETURN 1 / toInteger(totalCost - 7)")
     eventually(all_are_closed)
-    first_rows = f"UNWIND range(1, {parts.MOST_OPEN + 1}) AS row CALL () {{ {{}} RETURN totalCost LIMIT 1 }} RETURN sum(totalCost)"
     two_parts = call("{sourceNodes: [i IN range(1, 101) | a], targetNodes: [i IN range(1, 100) | e]}")
-    assert cypher(first_rows.replace("{}", two_parts)) == [[7 * (parts.MOST_OPEN + 1)]]
+    first_rows = f"UNWIND range(0, $most) AS row CALL () {{ {two_parts} RETURN totalCost LIMIT 1 }}"
+    assert cypher(f"{first_rows} RETURN count(*)", most=parts.MOST_OPEN) == [[parts.MOST_OPEN + 1]]
+    eventually(all_are_closed)
 
     with driver.session(database="neo4j", fetch_size=1) as session:
         query = f"{large} RETURN totalCost"
