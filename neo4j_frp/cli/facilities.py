@@ -117,6 +117,7 @@ class NodeList:
 FACILITIES = NodeList("facility", role="facility")
 SOURCES = NodeList("from", role="source")  # --source and --target name the columns of a file of edges
 TARGETS = NodeList("to", role="target")
+ONLY = NodeList("only", role="wanted node")  # for `nearest`, whose routes may lead either way
 
 
 @dataclass(frozen=True)

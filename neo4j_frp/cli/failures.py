@@ -1,7 +1,7 @@
 """The flags that say what has failed, for every command that takes them.
 
 Put `@with_failure_flags` under `@on_a_network`. Then `failed = read_failures(opened)` gives the request its
-`failed.edges` and `failed.nodes`, and `print_result` its `failed.heading`.
+`failed.fields`, and `print_result` its `failed.heading`.
 """
 
 import csv
@@ -58,6 +58,11 @@ class Failures:
     edges: list[Any]
     nodes: list["Key"]
     descriptions: list[str]  # one for each flag
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Those of a `FailuresRequest`."""
+        return {"failed_edges": self.edges, "failed_nodes": self.nodes}
 
     @property
     def heading(self) -> str:

@@ -7,6 +7,7 @@ from typer import Context, Option
 from neo4j_frp.cli import failures, flags
 from neo4j_frp.cli.network import End, NetworkName, Start, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
+from neo4j_frp.errors import choices
 
 
 @on_a_network
@@ -29,9 +30,7 @@ def route(
         source = opened.key(start)
         target = opened.key(end)
         failed = failures.read_failures(opened)
-        request = LookupRequest.model_construct(
-            source=source, target=target, failed_edges=failed.edges, failed_nodes=failed.nodes
-        )
+        request = LookupRequest.model_construct(source=source, target=target, **failed.fields)
         result = route.run(opened.network, request)
         if result.route is None:
             failures.note_failed_ends(opened, failed, source=source, target=target)
@@ -39,6 +38,7 @@ def route(
 
 
 @on_a_network
+@failures.with_failure_flags
 def table(
     context: Context,
     network: NetworkName,
@@ -55,7 +55,12 @@ def table(
     error_probability: flags.ErrorProbability = None,
     alpha: flags.Alpha = None,
     seed: flags.Seed = None,
-    write: Annotated[bool, Option(help="Store an oracle's table on the route in Neo4j.")] = True,
+    write: Annotated[
+        bool | None,
+        Option(
+            help="Store an oracle's table on the route in Neo4j. That is the default, unless something fails."
+        ),
+    ] = None,
     prefix: flags.Prefix = "frp",
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
@@ -65,9 +70,12 @@ def table(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        source = opened.key(start)
+        target = opened.key(end)
+        failed = failures.read_failures(opened)
         request = write_table.WriteTableRequest.model_construct(
-            source=opened.key(start),
-            target=opened.key(end),
+            source=source,
+            target=target,
             faults=faults,
             fail=fail,
             engine=engine,
@@ -77,11 +85,17 @@ def table(
             alpha=alpha,
             seed=seed,
             prefix=prefix,
+            **failed.fields,
         )
+        if write is None and opened.live is not None:
+            write = not failed.descriptions
+            if not write:
+                choices.warning("The table is not stored, since it holds only under the --fail- flags.")
         result: table.TableResult
         if write and opened.live is not None:
             result = write_table.run(opened.live, request)
         else:
             result = table.run(opened.network, request)
         result.top = top
-        print_result(result, format)
+        failures.note_failed_ends(opened, failed, source=source, target=target)
+        print_result(result, format, heading=failed.heading)

@@ -23,6 +23,7 @@ _NODE_FIELDS = {
     "from": "fromName",
     "to": "toName",
     "node": "nodeName",
+    "facility": "facilityName",
     "nodes": "nodeNames",
     "detour": "detourNames",
     "links": "linkNames",

@@ -10,13 +10,10 @@ from pydantic import Field
 
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Key
-from neo4j_frp.graph.limits import check_list_size
 from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import ROWS_A_PART, Body, FailuresRequest, NodeKey, Operation
-from neo4j_frp.operations.printable import Printable, Rows
 
 MOST_ENTRIES = 1_000_000  # in one answer over HTTP; for Cypher, so many are computed at a time
 
@@ -42,7 +39,7 @@ class Block(Body):
 
 
 @dataclass
-class MatrixResult(Printable):
+class MatrixResult:
     """It is computed when it is first used, so that a large one can be sent without ever being whole."""
 
     network: Network
@@ -87,17 +84,6 @@ class MatrixResult(Printable):
             some_rows = self.frozen.matrix(self.sources[start : start + step], self.request.targets)
             yield from _blocks(some_rows, first_source=start)
 
-    def as_rows(self) -> Rows:
-        return named_rows(self.frozen, Rows(["source", "target", "reachable", "distance"], self._records()))
-
-    def as_text(self) -> Iterator[str | Rows]:
-        records = self._records()
-        labels = Labels(self.frozen, [{"nodes": [*self.sources, *self.targets]}])
-        for record in records:
-            record["source"] = labels.node(record["source"])
-            record["target"] = labels.node(record["target"])
-        yield Rows(["source", "target", "distance"], records)
-
     @property
     def _target_count(self) -> int:
         if self.request.targets is None:
@@ -112,21 +98,6 @@ class MatrixResult(Printable):
         if self.request.targets is None:
             return self.frozen.matrix(self.sources, None)
         return self.network.matrix(self.sources, self.request.targets)
-
-    def _records(self) -> list[dict[str, Any]]:
-        check_list_size(self._entry_count, "The matrix")
-        records = []
-        for source, row in zip(self.sources, self.distances.tolist(), strict=True):
-            for target, distance in zip(self.targets, row, strict=True):
-                records.append(
-                    {
-                        "source": source,
-                        "target": target,
-                        "reachable": distance < math.inf,
-                        "distance": distance,
-                    }
-                )
-        return records
 
 
 def _blocks(matrix: Matrix, *, first_source: int) -> Iterator[Block]:

@@ -1,7 +1,7 @@
 """How a result tells the command what to print, and the wording that several results share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 _MOST_STOPS_SHOWN = 7
@@ -12,6 +12,32 @@ class Rows(NamedTuple):
 
     columns: Sequence[str]
     records: Sequence[Mapping[str, Any]]
+
+
+class LongRows(NamedTuple):
+    """Too many rows to hold as Python objects. They come a block at a time, with a list for each column.
+
+    The values of a column are all floats, or all booleans, or all keys, texts and `None`.
+    """
+
+    columns: Sequence[str]
+    blocks: Iterable[Sequence[list[Any]]]
+
+
+class LongPrintable(ABC):
+    """A result that is made into rows while it is printed."""
+
+    @abstractmethod
+    def as_rows(self) -> LongRows:
+        """For `--csv`."""
+
+    @abstractmethod
+    def as_json(self) -> Any:
+        """It may be `LongRows`, for a list of records; or a dictionary with iterators in place of lists."""
+
+    @abstractmethod
+    def as_text(self) -> Iterator[str | Rows]:
+        """A part of it, for people."""
 
 
 class Printable(ABC):
@@ -39,6 +65,11 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def more_line(count: int) -> str:
+    """Under a table that `--top` has cut short."""
+    return f"And {count:,} more. --top shows them, and so do --csv and --json."
+
+
 def stored_line(prefix: str) -> str:
     return f"Stored in the database under the prefix {prefix}."
 
@@ -49,10 +80,17 @@ def bypass(route: Sequence[Any], detour: Sequence[Any]) -> str:
         return "a parallel link"
     leaves = shared_length(route, detour) - 1
     rejoins = len(detour) - shared_length(route[::-1], detour[::-1])
-    stops = [str(key) for key in detour[leaves : rejoins + 1]]
-    if len(stops) > _MOST_STOPS_SHOWN:
-        stops[3:-2] = [f"({len(stops) - 5} more)"]
-    return " > ".join(stops)
+    return stops(detour[leaves : rejoins + 1], most=_MOST_STOPS_SHOWN)
+
+
+def stops(nodes: Sequence[Any], *, most: int) -> str:
+    """Nodes in the order of travel. If there are more than so many, those in the middle are only counted."""
+    shown = [str(key) for key in nodes]
+    if len(shown) > most:
+        at_start = most // 2
+        at_end = most - at_start - 2
+        shown[at_start:-at_end] = [f"({len(shown) - at_start - at_end} more)"]
+    return " > ".join(shown)
 
 
 def shared_length(one: Sequence[Any], other: Sequence[Any]) -> int:
