@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from neo4j_frp.analysis import Criticality, Impact, Trip
+from neo4j_frp.analysis import Coverage, Criticality, Impact, Trip
 from neo4j_frp.analysis.criticality.kernels.impact import COLUMN_COUNT, DELAYED, EXTRA, LOST
 from neo4j_frp.analysis.criticality.noise import with_ties_merged
 from neo4j_frp.analysis.criticality.result import trips_frame
@@ -33,7 +33,13 @@ class LiveCriticality:
     """
 
     def __init__(
-        self, naming: Naming, result: Criticality, *, legend: Legend, top: int | None, add_up_repeats: bool
+        self,
+        naming: Naming,
+        result: Criticality | Coverage,
+        *,
+        legend: Legend,
+        top: int | None,
+        add_up_repeats: bool,
     ) -> None:
         self.fail: Literal["edges", "nodes"] = result.fail
         self.faults: int = result.faults

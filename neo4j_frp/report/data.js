@@ -31,6 +31,15 @@ const lost = unpack(data.lost, Float32Array); // edge -> demand that its failure
 const delayed = unpack(data.delayed, Float32Array); // edge -> demand that its failure delays
 const extra = unpack(data.extra, Float32Array); // edge -> extra cost of its failure
 const edgeCount = tail.length;
+const closedEdges = new Set(unpack(data.closed, Uint32Array));
+
+// Null unless the page shows a coverage. The lists are of nodes.
+const coverage = data.coverage;
+const facilities = coverage ? unpack(coverage.facilities, Uint32Array) : [];
+const uncoveredNow = coverage ? unpack(coverage.uncovered, Uint32Array) : [];
+
+// One of the worst edges -> the nodes that lose cover if it fails, the most populous first.
+const uncoveredBy = new Map(coverage?.uncoveredBy.map(([edge, nodes]) => [edge, unpack(nodes, Uint32Array)]));
 
 // Null unless a route was asked for. Its distance is null if nothing joins its two ends.
 const route = data.route;

@@ -1,6 +1,6 @@
 // The map: two canvases, one above the other. The network is slow to draw, so while the view moves its
 // last picture is only shifted and scaled, and it is drawn again once the view rests. The marks, which are
-// the chosen edge and its detour, are drawn on every move.
+// the chosen edge, its detour and the nodes that it hurts, are drawn on every move.
 
 const map = byId("map");
 const networkCanvas = byId("network");
@@ -11,6 +11,10 @@ const COST_COLOURS = ["#c9d1d9", "#dfd2a8", "#f6c560", "#f19b3e", "#e8702a", "#b
 const CUT_COLOUR = "#5b2a86";
 const ROUTE_COLOUR = "#1667c9";
 const DETOUR_COLOUR = "#0a9a63";
+const CLOSED_COLOUR = "#00a3b4";
+const FACILITY_COLOUR = "#0b3d91";
+const UNCOVERED_COLOUR = "#6b7785";
+const HIT_COLOUR = "#e0218a";
 const CHOSEN_COLOUR = "#111";
 const LABEL_COLOUR = "#1c2733";
 const LABEL_OUTLINE_COLOUR = "#fff";
@@ -50,6 +54,7 @@ function largest(values) {
 function makeLayers() {
   const costLayers = COST_COLOURS.map((colour, rank) => ({ colour, width: 0.7 + 0.35 * rank, edges: [] }));
   const cutLayer = { colour: CUT_COLOUR, width: costLayers.at(-1).width, edges: [] };
+  const closedLayer = { colour: CLOSED_COLOUR, width: cutLayer.width, edges: [...closedEdges] };
   const routeLayer = { colour: ROUTE_COLOUR, width: 6, edges: routeEdges };
 
   const highestCost = largest(extra) || 1;
@@ -67,7 +72,7 @@ function makeLayers() {
   }
   // The route is wide, so it goes under every edge whose colour says something.
   const [harmlessLayer, ...costlyLayers] = costLayers;
-  return [harmlessLayer, routeLayer, ...costlyLayers, cutLayer];
+  return [harmlessLayer, routeLayer, ...costlyLayers, cutLayer, closedLayer];
 }
 
 const layers = makeLayers();
@@ -113,16 +118,26 @@ function drawEdges(context, edges, colour, lineWidth) {
   }
 }
 
-/** The nodes in view; or, if they are too many to read, only the ends of the route. */
+function drawNodes(context, nodes, colour, radius) {
+  context.fillStyle = colour;
+  for (const node of nodes) {
+    context.beginPath();
+    context.arc(nodeX(node), nodeY(node), radius, 0, 2 * Math.PI);
+    context.fill();
+  }
+}
+
+/** The nodes in view; or, if they are too many to read, only the ends of the route and a few facilities. */
 function nodesToLabel() {
   const width = map.clientWidth;
   const height = map.clientHeight;
+  const fewFacilities = facilities.length <= MOST_LABELS ? facilities : [];
   const inView = [];
   for (let node = 0; node < names.length; node++) {
     const x = nodeX(node);
     const y = nodeY(node);
     if (x >= 0 && x <= width && y >= 0 && y <= height) inView.push(node);
-    if (inView.length > MOST_LABELS) return route ? route.ends : [];
+    if (inView.length > MOST_LABELS) return [...(route?.ends ?? []), ...fewFacilities];
   }
   return inView;
 }
@@ -147,6 +162,9 @@ function drawNetwork() {
   for (const layer of layers) {
     drawEdges(context, layer.edges, layer.colour, widthFactor * layer.width);
   }
+  drawNodes(context, uncoveredNow, UNCOVERED_COLOUR, edgeCount < MANY_EDGES ? 4 : 1);
+  drawNodes(context, facilities, LABEL_OUTLINE_COLOUR, 8);
+  drawNodes(context, facilities, FACILITY_COLOUR, 6);
   drawLabels(context);
   drawnView = view;
   networkCanvas.style.transform = "";
@@ -156,6 +174,7 @@ function drawMarks() {
   const context = clearedContext(marksCanvas);
   if (markedEdge === NO_EDGE) return;
   drawEdges(context, detourEdges(markedEdge), DETOUR_COLOUR, 5);
+  drawNodes(context, uncoveredBy.get(markedEdge) ?? [], HIT_COLOUR, edgeCount < MANY_EDGES ? 5 : 2.5);
   drawEdges(context, [markedEdge], CHOSEN_COLOUR, 8);
 }
 
@@ -207,7 +226,7 @@ function showWholeNetwork() {
 
 function showEdgeAndDetour(edge) {
   const nodes = [edge, ...detourEdges(edge)].flatMap((each) => [tail[each], head[each]]);
-  showNodes(nodes, { share: 0.6, leastSpan: 0.02 });
+  showNodes([...nodes, ...(uncoveredBy.get(edge) ?? [])], { share: 0.6, leastSpan: 0.02 });
 }
 
 /** Zoom so that what lies under the pointer stays there. */

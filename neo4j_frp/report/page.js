@@ -1,5 +1,7 @@
 // Start the page, and keep the map, the table and the text above it on the same chosen edge.
 
+const MOST_NODES_NAMED = 6;
+
 function routeEnds() {
   const [source, target] = route.ends;
   return `${names[source]} to ${names[target]}`;
@@ -19,17 +21,31 @@ function describeDetour(detour) {
   return `The detour from ${routeEnds()} costs ${cost} (+${formatNumber(detour.delta)}).`;
 }
 
+/** Who loses cover if this edge fails. */
+function describeUncovered(edge) {
+  const nodes = uncoveredBy.get(edge);
+  if (!nodes) return `Only the ${uncoveredBy.size} worst links show who loses cover.`;
+  const named = [...nodes.slice(0, MOST_NODES_NAMED)].map((node) => names[node]).join("; ");
+  const others = nodes.length - MOST_NODES_NAMED;
+  if (others <= 0) return `At ${named}.`;
+  const atLeast = nodes.length === coverage.mostNodes ? "at least " : "";
+  return `At ${named}; and ${atLeast}${others.toLocaleString("en")} more.`;
+}
+
 /** The lines that say what this edge's failure does. */
 function describeFailure(edge) {
   const link = data.directed ? "→" : "–";
   const name = edgeName(edge) ? ` [${edgeName(edge)}]` : "";
-  const lines = [`If ${names[tail[edge]]} ${link} ${names[head[edge]]}${name} fails:`];
+  const subject = `${names[tail[edge]]} ${link} ${names[head[edge]]}${name}`;
+  if (closedEdges.has(edge)) return [`${subject} is closed already.`];
+  const lines = [`If ${subject} fails:`];
   if (detours.has(edge)) lines.push(describeDetour(detours.get(edge)));
   lines.push(
-    `Demand cut off: ${formatNumber(lost[edge])}. ` +
+    `${coverage ? "Population that loses cover" : "Demand cut off"}: ${formatNumber(lost[edge])}. ` +
       `Delayed: ${formatNumber(delayed[edge])}. ` +
       `Extra cost: ${formatNumber(extra[edge])}.`,
   );
+  if (coverage && lost[edge] > 0) lines.push(describeUncovered(edge));
   return lines;
 }
 
@@ -46,7 +62,14 @@ function chooseFromTable(edge) {
   if (edgeCount > MANY_EDGES) showEdgeAndDetour(edge);
 }
 
-for (const element of document.querySelectorAll(".for-route")) element.hidden = !route;
+function showOnlyIf(isShown, selector) {
+  for (const element of document.querySelectorAll(selector)) element.hidden = !isShown;
+}
+
+showOnlyIf(route, ".for-route");
+showOnlyIf(coverage, ".for-coverage");
+showOnlyIf(!coverage, ".for-criticality");
+showOnlyIf(closedEdges.size > 0, ".for-closed");
 byId("name-header").hidden = !edgeNames;
 startMap(choose);
 startTable(chooseFromTable);

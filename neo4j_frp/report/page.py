@@ -20,8 +20,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from neo4j_frp.analysis import Criticality, Impact
+from neo4j_frp.analysis import Coverage, Criticality, Impact
 from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
+from neo4j_frp.analysis.criticality.worst import worst_first
 from neo4j_frp.errors import DatabaseError, InputError, StorageError, choices
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.captions import GraphCaptions
@@ -35,36 +36,45 @@ _SCRIPTS = ("data.js", "map.js", "table.js", "page.js")  # joined in this order,
 _FLOAT32 = "<f4"
 _UINT32 = "<u4"
 
+# For a coverage, the page knows who is hit by the worst links only, as each takes a search.
+_LINKS_WITH_NODES = 20
+_MOST_NODES_A_LINK = 5000
+
 
 class _LiveResult(Protocol):
-    """A `LiveCriticality`, which this package may not import. It wraps a `Criticality`."""
+    """A `LiveCriticality` or `LiveCoverage`, which this package may not import. It wraps a plain result."""
 
     def rows(self) -> list[Impact]: ...
 
 
 def write_report(
     path: str | os.PathLike[str],
-    result: Criticality | _LiveResult,
+    result: Criticality | Coverage | _LiveResult,
     *,
     route: tuple[Key, Key] | None = None,
     coordinates: Mapping[Key, tuple[float, float]] | None = None,
     title: str = "Critical links",
+    note: str = "",
 ) -> None:
-    """Write one HTML file that draws the network, coloured by the criticality of each edge.
+    """Write one HTML file that draws the network, coloured by what the failure of each edge does.
 
     The page fetches nothing. It marks the edges that cut off more than 2% of what the worst one does, and
     has a table of the edges to sort and search. Nodes and edges go by their names, where they have any. For
     a live oracle's result those are read now; if its database has been closed, the page shows keys.
 
+    Edges that are closed already, as in a scenario, have a colour of their own. For a coverage, the page also
+    marks the facilities, the nodes that are not covered even now, and those that the 20 worst edges uncover.
+
     Args:
         path: The file to write. If it exists, it is replaced.
-        result: The result of `criticality`, or of a live oracle's. It must be of single edges: without
-            `fail="nodes"`, `faults=2` or `groups`. All edges are shown, whatever its `top`.
+        result: The result of `criticality` or `coverage`, or of a live oracle's. It must be of single edges:
+            without `fail="nodes"`, `faults=2` or `groups`. All edges are shown, whatever its `top`.
         route: The keys of a source and a target. Their shortest route is drawn, and a click on one of its
             edges draws the detour.
         coordinates: For each node's key, (x, y) or (longitude, latitude). By default, the graph's own. A
             node without any goes between its neighbours. If no node has any, the graph is laid out.
         title: The page's heading.
+        note: Text to go under it, such as what has failed in a scenario.
 
     Raises:
         InputError: If `result` is of another kind, or the coordinates are not two numbers each.
@@ -74,31 +84,33 @@ def write_report(
     Cost:
         The file takes about 27 bytes for each edge (32 if edges have names), 11 bytes and the key for each
         node, and the names. A `route` takes one `replacement_paths`, and adds its detours. Laying a graph
-        out takes 24 searches, and up to 600 nodes also 150 rounds over all pairs of nodes.
+        out takes 24 searches, and up to 600 nodes also 150 rounds over all pairs of nodes. A coverage takes
+        its `hit` 20 times.
     """
-    criticality = _of_single_edges(result)
-    data = _page_data(criticality, route, coordinates) | _name_data(result, criticality._graph)
-    page = _filled_page(title=title, facts=_facts(criticality), data=data)
+    plain = _of_single_edges(result)
+    data = _page_data(plain, route, coordinates) | _name_data(result, plain._graph)
+    page = _filled_page(title=title, facts=f"{note} {_facts(plain)}".strip(), data=data)
     try:
         Path(path).write_bytes(page.encode(errors="replace"))
     except OSError as error:
         raise StorageError(f"Cannot write {path}: {error.strerror}. Choose another file.") from error
 
 
-def _of_single_edges(result: object) -> Criticality:
-    """The `Criticality` itself, or the one inside a live oracle's result. Any other kind is refused."""
+def _of_single_edges(result: object) -> Criticality | Coverage:
+    """The result itself, or the one inside a live oracle's. Any other kind is refused."""
     result = getattr(result, "_result", result)
-    if isinstance(result, Criticality):
+    if isinstance(result, Criticality | Coverage):
         has_groups = result._groups is not None
         if result.fail == "edges" and result.faults == 1 and not has_groups:
             return result
     raise InputError(
-        "A report shows single edges. Pass the result of criticality() without fail, faults or groups."
+        "A report shows single edges. Pass the result of criticality() or coverage() without fail, faults or "
+        "groups."
     )
 
 
 def _page_data(
-    result: Criticality,
+    result: Criticality | Coverage,
     route: tuple[Key, Key] | None,
     coordinates: Mapping[Key, tuple[float, float]] | None,
 ) -> dict[str, Any]:
@@ -113,7 +125,26 @@ def _page_data(
         "lost": _packed(impact[:, LOST], _FLOAT32),
         "extra": _packed(impact[:, EXTRA], _FLOAT32),
         "delayed": _packed(impact[:, DELAYED], _FLOAT32),
+        "closed": _packed(np.flatnonzero(graph.weight == np.inf), _UINT32),
         "route": _route_data(graph, *route) if route else None,
+        "coverage": _coverage_data(result) if isinstance(result, Coverage) else None,
+    }
+
+
+def _coverage_data(result: Coverage) -> dict[str, Any]:
+    """The facilities, the nodes whose people are not covered even now, and those that the worst edges add."""
+    catchment = result._catchment
+    uncovered_by = []
+    for edge in worst_first(result._impact)[:_LINKS_WITH_NODES].tolist():
+        if result._impact[edge, LOST] > 0:
+            trips = catchment.most_hurt(np.array([edge], np.uint32), _MOST_NODES_A_LINK)
+            nodes = trips["origin" if result._options.inbound else "target"]
+            uncovered_by.append([edge, _packed(nodes[trips["delay"] == np.inf], _UINT32)])
+    return {
+        "facilities": _packed(catchment.facilities, _UINT32),
+        "uncovered": _packed(np.flatnonzero((catchment.population > 0) & ~result._is_covered), _UINT32),
+        "uncoveredBy": uncovered_by,
+        "mostNodes": _MOST_NODES_A_LINK,
     }
 
 
@@ -134,7 +165,7 @@ def _name_data(result: object, graph: Graph) -> dict[str, Any]:
 
 def _read_names(result: Any, graph: Graph) -> tuple[dict[Key, str], list[str]]:
     """The labels of the nodes that have a name, and the name of each edge."""
-    if isinstance(result, Criticality):
+    if isinstance(result, Criticality | Coverage):
         captions = GraphCaptions(graph.keys, graph.details)
         return node_labels(graph, captions, graph.nodes), captions.of_edges(range(graph.edge_count))
     captions = result._legend.captions
@@ -172,14 +203,23 @@ def _route_data(graph: Graph, source: Key, target: Key) -> dict[str, Any]:
     }
 
 
-def _facts(result: Criticality) -> str:
+def _facts(result: Criticality | Coverage) -> str:
     """The sentences under the heading."""
     graph = result._graph
-    sentences = [f"{graph.node_count:,} nodes and {graph.edge_count:,} links.", f"Demand: {result.demand}."]
-    if result.unreachable_demand:
-        sentences.append(
-            f"A volume of {result.unreachable_demand:,.10g} has no route even now, and is left out."
-        )
+    sentences = []
+    if result._of_scenario:
+        sentences.append("These are the figures of a scenario, and not of the network as it is.")
+    sentences.append(f"{graph.node_count:,} nodes and {graph.edge_count:,} links.")
+    if isinstance(result, Coverage):
+        sentences.append(f"Coverage of {result.demand}.")
+        sentences.append(f"Covered now: {result.covered_demand:,.10g}.")
+        sentences.append(f"Not covered even now: {result.unreachable_demand:,.10g}.")
+    else:
+        sentences.append(f"Demand: {result.demand}.")
+        if result.unreachable_demand:
+            sentences.append(
+                f"A volume of {result.unreachable_demand:,.10g} has no route even now, and is left out."
+            )
     sentences.append("Costs are fixed: congestion is not modelled.")
     sentences.append(f"{datetime.now(UTC):%Y-%m-%d}.")
     return " ".join(sentences)

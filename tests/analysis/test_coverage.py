@@ -10,7 +10,7 @@ import pytest
 
 import neo4j_frp as frp
 from benchmarks.common import grid
-from neo4j_frp.analysis.coverage.study import coverage
+from neo4j_frp import coverage
 from tests.reference import KINDS, random_case
 
 NOISE = 1e-9

@@ -18,6 +18,7 @@ from tests.database.town import road
 HOSTILE = "</script><img src=x onerror=alert(1)> $data"
 QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
 DETOUR_GREEN = [10, 154, 99, 255]  # red, green, blue and opacity
+HIT_PINK = [224, 33, 138, 255]
 
 
 @contextmanager
@@ -126,6 +127,27 @@ def test_the_names_of_nodes_and_edges(tmp_path):
         for text, count in (("high st", 1), ("ZU\u0308R", 1), ("30", 2)):
             page.fill("#filter", text)
             assert page.inner_text("#count") == f"{count} of {count} links"
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
+def test_the_coverage_of_a_scenario_shows_who_is_hit(tmp_path):
+    graph = frp.Graph.from_edges([*"AABC"], [*"BCCD"], [1, 1, 2, 5], node_properties={"name": {"C": HOSTILE}})
+    places = {"A": (0, 0), "B": (500, 400), "C": (1000, 0), "D": (1000, 600)}
+    flood = frp.build_oracle(graph).scenario([1])
+    file = tmp_path / "report.html"
+    frp.write_report(file, frp.coverage(flood, ["A"], 3, [0, 2, 7, 4]), coordinates=places, note=HOSTILE)
+
+    with in_browser(file) as page:
+        assert page.inner_text("header p").startswith(f"{HOSTILE} These are the figures of a scenario")
+        assert "Covered now: 9. Not covered even now: 4." in page.inner_text("header p")
+        assert page.inner_text("th[data-by=lost]") == "Lose cover"
+        assert page.evaluate("[[...facilities], [...uncoveredNow]]") == [[0], [3]]
+        assert click_between(page, 0, 2) == f"A → {HOSTILE} is closed already."
+        detail = click_between(page, 0, 1)
+        assert "Population that loses cover: 9." in detail
+        assert detail.endswith(f"At {HOSTILE}; B.")
+        assert colour_of_marks(page, *place_of(page, 2)) == HIT_PINK
+        assert page.locator("img").count() == 0
 
 
 def data_in(file):

@@ -24,10 +24,10 @@ class Coverage(RankedFailures):
         unreachable_demand: The population that is not covered even then. It is in no row.
     """
 
-    def __init__(self, catchment: Catchment, options: CoverageOptions) -> None:
+    def __init__(self, catchment: Catchment, options: CoverageOptions, *, of_scenario: bool) -> None:
         impact, noise, is_covered = catchment.impacts()
         ranking = CriticalityOptions(fail=options.fail, top=options.top)
-        super().__init__(catchment.graph, impact, noise, catchment.groups, ranking)
+        super().__init__(catchment.graph, impact, noise, catchment.groups, ranking, of_scenario=of_scenario)
         self.demand: str = _in_words(catchment, options)
         self.covered_demand: float = math.fsum(catchment.population[is_covered].tolist())
         self.unreachable_demand: float = math.fsum(catchment.population[~is_covered].tolist())
@@ -70,8 +70,7 @@ class Coverage(RankedFailures):
             Up to three shortest-path trees.
 
         Examples:
-            >>> from neo4j_frp import Graph
-            >>> from neo4j_frp.analysis.coverage.study import coverage
+            >>> from neo4j_frp import Graph, coverage
             >>> graph = Graph.from_edges(["A", "A", "B"], ["B", "B", "C"], [1, 4, 1])
             >>> coverage(graph, ["A"], max_cost=4).hit([0], count=1)
             [Trip(source='A', target='C', volume=1.0, delta=inf)]

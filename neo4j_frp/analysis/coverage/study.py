@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from neo4j_frp.graph.failures import EdgeName
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.oracles import Oracle, failed_nodes_of, graph_of
+from neo4j_frp.oracles.scenario.oracle import Scenario
 
 log = logging.getLogger(__name__)
 
@@ -71,21 +72,21 @@ def coverage(
         (2,) 7.0 0.0
         (1,) 0.0 0.0
     """
-    failed_nodes = failed_nodes_of(graph)
-    graph = graph_of(graph)
+    plain_graph = graph_of(graph)
     options = CoverageOptions(max_cost=max_cost, inbound=inbound, fail=fail, top=top)
-    working = np.setdiff1d(_facility_nodes(graph, facilities), failed_nodes)
-    return coverage_by_number(graph, working, read_population(graph, population), groups, options)
+    working = np.setdiff1d(_facility_nodes(plain_graph, facilities), failed_nodes_of(graph))
+    return coverage_by_number(graph, working, read_population(plain_graph, population), groups, options)
 
 
 def coverage_by_number(
-    graph: Graph,
+    network: Graph | Oracle,
     facilities: Ids,
     population: Floats,
     groups: Mapping[str, Iterable[EdgeName]] | None,
     options: CoverageOptions,
 ) -> Coverage:
     """For facilities that are ascending and have not failed, of which there may be none."""
+    graph = graph_of(network)
     nodes_fail = options.fail == "nodes"
     if groups is not None and nodes_fail:
         raise InputError("Groups are sets of edges that fail one set at a time. Leave out fail.")
@@ -101,10 +102,10 @@ def coverage_by_number(
         nodes_fail=nodes_fail,
         groups=None if groups is None else Groups(graph, groups),
     )
-    return Coverage(catchment, options)
+    return Coverage(catchment, options, of_scenario=isinstance(network, Scenario))
 
 
-def listed_facilities(facilities: Iterable[Key]) -> list[Key]:
+def listed_facilities(facilities: Iterable[Any]) -> list[Any]:
     """Raise `InputError` unless they are a list of one or more."""
     keys = list(as_column(facilities, "facilities"))
     if not keys:

@@ -99,8 +99,18 @@ def trips_frame(trips: list[Trip], captions: Captions) -> Any:
 class RankedFailures:
     """What the results of `criticality` and `coverage` share: an impact for each edge, node or group."""
 
+    demand: str
+    unreachable_demand: float
+
     def __init__(
-        self, graph: Graph, impact: Floats, noise: Floats, groups: Groups | None, options: CriticalityOptions
+        self,
+        graph: Graph,
+        impact: Floats,
+        noise: Floats,
+        groups: Groups | None,
+        options: CriticalityOptions,
+        *,
+        of_scenario: bool,
     ) -> None:
         self.fail: Literal["edges", "nodes"] = options.fail
         self.faults: int = options.faults
@@ -109,6 +119,7 @@ class RankedFailures:
         self._impact_noise = noise
         self._groups = groups
         self._top = options.top
+        self._of_scenario = of_scenario
 
     def _counted(self) -> str:
         """How many of what may fail, in words."""
@@ -173,9 +184,18 @@ class Criticality(RankedFailures):
         unreachable_demand: The volume that has no route even when nothing fails. It is in no row.
     """
 
-    def __init__(self, problem: Problem, sums: Sums, options: CriticalityOptions) -> None:
+    def __init__(
+        self, problem: Problem, sums: Sums, options: CriticalityOptions, *, of_scenario: bool
+    ) -> None:
         self._noise = CostNoise(problem, sums)
-        super().__init__(problem.graph, sums.impact, self._noise.of_singles, problem.groups, options)
+        super().__init__(
+            problem.graph,
+            sums.impact,
+            self._noise.of_singles,
+            problem.groups,
+            options,
+            of_scenario=of_scenario,
+        )
         self.demand: str = problem.demand.description
         self.unreachable_demand: float = float(sums.unreachable[0])
         self._problem = problem

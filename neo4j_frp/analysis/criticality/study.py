@@ -22,6 +22,7 @@ from neo4j_frp.graph.failures import EdgeName
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import Oracle, failed_nodes_of, graph_of
 from neo4j_frp.oracles.budget import too_large
+from neo4j_frp.oracles.scenario.oracle import Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -94,6 +95,7 @@ def criticality(
         (0,) 0.0 30.0
         (1,) 0.0 0.0
     """
+    of_scenario = isinstance(graph, Scenario)
     failed_nodes = failed_nodes_of(graph)
     graph = graph_of(graph)
     options = CriticalityOptions(fail=fail, faults=faults, top=top, sample=sample, seed=seed)
@@ -104,7 +106,7 @@ def criticality(
     refuse_if_too_slow(problem)
     sums = _solve(problem, client, checkpoint)
     log.info("Ranking the failures")
-    return Criticality(problem, sums, options)
+    return Criticality(problem, sums, options, of_scenario=of_scenario)
 
 
 def _checked_problem(

@@ -24,8 +24,6 @@ DELETE_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) DETACH DELETE h"
 
 OTHER_ORACLES_TABLES: Final = """MATCH (t:FrpTable) WHERE t.prefix = $prefix AND t.oracle <> $oracle
     RETURN properties(t) AS record"""
-OTHER_ORACLES_CRITICALITY: Final = """MATCH (c:FrpCriticality|FrpDraft {prefix: $prefix})
-    WHERE c.oracle <> $oracle AND (c:FrpCriticality OR c.of = 'FrpCriticality') RETURN c.oracle AS oracle"""
 
 SAVE_DRAFT: Final = "CREATE (d:FrpDraft) SET d = $record"
 LOCK_DRAFT: Final = """MATCH (d:FrpDraft {draft: $draft}) SET d.oracle = d.oracle
@@ -40,6 +38,12 @@ def records(label: str, *, one_prefix: bool) -> str:
         owner += ", prefix: $prefix"
     return f"""MATCH (r:{label} {{{owner}}}) RETURN properties(r) AS record
         UNION ALL MATCH (r:FrpDraft {{of: '{label}', {owner}}}) RETURN properties(r) AS record"""
+
+
+def other_oracles_with_prefix(label: str) -> str:
+    """Those but `$oracle` that have a record with this label, or a draft of one, under `$prefix`."""
+    return f"""MATCH (r:{label}|FrpDraft {{prefix: $prefix}})
+        WHERE r.oracle <> $oracle AND (r:{label} OR r.of = '{label}') RETURN r.oracle AS oracle"""
 
 
 def save_record(label: str) -> str:

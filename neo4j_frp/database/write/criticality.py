@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.analysis import Criticality
 from neo4j_frp.analysis.criticality.kernels.impact import EXTRA, LOST
+from neo4j_frp.analysis.criticality.result import RankedFailures
 from neo4j_frp.database.bolt import catalog_queries, row_queries
 from neo4j_frp.database.bolt.server import Run, Server, single_value
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.sync.replica import Replica
-from neo4j_frp.database.write.records import CriticalityRecord, Record, criticality_property_names
+from neo4j_frp.database.write.records import CriticalityRecord, Record
 from neo4j_frp.database.write.rows import (
     BYTES_A_ROW,
     GraphChanged,
@@ -26,7 +26,7 @@ from neo4j_frp.graph import Key
 
 
 def check_criticality_prefix(prefix: str, projection: Projection) -> None:
-    refuse_projected_names(prefix, criticality_property_names(check_name(prefix, "prefix")), projection)
+    refuse_projected_names(prefix, CriticalityRecord.names_under(check_name(prefix, "prefix")), projection)
 
 
 class _Entity(NamedTuple):
@@ -36,22 +36,14 @@ class _Entity(NamedTuple):
     extra_cost: float
 
 
-class CriticalityRows(RowsToStore):
-    def __init__(
-        self, server: Server, replica: Replica, result: Criticality, *, oracle: str, prefix: str
-    ) -> None:
+class ImpactRows(RowsToStore):
+    """Those of a criticality or a coverage. A subclass makes the record."""
+
+    def __init__(self, server: Server, replica: Replica, result: RankedFailures) -> None:
         self._key = replica.spec.projection.key
         self._entities = _harmful_entities(server, replica, result)
         self.count = len(self._entities)
-        self.record = CriticalityRecord(
-            oracle=oracle,
-            prefix=prefix,
-            fail=result.fail,
-            fingerprint=replica.overlay.snapshot.open_graph.fingerprint,
-            heap_bytes=BYTES_A_ROW * self.count,
-            demand=result.demand,
-            unreachable_demand=result.unreachable_demand,
-        )
+        self.heap_bytes = BYTES_A_ROW * self.count
 
     def rows(self) -> Iterator[RowValues]:
         for number, entity in enumerate(self._entities):
@@ -59,7 +51,11 @@ class CriticalityRows(RowsToStore):
 
     def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
         names = record.property_names
-        others = run(catalog_queries.OTHER_ORACLES_CRITICALITY, oracle=record.oracle, prefix=record.prefix)
+        others = run(
+            catalog_queries.other_oracles_with_prefix(record.LABEL),
+            oracle=record.oracle,
+            prefix=record.prefix,
+        )
         already_ours = any(old.fail == record.fail and old.property_names == names for old in ours)
         if others:
             owner = f"the oracle {short_repr(others[0]['oracle'])}'s"
@@ -84,7 +80,23 @@ class CriticalityRows(RowsToStore):
             raise GraphChanged
 
 
-def _harmful_entities(server: Server, replica: Replica, result: Criticality) -> list[_Entity]:
+class CriticalityRows(ImpactRows):
+    def __init__(
+        self, server: Server, replica: Replica, result: RankedFailures, *, oracle: str, prefix: str
+    ) -> None:
+        super().__init__(server, replica, result)
+        self.record = CriticalityRecord(
+            oracle=oracle,
+            prefix=prefix,
+            fail=result.fail,
+            fingerprint=replica.overlay.snapshot.open_graph.fingerprint,
+            heap_bytes=self.heap_bytes,
+            demand=result.demand,
+            unreachable_demand=result.unreachable_demand,
+        )
+
+
+def _harmful_entities(server: Server, replica: Replica, result: RankedFailures) -> list[_Entity]:
     snapshot = replica.overlay.snapshot
     graph = snapshot.graph
     impacts = result._impact[:, [LOST, EXTRA]]

@@ -29,6 +29,7 @@ SECOND_FAILURE_SUFFIXES = {
 # Where nodes go by element id, no key finds a row in a copy of the database. So it says where it was written.
 FIRST_ID_SUFFIX = "WrittenOn"
 CRITICALITY_SUFFIXES = ("LostDemand", "ExtraCost")
+COVERAGE_SUFFIXES = ("CoverageLost", "CoverageCost")
 _IDS_A_QUERY = 10_000
 
 
@@ -39,10 +40,6 @@ def table_property_names(prefix: str, faults: int, fail: str, *, key: str | None
     if key is None:
         suffixes.append(FIRST_ID_SUFFIX)
     return [prefix + suffix for suffix in suffixes]
-
-
-def criticality_property_names(prefix: str) -> list[str]:
-    return [prefix + suffix for suffix in CRITICALITY_SUFFIXES]
 
 
 def in_chunks(ids: Sequence[Any]) -> Iterator[Sequence[Any]]:
@@ -179,17 +176,21 @@ class TableRecord(Record):
         return _parse_all(TableRecord, found)
 
 
-class CriticalityRecord(Record):
-    """Its rows may lie anywhere, so they are found by a scan."""
+class ImpactRecord(Record):
+    """Of a criticality or a coverage. Its rows may lie anywhere, so they are found by a scan."""
 
-    LABEL = "FrpCriticality"
+    SUFFIXES: ClassVar[tuple[str, str]]  # for the lost demand, and for the extra cost
 
     demand: str
     unreachable_demand: float
 
+    @classmethod
+    def names_under(cls, prefix: str) -> list[str]:
+        return [prefix + suffix for suffix in cls.SUFFIXES]
+
     @property
     def property_names(self) -> list[str]:
-        return criticality_property_names(self.row_prefix or self.prefix)
+        return self.names_under(self.row_prefix or self.prefix)
 
     def find_rows(self, run: Run) -> list[str]:
         return [entity["id"] for entity in run(row_queries.all_with(self.fail, self.property_names))]
@@ -198,11 +199,31 @@ class CriticalityRecord(Record):
         run(row_queries.remove_everywhere(self.fail, self.property_names))
 
 
+class CriticalityRecord(ImpactRecord):
+    LABEL = "FrpCriticality"
+    SUFFIXES = CRITICALITY_SUFFIXES
+
+
+class CoverageRecord(ImpactRecord):
+    """Its own fields only say what was asked. The rows can be found without them."""
+
+    LABEL = "FrpCoverage"
+    SUFFIXES = COVERAGE_SUFFIXES
+
+    covered_demand: float | None = None
+    facilities: list[Key] = Field(default=[])
+    max_cost: float | None = None
+    inbound: bool = False
+    population_property: str | None = None
+
+
 def all_records(run: Run, oracle: str) -> list[Record]:
     """All of an oracle's records and drafts."""
-    tables = run(catalog_queries.records(TableRecord.LABEL, one_prefix=False), oracle=oracle)
-    criticalities = run(catalog_queries.records(CriticalityRecord.LABEL, one_prefix=False), oracle=oracle)
-    return [*_parse_all(TableRecord, tables), *_parse_all(CriticalityRecord, criticalities)]
+    records: list[Record] = []
+    kinds: tuple[type[Record], ...] = (TableRecord, CriticalityRecord, CoverageRecord)
+    for kind in kinds:
+        records += _parse_all(kind, run(catalog_queries.records(kind.LABEL, one_prefix=False), oracle=oracle))
+    return records
 
 
 def records_replaced_by(run: Run, record: Record) -> list[Record]:
