@@ -50,6 +50,7 @@ nav:
   - How to:
       - Load a file: how-to/load-a-file.md
       - Route around failures: how-to/route-around-failures.md
+      - See who can still reach what: how-to/see-who-can-still-reach-what.md
       - Store a route's detours: how-to/store-detours.md
       - Plan for two failures: two-failures.md
       - Find the critical relationships: how-to/find-critical-relationships.md

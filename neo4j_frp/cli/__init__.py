@@ -19,6 +19,7 @@ from neo4j_frp.cli import (
     importing,
     lookups,
     plugin,
+    reach,
     sandbox,
 )
 from neo4j_frp.cli.help import CommandsUnderHeadings
@@ -51,7 +52,10 @@ app.command("route", rich_help_panel=_ASK)(lookups.route)
 app.command("table", rich_help_panel=_ASK)(lookups.table)
 app.command("tables", rich_help_panel=_ASK)(alternatives.tables)
 app.command("paths", rich_help_panel=_ASK)(alternatives.paths)
+app.command("disjoint", rich_help_panel=_ASK)(alternatives.disjoint)
 app.command("prices", rich_help_panel=_ASK)(alternatives.prices)
+app.command("matrix", rich_help_panel=_ASK)(reach.matrix)
+app.command("nearest", rich_help_panel=_ASK)(reach.nearest)
 app.command("criticality", rich_help_panel=_ASK)(criticality.criticality)
 app.command("report", rich_help_panel=_ASK)(criticality.report)
 

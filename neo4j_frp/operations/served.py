@@ -2,9 +2,11 @@
 
 from neo4j_frp.operations import (
     criticality,
+    disjoint,
     distance,
     distances,
     matrix,
+    nearest,
     paths,
     prices,
     route,
@@ -18,8 +20,10 @@ SERVED = (
     route.OPERATION,
     distances.OPERATION,
     matrix.OPERATION,
+    nearest.OPERATION,
     table.OPERATION,
     paths.OPERATION,
+    disjoint.OPERATION,
     prices.OPERATION,
     criticality.OPERATION,
     write_table.OPERATION,
