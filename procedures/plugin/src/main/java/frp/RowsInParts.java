@@ -56,6 +56,7 @@ final class RowsInParts<T> implements Iterator<T> {
 
   @Override
   public T next() {
+    guard.check();
     if (!hasNext()) {
       throw new NoSuchElementException();
     }
