@@ -7,8 +7,18 @@ service use too: `Database` round `store.OracleStore`, and `LiveOracle` round `n
 from neo4j_frp.database.catalog import Handle
 from neo4j_frp.database.database import Database, connect
 from neo4j_frp.database.live import LiveOracle
+from neo4j_frp.database.live_coverage import LiveCoverage
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.live_table import LiveTable
 from neo4j_frp.database.projection import Projection
 
-__all__ = ["Database", "Handle", "LiveCriticality", "LiveOracle", "LiveTable", "Projection", "connect"]
+__all__ = [
+    "Database",
+    "Handle",
+    "LiveCoverage",
+    "LiveCriticality",
+    "LiveOracle",
+    "LiveTable",
+    "Projection",
+    "connect",
+]

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from neo4j_frp import analysis
+from neo4j_frp.analysis.coverage.options import CoverageOptions
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
 from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.live_coverage import LiveCoverage, LiveState, live_coverage
 from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
 from neo4j_frp.database.live_disjoint import live_disjoint_paths
 from neo4j_frp.database.live_nearest import live_nearest
@@ -28,7 +30,7 @@ from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.matrix import Matrix
 from neo4j_frp.graph.results import ResultDict, ResultList
 from neo4j_frp.graph.route import route_list
-from neo4j_frp.oracles import Oracle, build_oracle, graph_of
+from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.oracles.nearest import NearestRows
 from neo4j_frp.tables import Table, replacement_paths
 from neo4j_frp.tables.branching import CheckRows
@@ -152,7 +154,7 @@ class FrozenOracle(Naming):
                 "The worst pairs need each relationship once. Project it once, with directed=False."
             )
         result = analysis.criticality(
-            graph_of(self.by_rows),
+            self.by_rows,
             trips,
             groups=groups,
             client=client,
@@ -169,6 +171,12 @@ class FrozenOracle(Naming):
         return LiveCriticality(
             self, result, legend=self.legend, top=options.top, add_up_repeats=has_repeats and groups is None
         )
+
+    def coverage(
+        self, facilities: Iterable[NodeName], options: CoverageOptions, *, population: Any, groups: Any = None
+    ) -> LiveCoverage:
+        state = LiveState(self._server, self, self.by_rows, self.legend, self._holds_a_relationship_twice())
+        return live_coverage(state, facilities, options, population=population, groups=groups)
 
     def named_routes(self, routes: list[Route[int]]) -> ResultList[Route[str]]:
         keys = list(set(chain.from_iterable(route.nodes for route in routes)))

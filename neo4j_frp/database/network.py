@@ -1,17 +1,20 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from neo4j_frp.analysis.coverage.options import CoverageOptions
+from neo4j_frp.analysis.coverage.study import listed_facilities
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.database import lookups
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
+from neo4j_frp.database.live_coverage import LiveCoverage
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
@@ -21,6 +24,7 @@ from neo4j_frp.database.sync.read_back import TooStale, checked_routes
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.database.sync.working_copy import WorkingCopy
+from neo4j_frp.database.write.coverage import CoverageRows, check_coverage_request
 from neo4j_frp.database.write.criticality import CriticalityRows, check_criticality_prefix
 from neo4j_frp.database.write.storing import store, until_unchanged
 from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
@@ -41,6 +45,12 @@ NO_SCENARIO_IS_STORED = (
 class WrittenCriticality(NamedTuple):
     frozen: FrozenOracle
     result: LiveCriticality
+    rows_written: int
+
+
+class WrittenCoverage(NamedTuple):
+    frozen: FrozenOracle
+    result: LiveCoverage
     rows_written: int
 
 
@@ -238,6 +248,39 @@ class LiveNetwork:
             )
             store(server, spec, rows, self.callers_transaction)
             return WrittenCriticality(frozen, result, rows_written=rows.count)
+
+        return until_unchanged(attempt, self.callers_transaction)
+
+    def write_coverage(
+        self,
+        facilities: Iterable[NodeName],
+        options: CoverageOptions,
+        *,
+        population: Any,
+        prefix: str,
+        groups: object = None,
+    ) -> WrittenCoverage:
+        self.refuse_to_write_a_scenario()
+        facilities = listed_facilities(facilities)  # each attempt reads them, and the population
+        if isinstance(population, Iterator):
+            population = list(population)
+        server = self.sync.server
+
+        def attempt() -> WrittenCoverage:
+            frozen = self.freeze()
+            spec = frozen.replica.spec
+            check_coverage_request(prefix, groups, spec.projection)
+            result = frozen.coverage(facilities, options, population=population)
+            rows = CoverageRows(
+                server,
+                frozen.replica,
+                result._result,
+                population=population,
+                oracle=self.sync.name,
+                prefix=prefix,
+            )
+            store(server, spec, rows, self.callers_transaction)
+            return WrittenCoverage(frozen, result, rows_written=rows.count)
 
         return until_unchanged(attempt, self.callers_transaction)
 

@@ -24,7 +24,8 @@ from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
 
 if TYPE_CHECKING:
-    from neo4j_frp.analysis import Criticality, Impact, Trip
+    from neo4j_frp.analysis import Coverage, Criticality, Impact, Trip
+    from neo4j_frp.analysis.coverage.options import CoverageOptions
     from neo4j_frp.analysis.criticality.options import CriticalityOptions
     from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
     from neo4j_frp.oracles.nearest import NearestRows
@@ -39,6 +40,13 @@ class Ranking(Protocol):
     def rows(self) -> list["Impact"]: ...
 
     def hit(self, failed: Iterable[Any], count: int = ...) -> list["Trip"]: ...
+
+
+class CoverageRanking(Ranking, Protocol):
+    """A `Coverage` or a `LiveCoverage`."""
+
+    @property
+    def covered_demand(self) -> float: ...
 
 
 class FrozenNetwork(Protocol):
@@ -114,6 +122,10 @@ class FrozenNetwork(Protocol):
         client: Any = None,
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> Ranking: ...
+
+    def coverage(
+        self, facilities: Iterable[Key], options: "CoverageOptions", *, population: Any, groups: Any = None
+    ) -> CoverageRanking: ...
 
 
 class Network(Protocol):
@@ -267,10 +279,21 @@ class GraphNetwork:
         if isinstance(groups, str):
             groups = self.groups(groups)
         return analysis.criticality(
-            graph_of(self._open_network),
+            self._open_network,
             demand,
             groups=groups,
             client=client,
             checkpoint=checkpoint,
             **options.model_dump(),
+        )
+
+    def coverage(
+        self, facilities: Iterable[Key], options: "CoverageOptions", *, population: Any, groups: Any = None
+    ) -> "Coverage":
+        from neo4j_frp import analysis
+
+        if isinstance(groups, str):
+            groups = self.groups(groups)
+        return analysis.coverage(
+            self._open_network, facilities, population=population, groups=groups, **options.model_dump()
         )
