@@ -15,7 +15,7 @@ from neo4j_frp.oracles.nearest.kernels.spread import Scratch, claim_nodes, find_
 from neo4j_frp.oracles.nearest.rough import reached_by_own_weights
 from neo4j_frp.oracles.nearest.rows import NearestRows, Reached
 
-_SORTING_COST = 50  # for each node, in looks at one
+_SORTING_COST = 50  # sorting takes so many times as long for each node as testing its key does
 
 
 class _Options(Settings):
