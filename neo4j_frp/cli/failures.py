@@ -118,6 +118,18 @@ def note_failed_ends(opened: OpenNetwork, failures: Failures, *, source: "Key", 
             )
 
 
+def note_failed_facilities(opened: OpenNetwork, failed: Failures, facilities: list["Key"]) -> None:
+    failed_nodes = set(failed.nodes)
+    idle = [
+        key
+        for key in facilities
+        if key in failed_nodes or (key in opened.graph.keys and opened.frozen.is_closed(key))
+    ]
+    if idle:
+        others = f" So have {len(idle) - 1:,} more." if len(idle) > 1 else ""
+        choices.warning(f"The facility {opened.quoted(idle[0])} has failed, and serves nobody.{others}")
+
+
 def _selected_by(opened: OpenNetwork, condition: str) -> "Selection":
     from neo4j_frp.graph.selection import select
 

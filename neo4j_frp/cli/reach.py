@@ -1,18 +1,14 @@
 """`frp matrix` and `nearest`: who can still reach what."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Context, Option
 
 from neo4j_frp.cli import flags
 from neo4j_frp.cli.facilities import FACILITIES, ONLY, SOURCES, TARGETS
-from neo4j_frp.cli.failures import Failures, read_failures, with_failure_flags
-from neo4j_frp.cli.network import NetworkName, OpenNetwork, on_a_network, open_network
+from neo4j_frp.cli.failures import note_failed_facilities, read_failures, with_failure_flags
+from neo4j_frp.cli.network import NetworkName, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
-from neo4j_frp.errors import choices
-
-if TYPE_CHECKING:
-    from neo4j_frp.graph import Key
 
 Top = Annotated[int, Option(min=0, help="How many rows to show to people. JSON and CSV have all.")]
 
@@ -72,18 +68,6 @@ def nearest(
         )
         result = nearest.run(opened.network, request)
         result.top = top
-        _note_failed_facilities(opened, failed, facilities)
+        note_failed_facilities(opened, failed, facilities)
         output = nearest.UnreachedResult(result.frozen, result.unreached(), top) if unreached else result
         print_result(output, format, heading=failed.heading)
-
-
-def _note_failed_facilities(opened: OpenNetwork, failed: Failures, facilities: list["Key"]) -> None:
-    failed_nodes = set(failed.nodes)
-    idle = [
-        key
-        for key in facilities
-        if key in failed_nodes or (key in opened.graph.keys and opened.frozen.is_closed(key))
-    ]
-    if idle:
-        others = f" So have {len(idle) - 1:,} more." if len(idle) > 1 else ""
-        choices.warning(f"The facility {opened.quoted(idle[0])} has failed, and serves nobody.{others}")
