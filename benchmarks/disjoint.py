@@ -19,7 +19,8 @@ from benchmarks.common import Scipy, arguments, connected_pairs, network, print_
 from neo4j_frp.graph import Key
 
 _PAIRS_CHECKED = 5
-_ROUNDS = 5
+_ROUNDS_A_PAIR = 3
+_ROUNDS = 5  # for the nearest facility
 
 
 def processor_time(function: Callable[..., Any], *args: object, **kwargs: object) -> tuple[float, Any]:
@@ -69,9 +70,12 @@ def measure_disjoint(name: str, graph: frp.Graph, pair_count: int) -> list[list[
         find(*pairs[0])  # warm up
         theirs, ours, found = [], [], []
         for source, target in pairs:
-            theirs.append(processor_time(scipy.tree, source)[0])
-            seconds, routes = processor_time(find, source, target)
-            ours.append(seconds)
+            own_times = []
+            for _ in range(_ROUNDS_A_PAIR):
+                theirs.append(processor_time(scipy.tree, source)[0])
+                seconds, routes = processor_time(find, source, target)
+                own_times.append(seconds)
+            ours.append(median(own_times))
             found.append(routes)
         same = all(
             np.isclose(sum(route.distance for route in routes), least_total(graph, *pair, disjoint))
