@@ -1,34 +1,22 @@
 """Which failures hurt a demand most?"""
 
-import time
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field, StrictInt
 
-from neo4j_frp import analysis
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
-from neo4j_frp.caller import refuse_unless_in_time
-from neo4j_frp.errors import InputError
-from neo4j_frp.operations.labels import Labels, named_record, named_rows
-from neo4j_frp.operations.network import FrozenNetwork, Network, Ranking
-from neo4j_frp.operations.operation import Body, Operation, Request, finite
-from neo4j_frp.operations.printable import Printable, Rows, listed, number
-
-_MOST_ROWS_WITH_TRIPS = 100  # for a remote caller
+from neo4j_frp.operations.network import Network
+from neo4j_frp.operations.operation import Operation
+from neo4j_frp.operations.ranking import Impacts, RankingRequest, RankingResult
 
 
-class CriticalityRequest(Request):
+class CriticalityRequest(RankingRequest):
     demand: list[Any] | None = Field(default=None, description="Lists of a source, a target and a volume.")
-    fail: Literal["edges", "nodes"] = "edges"
     faults: StrictInt = 1
-    top: StrictInt | None = None
     sample: StrictInt | None = None
     seed: StrictInt | None = None
-    group_property: str | None = None
-    hit: StrictInt = Field(default=0, ge=0, le=1000, description="The trips to list for each row.")
 
     def options(self) -> CriticalityOptions:
         return CriticalityOptions(
@@ -48,151 +36,13 @@ class LocalOptions(NamedTuple):
 NO_LOCAL_OPTIONS = LocalOptions()
 
 
-class Trip(Body):
-    source: int | str
-    target: int | str
-    volume: float
-    delta: float | None
-
-
-class Impact(Body):
-    failed: list[int | str]
-    node_ids: list[int] | None = Field(default=None, description="Neo4j's numbers for failed nodes.")
-    group: str | None
-    lost_demand: float
-    extra_cost: float
-    delayed_demand: float | None
-    hit: list[Trip] = Field(default=[])
-
-
-class Impacts(Body):
-    demand: str
-    unreachable_demand: float
-    rows: list[Impact]
-
-
-@dataclass
-class CriticalityResult(Printable):
-    frozen: FrozenNetwork
-    request: CriticalityRequest
-    ranking: Ranking
-    groups_are_two_way: bool = False  # for the command: each group is the links between two nodes
-
-    def body(self) -> Body:
-        nodes_fail = self.request.fail == "nodes"
-        rows = []
-        for impact, trips in self._impacts_with_trips():
-            rows.append(
-                Impact(
-                    failed=list(impact.failed),
-                    node_ids=self.frozen.node_ids(impact.failed) if nodes_fail else None,
-                    group=impact.group,
-                    lost_demand=impact.lost_demand,
-                    extra_cost=impact.extra_cost,
-                    delayed_demand=impact.delayed_demand,
-                    hit=[_trip_body(trip) for trip in trips],
-                )
-            )
-        return Impacts(
-            demand=self.ranking.demand, unreachable_demand=self.ranking.unreachable_demand, rows=rows
-        )
-
-    def as_rows(self) -> Rows:
-        records = self._records()
-        columns = list(records[0]) if records else ["failed", "lostDemand", "extraCost"]
-        named = named_rows(self.frozen, Rows(columns, records), self.request.fail)
-        if not any("sourceName" in trip for record in named.records for trip in record.get("hit", ())):
-            return named
-        # The trips are one cell, which stays as it is without names. So their names get a column.
-        with_hit_names = []
-        for record, named_row in zip(records, named.records, strict=True):
-            hit_names = [[trip["sourceName"], trip["targetName"]] for trip in named_row["hit"]]
-            with_hit_names.append({**named_row, "hit": record["hit"], "hitNames": hit_names})
-        return Rows([*named.columns, "hitNames"], with_hit_names)
-
-    def as_json(self) -> dict[str, Any]:
-        result = {
-            "demand": self.ranking.demand,
-            "unreachableDemand": self.ranking.unreachable_demand,
-            "rows": self._records(),
-        }
-        return named_record(self.frozen, result, self.request.fail)
-
-    def as_text(self) -> Iterator[str | Rows]:
-        records = self._records()
-        labels = Labels(self.frozen, records, self.request.fail)
-        shown = [self._in_words(record, labels) for record in records]
-        yield f"Demand: {self.ranking.demand}."
-        if shown:
-            yield Rows(list(shown[0]), shown)
-        if self.ranking.unreachable_demand:
-            volume = number(self.ranking.unreachable_demand)
-            yield f"A volume of {volume} has no route even now, and is left out."
-
-    def _in_words(self, record: Mapping[str, Any], labels: Labels) -> dict[str, Any]:
-        shown = {
-            "failed": self._failure_in_words(record, labels),
-            "cut off": record["lostDemand"],
-            "extra cost": record["extraCost"],
-        }
-        if record["delayedDemand"] is not None:
-            shown["delayed"] = record["delayedDemand"]
-        if "hit" in record:
-            shown["hit"] = listed([labels.link(trip["source"], trip["target"]) for trip in record["hit"]])
-        return shown
-
-    def _failure_in_words(self, record: Mapping[str, Any], labels: Labels) -> str:
-        group: str | None = record.get("group")
-        if not group:
-            return labels.failures(record)
-        if not self.groups_are_two_way:
-            return group
-        ends = record["links"][0]
-        shown_ends = [labels.node(key) for key in ends]
-        if shown_ends != ends:  # the group's own name is made of their keys
-            group = " - ".join(map(str, shown_ends))
-        return group + labels.along(record["failed"])
-
-    def _records(self) -> list[dict[str, Any]]:
-        records = []
-        for impact, trips in self._impacts_with_trips():
-            record: dict[str, Any] = {}
-            if impact.group is not None:
-                record["group"] = impact.group
-            record["failed"] = list(impact.failed)
-            if self.request.fail == "edges":
-                record["links"] = [list(self.frozen.edge_ends(edge)) for edge in impact.failed]
-            record["lostDemand"] = impact.lost_demand
-            record["extraCost"] = impact.extra_cost
-            record["delayedDemand"] = impact.delayed_demand
-            if self.request.hit:
-                record["hit"] = [trip._asdict() for trip in trips]
-            records.append(record)
-        return records
-
-    def _impacts_with_trips(self) -> Iterator[tuple[analysis.Impact, list[analysis.Trip]]]:
-        impacts = self.ranking.rows()
-        for position, impact in enumerate(impacts):
-            if not self.request.hit:
-                yield impact, []
-                continue
-            start = time.thread_time()
-            trips = self.ranking.hit(impact.failed, self.request.hit)
-            if position == 0:  # each row costs about the same, so this one tells how long the rest will take
-                seconds_a_row = time.thread_time() - start
-                refuse_unless_in_time(seconds_a_row * (len(impacts) - 1), fix="Lower top")
-            yield impact, trips
-
-
-def _trip_body(trip: analysis.Trip) -> Trip:
-    return Trip(source=trip.source, target=trip.target, volume=trip.volume, delta=finite(trip.delta))
-
-
 def run(
     network: Network, request: CriticalityRequest, local: LocalOptions = NO_LOCAL_OPTIONS
-) -> CriticalityResult:
-    frozen = network.freeze()
-    _check_size(frozen, request)
+) -> RankingResult:
+    frozen = network.without(request.failed_edges, request.failed_nodes).freeze()
+    if request.faults == 1:
+        request.check_row_count(frozen)
+    request.check_hit()
     ranking = frozen.criticality(
         local.demand_query or request.demand,
         request.options(),
@@ -200,20 +50,7 @@ def run(
         client=local.client,
         checkpoint=local.checkpoint,
     )
-    return CriticalityResult(frozen, request, ranking)
-
-
-def _check_size(frozen: FrozenNetwork, request: CriticalityRequest) -> None:
-    if request.faults == 1 and not request.group_property:
-        rows = frozen.graph.edge_count if request.fail == "edges" else frozen.graph.node_count
-        if request.top is not None:
-            rows = min(rows, request.top)
-        request.check_rows(rows, fix="Set top, or write it.")
-    if request.is_remote and request.hit and (request.top is None or request.top > _MOST_ROWS_WITH_TRIPS):
-        raise InputError(
-            "Finding who is hit takes a pass over the demand for each row. "
-            f"Set top to {_MOST_ROWS_WITH_TRIPS} or less."
-        )
+    return RankingResult(frozen, request, ranking)
 
 
 OPERATION = Operation(
@@ -222,4 +59,5 @@ OPERATION = Operation(
     request=CriticalityRequest,
     response=Impacts,
     run=run,
+    streams=True,
 )

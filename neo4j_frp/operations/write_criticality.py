@@ -4,14 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from neo4j_frp.operations.criticality import (
-    NO_LOCAL_OPTIONS,
-    CriticalityRequest,
-    CriticalityResult,
-    LocalOptions,
-)
+from neo4j_frp.operations.criticality import NO_LOCAL_OPTIONS, CriticalityRequest, LocalOptions
 from neo4j_frp.operations.operation import Body, Operation
-from neo4j_frp.operations.printable import Rows, stored_line
+from neo4j_frp.operations.printable import stored_line
+from neo4j_frp.operations.ranking import RankingResult
 
 if TYPE_CHECKING:
     from neo4j_frp.database.network import LiveNetwork
@@ -29,7 +25,7 @@ class WrittenCriticality(Body):
 
 
 @dataclass(kw_only=True)
-class WriteCriticalityResult(CriticalityResult):
+class WriteCriticalityResult(RankingResult):
     prefix: str
     rows_written: int
 
@@ -41,14 +37,15 @@ class WriteCriticalityResult(CriticalityResult):
             unreachable_demand=self.ranking.unreachable_demand,
         )
 
-    def as_text(self) -> Iterator[str | Rows]:
-        yield from super().as_text()
+    def _lines_below(self) -> Iterator[str]:
+        yield from super()._lines_below()
         yield stored_line(self.prefix)
 
 
 def run(
     network: "LiveNetwork", request: WriteCriticalityRequest, local: LocalOptions = NO_LOCAL_OPTIONS
 ) -> WriteCriticalityResult:
+    network = network.without(request.failed_edges, request.failed_nodes)  # a write then refuses
     frozen, ranking, rows_written = network.write_criticality(
         local.demand_query or request.demand,
         request.options(),
