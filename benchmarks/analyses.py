@@ -12,6 +12,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import neo4j_frp as frp
 from benchmarks.common import DATA, Scipy, arguments, connected_pairs, grid, network, print_table, timed
+from neo4j_frp.analysis.criticality.demand import Demand
+from neo4j_frp.analysis.criticality.problem import Problem
 
 Trips = list[tuple[int | str, int | str, float]]  # source, target, volume
 
@@ -150,6 +152,48 @@ def two_way_against_single(name: str, graph: frp.Graph, *, origins: int) -> list
     return [name, origins, f"{single:.2f}", f"{two_way:.2f}", f"{two_way / single:.2f}"]
 
 
+def coverage_against_one_origin(graph: frp.Graph, *, facility_count: int, covered_share: float) -> list[object]:
+    """The limit is such that this share of the nodes is covered. `nearest` checks the worst row.
+
+    The origin is the first facility, with every node as a target. Reading those trips is not timed.
+    """
+    facilities = random.Random(0).sample(graph.nodes, facility_count)
+    oracle = frp.build_oracle(graph, "search")
+    max_cost = float(np.quantile([row.distance for row in oracle.nearest(facilities)], covered_share))
+    result = frp.coverage(graph, facilities, max_cost, top=1)
+    (worst,) = result.rows()
+    still_covered = oracle.scenario(worst.failed).nearest(facilities, max_cost)
+    assert worst.lost_demand == result.covered_demand - len(still_covered)
+
+    trips = [(facilities[0], target, 1) for target in graph.nodes]
+    sweep = Problem(graph, Demand.listed(graph, trips), nodes_fail=False, groups=None, pairs_fail=False)
+    origin, edges, nodes = processor_seconds(
+        lambda: sweep.solve_block(0),
+        lambda: frp.coverage(graph, facilities, max_cost, top=20).rows(),
+        lambda: frp.coverage(graph, facilities, max_cost, top=20, fail="nodes").rows(),
+    )
+    seconds = [f"{each:.2f}" for each in (origin, edges, nodes)]
+    return [facility_count, f"{covered_share:.0%}", *seconds, f"{edges / origin:.2f}"]
+
+
+def groups_and_coverage(rome: frp.Graph) -> None:
+    print_table(
+        ["network", "origins", "single links, core-s", "two-way groups, core-s", "ratio"],
+        [
+            two_way_against_single("Monaco", monaco(), origins=64),
+            two_way_against_single("Rome", rome, origins=500),
+        ],
+    )
+    new_york = network("new-york")
+    print_table(
+        ["New York: facilities", "covered", "one origin, core-s", "coverage", "with nodes failing", "ratio"],
+        [
+            coverage_against_one_origin(new_york, facility_count=count, covered_share=share)
+            for count, share in ((1, 1.0), (50, 1.0), (50, 0.8))
+        ],
+    )
+
+
 def worst_pairs(name: str, graph: frp.Graph, trips: Trips) -> list[object]:
     return [name, graph.edge_count, len(trips), f"{criticality_seconds(graph, trips, faults=2):.1f}"]
 
@@ -205,13 +249,7 @@ def main() -> None:
             against_scipy("Chicago Sketch", *chicago()),
         ],
     )
-    print_table(
-        ["network", "origins", "single links, core-s", "two-way groups, core-s", "ratio"],
-        [
-            two_way_against_single("Monaco", monaco(), origins=64),
-            two_way_against_single("Rome", rome, origins=500),
-        ],
-    )
+    groups_and_coverage(rome)
     print_table(
         ["worst pairs", "links", "trips", "s"],
         [

@@ -33,3 +33,22 @@ def test_backbone_audit(capsys):
     shown = capsys.readouterr().out
     assert "No single fibre cuts any traffic off." in shown
     assert shown.count("cuts off") == 5
+
+
+def test_ambulance_cover(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / "ambulance_cover.py"))
+    assert capsys.readouterr().out.splitlines() == [
+        "Today:",
+        "  The market is 3 minutes from North station.",
+        "  200 people are too far away: Heath.",
+        "  Closing North station - Mill would leave 1,800 more without cover:",
+        "    1,800 at Harbour",
+        "In the flood:",
+        "  The market is 4 minutes from South station.",
+        "  2,000 people are too far away: Heath, Harbour.",
+        "  Closing School - South station would leave 3,200 more without cover:",
+        "    2,500 at Market",
+        "    700 at School",
+    ]
+    assert (tmp_path / "cover.html").exists()

@@ -42,12 +42,11 @@ def coverage(
             max_cost=max_cost,
             population_property=population,
             inbound=inbound,
-            failed_edges=failed.edges,
-            failed_nodes=failed.nodes,
             fail=fail,
             top=ranking.rows_to_show(top, format, hit=hit),
             hit=hit,
             prefix=prefix,
+            **failed.fields,
         )
         groups = ranking.groups_to_rank(opened)
         if not write:

@@ -52,8 +52,6 @@ def criticality(
         )
         request = write_criticality.WriteCriticalityRequest.model_construct(
             demand=ranking.read_demand(opened, file=demand, query=demand_query),
-            failed_edges=failed.edges,
-            failed_nodes=failed.nodes,
             fail=fail,
             faults=faults,
             top=ranking.rows_to_show(top, format, hit=hit),
@@ -61,6 +59,7 @@ def criticality(
             seed=seed,
             hit=hit,
             prefix=prefix,
+            **failed.fields,
         )
         if not write:
             result = criticality.run(opened.network, request, local)
