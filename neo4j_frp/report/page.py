@@ -8,6 +8,7 @@ import base64
 import hashlib
 import html
 import json
+import logging
 import math
 import os
 from collections.abc import Mapping
@@ -29,6 +30,8 @@ from neo4j_frp.graph.captions import GraphCaptions
 from neo4j_frp.graph.node_names import node_labels
 from neo4j_frp.report.layout import positions
 from neo4j_frp.tables import replacement_paths
+
+log = logging.getLogger(__name__)
 
 _SCRIPTS = ("data.js", "map.js", "table.js", "page.js")  # joined in this order, into one script
 
@@ -88,6 +91,7 @@ def write_report(
         its `hit` 20 times.
     """
     plain = _of_single_edges(result)
+    log.info("Drawing the report")
     data = _page_data(plain, route, coordinates) | _name_data(result, plain._graph)
     page = _filled_page(title=title, facts=f"{note} {_facts(plain)}".strip(), data=data)
     try:
