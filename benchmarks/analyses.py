@@ -152,7 +152,9 @@ def two_way_against_single(name: str, graph: frp.Graph, *, origins: int) -> list
     return [name, origins, f"{single:.2f}", f"{two_way:.2f}", f"{two_way / single:.2f}"]
 
 
-def coverage_against_one_origin(graph: frp.Graph, *, facility_count: int, covered_share: float) -> list[object]:
+def coverage_against_one_origin(
+    graph: frp.Graph, *, facility_count: int, covered_share: float
+) -> list[object]:
     """The limit is such that this share of the nodes is covered. `nearest` checks the worst row.
 
     The origin is the first facility, with every node as a target. Reading those trips is not timed.

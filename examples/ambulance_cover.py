@@ -18,7 +18,15 @@ ROADS = [
     ("School", "South station", 1),
     ("South station", "Farms", 3),
 ]
-PEOPLE = {"Mill": 900, "Church": 1400, "Heath": 200, "Market": 2500, "Harbour": 1800, "School": 700, "Farms": 300}
+PEOPLE = {
+    "Mill": 900,
+    "Church": 1400,
+    "Heath": 200,
+    "Market": 2500,
+    "Harbour": 1800,
+    "School": 700,
+    "Farms": 300,
+}
 STATIONS = ["North station", "South station"]
 LIMIT = 4  # minutes
 
