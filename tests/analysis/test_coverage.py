@@ -174,7 +174,9 @@ def test_a_missing_population_is_said(caplog):
 
 
 def test_frames_of_a_scenario_have_names_and_the_edges_own_direction():
-    result = coverage(frp.build_oracle(line()).scenario(weights={0: 3}), ["C"], 4, inbound=True, top=1)
+    result = coverage(
+        frp.build_oracle(line()).scenario(weights={0: 3}), ["C"], np.int64(4), inbound=True, top=1
+    )
     assert result.demand == "a population of 3, to reach 1 facility within 4"
     frame = result.to_pandas()
     assert frame[["source_name", "target_name", "lost_demand"]].to_numpy().tolist() == [["b", "c", 2]]

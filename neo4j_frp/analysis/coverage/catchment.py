@@ -17,6 +17,7 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.graph.rounding import are_whole, noise_share_of_sum
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Records
+from neo4j_frp.kernels.scratch import ScratchPool
 
 
 class Impacts(NamedTuple):
@@ -49,6 +50,8 @@ class Catchment:
         self.groups = groups
         self._max_cost = max_cost
         self._inbound = inbound
+        # Not the graph's own pool: that would be a cycle of references, and outlive the result.
+        self._trees = ScratchPool()
         self._at_facilities = np.zeros(
             graph.node_count
         )  # node -> the population that its own facility covers
@@ -110,11 +113,13 @@ class Catchment:
 
     @contextmanager
     def _grown_tree(self) -> Iterator[OriginTree]:
-        with self._problem.borrowed_tree() as tree:
-            tree.start(self._problem.demand.trips_from(0))
-            if self._max_cost < np.inf:
-                tree.keep_within(self._max_cost)
-            yield tree
+        tree = self._trees.borrow(OriginTree, self._problem.graph)
+        tree.nodes_fail = self._problem.nodes_fail
+        tree.start(self._problem.demand.trips_from(0))
+        if self._max_cost < np.inf:
+            tree.keep_within(self._max_cost)
+        yield tree
+        self._trees.give_back(OriginTree, tree)
 
 
 def _with_hub(graph: Graph, facilities: Ids, *, inbound: bool) -> Graph:

@@ -3,9 +3,9 @@
 import math
 from typing import Literal
 
+import numpy as np
 from pydantic import Field, StrictBool, StrictFloat, StrictInt, field_validator
 
-from neo4j_frp.graph.properties import plain_value
 from neo4j_frp.graph.settings import Settings
 
 
@@ -17,10 +17,10 @@ class CoverageOptions(Settings):
     fail: Literal["edges", "nodes"] = "edges"
     top: StrictInt | None = Field(default=None, ge=0)
 
-    @field_validator("inbound", "top", mode="before")
+    @field_validator("*", mode="before")
     @classmethod
     def _without_numpy(cls, value: object) -> object:
-        return plain_value(value)
+        return value.item() if isinstance(value, np.generic) else value
 
     @property
     def limit(self) -> float:

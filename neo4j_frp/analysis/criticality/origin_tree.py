@@ -129,9 +129,8 @@ class OriginTree:
         nodes = self._tree.order[1 : self._reached_count]
         is_first_step = self._tree.depth[nodes] == 1
         first_step = np.full(self.graph.node_count, NONE, np.uint32)
-        first_step[nodes] = nodes[is_first_step][
-            is_first_step.cumsum() - 1
-        ]  # the last one before, in preorder
+        latest_first_step = is_first_step.cumsum() - 1  # in preorder, each is followed by its subtree
+        first_step[nodes] = nodes[is_first_step][latest_first_step]
         return first_step
 
     def regrow_without(self, failed: Ids) -> Floats:
