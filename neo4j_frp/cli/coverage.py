@@ -37,8 +37,10 @@ def coverage(
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
         failed = failures.read_failures(opened)
+        facilities = FACILITIES.required(opened)
+        failures.note_failed_facilities(opened, failed, facilities)
         request = write_coverage.WriteCoverageRequest.model_construct(
-            facilities=FACILITIES.required(opened),
+            facilities=facilities,
             max_cost=max_cost,
             population_property=population,
             inbound=inbound,

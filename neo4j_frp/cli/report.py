@@ -72,6 +72,7 @@ def report(
             result = criticality.run(network_now, request, local).ranking
             default_title = f"Critical links of {Path(network).name}"
         else:
+            failures.note_failed_facilities(opened, failed, facilities)
             coverage_request = coverage.CoverageRequest.model_construct(
                 facilities=facilities, max_cost=max_cost, population_property=population, inbound=inbound
             )
