@@ -64,7 +64,7 @@ def measure(
             ours["about 100 closed links"].append(timed(run, f"{OURS} {TOTAL}", closed=closed)[0])
         ours["rows sent to Python"].append(timed(run, f"{OURS} {OUR_ROWS}")[0])
     with busy:
-        ours["ten commits a second"] = [timed(run, f"{OURS} {TOTAL}")[0] for _ in range(200)][-100:]
+        ours["ten commits a second"] = [timed(run, f"{OURS} {TOTAL}")[0] for _ in range(100)][-50:]
 
     rows = [[f"GDS, from {len(checked)} of the sources", f"{1e3 * gds_seconds:,.0f}", "1x"]]
     for name, seconds in ours.items():
@@ -74,7 +74,7 @@ def measure(
 
 
 if __name__ == "__main__":
-    args = arguments(__doc__, ["new-york"], size=100, sampled=20)
+    args = arguments(__doc__, ["new-york"], size=100, sampled=10)
     for name in args.networks:
         roads = network(name)
         with loaded(roads, install_gds, plugin=True) as access, open_driver(access) as driver:
