@@ -16,6 +16,7 @@ from neo4j_frp.graph.columns import Column, as_column
 from neo4j_frp.graph.failures import per_query
 from neo4j_frp.graph.matrix import NO_ID, Matrix
 from neo4j_frp.kernels.csr import Floats, Ints
+from neo4j_frp.oracles.matrix import check_matrix_size
 
 # A source, a target, failed relationships and failed nodes. They are lists, as they may be read twice.
 NamedQuery = tuple[NodeName, NodeName, list[RelationshipName], list[NodeName]]
@@ -120,10 +121,11 @@ def matrix(naming: Naming, sources: Iterable[NodeName], targets: Iterable[NodeNa
     else:
         target_keys, target_ids = _keys_and_ids(naming, as_column(targets, "targets"))
 
+    shape = (len(source_ids), len(target_ids))
+    check_matrix_size(*shape)
     found = naming.oracle.matrix(source_keys, target_keys)
     # A closed node's edges are closed already. This is for the route from it to itself.
     found[snapshot.node_closed[graph.keys.nodes(source_keys)]] = np.inf
-    shape = (len(source_ids), len(target_ids))
     if found.shape != shape:
         with_all_ends = np.full(shape, np.inf)
         with_all_ends[np.ix_(source_ids != NO_ID, target_ids != NO_ID)] = found

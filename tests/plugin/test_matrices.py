@@ -66,14 +66,14 @@ def test_every_call_that_reads_takes_failures_and_weights_and_no_write_does(ids,
             column(procedure, "prefix", "failed: [bc]")
 
 
-def test_a_large_answer_is_of_one_state_and_is_closed_however_its_query_ends(ids, cypher, driver, http):
+def test_a_large_answer_is_whole_and_is_closed_however_its_query_ends(ids, cypher, driver, http):
     def all_are_closed():
         return metric(http, "frp_answers_open") == 0
 
     cypher(BUILD)
-    large = call("{sourceNodes: [i IN range(1, 60) | a] + c, targetNodes: [i IN range(1, 20000) | e]}")
+    large = call("{sourceNodes: [a, c, a], targetNodes: [i IN range(1, 10001) | 'E']}")
     totals = f"{large} RETURN sourceNode.id AS source, count(*), sum(totalCost) ORDER BY source"
-    assert cypher(totals) == [["A", 1_200_000, 7 * 1_200_000], ["C", 20_000, 4 * 20_000]]
+    assert cypher(totals) == [["A", 20_002, 7 * 20_002], ["C", 10_001, 4 * 10_001]]
     assert all_are_closed()
 
     assert cypher(f"{large} RETURN totalCost LIMIT 1") == [[7]]
