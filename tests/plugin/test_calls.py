@@ -155,6 +155,7 @@ def test_read_calls_run_in_read_mode_and_miss_uncommitted_changes(built, cypher,
     assert {name for name, mode in modes.items() if mode != "READ"} == {
         "frp.build",
         "frp.drop",
+        "frp.coverage.write",
         "frp.criticality.write",
         "frp.replacementPaths.write",
     }
@@ -202,7 +203,7 @@ def test_concurrent_writes_leave_one_whole_table(built, cypher):
         ("CALL frp.route('roads', {})", "sourceNode must be a node, not null"),
         (
             "CALL frp.route('roads', null)",
-            r"config is null.*\[failed, maxStaleness, sourceNode, targetNode\]",
+            r"config is null.*\[failed, maxStaleness, sourceNode, targetNode, weights\]",
         ),
         ("CALL frp.criticality.write('roads', {top: 1})", "Known: demand, fail, prefix, sample, seed."),
         ("CALL frp.criticality.stream('roads', {database: 'other'})", "no config key 'database'"),
