@@ -54,6 +54,7 @@ nav:
       - Store a route's detours: how-to/store-detours.md
       - Plan for two failures: two-failures.md
       - Find the critical relationships: how-to/find-critical-relationships.md
+      - Check who an ambulance can reach: how-to/check-coverage.md
       - Find alternative routes: how-to/find-alternative-routes.md
       - Ask over HTTP: how-to/ask-over-http.md
       - Install the plugin: how-to/install-the-plugin.md

@@ -22,6 +22,7 @@ __all__ = [
     "Handle",
     "Impact",
     "InputError",
+    "LiveCoverage",
     "LiveCriticality",
     "LiveOracle",
     "LiveTable",
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from neo4j_frp.database import (
         Database,
         Handle,
+        LiveCoverage,
         LiveCriticality,
         LiveOracle,
         LiveTable,
@@ -102,6 +104,7 @@ else:
         "database": (
             "Database",
             "Handle",
+            "LiveCoverage",
             "LiveCriticality",
             "LiveOracle",
             "LiveTable",

@@ -14,12 +14,14 @@ from neo4j_frp.cli import (
     alternatives,
     catalog,
     compiling,
+    coverage,
     criticality,
     demo,
     importing,
     lookups,
     plugin,
     reach,
+    report,
     sandbox,
 )
 from neo4j_frp.cli.help import CommandsUnderHeadings
@@ -57,7 +59,8 @@ app.command("prices", rich_help_panel=_ASK)(alternatives.prices)
 app.command("matrix", rich_help_panel=_ASK)(reach.matrix)
 app.command("nearest", rich_help_panel=_ASK)(reach.nearest)
 app.command("criticality", rich_help_panel=_ASK)(criticality.criticality)
-app.command("report", rich_help_panel=_ASK)(criticality.report)
+app.command("coverage", rich_help_panel=_ASK)(coverage.coverage)
+app.command("report", rich_help_panel=_ASK)(report.report)
 
 app.command("serve", rich_help_panel=_CYPHER)(plugin.serve)
 app.add_typer(plugin.app, name="plugin", rich_help_panel=_CYPHER)

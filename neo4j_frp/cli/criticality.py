@@ -7,7 +7,6 @@ from typer import Context, Option
 from neo4j_frp.cli import failures, file_flags, flags, ranking
 from neo4j_frp.cli.network import NetworkName, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
-from neo4j_frp.cli.report import report as report
 from neo4j_frp.errors import InputError
 
 

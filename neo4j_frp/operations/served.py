@@ -1,6 +1,7 @@
 """The operations that the service offers over HTTP, and so to the plugin."""
 
 from neo4j_frp.operations import (
+    coverage,
     criticality,
     disjoint,
     distance,
@@ -11,6 +12,7 @@ from neo4j_frp.operations import (
     prices,
     route,
     table,
+    write_coverage,
     write_criticality,
     write_table,
 )
@@ -26,6 +28,8 @@ SERVED = (
     disjoint.OPERATION,
     prices.OPERATION,
     criticality.OPERATION,
+    coverage.OPERATION,
     write_table.OPERATION,
     write_criticality.OPERATION,
+    write_coverage.OPERATION,
 )

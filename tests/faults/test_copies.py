@@ -66,4 +66,4 @@ def test_format_1_opens_answers_and_is_replaced_and_dropped(db, cypher, recycled
     for handle in db.oracles():
         db.drop(handle.name)
     assert traces(cypher) == {}
-    assert {label for _, (label,), _ in FORMAT_1["nodes"]} == {"Junction", *OUR_LABELS}
+    assert {label for _, (label,), _ in FORMAT_1["nodes"]} == {"Junction", *OUR_LABELS} - {"FrpCoverage"}
