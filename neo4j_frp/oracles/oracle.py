@@ -501,7 +501,9 @@ def graph_of(network: Graph | Oracle) -> Graph:
         return network.graph
     if hasattr(network, "write_replacement_paths"):  # no engine knows its class
         raise InputError(
-            "This function takes a Graph or an Oracle. A live oracle has a method for it instead."
+            "This function takes a Graph or an Oracle. On a live oracle, call its method of the same name, "
+            "as in roads.criticality(). In place of replacement_rows it has replacement_paths, and in place "
+            "of iter_shortest_paths it has k_shortest_paths."
         )
     raise InputError(
         f"Expected a Graph or an Oracle, not {short_repr(network)}. Make a graph with Graph.from_edges or "
