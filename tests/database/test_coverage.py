@@ -53,20 +53,18 @@ def test_a_closed_facility_serves_nobody_and_a_query_may_return_a_relationship_t
     assert twice.coverage(["C"], 5, top=1).rows() == once.coverage(["C"], 5, top=1).rows()
 
 
-@pytest.mark.parametrize("in_steps", [False, True])
-def test_it_is_stored_beside_a_criticality_replaced_and_dropped(
-    no_constraints, db, ids, cypher, monkeypatch, in_steps
-):
+def test_it_is_stored_beside_a_criticality_replaced_and_dropped(no_constraints, db, ids, cypher, monkeypatch):
     cypher(PEOPLE)
     cypher(f"{road('D', 'E')} SET r.myCoverageCost = 1")
     before = dump(cypher)
     roads = db.build("roads", PROJECTION)
     roads.write_criticality()
     criticality = impacts_of(cypher)
-    if in_steps:
-        take_steps(monkeypatch)
 
     roads.write_coverage(["X"])
+    roads.write_coverage(["D"])
+    assert cypher(STORED) == [["DE", 1, 0]]
+    take_steps(monkeypatch)
     roads.write_coverage(iter(["A"]), 6, "people", top=1)
     assert cypher(STORED) == HARMS
     record = "MATCH (c:FrpCoverage) RETURN c.facilities, c.maxCost, c.populationProperty, c.unreachableDemand"

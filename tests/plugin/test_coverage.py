@@ -3,6 +3,9 @@
 import pytest
 from neo4j.exceptions import Neo4jError
 
+from benchmarks.common import grid
+from neo4j_frp.operations import coverage, operation
+from neo4j_frp.operations.network import GraphNetwork
 from tests.database.test_coverage import HARMS, PEOPLE, STORED
 from tests.database.town import dump
 from tests.plugin.test_calls import BUILD
@@ -45,3 +48,11 @@ def test_it_streams_and_is_stored(no_constraints, ids, cypher, http):
     assert cypher(STORED) == HARMS
     cypher("CALL frp.drop('roads')")
     assert dump(cypher) == before
+
+
+def test_the_parts_of_an_answer_hold_each_row_once(monkeypatch):
+    monkeypatch.setattr(operation, "ROWS_A_PART", 10)
+    result = coverage.run(GraphNetwork(grid(3)), coverage.CoverageRequest(facilities=[0]))
+    parts = list(result.parts())
+    assert [len(part.rows) for part in parts] == [10, 10, 4]
+    assert [row for part in parts for row in part.rows] == result.body().rows
