@@ -62,15 +62,22 @@ def test_the_config_keys_of_each_procedure():
     ends = {"sourceNode", "targetNode"}
     table = {"faults", "fail", "engine", "memoryLimit", "intervalSize", "errorProbability", "alpha", "seed"}
     demand = {"demand", "fail", "sample", "seed"}
+    supposed = {"failed", "weights"}
+    cover = {"facilities", "maxCost", "inbound", "populationProperty", "fail"}
     promised = {
-        "route": ends | {"failed", "maxStaleness"},
-        "distances": {"pairs", "failed", "maxStaleness"},
-        "table": ends | table,
+        "route": ends | supposed | {"maxStaleness"},
+        "distances": supposed | {"pairs", "maxStaleness"},
+        "matrix": supposed | {"sourceNodes", "targetNodes"},
+        "nearest": supposed | {"facilities", "targetNodes", "maxCost", "inbound"},
+        "table": ends | supposed | table,
         "write": ends | table | {"prefix"},
-        "paths": ends | {"k", "maxCost", "timeLimit"},
-        "prices": ends,
-        "criticality": demand | {"faults", "top", "hit", "groupProperty"},
+        "paths": ends | supposed | {"k", "maxCost", "timeLimit"},
+        "disjoint": ends | supposed | {"k", "disjoint", "groupProperty"},
+        "prices": ends | supposed,
+        "criticality": demand | supposed | {"faults", "top", "hit", "groupProperty"},
         "write-criticality": demand | {"prefix"},
+        "coverage": cover | supposed | {"top", "hit", "groupProperty"},
+        "write-coverage": cover | {"prefix"},
     }
     keys = {operation.name: set(config_keys(operation)) for operation in SERVED}
     assert {name: keys[name] for name in promised} == promised
