@@ -26,6 +26,15 @@ def listed(failures: Iterable[Any] | None, name: str) -> list[Any]:
     return [] if failures is None else list(as_column(failures, name))
 
 
+def named_query(
+    source: NodeName,
+    target: NodeName,
+    failed_edges: Iterable[RelationshipName] | None,
+    failed_nodes: Iterable[NodeName] | None,
+) -> NamedQuery:
+    return source, target, listed(failed_edges, "failed_edges"), listed(failed_nodes, "failed_nodes")
+
+
 def listed_per_query(lists: Iterable[Any] | None, name: str, query_count: int) -> list[list[Any]]:
     if lists is None:
         return [[]] * query_count

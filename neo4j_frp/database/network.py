@@ -116,12 +116,7 @@ class LiveNetwork:
         failed_edges: Iterable[RelationshipName] | None,
         failed_nodes: Iterable[NodeName] | None,
     ) -> float:
-        query = (
-            source,
-            target,
-            lookups.listed(failed_edges, "failed_edges"),
-            lookups.listed(failed_nodes, "failed_nodes"),
-        )
+        query = lookups.named_query(source, target, failed_edges, failed_nodes)
         replica, routes = self._current_or_read_back([query])
         if routes is not None:
             return lookups.length_of(routes[0])
@@ -138,12 +133,7 @@ class LiveNetwork:
         failed_nodes: Iterable[NodeName] | None,
     ) -> tuple[Route[str] | None, Floats]:
         """The route, and the weights of its relationships."""
-        query = (
-            source,
-            target,
-            lookups.listed(failed_edges, "failed_edges"),
-            lookups.listed(failed_nodes, "failed_nodes"),
-        )
+        query = lookups.named_query(source, target, failed_edges, failed_nodes)
         replica, routes = self._current_or_read_back([query])
         with replica.content:
             naming = self._naming(replica)
@@ -171,17 +161,9 @@ class LiveNetwork:
 
         with replica.content:
             naming = self._naming(replica)
-            return lookups.distances(
-                naming,
-                starts,
-                ends,
-                failed_edges=None
-                if failed_edges is None
-                else lookups.for_each(edge_lists, naming.edge_numbers),
-                failed_nodes=None
-                if failed_nodes is None
-                else lookups.for_each(node_lists, naming.failed_keys),
-            )
+            edges = None if failed_edges is None else lookups.for_each(edge_lists, naming.edge_numbers)
+            nodes = None if failed_nodes is None else lookups.for_each(node_lists, naming.failed_keys)
+            return lookups.distances(naming, starts, ends, failed_edges=edges, failed_nodes=nodes)
 
     def matrix(self, sources: Iterable[NodeName], targets: Iterable[NodeName] | None) -> Matrix:
         """It reads fresh. If it can it asks the working copy, so that a commit costs what it touches."""

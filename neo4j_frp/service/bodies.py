@@ -28,7 +28,7 @@ class Envelope(Request):
 
 
 class ReadEnvelope(Envelope):
-    weights: list[tuple[StrictStr | tuple[NodeKey, NodeKey], StrictInt | StrictFloat]] = Field(
+    weights: list[tuple[StrictStr | tuple[NodeKey, NodeKey], StrictFloat | StrictInt]] = Field(
         default=[],
         max_length=MOST_FAILURES,
         description="Lists of a relationship, named as a failed one is, and the weight to suppose for it.",
