@@ -18,7 +18,9 @@ PYTHON_ON_NEO4J = ("docs/neo4j.md", "docs/how-to/")
 
 
 @pytest.mark.parametrize("page", IN_MEMORY_PAGES)
-def test_examples_without_a_database(page):
+def test_examples_without_a_database(page, tmp_path, monkeypatch):
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    monkeypatch.chdir(tmp_path)  # some write files
     assert examples(page)
     Reader().follow(page)
 
