@@ -9,11 +9,13 @@ from neo4j_frp.analysis.disjoint.routes import disjoint_paths
 from neo4j_frp.analysis.pairs.tables import replacement_rows
 from neo4j_frp.analysis.pairs.vickrey import vickrey_prices
 from neo4j_frp.analysis.paths.ranking import iter_shortest_paths, k_shortest_paths
+from neo4j_frp.analysis.routes.named import StoredRoute
 
 __all__ = [
     "Coverage",
     "Criticality",
     "Impact",
+    "StoredRoute",
     "Trip",
     "coverage",
     "criticality",

@@ -5,7 +5,16 @@ import re
 from neo4j_frp.errors import InputError, short_repr
 
 DRAFT_LABEL = "FrpDraft"
-OUR_LABELS = ("FrpOracle", "FrpTable", "FrpCriticality", "FrpCoverage", DRAFT_LABEL)
+OUR_LABELS = (
+    "FrpOracle",
+    "FrpTable",
+    "FrpCriticality",
+    "FrpCoverage",
+    "FrpRouteSet",
+    "FrpRoute",
+    "FrpRouteDetail",
+    DRAFT_LABEL,
+)
 
 _LONGEST_NAME = 1000
 # Cypher reads the six characters \u0060 as a backtick even between backticks, hence no backslash.

@@ -11,6 +11,7 @@ import numpy as np
 from neo4j_frp.analysis.coverage.options import CoverageOptions
 from neo4j_frp.analysis.coverage.study import listed_facilities
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.routes.named import StoredRoute, read_route_names
 from neo4j_frp.database import lookups
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
@@ -18,6 +19,10 @@ from neo4j_frp.database.live_coverage import LiveCoverage
 from neo4j_frp.database.live_criticality import LiveCriticality
 from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
+from neo4j_frp.database.routes.keeper import RouteKeeper
+from neo4j_frp.database.routes.removing import remove_routes
+from neo4j_frp.database.routes.route_set import RouteSet
+from neo4j_frp.database.routes.writing import WrittenRoutes, write_routes
 from neo4j_frp.database.scenarios import read_scenario
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.read_back import TooStale, checked_routes
@@ -265,6 +270,31 @@ class LiveNetwork:
             return WrittenCoverage(frozen, result, rows_written=rows.count)
 
         return until_unchanged(attempt, self.callers_transaction)
+
+    def write_routes(
+        self, routes: object, *, prefix: str, keep_current: bool, client: Any = None
+    ) -> WrittenRoutes:
+        self.refuse_to_write_a_scenario()
+        return write_routes(
+            self._route_set(prefix), self.freeze, routes, keep_current=keep_current, client=client
+        )
+
+    def remove_routes(self, names: Iterable[str] | None, *, prefix: str) -> int:
+        self.refuse_to_write_a_scenario()
+        return remove_routes(self._route_set(prefix), None if names is None else read_route_names(names))
+
+    def stored_routes(self, prefix: str) -> list[StoredRoute]:
+        """As they are in the database, by name."""
+        route_set = self._route_set(prefix)
+        self.sync.server.bookmark()
+        return sorted(header.summary for header in route_set.headers(route_set.read).values())
+
+    def route_keeper(self, prefix: str, *, only_kept: bool) -> RouteKeeper:
+        self.refuse_to_write_a_scenario()
+        return RouteKeeper(self._route_set(prefix), self.freeze, only_kept=only_kept)
+
+    def _route_set(self, prefix: str) -> RouteSet:
+        return RouteSet(self.sync.server, self.sync.name, prefix, self.callers_transaction)
 
     def _current(self) -> Replica:
         return self._fit_for_lookups(self.sync.current(self.seen, self.asked_at))

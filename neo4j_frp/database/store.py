@@ -17,6 +17,7 @@ from neo4j_frp.database.read.key_choice import export_with_usable_key
 from neo4j_frp.database.read.notices import ValueNotices, tell_at_build
 from neo4j_frp.database.read.outsiders import Outsiders
 from neo4j_frp.database.read.snapshot import take_snapshot
+from neo4j_frp.database.routes.removing import remove_all_routes
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.replica import Replica
@@ -132,9 +133,14 @@ class OracleStore:
 
     def drop(self, name: str, callers_transaction: InTransaction | None = None) -> None:
         check_name(name)
-        found = until_unchanged(
-            lambda: remove_all(self.server, name, callers_transaction), callers_transaction
-        )
+        found = False
+
+        def remove() -> None:
+            nonlocal found
+            found |= remove_all_routes(self.server, name, callers_transaction)
+            found |= remove_all(self.server, name, callers_transaction)
+
+        until_unchanged(remove, callers_transaction)
         if callers_transaction is None:  # even without a handle, for the sake of a drop that was cut short
             self._forget(self.sync_for(name))
             catalog.drop_unused_constraints(self.server)

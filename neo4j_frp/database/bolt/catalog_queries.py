@@ -19,6 +19,7 @@ ALL_HANDLES: Final = "MATCH (h:FrpOracle) RETURN properties(h) AS handle ORDER B
 HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) RETURN properties(h) AS handle"
 LOCK_HANDLE: Final = """MATCH (h:FrpOracle {name: $name}) SET h.name = h.name
     WITH properties(h) AS handle WHERE handle.name IS NOT NULL RETURN handle"""
+LOCK_FIRST_HANDLE: Final = "MATCH (h:FrpOracle) WITH h ORDER BY h.name LIMIT 1 SET h.name = h.name"
 SAVE_HANDLE: Final = "MERGE (h:FrpOracle {name: $handle.name}) SET h = $handle"
 DELETE_HANDLE: Final = "MATCH (h:FrpOracle {name: $name}) DETACH DELETE h"
 

@@ -9,13 +9,14 @@ from neo4j_frp.database.live.coverage import CoverageMethods
 from neo4j_frp.database.live.lookups import LookupMethods
 from neo4j_frp.database.live.pairs import PairMethods
 from neo4j_frp.database.live.reach import ReachMethods
+from neo4j_frp.database.live.routes import RouteMethods
 from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.network import LiveNetwork
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key
 
 
-class LiveOracle(LookupMethods, PairMethods, ReachMethods, AnalysisMethods, CoverageMethods):
+class LiveOracle(LookupMethods, PairMethods, ReachMethods, AnalysisMethods, CoverageMethods, RouteMethods):
     """An oracle that follows its database. Get one from `Database.build` or `Database.oracle`.
 
     Each answer reflects all that was committed before the call began, and avoids whatever is closed. Any

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from neo4j_frp.database.bolt import catalog_queries
+from neo4j_frp.database.bolt import catalog_queries, route_queries
 from neo4j_frp.database.bolt.server import InTransaction, Run, Server, TransactionTooLarge
 from neo4j_frp.database.catalog import BuildSpec
 from neo4j_frp.database.write import rows
@@ -87,6 +87,8 @@ def remove_all(server: Server, oracle: str, callers_transaction: InTransaction |
         records = all_records(run, oracle)
         if records and not has_handle and lock_handle(run):
             raise GraphChanged  # it was dropped and built again while we waited
+        if run(route_queries.PREFIXES, oracle=oracle):
+            raise GraphChanged  # routes are removed beforehand, so someone has stored them since
         if has_handle or records:
             found_anything = True
         _check_memory(server, records)

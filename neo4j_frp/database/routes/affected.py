@@ -1,0 +1,201 @@
+"""Which stored routes a change of the graph may concern. It may name too many, and never too few.
+
+1. A relationship has changed between two nodes that follow each other on the route or on one of its detours.
+2. One has become cheaper, or is new, and the best way through it is no longer than the longest detour.
+3. One joins nodes that were not joined, and a failure that cut the route off no longer does.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neo4j_frp.database.frozen import FrozenOracle
+from neo4j_frp.graph import Key
+from neo4j_frp.kernels.csr import Floats, Ints
+
+Hashes = NDArray[np.uint64]
+
+_MIX = np.uint64(0x9E3779B97F4A7C15)  # any large odd number
+_MOST_ENTRIES = 20_000_000  # of routes times improvements; past that, all routes are solved again
+_NOISE = 1e-9  # more than the share of a length by which rounding can move it
+
+
+@dataclass
+class Footprint:
+    """What a stored route depends on."""
+
+    source: Key
+    target: Key
+    steps: NDArray[np.uint32]  # ascending short hashes of the pairs of nodes along it and its detours
+    longest: float  # of its detours
+    cut_links: list[tuple[Key, Key]]
+    cut_nodes: list[Key]
+
+    @classmethod
+    def of(cls, source: Key, target: Key, distance: float, detail: Mapping[str, list[Any]]) -> "Footprint":
+        """`detail` has the properties of its `FrpRouteDetail` node."""
+        nodes = detail["nodes"]
+        starts = detail["detourStarts"]
+        walk = list(nodes)  # all of them in a row; the steps from one to the next only add a few hashes
+        for number, (leaves, rejoins) in enumerate(
+            zip(detail["detourLeaves"], detail["detourRejoins"], strict=True)
+        ):
+            walk += [
+                nodes[leaves],
+                *detail["detourNodes"][starts[number] : starts[number + 1]],
+                nodes[rejoins],
+            ]
+        hashes = _hashes(walk)
+        deltas = detail["deltas"]
+        inner_deltas = detail["nodeDeltas"][1:-1]
+        return cls(
+            source=source,
+            target=target,
+            steps=np.unique(_shortened(_mixed(hashes[:-1], hashes[1:]))),
+            longest=distance + max((delta for delta in deltas + inner_deltas if delta < math.inf), default=0),
+            cut_links=[(nodes[i], nodes[i + 1]) for i, delta in enumerate(deltas) if delta == math.inf],
+            cut_nodes=[nodes[i + 1] for i, delta in enumerate(inner_deltas) if delta == math.inf],
+        )
+
+
+class GraphState:
+    """A frozen oracle, with hashes that make its relationships comparable with those of another."""
+
+    def __init__(self, frozen: FrozenOracle) -> None:
+        self.frozen = frozen
+        self.snapshot = frozen.overlay.snapshot
+        self.graph = self.snapshot.open_graph
+
+    def pairs(self, rows: Ints | slice, *, backwards: bool = False) -> Hashes:
+        tails = self._key_hashes[self.graph.tail[rows]]
+        heads = self._key_hashes[self.graph.head[rows]]
+        return _mixed(heads, tails) if backwards else _mixed(tails, heads)
+
+    @cached_property
+    def identities(self) -> Hashes:
+        """For each row, a hash of its ends, its element id and its weight."""
+        named = _mixed(self.pairs(slice(None)), _hashes(self.snapshot.element_ids.tolist()))
+        return _mixed(named, self.graph.weight.view(np.uint64))
+
+    def has_same_rows(self, other: "GraphState") -> bool:
+        if self.snapshot.ids is other.snapshot.ids and self.graph.keys is other.graph.keys:
+            return self.graph.tail is other.graph.tail
+        return np.array_equal(self.snapshot.element_ids, other.snapshot.element_ids) and np.array_equal(
+            self.pairs(slice(None)), other.pairs(slice(None))
+        )
+
+    @cached_property
+    def _key_hashes(self) -> Hashes:
+        return _hashes(self.graph.nodes)
+
+
+class _Improvements(NamedTuple):
+    sources: list[Key]
+    targets: list[Key]
+    weights: Floats
+    any_is_new: bool
+
+
+def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphState) -> set[str]:
+    """The names of the routes that were true of the old state, and may not be of the new one."""
+    if old.snapshot is new.snapshot:
+        return set()
+    if old.graph.zones != new.graph.zones or old.graph.directed != new.graph.directed:
+        return set(footprints)
+    gone, came = _changed_rows(old, new)
+    changed = [old.pairs(gone), new.pairs(came)]
+    if not new.graph.directed:
+        changed += [old.pairs(gone, backwards=True), new.pairs(came, backwards=True)]
+    changed_steps = np.unique(_shortened(np.concatenate(changed)))
+
+    # A route without any step depends on its ends alone, or on all of the graph. It is quickly solved.
+    names = {name for name, each in footprints.items() if len(each.steps) == 0}
+    names |= {name for name, each in footprints.items() if _share_a_step(each.steps, changed_steps)}
+    others = {name: each for name, each in footprints.items() if name not in names}
+    improvements = _improvements(old, gone, new, came)
+    if others and improvements.sources:
+        names |= _that_may_improve(others, improvements, new.frozen)
+    if improvements.any_is_new:
+        names |= _with_a_cut_healed(others, new.frozen)
+    return names
+
+
+def _changed_rows(old: GraphState, new: GraphState) -> tuple[Ints, Ints]:
+    """The open rows that only the old state has, and those of the new. A new weight makes one of each."""
+    if new.has_same_rows(old):
+        is_gone = is_new = old.graph.weight != new.graph.weight
+    else:
+        is_gone = ~np.isin(old.identities, new.identities)
+        is_new = ~np.isin(new.identities, old.identities)
+    return (
+        np.flatnonzero(is_gone & (old.graph.weight < np.inf)),
+        np.flatnonzero(is_new & (new.graph.weight < np.inf)),
+    )
+
+
+def _share_a_step(steps: NDArray[np.uint32], others: NDArray[np.uint32]) -> bool:
+    """Both ascend."""
+    fewer, more = sorted((steps, others), key=len)
+    return len(fewer) > 0 and bool((more.take(more.searchsorted(fewer), mode="clip") == fewer).any())
+
+
+def _improvements(old: GraphState, gone: Ints, new: GraphState, came: Ints) -> _Improvements:
+    """The rows that came, but for those which only stand for a lighter one between the same nodes."""
+    old_weight = dict(zip(old.pairs(gone).tolist(), old.graph.weight[gone].tolist(), strict=True))
+    replaced = np.array([old_weight.get(pair, math.inf) for pair in new.pairs(came).tolist()])
+    rows = came[new.graph.weight[came] < replaced]
+    graph = new.graph
+    sources = graph.keys.of(graph.tail[rows])
+    targets = graph.keys.of(graph.head[rows])
+    weights = graph.weight[rows]
+    if not graph.directed:
+        sources, targets, weights = sources + targets, targets + sources, np.tile(weights, 2)
+    return _Improvements(sources, targets, weights, any_is_new=bool(np.isinf(replaced).any()))
+
+
+def _that_may_improve(
+    footprints: Mapping[str, Footprint], improvements: _Improvements, frozen: FrozenOracle
+) -> set[str]:
+    if len(footprints) * len(improvements.sources) > _MOST_ENTRIES:
+        return set(footprints)
+    oracle = frozen.oracle
+    before = oracle.matrix([each.source for each in footprints.values()], improvements.sources)
+    after = oracle.matrix(improvements.targets, [each.target for each in footprints.values()]).T
+    best = (before + improvements.weights + after).min(axis=1)
+    longest = np.array([each.longest for each in footprints.values()])
+    noise = _NOISE * (abs(longest) + oracle.graph.arcs.rounding.potential_size)
+    return {name for name, may in zip(footprints, best <= longest + noise, strict=True) if may}
+
+
+def _with_a_cut_healed(footprints: Mapping[str, Footprint], frozen: FrozenOracle) -> set[str]:
+    queries: list[tuple[str, list[tuple[Key, Key]], list[Key]]] = []
+    for name, each in footprints.items():
+        queries += [(name, [link], []) for link in each.cut_links]
+        queries += [(name, [], [node]) for node in each.cut_nodes]
+    distances = frozen.oracle.distances(
+        [footprints[name].source for name, _, _ in queries],
+        [footprints[name].target for name, _, _ in queries],
+        failed_edges=[links for _, links, _ in queries],
+        failed_nodes=[nodes for _, _, nodes in queries],
+    )
+    return {name for (name, _, _), distance in zip(queries, distances, strict=True) if distance < math.inf}
+
+
+def _hashes(values: list[Any]) -> Hashes:
+    """They are good only within this process."""
+    return np.fromiter(map(hash, values), np.int64, len(values)).view(np.uint64)
+
+
+def _mixed(first: Hashes, second: Hashes) -> Hashes:
+    stirred = first * _MIX
+    mixed: Hashes = ((stirred ^ (stirred >> np.uint64(32))) + second) * _MIX
+    return mixed
+
+
+def _shortened(hashes: Hashes) -> NDArray[np.uint32]:
+    return (hashes >> np.uint64(32)).astype(np.uint32)
