@@ -22,6 +22,7 @@ from neo4j_frp.cli import (
     plugin,
     reach,
     report,
+    routes,
     sandbox,
 )
 from neo4j_frp.cli.help import CommandsUnderHeadings
@@ -53,6 +54,7 @@ app.command("drop", rich_help_panel=_MANAGE)(catalog.drop)
 app.command("route", rich_help_panel=_ASK)(lookups.route)
 app.command("table", rich_help_panel=_ASK)(lookups.table)
 app.command("tables", rich_help_panel=_ASK)(alternatives.tables)
+app.command("routes", rich_help_panel=_ASK)(routes.routes)
 app.command("paths", rich_help_panel=_ASK)(alternatives.paths)
 app.command("disjoint", rich_help_panel=_ASK)(alternatives.disjoint)
 app.command("prices", rich_help_panel=_ASK)(alternatives.prices)

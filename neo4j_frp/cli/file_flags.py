@@ -23,6 +23,7 @@ CoordinateColumns = Annotated[list[str] | None, _columns_flag("--coordinates", "
 DemandColumns = Annotated[list[str] | None, _columns_flag("--demand", "source, target or volume")]
 GroupColumns = Annotated[list[str] | None, _columns_flag("--groups", "source, target or group")]
 PairColumns = Annotated[list[str] | None, _columns_flag("PAIRS", "source or target")]
+RouteColumns = Annotated[list[str] | None, _columns_flag("ROUTES", "name, source or target")]
 
 
 def file_flags(

@@ -106,6 +106,15 @@ class OpenNetwork:
         columns = named_columns(self.given["pair_column"], flag="--pair-column", roles=_ENDS)
         return read_pairs(file, self.graph, encoding=self.encoding, **columns)
 
+    def named_routes(self, file: Path) -> dict[str, tuple["Key", "Key"]]:
+        from neo4j_frp.formats.file import File
+        from neo4j_frp.formats.named_routes import read_named_routes
+        from neo4j_frp.formats.pair_tables import PairColumns
+
+        named = named_columns(self.given["route_column"], flag="--route-column", roles=("name", *_ENDS))
+        columns = PairColumns(named.get("source"), named.get("target"), named.get("name"))
+        return read_named_routes(File(file, self.encoding), self.graph, columns)
+
     @cached_property
     def _finder(self) -> "NodeFinder":
         from neo4j_frp.graph.node_names import NodeFinder
@@ -140,7 +149,7 @@ class OpenNetwork:
 @contextmanager
 def open_network(name: str, context: Context, *, max_staleness: float = 0) -> Iterator[OpenNetwork]:
     """Print a result inside the block, since its names may have to be read from the database."""
-    if _is_a_file(name):
+    if is_a_file(name):
         from neo4j_frp.graph.selection import GraphProperties
         from neo4j_frp.operations.network import GraphNetwork
 
@@ -163,7 +172,7 @@ def open_network(name: str, context: Context, *, max_staleness: float = 0) -> It
         yield OpenNetwork(live, live=live, frozen=frozen, properties=properties, given=context.params)
 
 
-def _is_a_file(name: str) -> bool:
+def is_a_file(name: str) -> bool:
     """It is if it ends as graph files do, or has a slash and exists."""
     from neo4j_frp.formats.reader import is_graph_file_name
 

@@ -27,6 +27,7 @@ _NODE_FIELDS = {
     "nodes": "nodeNames",
     "detour": "detourNames",
     "links": "linkNames",
+    "worstLink": "worstLinkNames",
 }
 _EDGE_FIELDS = {"edge": "edgeName", "edges": "edgeNames"}
 _FAILED_FIELD = {"failed": "failedNames"}
