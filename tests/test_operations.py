@@ -78,6 +78,8 @@ def test_the_config_keys_of_each_procedure():
         "write-criticality": demand | {"prefix"},
         "coverage": cover | supposed | {"top", "hit", "groupProperty"},
         "write-coverage": cover | {"prefix"},
+        "write-routes": {"routes", "prefix", "keepCurrent"},
+        "remove-routes": {"names", "all", "prefix"},
     }
     keys = {operation.name: set(config_keys(operation)) for operation in SERVED}
     assert {name: keys[name] for name in promised} == promised

@@ -10,10 +10,12 @@ from neo4j_frp.operations import (
     nearest,
     paths,
     prices,
+    remove_routes,
     route,
     table,
     write_coverage,
     write_criticality,
+    write_routes,
     write_table,
 )
 
@@ -32,4 +34,6 @@ SERVED = (
     write_table.OPERATION,
     write_criticality.OPERATION,
     write_coverage.OPERATION,
+    write_routes.OPERATION,
+    remove_routes.OPERATION,
 )

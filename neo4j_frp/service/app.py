@@ -23,10 +23,11 @@ from neo4j_frp.service.guard import OPEN_PATHS, Guard, Traffic
 from neo4j_frp.service.health import Health
 from neo4j_frp.service.jobs import Jobs
 from neo4j_frp.service.lookups import Lookups
-from neo4j_frp.service.metrics import ServiceCollector
+from neo4j_frp.service.metrics import RoutesCollector, ServiceCollector
 from neo4j_frp.service.problems import TOO_LATE, Problem, invalid_body, problem_of
 from neo4j_frp.service.queues import Turns
 from neo4j_frp.service.registry import OracleRegistry
+from neo4j_frp.service.route_watch import RouteWatch
 from neo4j_frp.service.routes import Routes
 from neo4j_frp.service.upgrade import http_with_channels
 
@@ -51,7 +52,8 @@ def serve(
         InputError: If the token or `max_staleness` cannot be used.
 
     Cost:
-        It keeps each oracle of the default database in memory, and any other that is asked.
+        It keeps each oracle of the default database in memory, and any other that is asked or has routes
+        to keep current.
     """
     app = create_app(connect, token, max_staleness=max_staleness)
     uvicorn.run(
@@ -97,14 +99,18 @@ def create_app(connect: Callable[[str | None], Database], token: str, *, max_sta
     turns = Turns()
     channels = Channels(partial(Lookups, registry, traffic, turns))
     metrics.register(ServiceCollector(registry, jobs, channels, open_answers))
+    route_watch = RouteWatch(registry)
+    metrics.register(RoutesCollector(route_watch))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         registry.start()
+        route_watch.start()
         tidying = asyncio.create_task(open_answers.keep_tidy())
         yield
         tidying.cancel()
         await asyncio.to_thread(channels.close, patience=_SHUTDOWN_SECONDS)
+        await asyncio.to_thread(route_watch.close)
         health.close()
         registry.close()
 

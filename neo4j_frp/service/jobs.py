@@ -28,6 +28,7 @@ MOST_RUNNING = 16
 _MOST_KEPT = 200
 _POLL_SECONDS = 1
 _FIRST_POLL_SECONDS = 10
+_TAGS = {"$float", "$time", "$map"}
 _REPLY_SECONDS = 600  # a statement may be waiting for another transaction's locks
 
 
@@ -136,7 +137,9 @@ class Jobs:
 def _tagged(value: Any) -> Any:
     """JSON has neither infinity nor times, so each travels as a map with one tag, as in `Json.java`."""
     if isinstance(value, dict):
-        return {name: _tagged(each) for name, each in value.items()}
+        entries = {name: _tagged(each) for name, each in value.items()}
+        # Its keys may be a user's names, which must not be taken for tags.
+        return entries if _TAGS.isdisjoint(entries) else {"$map": entries}
     if isinstance(value, list | tuple):
         return list(map(_tagged, value))
     if isinstance(value, float) and math.isinf(value):
@@ -151,6 +154,6 @@ def _untagged(value: Any) -> Any:
         return list(map(_untagged, value))
     if not isinstance(value, dict):
         return value
-    if "$float" in value:
+    if value.keys() == {"$float"}:
         return float(value["$float"])
     return {name: _untagged(each) for name, each in value.items()}

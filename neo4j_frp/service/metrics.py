@@ -1,4 +1,4 @@
-"""What the service tells Prometheus about its jobs, channels and oracles. `guard` adds the requests."""
+"""What the service tells Prometheus about its jobs, channels, oracles and routes. `guard` adds requests."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from neo4j_frp.service.channels import Channels
 from neo4j_frp.service.jobs import Jobs
 from neo4j_frp.service.parts import OpenAnswers
 from neo4j_frp.service.registry import OracleRegistry
+from neo4j_frp.service.route_watch import RouteWatch
 
 
 class ServiceCollector(Collector):
@@ -36,3 +37,24 @@ class ServiceCollector(Collector):
         yield GaugeMetricFamily("frp_oracles_warm", "Oracles in memory", len(syncs))
         yield on_search
         yield failures
+
+
+class RoutesCollector(Collector):
+    def __init__(self, watch: RouteWatch) -> None:
+        self._watch = watch
+
+    def collect(self) -> Iterator[Metric]:
+        labels = ["database", "oracle", "prefix"]
+        lag = GaugeMetricFamily(
+            "frp_routes_lag_seconds", "Since all kept routes were last known to be current", labels=labels
+        )
+        rewritten = CounterMetricFamily("frp_routes_rewritten", "Kept routes written again", labels=labels)
+        failed = CounterMetricFamily("frp_routes_failed_rounds", "Failed attempts to catch up", labels=labels)
+        for kept in self._watch.kept():
+            values = [kept.database, kept.oracle, kept.prefix]
+            lag.add_metric(values, kept.lag)
+            rewritten.add_metric(values, kept.rewritten)
+            failed.add_metric(values, kept.failed_rounds)
+        yield lag
+        yield rewritten
+        yield failed

@@ -46,6 +46,9 @@ class OracleRegistry:
         with self._lock:
             return list(self._warm)
 
+    def open_stores(self) -> list[OracleStore]:
+        return [store_of(database) for database in self._open_databases()]
+
     def store(self, database_name: str | None) -> OracleStore:
         if database_name not in self._databases:
             opened = self._connect(database_name)
@@ -77,17 +80,25 @@ class OracleRegistry:
     ) -> LiveNetwork:
         """Without a `max_staleness`, it has the service's own."""
         store = self.store(database_name)
-        sync = store.known_sync(oracle_name)
-        if sync is None or sync not in self._warm:
-            try:
-                sync = store.open(oracle_name).sync
-            except NotFoundError as error:
-                hint = " A build counts once its transaction has committed." if seen else ""
-                raise NotFoundError(f"{error}{hint}") from None
-            self._keep_warm(store, sync)
+        try:
+            sync = self._warm_sync(store, oracle_name)
+        except NotFoundError as error:
+            hint = " A build counts once its transaction has committed." if seen else ""
+            raise NotFoundError(f"{error}{hint}") from None
         if max_staleness is None:
             max_staleness = self._max_staleness
         return LiveNetwork(sync, max_staleness=max_staleness, seen=seen, asked_at=asked_at)
+
+    def warm_network(self, store: OracleStore, oracle_name: str) -> LiveNetwork:
+        """For the service's own work, which always reads fresh."""
+        return LiveNetwork(self._warm_sync(store, oracle_name))
+
+    def _warm_sync(self, store: OracleStore, oracle_name: str) -> OracleSync:
+        sync = store.known_sync(oracle_name)
+        if sync is None or sync not in self._warm:
+            sync = store.open(oracle_name).sync
+            self._keep_warm(store, sync)
+        return sync
 
     def _already_open(self, database: Database) -> Database | None:
         """One database may go by its name, by an alias, and as the default."""

@@ -158,6 +158,8 @@ def test_read_calls_run_in_read_mode_and_miss_uncommitted_changes(built, cypher,
         "frp.coverage.write",
         "frp.criticality.write",
         "frp.replacementPaths.write",
+        "frp.routes.remove",
+        "frp.routes.write",
     }
     with driver.session() as session:
         assert session.execute_read(lambda transaction: transaction.run(DISTANCE).single()[0]) == 7

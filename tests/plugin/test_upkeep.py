@@ -38,7 +38,7 @@ def oracles_in_memory(monkeypatch):
     return count
 
 
-def relay(http, transaction, path, body):
+def relay(http, transaction, path, body, ends_as="done"):
     """Do as the plugin does."""
     job, reply = http.post(path, json=body | {"relay": True}).json(), {}
     while (job := http.post(f"/jobs/{job['id']}/next", json=reply).json())["state"] == "running":
@@ -49,7 +49,8 @@ def relay(http, transaction, path, body):
                     "RETURN datetime($t)", t=handle["builtAt"]["$time"]
                 ).value()[0]
             reply = {"rows": transaction.run(statement["query"], statement["parameters"]).data()}
-    assert job["state"] == "done"
+    assert job["state"] == ends_as
+    return job
 
 
 def followers():

@@ -7,6 +7,7 @@ Replaying changes that a reading has already, in whole or in part, does no harm,
 earlier than the reading did.
 """
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -27,6 +28,9 @@ NODE_PROPERTY_SET = "n="  # without a value, the property was removed
 RELATIONSHIP_CREATED = "+r"  # the name is its type, and the value the ids of its two nodes
 RELATIONSHIP_DELETED = "-r"
 RELATIONSHIP_PROPERTY_SET = "r="
+ROUTES_STORED = "routes"  # once for a commit, in place of all that it did to stored routes' nodes and lists
+
+_READS_STORED_ROUTES = re.compile("FrpRoute|Routes|Deltas")
 
 # The feed sends an empty map in place of long text, a list, a point or a date.
 _VALUE_LEFT_OUT: dict[str, Any] = {}
@@ -81,6 +85,8 @@ class Edits:
         self.new_relationships: dict[str, NewRelationship] = {}
         self._ids = ids
 
+        if not _READS_STORED_ROUTES.search(projection.query or ""):
+            changes = [change for change in changes if change[0] != ROUTES_STORED]
         if not changes:
             return
         if projection.query is not None:  # a query may depend on anything

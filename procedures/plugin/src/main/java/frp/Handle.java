@@ -176,6 +176,7 @@ final class Handle {
       case "weights" -> weights(value);
       case "failed" -> failures(value).byName();
       case "pairs" -> Pairs.columns(this, value);
+      case "routes" -> StoredRoutes.withNamedEnds(this, value);
       default -> withKeysInLists(value, configKey);
     };
   }

@@ -16,7 +16,10 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.neo4j.graphdb.Result;
 
-/** Cypher values as JSON and back. What JSON lacks is tagged: {"$float": "Infinity"}, {"$time": "..."}. */
+/**
+ * Cypher values as JSON and back. What JSON lacks is tagged: {"$float": "Infinity"}, {"$time": "..."}. A map from the
+ * service that has such a key of its own comes as {"$map": {...}}.
+ */
 final class Json {
   static final ObjectMapper MAPPER = new ObjectMapper();
 
@@ -68,6 +71,8 @@ final class Json {
       return Double.valueOf(node.get("$float").asText());
     } else if (node.has("$time")) {
       return ZonedDateTime.parse(node.get("$time").asText());
+    } else if (node.has("$map")) {
+      return toMap(node.get("$map"));
     } else if (node.isObject()) {
       return toMap(node);
     } else if (node.isArray()) {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Relationship;
@@ -32,6 +33,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
   private static final String RELATIONSHIP_CREATED = "+r";
   private static final String RELATIONSHIP_DELETED = "-r";
   private static final String RELATIONSHIP_PROPERTY_SET = "r=";
+  private static final String ROUTES_STORED = "routes"; // stands for all that a commit does to stored routes
 
   /** The changes are null if they could not be recorded. */
   record Commit(long number, List<List<Object>> changes, boolean dropsAnOracle) {}
@@ -47,7 +49,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
           dropsAnOracle = true;
         }
       }
-      changes = new ChangeList(data, feed.capacity).collect();
+      changes = new ChangeList(data, new RouteData(data, transaction), feed.capacity).collect();
     } catch (RuntimeException tooLargeOrUnreadable) {
       changes = null;
     }
@@ -82,10 +84,13 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
   private static final class ChangeList {
     private final List<List<Object>> changes = new ArrayList<>();
     private final TransactionData data;
+    private final RouteData routes;
     private final int most;
+    private boolean touchesRoutes;
 
-    ChangeList(TransactionData data, int most) {
+    ChangeList(TransactionData data, RouteData routes, int most) {
       this.data = data;
+      this.routes = routes;
       this.most = most;
     }
 
@@ -95,27 +100,32 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
       }
       collectNodes();
       collectRelationships();
+      if (touchesRoutes) {
+        add(ROUTES_STORED, null, null, null);
+      }
       return changes;
     }
 
     private void collectNodes() {
       for (Node node : data.deletedNodes()) {
-        add(NODE_DELETED, id(node), null, null);
+        addForNode(NODE_DELETED, node, null);
       }
       for (Node node : data.createdNodes()) {
-        add(NODE_CREATED, id(node), node.getElementId(), null);
+        addForNode(NODE_CREATED, node, node.getElementId());
       }
       for (LabelEntry entry : data.removedLabels()) {
-        addForNode(LABEL_REMOVED, entry.node(), entry.label().name(), null);
+        addLabel(LABEL_REMOVED, entry);
       }
       for (LabelEntry entry : data.assignedLabels()) {
-        addForNode(LABEL_ADDED, entry.node(), entry.label().name(), null);
+        addLabel(LABEL_ADDED, entry);
       }
       for (PropertyEntry<Node> entry : data.removedNodeProperties()) {
-        addForNode(NODE_PROPERTY_SET, entry.entity(), entry.key(), null);
+        addNodeProperty(entry.entity(), entry.key(), null);
       }
       for (PropertyEntry<Node> entry : data.assignedNodeProperties()) {
-        addForNode(NODE_PROPERTY_SET, entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+        if (!onlyLocks(entry)) {
+          addNodeProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+        }
       }
     }
 
@@ -128,20 +138,51 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
         addRelationshipProperty(entry.entity(), entry.key(), null);
       }
       for (PropertyEntry<Relationship> entry : data.assignedRelationshipProperties()) {
-        addRelationshipProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+        if (!onlyLocks(entry)) {
+          addRelationshipProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
+        }
       }
     }
 
-    private void addForNode(String kind, Node node, String name, Object value) {
-      if (!data.isDeleted(node)) {
-        add(kind, id(node), name, value);
+    private void addForNode(String kind, Node node, String name) {
+      if (routes.comesOrGoes(node)) {
+        touchesRoutes = true;
+      } else {
+        add(kind, id(node), name, null);
+      }
+    }
+
+    private void addLabel(String kind, LabelEntry entry) {
+      if (!data.isDeleted(entry.node())) {
+        addForNode(kind, entry.node(), entry.label().name());
+      }
+    }
+
+    private void addNodeProperty(Node node, String name, Object value) {
+      if (data.isDeleted(node)) {
+        return;
+      }
+      if (routes.has(node)) {
+        touchesRoutes = true;
+      } else {
+        add(NODE_PROPERTY_SET, id(node), name, value);
       }
     }
 
     private void addRelationshipProperty(Relationship relationship, String name, Object value) {
-      if (!data.isDeleted(relationship)) {
+      if (data.isDeleted(relationship)) {
+        return;
+      }
+      if (routes.isList(name)) {
+        touchesRoutes = true;
+      } else {
         add(RELATIONSHIP_PROPERTY_SET, relationship.getElementId(), name, value);
       }
+    }
+
+    /** Our writers take a lock with `SET x.name = x.name`. */
+    private static boolean onlyLocks(PropertyEntry<?> entry) {
+      return entry.key().equals("name") && Objects.equals(entry.value(), entry.previouslyCommittedValue());
     }
 
     private void add(String kind, Object id, String name, Object value) {

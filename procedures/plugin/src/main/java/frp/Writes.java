@@ -78,7 +78,7 @@ public class Writes {
   }
 
   @Procedure(name = "frp.drop", mode = Mode.WRITE, eager = true)
-  @Description("Remove an oracle and the tables that it wrote.")
+  @Description("Remove an oracle and the results and routes that it stored.")
   public Stream<DroppedRow> drop(@Name("oracle") String name) {
     write("/drop", Map.of("oracle", notNull(name)));
     return Stream.of(new DroppedRow(name));
