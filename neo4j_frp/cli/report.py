@@ -12,6 +12,7 @@ from neo4j_frp.cli.output import say
 from neo4j_frp.errors import InputError
 
 if TYPE_CHECKING:
+    from neo4j_frp.analysis.routes.overview import ListedRoute
     from neo4j_frp.graph import Key
 
 _ONLY_FOR_CRITICALITY = ("demand", "demand_query", "sample", "seed", "scheduler", "checkpoint")
@@ -48,7 +49,7 @@ def report(
 ) -> None:
     """Write one HTML file with the network coloured by criticality, or by coverage."""
     from neo4j_frp.operations import coverage, criticality
-    from neo4j_frp.report import write_report
+    from neo4j_frp.report.page import write_page
 
     if not output.parent.is_dir() or output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"Cannot write the report to {output}. Name an .html file in a folder that exists.")
@@ -78,8 +79,8 @@ def report(
             )
             result = coverage.run(network_now, coverage_request).ranking
             default_title = f"Coverage of {Path(network).name}"
-        write_report(
-            output, result, route=ends, coordinates=places, title=title or default_title, note=failed.heading
+        write_page(
+            output, result, route=ends, coordinates=places, title=title or default_title, note=failed.heading, stored_routes=_stored_routes(opened),
         )
     say(f"Wrote {output}.")
 
@@ -97,6 +98,14 @@ def _refuse_unused_flags(opened: OpenNetwork, *, shows_coverage: bool) -> None:
         raise InputError(f"{flag} is for coverage. Name the facilities with --facility, or leave it out.")
     if (given["groups"] or given["group_property"]) and not given["fail_group"]:
         raise InputError("A report shows single links, so groups are only for --fail-group. Leave them out.")
+
+
+def _stored_routes(opened: OpenNetwork) -> list["ListedRoute"]:
+    if opened.live is None:
+        return []
+    from neo4j_frp.database.routes.listing import read_routes_for_a_report
+
+    return read_routes_for_a_report(opened.live.sync.server, opened.live.sync.name)
 
 
 def _read_coordinates(opened: OpenNetwork, text: str | None) -> dict["Key", tuple[float, float]] | None:

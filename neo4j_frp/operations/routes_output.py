@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts, worst_routes_first
+from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts, worst_first
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork
 from neo4j_frp.operations.printable import Printable, Rows, counted, more_line
@@ -76,7 +76,7 @@ class RoutesResult(Printable):
             yield f"Cut off already: {counts['unreachableCount']:,}."
 
     def _worst_routes(self) -> list[RouteFacts]:
-        worst = worst_routes_first(self.routes)[:WORST_SHOWN]
+        worst = sorted(self.routes, key=worst_first)[:WORST_SHOWN]
         return [route for route in worst if route.worst_link_delta > 0]
 
     def _in_the_order_shown(self) -> list[RouteFacts]:

@@ -1,5 +1,5 @@
 // The report's data, as page.py packed it. Nodes and edges go by number.
-// This file, map.js, table.js and page.js are joined into one script, in that order.
+// This file, map.js, table.js, stored.js and page.js are joined into one script, in that order.
 "use strict";
 
 function byId(id) {
@@ -47,6 +47,9 @@ const routeEdges = route ? route.edges : [];
 
 // Edge of the route -> { delta, edges } of the way round it, or null if there is none.
 const detours = new Map(routeEdges.map((edge, place) => [edge, route.detours[place]]));
+
+// The oracle's stored routes, worst first. An end is a node, or its key as text if the graph has lost it.
+const storedRoutes = data.storedRoutes;
 
 /** The edges off the route that the way round this edge takes. Other edges than the route's have none. */
 function detourEdges(edge) {

@@ -35,6 +35,7 @@ let view = null; // { scale, x, y }
 let drawnView = null; // the view in which the network was last drawn
 let redrawTimer;
 let markedEdge = NO_EDGE;
+let markedRoute = null; // of a stored one: { nodes, worstLink }, which are both lists of nodes
 
 function nodeX(node) {
   return view.x + view.scale * pointX(node);
@@ -127,6 +128,16 @@ function drawNodes(context, nodes, colour, radius) {
   }
 }
 
+function drawLine(context, nodes, colour, lineWidth) {
+  context.strokeStyle = colour;
+  context.lineWidth = lineWidth;
+  context.lineCap = "round";
+  context.lineJoin = "round";
+  context.beginPath();
+  for (const node of nodes) context.lineTo(nodeX(node), nodeY(node));
+  context.stroke();
+}
+
 /** The nodes in view; or, if they are too many to read, only the ends of the route and a few facilities. */
 function nodesToLabel() {
   const width = map.clientWidth;
@@ -172,6 +183,10 @@ function drawNetwork() {
 
 function drawMarks() {
   const context = clearedContext(marksCanvas);
+  if (markedRoute) {
+    drawLine(context, markedRoute.nodes, ROUTE_COLOUR, 5);
+    drawLine(context, markedRoute.worstLink, CHOSEN_COLOUR, 8);
+  }
   if (markedEdge === NO_EDGE) return;
   drawEdges(context, detourEdges(markedEdge), DETOUR_COLOUR, 5);
   drawNodes(context, uncoveredBy.get(markedEdge) ?? [], HIT_COLOUR, edgeCount < MANY_EDGES ? 5 : 2.5);
@@ -180,6 +195,13 @@ function drawMarks() {
 
 function markOnMap(edge) {
   markedEdge = edge;
+  markedRoute = null;
+  drawMarks();
+}
+
+function markRouteOnMap(nodes, worstLink) {
+  markedEdge = NO_EDGE;
+  markedRoute = { nodes, worstLink };
   drawMarks();
 }
 

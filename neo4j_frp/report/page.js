@@ -9,6 +9,9 @@ function routeEnds() {
 
 /** The lines to show while no edge is chosen. */
 function introduction() {
+  if (byId("show-stored").checked) {
+    return ["Click a route to draw it. Its figures are as stored, for the real network when it was confirmed."];
+  }
   if (!route) return ["Click a link. Drag to move, scroll to zoom."];
   const help = "Click a link on the route to see its detour. Drag to move, scroll to zoom.";
   if (route.distance === null) return [`No route leads from ${routeEnds()}.`, help];
@@ -53,6 +56,7 @@ function choose(edge) {
   const lines = edge === NO_EDGE ? introduction() : describeFailure(edge);
   byId("detail").textContent = lines.join("\n");
   highlightInTable(edge);
+  highlightStoredRoute(null);
   markOnMap(edge);
 }
 
@@ -60,6 +64,27 @@ function choose(edge) {
 function chooseFromTable(edge) {
   choose(edge);
   if (edgeCount > MANY_EDGES) showEdgeAndDetour(edge);
+}
+
+function chooseStoredRoute(stored) {
+  const nodes = unpack(stored.nodes, Uint32Array);
+  const lines = describeStoredRoute(stored);
+  if (stored.distance !== null && nodes.length === 0) {
+    lines.push("It is not drawn: it is not among the worst routes, or it has a node that is gone.");
+  }
+  byId("detail").textContent = lines.join("\n");
+  highlightInTable(NO_EDGE);
+  highlightStoredRoute(stored);
+  markRouteOnMap(nodes, stored.worstLink);
+  if (edgeCount > MANY_EDGES && nodes.length > 0) showNodes(nodes, { share: 0.7, leastSpan: 0.02 });
+}
+
+function showChosenTable() {
+  const showsStored = byId("show-stored").checked;
+  showOnlyIf(showsStored, ".in-stored");
+  showOnlyIf(!showsStored, ".in-links");
+  showOnlyIf(showsStored || route, "#route-legend");
+  choose(NO_EDGE);
 }
 
 function showOnlyIf(isShown, selector) {
@@ -70,7 +95,10 @@ showOnlyIf(route, ".for-route");
 showOnlyIf(coverage, ".for-coverage");
 showOnlyIf(!coverage, ".for-criticality");
 showOnlyIf(closedEdges.size > 0, ".for-closed");
+showOnlyIf(storedRoutes.length > 0, ".for-stored");
 byId("name-header").hidden = !edgeNames;
 startMap(choose);
 startTable(chooseFromTable);
-choose(NO_EDGE);
+startStoredTable(chooseStoredRoute);
+for (const id of ["show-links", "show-stored"]) byId(id).addEventListener("change", showChosenTable);
+showChosenTable();

@@ -11,7 +11,7 @@ import json
 import logging
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
@@ -24,6 +24,7 @@ from numpy.typing import ArrayLike
 from neo4j_frp.analysis import Coverage, Criticality, Impact
 from neo4j_frp.analysis.criticality.kernels.impact import DELAYED, EXTRA, LOST
 from neo4j_frp.analysis.criticality.worst import worst_first
+from neo4j_frp.analysis.routes.overview import ListedRoute
 from neo4j_frp.errors import DatabaseError, InputError, StorageError, choices
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.captions import GraphCaptions
@@ -33,7 +34,7 @@ from neo4j_frp.tables import replacement_paths
 
 log = logging.getLogger(__name__)
 
-_SCRIPTS = ("data.js", "map.js", "table.js", "page.js")  # joined in this order, into one script
+_SCRIPTS = ("data.js", "map.js", "table.js", "stored.js", "page.js")  # joined in this order, into one
 
 # What the scripts read as a Float32Array and a Uint32Array.
 _FLOAT32 = "<f4"
@@ -90,9 +91,24 @@ def write_report(
         out takes 24 searches, and up to 600 nodes also 150 rounds over all pairs of nodes. A coverage takes
         its `hit` 20 times.
     """
+    write_page(path, result, route=route, coordinates=coordinates, title=title, note=note, stored_routes=[])
+
+
+def write_page(
+    path: str | os.PathLike[str],
+    result: Criticality | Coverage | _LiveResult,
+    *,
+    route: tuple[Key, Key] | None,
+    coordinates: Mapping[Key, tuple[float, float]] | None,
+    title: str,
+    note: str,
+    stored_routes: Sequence[ListedRoute],
+) -> None:
+    """Act as `write_report`, and list an oracle's stored routes too."""
     plain = _of_single_edges(result)
     log.info("Drawing the report")
     data = _page_data(plain, route, coordinates) | _name_data(result, plain._graph)
+    data["storedRoutes"] = [_stored_route_data(plain._graph, each) for each in stored_routes]
     page = _filled_page(title=title, facts=f"{note} {_facts(plain)}".strip(), data=data)
     try:
         Path(path).write_bytes(page.encode(errors="replace"))
@@ -204,6 +220,36 @@ def _route_data(graph: Graph, source: Key, target: Key) -> dict[str, Any]:
         "distance": distance if distance < math.inf else None,  # JSON has no infinity
         "edges": route_edges,
         "detours": detours,
+    }
+
+
+def _stored_route_data(graph: Graph, route: ListedRoute) -> dict[str, Any]:
+    """A route that is not current may have nodes that the graph has lost. It is then not drawn."""
+
+    def numbers(keys: Sequence[Key] | None) -> list[int]:
+        if not keys or not all(key in graph.keys for key in keys):
+            return []
+        found: list[int] = graph.keys.nodes(list(keys)).tolist()
+        return found
+
+    def end(key: Key) -> int | str:
+        """Its number, or else its key as text."""
+        return graph.keys.node(key) if key in graph.keys else str(key)
+
+    facts = route.facts
+    summary = facts.summary
+    confirmed_at = facts.confirmed_at
+    return {
+        "prefix": route.prefix,
+        "name": summary.name,
+        "source": end(summary.source),
+        "target": end(summary.target),
+        "distance": summary.distance if summary.reachable else None,
+        "worstDelta": summary.worst_delta,
+        "cutCount": summary.cut_count,
+        "confirmedAt": f"{confirmed_at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if confirmed_at else "",
+        "worstLink": numbers(facts.worst_link),
+        "nodes": _packed(numbers(route.nodes), _UINT32),
     }
 
 

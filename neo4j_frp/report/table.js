@@ -14,8 +14,8 @@ const COLUMNS = {
   extra: { sortValue: (edge) => extra[edge], firstDirection: DESCENDING },
 };
 
-const tableBody = document.querySelector("tbody");
-const headers = document.querySelectorAll("th");
+const tableBody = document.querySelector("#links tbody");
+const headers = document.querySelectorAll("#links th");
 
 let sortColumn = COLUMNS.lost;
 let sortDirection = DESCENDING;
@@ -88,18 +88,27 @@ function addNameCell(row, name, inFull) {
   cell.title = inFull;
 }
 
+function onClickOrEnter(row, act) {
+  row.tabIndex = 0;
+  row.addEventListener("click", act);
+  row.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") act();
+  });
+}
+
+function showSortOrder(allHeaders, header, direction) {
+  for (const other of allHeaders) other.removeAttribute("aria-sort");
+  header.setAttribute("aria-sort", direction === ASCENDING ? "ascending" : "descending");
+}
+
 function addRow(edge, onChoose) {
   const row = tableBody.insertRow();
   row.edge = edge;
-  row.tabIndex = 0;
   row.classList.toggle("chosen", edge === highlightedEdge);
   for (const node of [tail[edge], head[edge]]) addNameCell(row, names[node], nameWithKey(node));
   if (edgeNames) addNameCell(row, edgeName(edge), edgeName(edge));
   for (const values of [lost, delayed, extra]) row.insertCell().textContent = formatNumber(values[edge]);
-  row.addEventListener("click", () => onChoose(edge));
-  row.addEventListener("keydown", (event) => {
-    if (event.key === "Enter") onChoose(edge);
-  });
+  onClickOrEnter(row, () => onChoose(edge));
 }
 
 function fillTable(onChoose) {
@@ -114,8 +123,7 @@ function sortBy(header) {
   const column = COLUMNS[header.dataset.by];
   sortDirection = column === sortColumn ? -sortDirection : column.firstDirection;
   sortColumn = column;
-  for (const other of headers) other.removeAttribute("aria-sort");
-  header.setAttribute("aria-sort", sortDirection === ASCENDING ? "ascending" : "descending");
+  showSortOrder(headers, header, sortDirection);
 }
 
 function highlightInTable(edge) {

@@ -19,6 +19,7 @@ HOSTILE = "</script><img src=x onerror=alert(1)> $data"
 QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
 DETOUR_GREEN = [10, 154, 99, 255]  # red, green, blue and opacity
 HIT_PINK = [224, 33, 138, 255]
+ROUTE_BLUE = [22, 103, 201, 255]
 
 
 @contextmanager
@@ -176,3 +177,35 @@ def test_a_live_report_has_names_while_the_database_is_open(db, roads, cypher, t
     frp.write_report(file, result)
     assert data_in(file)["names"] == ["A", "B", "C", "D", "E", "X"]
     assert "The report shows keys" in caplog.text
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on the PATH")
+def test_an_oracles_stored_routes(roads, cypher, connection_variables, frp_command, tmp_path):
+    roads.write_routes({HOSTILE: ("A", "E"), "007": ("A", "D"), "back": ("E", "A")})
+    roads.write_routes({"gone": ("X", "C")}, prefix="bus")
+    cypher("MATCH (n:Junction {id: 'X'}) DETACH DELETE n")
+    file = tmp_path / "report.html"
+    frp_command("report", roads.name, "-o", file)
+
+    with in_browser(file) as page:
+        assert page.inner_text("#survivors").endswith("1 of 4")
+        page.check("#show-stored")
+        rows = page.locator("#stored tbody tr")
+        assert [text.split("\t")[:-1] for text in rows.all_inner_texts()] == [
+            ["frp", "back", "E", "A", "cut off", "", ""],
+            ["frp", HOSTILE, "A", "E", "7", "3", "1"],
+            ["bus", "gone", "X", "C", "2", "0", "1"],
+            ["frp", "007", "A", "D", "4", "3", "0"],
+        ]
+        rows.nth(1).click()
+        assert page.inner_text("#detail").startswith(f"{HOSTILE}, from A to E: 7.\nIt is cut off if D → E fails.")
+        assert colour_of_marks(page, *place_of(page, 1)) == ROUTE_BLUE
+        assert page.locator("img").count() == 0
+        rows.nth(2).click()
+        assert "It is not drawn" in page.inner_text("#detail")
+        page.click("th[data-sort=name]")
+        page.fill("#stored-filter", "0")
+        assert page.inner_text("#stored-count") == "1 of 1 routes"
+        page.fill("#stored-filter", "")
+        page.click("th[data-sort=name]")
+        assert rows.first.inner_text().startswith("bus\tgone")

@@ -32,6 +32,14 @@ class RouteFacts(NamedTuple):
         return self.summary.worst_delta if self.survives_links else math.inf
 
 
+class ListedRoute(NamedTuple):
+    """A stored route, for a report."""
+
+    prefix: str
+    facts: RouteFacts
+    nodes: list[Key] | None  # `None` if they were not read
+
+
 class LinkFacts(NamedTuple):
     """What the failure of one link does to the routes."""
 
@@ -51,13 +59,9 @@ class EdgeTotals(NamedTuple):
     extra_costs: Floats
 
 
-def worst_routes_first(routes: Sequence[RouteFacts]) -> list[RouteFacts]:
-    """Those without any route, then by the links that cut them off, and then by their longest detour."""
-
-    def rank(route: RouteFacts) -> tuple[bool, int, float]:
-        return route.summary.reachable, -route.summary.cut_count, -route.summary.worst_delta
-
-    return sorted(routes, key=rank)
+def worst_first(route: RouteFacts) -> tuple[bool, int, float]:
+    """A sort key: those that are cut off, then by the links that would cut them off, then by their detour."""
+    return route.summary.reachable, -route.summary.cut_count, -route.summary.worst_delta
 
 
 def edge_totals(tables: Sequence[RouteTable]) -> EdgeTotals:

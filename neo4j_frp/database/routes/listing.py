@@ -2,11 +2,13 @@
 
 from neo4j.time import DateTime
 
-from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts
+from neo4j_frp.analysis.routes.overview import LinkFacts, ListedRoute, RouteFacts, worst_first
 from neo4j_frp.database.bolt import route_listing_queries as queries
-from neo4j_frp.database.bolt.server import single_value
+from neo4j_frp.database.bolt.server import Server, single_value
 from neo4j_frp.database.routes.lists import ROUTE_SUFFIXES
-from neo4j_frp.database.routes.route_set import RouteSet
+from neo4j_frp.database.routes.route_set import RouteSet, prefixes_of
+
+_MOST_ROUTES_DRAWN = 1000  # for each prefix
 
 
 def read_route_facts(route_set: RouteSet) -> list[RouteFacts]:
@@ -35,6 +37,17 @@ def read_route_facts(route_set: RouteSet) -> list[RouteFacts]:
             )
         )
     return routes
+
+
+def read_routes_for_a_report(server: Server, oracle: str) -> list[ListedRoute]:
+    """Those under every prefix, worst first. Only the worst come with their nodes."""
+    listed = []
+    for prefix in prefixes_of(server, oracle):
+        route_set = RouteSet(server, oracle, prefix)
+        routes = sorted(read_route_facts(route_set), key=worst_first)
+        nodes_of = route_set.stored_nodes([route.summary.name for route in routes[:_MOST_ROUTES_DRAWN]])
+        listed += [ListedRoute(prefix, route, nodes_of.get(route.summary.name)) for route in routes]
+    return sorted(listed, key=lambda route: worst_first(route.facts))
 
 
 def read_worst_links(

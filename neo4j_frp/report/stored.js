@@ -1,0 +1,108 @@
+// The table of an oracle's stored routes, to sort and to search. It looks and acts as that of the edges does.
+
+const compareTexts = new Intl.Collator("en", { numeric: true }).compare;
+const hasSeveralPrefixes = new Set(storedRoutes.map((stored) => stored.prefix)).size > 1;
+
+function endName(end) {
+  return typeof end === "string" ? end : names[end];
+}
+
+function endWithKey(end) {
+  return typeof end === "string" ? end : nameWithKey(end);
+}
+
+function textColumn(textOf) {
+  return { compare: (a, b) => compareTexts(textOf(a), textOf(b)), firstDirection: ASCENDING };
+}
+
+/** A route that is cut off counts as the greatest. */
+function numberColumn(field) {
+  const valueOf = (stored) => (stored.distance === null ? Number.MAX_VALUE : stored[field]);
+  return { compare: (a, b) => valueOf(a) - valueOf(b), firstDirection: DESCENDING };
+}
+
+// By the `data-sort` of a column's header.
+const STORED_COLUMNS = {
+  prefix: textColumn((stored) => stored.prefix),
+  name: textColumn((stored) => stored.name),
+  source: textColumn((stored) => endName(stored.source)),
+  target: textColumn((stored) => endName(stored.target)),
+  distance: numberColumn("distance"),
+  worstDelta: numberColumn("worstDelta"),
+  cutCount: numberColumn("cutCount"),
+  confirmedAt: textColumn((stored) => stored.confirmedAt),
+};
+
+const storedBody = document.querySelector("#stored tbody");
+const storedHeaders = document.querySelectorAll("#stored th");
+
+let storedColumn = STORED_COLUMNS.cutCount;
+let storedDirection = DESCENDING;
+let highlightedRoute = null;
+
+/** The lines that say how this route fares. */
+function describeStoredRoute(stored) {
+  const subject = `${stored.name}, from ${endName(stored.source)} to ${endName(stored.target)}`;
+  const lines = [stored.distance === null ? `${subject}: cut off.` : `${subject}: ${formatNumber(stored.distance)}.`];
+  if (stored.worstLink.length > 0) {
+    const link = stored.worstLink.map(endName).join(data.directed ? " → " : " – ");
+    const others = stored.cutCount > 1 ? `, or one of ${(stored.cutCount - 1).toLocaleString("en")} more` : "";
+    if (stored.cutCount > 0) lines.push(`It is cut off if ${link} fails${others}.`);
+    else lines.push(`It survives any one failed link. The worst, ${link}, adds ${formatNumber(stored.worstDelta)}.`);
+  }
+  if (stored.confirmedAt) lines.push(`Last confirmed: ${stored.confirmedAt}.`);
+  return lines;
+}
+
+function addStoredRow(stored, onChoose) {
+  const row = storedBody.insertRow();
+  row.stored = stored;
+  if (hasSeveralPrefixes) addNameCell(row, stored.prefix, stored.prefix);
+  addNameCell(row, stored.name, stored.name);
+  for (const end of [stored.source, stored.target]) addNameCell(row, endName(end), endWithKey(end));
+  const figures =
+    stored.distance === null ? ["cut off", "", ""] : [stored.distance, stored.worstDelta, stored.cutCount].map(formatNumber);
+  for (const figure of figures) row.insertCell().textContent = figure;
+  const time = row.insertCell();
+  time.className = "time";
+  time.textContent = stored.confirmedAt.slice(0, "2000-01-01".length);
+  time.title = stored.confirmedAt;
+  onClickOrEnter(row, () => onChoose(stored));
+}
+
+/** Ties stay in the order of `storedRoutes`. */
+function fillStoredTable(onChoose) {
+  const wanted = folded(byId("stored-filter").value.trim());
+  const matches = storedRoutes.filter((stored) =>
+    [stored.name, endWithKey(stored.source), endWithKey(stored.target)].some((text) => folded(text).includes(wanted)),
+  );
+  matches.sort((a, b) => storedDirection * storedColumn.compare(a, b));
+  storedBody.replaceChildren();
+  for (const stored of matches.slice(0, MOST_ROWS)) addStoredRow(stored, onChoose);
+  highlightStoredRoute(highlightedRoute);
+  byId("stored-count").textContent = `${storedBody.rows.length} of ${matches.length.toLocaleString("en")} routes`;
+}
+
+function highlightStoredRoute(stored) {
+  highlightedRoute = stored;
+  for (const row of storedBody.rows) row.classList.toggle("chosen", row.stored === stored);
+}
+
+/** Fill the table. A click on a row, or Enter, calls `onChoose` with its route. */
+function startStoredTable(onChoose) {
+  for (const header of storedHeaders) {
+    header.addEventListener("click", () => {
+      const column = STORED_COLUMNS[header.dataset.sort];
+      storedDirection = column === storedColumn ? -storedDirection : column.firstDirection;
+      storedColumn = column;
+      showSortOrder(storedHeaders, header, storedDirection);
+      fillStoredTable(onChoose);
+    });
+  }
+  const survivors = storedRoutes.filter((stored) => stored.distance !== null && stored.cutCount === 0);
+  const counts = [survivors, storedRoutes].map((routes) => routes.length.toLocaleString("en"));
+  byId("survivors").textContent = `Routes that survive any one failed link: ${counts.join(" of ")}`;
+  byId("prefix-header").hidden = !hasSeveralPrefixes;
+  byId("stored-filter").addEventListener("input", () => fillStoredTable(onChoose));
+  fillStoredTable(onChoose);
+}
