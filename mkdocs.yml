@@ -52,6 +52,7 @@ nav:
       - Route around failures: how-to/route-around-failures.md
       - See who can still reach what: how-to/see-who-can-still-reach-what.md
       - Store a route's detours: how-to/store-detours.md
+      - Store many routes and keep them current: how-to/store-many-routes.md
       - Plan for two failures: two-failures.md
       - Find the critical relationships: how-to/find-critical-relationships.md
       - Check who an ambulance can reach: how-to/check-coverage.md

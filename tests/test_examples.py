@@ -18,6 +18,25 @@ def test_road_closure(connection_variables, cypher, capsys):
     assert cypher("MATCH (n) RETURN count(n)") == [[0]]
 
 
+def test_maintenance_window(connection_variables, cypher, capsys):
+    runpy.run_path(str(ROOT / "examples" / "maintenance_window.py"))
+    assert capsys.readouterr().out.splitlines() == [
+        "One fibre can cut off: 0042",
+        "Splicing Centre - Airport:",
+        "  0017: +10 km",
+        "  0018: +15 km",
+        "  0042: +15 km",
+        "Powering down Harbour:",
+        "  0017: cut off",
+        "  0051: cut off",
+        "During the splice, nobody may touch Works - Airport:",
+        "  0017: cut off",
+        "  0018: cut off",
+        "  0042: cut off",
+    ]
+    assert cypher("MATCH (n) RETURN count(n)") == [[0]]
+
+
 def test_closure_study(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(ROOT / "examples" / "closure_study.py"))

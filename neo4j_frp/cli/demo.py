@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 CREDIT = "germany50 is from SNDlib (Orlowski, Wessäly, Pióro, Tomaszewski), by way of TopoHub (Jurkiewicz)."
 SOURCE = "Hamburg"
 TARGET = "Muenchen"
+OTHER_CIRCUITS = [("Kiel", "Stuttgart"), ("Bremen", "Nuernberg"), ("Berlin", "Frankfurt"), ("Koeln", "Dresden")]
 
 LOAD = """
     FOREACH (city IN $nodes |
@@ -27,6 +28,10 @@ RETURN r.frpIndex AS index, a.name + ' - ' + b.name AS link,
        r.frpDistance AS km, r.frpDelta AS extra, r.frpDetour AS detour
 ORDER BY index"""
 SET_FAILED = "MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b}) SET r.failed = $failed"
+READ_ROUTES = """MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b})
+UNWIND range(0, size(r.frpRoutes) - 1) AS i
+RETURN r.frpRoutes[i] AS circuit, r.frpDeltas[i] AS extra
+ORDER BY extra DESC, circuit"""
 CALL = """MATCH (a:DemoCity {name: $source}), (b:DemoCity {name: $target}), (lost:DemoCity {name: $lost})
 CALL frp.route('demo', {sourceNode: a, targetNode: b, failed: [lost]}) YIELD totalCost, path
 RETURN totalCost, [city IN nodes(path) | city.name] AS cities"""
@@ -34,7 +39,7 @@ DRAW = "MATCH p = ()-[r:DEMO_FIBRE]->() WHERE r.frpIndex IS NOT NULL RETURN p"
 
 
 def demo(folder: flags.SandboxFolder = None, version: flags.Neo4jVersion = None) -> None:
-    """Start a local Neo4j, and show a table and a live lookup on a real network."""
+    """Start a local Neo4j, and show a table, stored routes and a live lookup on a real network."""
     with needs_extra("demo"):
         import topohub
     from neo4j import GraphDatabase
@@ -107,10 +112,17 @@ def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
     say("5. Reopened it:")
     look_up()
 
+    circuits = {f"{start} - {end}": (start, end) for start, end in [(SOURCE, TARGET), *OTHER_CIRCUITS]}
+    backbone.write_routes(circuits)
+    say()
+    say(f"6. Stored {len(circuits)} circuits as routes. Which of them would maintenance on {a} - {b} hit?")
+    _show_query(READ_ROUTES)
+    print_table(Rows(["circuit", "extra"], cypher(READ_ROUTES, a=a, b=b)))
+
     if not plugin:
         return
     say()
-    say(f"6. From Cypher alone, what if all of {cities[2]} failed?")
+    say(f"7. From Cypher alone, what if all of {cities[2]} failed?")
     _show_query(CALL)
     (found,) = cypher(CALL, source=SOURCE, target=TARGET, lost=cities[2])
     say(f"   {number(found['totalCost'])} km: {' > '.join(found['cities'])}")

@@ -45,7 +45,7 @@ def routes(
     file: Annotated[
         Path | None,
         Argument(
-            metavar="[ROUTES]",
+            metavar="ROUTES",
             help="A table with a name, a source and a target in each row. By default, the stored routes.",
         ),
     ] = None,

@@ -160,9 +160,9 @@ def _link_row(link: LinkFacts, labels: Labels) -> dict[str, Any]:
 
 
 def _worst_route_row(route: RouteFacts, labels: Labels) -> dict[str, Any]:
-    failure = "" if route.summary.reachable else "(none needed)"
+    failure = "" if route.summary.reachable else "(it has no route now)"
     if route.worst_link is not None:
         failure = labels.link(*route.worst_link) + labels.along([route.worst_edge])
     if route.summary.cut_count > 1:
-        failure += f", or one of {route.summary.cut_count - 1:,} more"
+        failure += f", or any of {route.summary.cut_count - 1:,} more"
     return {"name": route.summary.name, "worst failure": failure, "delta": route.worst_link_delta}

@@ -46,7 +46,7 @@ function describeStoredRoute(stored) {
   const lines = [stored.distance === null ? `${subject}: cut off.` : `${subject}: ${formatNumber(stored.distance)}.`];
   if (stored.worstLink.length > 0) {
     const link = stored.worstLink.map(endName).join(data.directed ? " → " : " – ");
-    const others = stored.cutCount > 1 ? `, or one of ${(stored.cutCount - 1).toLocaleString("en")} more` : "";
+    const others = stored.cutCount > 1 ? `, or any of ${(stored.cutCount - 1).toLocaleString("en")} more` : "";
     if (stored.cutCount > 0) lines.push(`It is cut off if ${link} fails${others}.`);
     else lines.push(`It survives any one failed link. The worst, ${link}, adds ${formatNumber(stored.worstDelta)}.`);
   }
