@@ -64,6 +64,7 @@ def report(
         _refuse_unused_flags(opened, shows_coverage=facilities is not None)
         failed = failures.read_failures(opened)
         network_now = opened.network.without(failed.edges, failed.nodes)
+        stored_routes = _stored_routes(opened)
 
         result: Any
         if facilities is None:
@@ -80,7 +81,7 @@ def report(
             result = coverage.run(network_now, coverage_request).ranking
             default_title = f"Coverage of {Path(network).name}"
         write_page(
-            output, result, route=ends, coordinates=places, title=title or default_title, note=failed.heading, stored_routes=_stored_routes(opened),
+            output, result, route=ends, coordinates=places, title=title or default_title, note=failed.heading, stored_routes=stored_routes,
         )
     say(f"Wrote {output}.")
 

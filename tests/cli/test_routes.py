@@ -21,6 +21,7 @@ from tests.cli.railway import KINGS_CROSS, TERMINALS
 from tests.cli.test_coverage import refusal
 from tests.database.routes import check_current, stored
 from tests.database.town import dump, road
+from tests.manual import blocks
 from tests.reference import Case
 
 LINES = f"""Our lines
@@ -118,6 +119,25 @@ def test_from_a_query(frp_with_notes, roads, connection_variables, cypher, capsy
         ("UNWIND ['A', 'B'] AS key RETURN 'a' AS name, key AS source, 'E' AS target", "Two routes are named"),
     ]:
         assert message in refusal(capsys, "routes", roads.name, "--query", query)
+
+
+def operators(plan):
+    yield plan["operatorType"]
+    for child in plan.get("children", ()):
+        yield from operators(child)
+
+
+def test_the_manuals_questions_do_not_scan(roads, driver, cypher):
+    roads.write_routes({"007": ("A", "E")})
+    *questions, _count_of_stale_routes = blocks("docs/how-to/store-many-routes.md", "cypher")
+    cypher("CREATE INDEX junction_id FOR (j:Junction) ON (j.id)")
+    try:
+        cypher("CALL db.awaitIndexes()")
+        for query in questions:
+            plan = driver.execute_query(f"EXPLAIN {query}", database_="neo4j").summary.plan
+            assert not [each for each in operators(plan) if "Scan" in each], query
+    finally:
+        cypher("DROP INDEX junction_id")
 
 
 @pytest.mark.parametrize("seed", range(6))
