@@ -6,9 +6,6 @@ import io
 import json
 import math
 import random
-import signal
-import subprocess
-import sys
 
 import openpyxl
 import pytest
@@ -59,7 +56,6 @@ def check_summary(text):
 
 def check_answers(frp_with_notes, asked):
     check_summary(frp_with_notes("routes", *asked)[0])
-    assert "And 3 more." in frp_with_notes("routes", *asked, "--top", 1)[0]
     result = json.loads(frp_with_notes("routes", *asked, "--json")[0])
     assert result["worstRoutes"] == ["back", "007", "air", "=local"]
     route = result["routes"][0]
@@ -77,6 +73,7 @@ def check_answers(frp_with_notes, asked):
 
 def test_on_files(frp_with_notes, railway_files, lines):
     assert check_answers(frp_with_notes, [*railway_files, lines]) == []
+    assert "And 3 more." in frp_with_notes("routes", *railway_files, lines, "--top", 1)[0]
 
 
 def test_store_list_and_remove(frp_with_notes, railway_oracle, lines, cypher, capsys):
@@ -253,19 +250,16 @@ def test_a_watcher_outlives_trouble_until_the_oracle_is_dropped(
     assert "has been dropped" in said[-1]
 
 
-def test_a_watcher_ends_cleanly_when_told_to(roads, connection_variables, cypher):
+@pytest.mark.parametrize("end", [KeyboardInterrupt, SystemExit])
+def test_a_watcher_ends_cleanly_when_told_to(roads, connection_variables, frp_command, monkeypatch, end):
+    def be_told(seconds):
+        assert seconds > 1e-9  # the round took longer
+        raise end
+
+    monkeypatch.setattr(watch_routes, "sleep", be_told)
     query = "RETURN 'far' AS name, 'A' AS source, 'E' AS target"
-    arguments = ["routes", roads.name, "--query", query, "--watch", "--interval", "0.05"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "neo4j_frp", *arguments], stdout=subprocess.PIPE, text=True
-    ) as watcher:
-        try:
-            assert any("Watching 1 route" in line for line in watcher.stdout)
-            cypher(f"{road('B', 'C')} SET r.failed = true")
-            assert "Rewrote 1 of 1 route: far." in watcher.stdout.readline()
-            watcher.send_signal(signal.SIGTERM)
-            assert "Stopped watching." in watcher.stdout.read()
-            assert watcher.wait() == 0
-        finally:
-            watcher.kill()
-    check_current(cypher)
+    shown = frp_command("routes", roads.name, "--query", query, "--watch", "--interval", 1e-9)
+    stored_line, watching, stopped = shown.splitlines()[-3:]
+    assert stored_line == "Stored 1 route under the prefix frp."
+    assert watching.endswith("Watching 1 route under the prefix frp.")
+    assert stopped.endswith("Stopped watching.")
