@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 CREDIT = "germany50 is from SNDlib (Orlowski, Wessäly, Pióro, Tomaszewski), by way of TopoHub (Jurkiewicz)."
 SOURCE = "Hamburg"
 TARGET = "Muenchen"
-OTHER_CIRCUITS = [("Kiel", "Stuttgart"), ("Bremen", "Nuernberg"), ("Berlin", "Frankfurt"), ("Koeln", "Dresden")]
+OTHER_CIRCUITS = [
+    ("Kiel", "Stuttgart"),
+    ("Bremen", "Nuernberg"),
+    ("Berlin", "Frankfurt"),
+    ("Koeln", "Dresden"),
+]
 
 LOAD = """
     FOREACH (city IN $nodes |

@@ -81,7 +81,13 @@ def report(
             result = coverage.run(network_now, coverage_request).ranking
             default_title = f"Coverage of {Path(network).name}"
         write_page(
-            output, result, route=ends, coordinates=places, title=title or default_title, note=failed.heading, stored_routes=stored_routes,
+            output,
+            result,
+            route=ends,
+            coordinates=places,
+            title=title or default_title,
+            note=failed.heading,
+            stored_routes=stored_routes,
         )
     say(f"Wrote {output}.")
 

@@ -198,7 +198,9 @@ def test_an_oracles_stored_routes(roads, cypher, connection_variables, frp_comma
             ["frp", "007", "A", "D", "4", "3", "0"],
         ]
         rows.nth(1).click()
-        assert page.inner_text("#detail").startswith(f"{HOSTILE}, from A to E: 7.\nIt is cut off if D → E fails.")
+        assert page.inner_text("#detail").startswith(
+            f"{HOSTILE}, from A to E: 7.\nIt is cut off if D → E fails."
+        )
         assert colour_of_marks(page, *place_of(page, 1)) == ROUTE_BLUE
         assert page.locator("img").count() == 0
         rows.nth(2).click()
