@@ -57,5 +57,6 @@ bench: install
 	$(BIN)/python -m benchmarks.cypher_calls
 	$(BIN)/python -m benchmarks.changes
 	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.routes
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.continent

@@ -18,6 +18,7 @@ from neo4j_frp.database.read.notices import ValueNotices, tell_at_build
 from neo4j_frp.database.read.outsiders import Outsiders
 from neo4j_frp.database.read.snapshot import take_snapshot
 from neo4j_frp.database.routes.removing import remove_all_routes
+from neo4j_frp.database.routes.route_set import drop_unused_indexes
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.database.sync.oracle_sync import OracleSync
 from neo4j_frp.database.sync.replica import Replica
@@ -144,6 +145,7 @@ class OracleStore:
         if callers_transaction is None:  # even without a handle, for the sake of a drop that was cut short
             self._forget(self.sync_for(name))
             catalog.drop_unused_constraints(self.server)
+            drop_unused_indexes(self.server)
         else:  # `follow_handles` frees the rest, once that is committed
             self.sync_for(name).cache.clear()
         if not found:

@@ -104,7 +104,7 @@ def test_entries_are_found_after_their_relationship_has_left_the_projection(road
 
 
 def test_interrupted_steps_are_mended_by_the_next_write(roads, cypher, small_steps, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:

@@ -1,6 +1,7 @@
 """Queries on stored routes: our three kinds of node, and the two lists on the user's relationships.
 
-A set of names is passed as a map from each to `true`, in which Neo4j finds one at once.
+A set of names is passed as a map from each to `true`, in which Neo4j finds one at once. Setting a property to
+itself changes nothing, and takes the write lock.
 """
 
 from typing import Final
@@ -24,11 +25,13 @@ _SET: Final = "MATCH (s:FrpRouteSet {oracle: $oracle, prefix: $prefix})"
 DELETE_SET: Final = f"{_SET} DETACH DELETE s"
 NEW_REVISION: Final = f"{_SET} SET s.revision = randomUUID()"
 MARK_UNFINISHED: Final = f"{_SET} SET s.writer = $writer, s.unfinished = $names"
-LOCK_SET_OF_WRITER: Final = f"{_SET} SET s.oracle = s.oracle WITH s WHERE s.writer = $writer RETURN 1"
+LOCK_SET: Final = f"{_SET} SET s.oracle = s.oracle"
+STOP_WRITER: Final = f"{LOCK_SET} REMOVE s.writer"
+LOCK_SET_OF_WRITER: Final = f"{LOCK_SET} WITH s WHERE s.writer = $writer RETURN 1"
 
 _OURS: Final = "r.oracle = $oracle AND r.prefix = $prefix"
 _HEADER: Final = """[r.name, r.source, r.target, r.reachable, r.distance, r.worstDelta, r.cutCount,
-    r.keepCurrent, r.digest, r.fingerprint]"""
+    r.keepCurrent, r.digest, r.fingerprint, toString(r.writtenAt)]"""
 ALL_HEADERS: Final = f"MATCH (r:FrpRoute) WHERE {_OURS} RETURN collect({_HEADER})"
 HEADERS: Final = f"MATCH (r:FrpRoute) WHERE r.name IN $names AND {_OURS} RETURN collect({_HEADER})"
 ALL_NAMES: Final = f"MATCH (r:FrpRoute|FrpRouteDetail) WHERE {_OURS} RETURN collect(DISTINCT r.name)"
@@ -99,7 +102,7 @@ class ListQueries:
         # Take the `$dropped` names out, and add those of the row if the relationship still has its ends.
         # A row is an id, two keys, names and deltas. It returns the ids of the rows that were done in full.
         self.edit = f"""UNWIND $rows AS row {seek} row[0]
-            SET x.name = x.name
+            SET {deltas} = {deltas}
             WITH x, row, {read_lists} WHERE {are_ours}
             WITH x, row, names, deltas, row[3] = [] OR {ends} IN [row[1..3], [row[2], row[1]]] AS isSame,
                 CASE WHEN $dropped <> {{}} THEN

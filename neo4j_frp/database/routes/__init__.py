@@ -7,6 +7,6 @@
 | `route_set.py` | The nodes under one prefix, and the transactions that change them |
 | `adding.py`, `removing.py` | Changing what is stored, in transactions that stay short |
 | `writing.py` | Solving a user's routes, and storing them |
-| `affected.py` | Which routes a change of the graph may concern |
+| `graph_state.py`, `affected.py` | Which routes a change of the graph may concern |
 | `keeper.py` | Keeping routes current |
 """

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -91,7 +92,7 @@ class RoutesToStore:
         """A stored route's relationships are found by its keys, and by a scan if some are not there."""
         read = self._set.read
         if self._set.properties(read) is None:
-            self._lists.check_unused(read)
+            self._check_prefix_is_free()
             return Holdings()
 
         # Someone may have deleted one of a route's two nodes by hand.
@@ -113,6 +114,17 @@ class RoutesToStore:
                 holdings.deltas[name] |= deltas
         return holdings
 
+    def _check_prefix_is_free(self) -> None:
+        def check_again(run: Run) -> None:
+            if self._set.properties(run) is None:
+                self._lists.check_unused(run)
+
+        try:
+            self._lists.check_unused(self._set.read)
+        except InputError:  # the lists may be those of a writer who has only just begun
+            self._set.atomically(self._spec, check_again)
+            raise GraphChanged from None
+
     def _ids_along(self, nodes_of: dict[str, list[Any]]) -> set[str]:
         """All relationships of today from each of these routes' nodes to the next."""
         frozen = self._moment.frozen
@@ -130,6 +142,8 @@ class RoutesToStore:
     def _changed_ids(self, route: SolvedRoute) -> set[str]:
         new = dict(zip(route.element_ids(), route.table.deltas.tolist(), strict=True))
         old = self._holdings.deltas.get(route.name, {})
+        if route.name not in self._headers:
+            return new.keys() | old.keys()
         return {element_id for element_id, _ in new.items() ^ old.items()}
 
     # Sharing the routes among transactions
@@ -197,10 +211,10 @@ class RoutesToStore:
         """Return the names that were not written, since another writer or a commit came first."""
 
         def rewrite(run: Run) -> set[str]:
-            self._set.prepare(run)
             routes = self._still_as_read(run, batch.routes)
             if not routes:
                 return set()
+            self._set.prepare(run)
             self._set.save(run, routes)
             edits = {edit.element_id: edit for edit in entries.additions(routes)}
             changes = [
@@ -217,11 +231,10 @@ class RoutesToStore:
             return names
 
     def _still_as_read(self, run: Run, routes: list[SolvedRoute]) -> list[SolvedRoute]:
-        def digests(headers: Mapping[str, Header], name: str) -> str | None:
-            return headers[name].digest if name in headers else None
-
         today = self._set.headers(run, [route.name for route in routes])
-        return [route for route in routes if digests(today, route.name) == digests(self._headers, route.name)]
+        return [
+            route for route in routes if _version(today, route.name) == _version(self._headers, route.name)
+        ]
 
     def _add_in_steps(self, routes: list[SolvedRoute]) -> set[str]:
         """First all entries, and then the nodes. Return the names that must be solved again."""
@@ -233,11 +246,12 @@ class RoutesToStore:
             if not still_new:
                 return again
             steps.begin([route.name for route in still_new])
-            again |= self._add_entries(steps, still_new)
-            for batch in _by_size_of_nodes(still_new):
-                steps.do(lambda run: self._set.save(run, batch))  # noqa: B023 (it is called at once)
-            steps.finish()
-        return again
+            missed = self._add_entries(steps, still_new)
+            for batch in _by_size_of_nodes([route for route in still_new if route.name not in missed]):
+                steps.do(partial(self._set.save, routes=batch))
+            if not missed:  # or else the next attempt takes their entries out again
+                steps.finish()
+        return again | missed
 
     def _add_entries(self, steps: Steps, routes: list[SolvedRoute]) -> set[str]:
         """Return the names of the routes of which a relationship has been deleted meanwhile."""
@@ -249,7 +263,7 @@ class RoutesToStore:
             done += len(batch)
             # Should a lost connection hide that a step was committed, its repeat must not add them twice.
             names = {name for edit in batch for name in edit.names}
-            for edit in steps.do(lambda run: self._lists.edit(run, batch, dropped=names)):  # noqa: B023
+            for edit in steps.do(partial(self._lists.edit, edits=batch, dropped=names)):
                 missed.update(edit.names)
         return missed
 
@@ -262,6 +276,13 @@ def check_fits_one_transaction(route_set: RouteSet, needed: int) -> None:
             f"{in_bytes(available)}. Use the frp command or Python, which write in steps, "
             "or give Neo4j more heap."
         )
+
+
+def _version(headers: Mapping[str, Header], name: str) -> tuple[str, str] | None:
+    """A route may be rewritten and then rewritten back, which its digest alone would not show."""
+    if name not in headers:
+        return None
+    return headers[name].digest, headers[name].written_at
 
 
 def _edges_along(frozen: FrozenOracle, steps: set[tuple[Any, Any]]) -> list[int]:

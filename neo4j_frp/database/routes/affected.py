@@ -8,19 +8,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from neo4j_frp.database.frozen import FrozenOracle
+from neo4j_frp.database.routes.graph_state import GraphState, hashes_of, mixed, shortened
 from neo4j_frp.graph import Key
 from neo4j_frp.kernels.csr import Floats, Ints
 
-Hashes = NDArray[np.uint64]
-
-_MIX = np.uint64(0x9E3779B97F4A7C15)  # any large odd number
 _MOST_ENTRIES = 20_000_000  # of routes times improvements; past that, all routes are solved again
 _NOISE = 1e-9  # more than the share of a length by which rounding can move it
 
@@ -50,48 +47,17 @@ class Footprint:
                 *detail["detourNodes"][starts[number] : starts[number + 1]],
                 nodes[rejoins],
             ]
-        hashes = _hashes(walk)
+        hashes = hashes_of(walk)
         deltas = detail["deltas"]
         inner_deltas = detail["nodeDeltas"][1:-1]
         return cls(
             source=source,
             target=target,
-            steps=np.unique(_shortened(_mixed(hashes[:-1], hashes[1:]))),
+            steps=np.unique(shortened(mixed(hashes[:-1], hashes[1:]))),
             longest=distance + max((delta for delta in deltas + inner_deltas if delta < math.inf), default=0),
             cut_links=[(nodes[i], nodes[i + 1]) for i, delta in enumerate(deltas) if delta == math.inf],
             cut_nodes=[nodes[i + 1] for i, delta in enumerate(inner_deltas) if delta == math.inf],
         )
-
-
-class GraphState:
-    """A frozen oracle, with hashes that make its relationships comparable with those of another."""
-
-    def __init__(self, frozen: FrozenOracle) -> None:
-        self.frozen = frozen
-        self.snapshot = frozen.overlay.snapshot
-        self.graph = self.snapshot.open_graph
-
-    def pairs(self, rows: Ints | slice, *, backwards: bool = False) -> Hashes:
-        tails = self._key_hashes[self.graph.tail[rows]]
-        heads = self._key_hashes[self.graph.head[rows]]
-        return _mixed(heads, tails) if backwards else _mixed(tails, heads)
-
-    @cached_property
-    def identities(self) -> Hashes:
-        """For each row, a hash of its ends, its element id and its weight."""
-        named = _mixed(self.pairs(slice(None)), _hashes(self.snapshot.element_ids.tolist()))
-        return _mixed(named, self.graph.weight.view(np.uint64))
-
-    def has_same_rows(self, other: "GraphState") -> bool:
-        if self.snapshot.ids is other.snapshot.ids and self.graph.keys is other.graph.keys:
-            return self.graph.tail is other.graph.tail
-        return np.array_equal(self.snapshot.element_ids, other.snapshot.element_ids) and np.array_equal(
-            self.pairs(slice(None)), other.pairs(slice(None))
-        )
-
-    @cached_property
-    def _key_hashes(self) -> Hashes:
-        return _hashes(self.graph.nodes)
 
 
 class _Improvements(NamedTuple):
@@ -103,7 +69,7 @@ class _Improvements(NamedTuple):
 
 def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphState) -> set[str]:
     """The names of the routes that were true of the old state, and may not be of the new one."""
-    if old.snapshot is new.snapshot:
+    if old.fingerprint == new.fingerprint:
         return set()
     if old.graph.zones != new.graph.zones or old.graph.directed != new.graph.directed:
         return set(footprints)
@@ -111,7 +77,7 @@ def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphSta
     changed = [old.pairs(gone), new.pairs(came)]
     if not new.graph.directed:
         changed += [old.pairs(gone, backwards=True), new.pairs(came, backwards=True)]
-    changed_steps = np.unique(_shortened(np.concatenate(changed)))
+    changed_steps = np.unique(shortened(np.concatenate(changed)))
 
     # A route without any step depends on its ends alone, or on all of the graph. It is quickly solved.
     names = {name for name, each in footprints.items() if len(each.steps) == 0}
@@ -127,8 +93,8 @@ def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphSta
 
 def _changed_rows(old: GraphState, new: GraphState) -> tuple[Ints, Ints]:
     """The open rows that only the old state has, and those of the new. A new weight makes one of each."""
-    if new.has_same_rows(old):
-        is_gone = is_new = old.graph.weight != new.graph.weight
+    if np.array_equal(old.snapshot.element_ids, new.snapshot.element_ids):  # the usual case needs no sorting
+        is_gone = is_new = old.identities != new.identities
     else:
         is_gone = ~np.isin(old.identities, new.identities)
         is_new = ~np.isin(new.identities, old.identities)
@@ -184,18 +150,3 @@ def _with_a_cut_healed(footprints: Mapping[str, Footprint], frozen: FrozenOracle
         failed_nodes=[nodes for _, _, nodes in queries],
     )
     return {name for (name, _, _), distance in zip(queries, distances, strict=True) if distance < math.inf}
-
-
-def _hashes(values: list[Any]) -> Hashes:
-    """They are good only within this process."""
-    return np.fromiter(map(hash, values), np.int64, len(values)).view(np.uint64)
-
-
-def _mixed(first: Hashes, second: Hashes) -> Hashes:
-    stirred = first * _MIX
-    mixed: Hashes = ((stirred ^ (stirred >> np.uint64(32))) + second) * _MIX
-    return mixed
-
-
-def _shortened(hashes: Hashes) -> NDArray[np.uint32]:
-    return (hashes >> np.uint64(32)).astype(np.uint32)

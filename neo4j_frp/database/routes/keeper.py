@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 from neo4j_frp.analysis.routes.named import StoredRoute
 from neo4j_frp.database.routes.adding import RoutesToStore
-from neo4j_frp.database.routes.affected import Footprint, GraphState, affected
+from neo4j_frp.database.routes.affected import Footprint, affected
+from neo4j_frp.database.routes.graph_state import GraphState
 from neo4j_frp.database.routes.removing import mend
 from neo4j_frp.database.routes.route_set import Header, RouteSet
 from neo4j_frp.database.routes.solved import Freeze, Moment, solve
@@ -70,7 +71,10 @@ class RouteKeeper:
             self._current_at = began
             return Round(watched=0, solved=0, written=[], left=0)
 
-        moment = Moment(self._freeze(), as_of)
+        state = GraphState(self._freeze())
+        if self._last is not None and self._last.snapshot is state.snapshot:
+            state = self._last  # it has its hashes already
+        moment = Moment(state, as_of)
         suspects = self._move_on_to(moment)
         written = self._solve_again(suspects, moment)
         self._confirm_if_due(moment)
@@ -93,20 +97,17 @@ class RouteKeeper:
     def _move_on_to(self, moment: Moment) -> dict[str, str | None]:
         """Keep the routes that are true of this moment. Return the others, each with any known digest."""
         last = self._last
-        state = GraphState(moment.frozen)
-        if last is not None and last.snapshot is state.snapshot:
-            state = last
+        state = moment.state
         known = {
             name: each
             for name, each in self._known.items()
             if name in self._headers and self._headers[name].digest == each.digest
         }
         changed: set[str] = set()
-        # The first round trusts nothing. A fingerprint does not show that a relationship was made anew.
-        if last is not None:
-            known |= self._written_by_others(known, for_fingerprint=last.graph.fingerprint)
+        if last is not None:  # the first round trusts nothing, and so mends what was changed by hand
+            known |= self._written_by_others(known, for_fingerprint=last.fingerprint)
             changed = affected({name: each.footprint for name, each in known.items()}, last, state)
-            if moment.fingerprint != last.graph.fingerprint:
+            if moment.fingerprint != last.fingerprint:
                 known |= self._written_by_others(known, for_fingerprint=moment.fingerprint)
 
         self._known = {name: each for name, each in known.items() if name not in changed}

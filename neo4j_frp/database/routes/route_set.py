@@ -42,6 +42,7 @@ class Header(NamedTuple):
     keep_current: bool
     digest: str
     fingerprint: str
+    written_at: str
 
     @property
     def wanted(self) -> Wanted:
@@ -121,7 +122,8 @@ class RouteSet:
         return nodes_of
 
     def _header(self, values: list[Any]) -> Header:
-        name, source, target, reachable, distance, worst_delta, cut_count, kept, digest, fingerprint = values
+        name, source, target, reachable, distance, worst_delta, cut_count, kept, *texts = values
+        digest, fingerprint, written_at = map(str, texts)
         if not (isinstance(name, str) and is_key(source) and is_key(target)):
             raise StorageError(
                 f"The FrpRoute node {short_repr(name)} with prefix {short_repr(self.prefix)} has lost "
@@ -136,7 +138,9 @@ class RouteSet:
             worst_delta=worst_delta or 0.0,
             cut_count=cut_count or 0,
         )
-        return Header(summary, keep_current=kept is True, digest=str(digest), fingerprint=str(fingerprint))
+        return Header(
+            summary, keep_current=kept is True, digest=digest, fingerprint=fingerprint, written_at=written_at
+        )
 
     # Transactions
 
@@ -145,6 +149,7 @@ class RouteSet:
 
         def locked(run: Run) -> T:
             self._lock_handle(run, spec)
+            run(route_queries.LOCK_SET, **self._own)  # a killed writer's last step may still be committing
             return work(run)
 
         if self.callers_transaction is None:
@@ -157,6 +162,7 @@ class RouteSet:
         """Hold the handle's lock in a transaction of its own, so that it ends when this process does."""
         timeout = _LOCK_SECONDS + relationship_count / 1000
         with self.server.holding_locks(lambda run: self._lock_handle(run, spec), timeout) as lock_is_held:
+            self.server.write(route_queries.STOP_WRITER, **self._own)  # it waits for a step under way
             yield Steps(self, lock_is_held)
 
     def _lock_handle(self, run: Run, spec: BuildSpec | None) -> None:
@@ -221,7 +227,7 @@ class Steps:
         self._writer: str | None = None
 
     def begin(self, names: Collection[str]) -> None:
-        """Mark these names as unfinished, which stops any earlier writer."""
+        """Mark these names as unfinished."""
         writer = secrets.token_hex(12)
         self.do(
             lambda run: run(route_queries.MARK_UNFINISHED, writer=writer, names=sorted(names), **self._own)

@@ -12,6 +12,7 @@ import xxhash
 from neo4j_frp.analysis.routes.named import StoredRoute, summary_of
 from neo4j_frp.analysis.routes.tables import RouteTable, no_route, solve_routes
 from neo4j_frp.database.frozen import FrozenOracle
+from neo4j_frp.database.routes.graph_state import GraphState
 from neo4j_frp.errors import InputError
 from neo4j_frp.graph import Key
 
@@ -22,12 +23,16 @@ _BYTES_A_NUMBER = 32
 class Moment(NamedTuple):
     """A state of the graph, which holds every commit before `as_of` by the server's clock."""
 
-    frozen: FrozenOracle
+    state: GraphState
     as_of: datetime
 
     @property
+    def frozen(self) -> FrozenOracle:
+        return self.state.frozen
+
+    @property
     def fingerprint(self) -> str:
-        return self.frozen.overlay.snapshot.open_graph.fingerprint
+        return self.state.fingerprint
 
 
 Freeze = Callable[[], FrozenOracle]
@@ -57,12 +62,13 @@ class SolvedRoute:
     def element_ids(self) -> list[str]:
         return self.moment.frozen.overlay.element_ids(self.table.edges.astype(np.int64))
 
-    def detail(self) -> dict[str, list[Any]]:
+    def detail(self) -> dict[str, Any]:
         """The properties of its `FrpRouteDetail` node."""
         table = self.table
         keys = self.moment.frozen.oracle.graph.keys
         return {
             "nodes": keys.of(table.nodes),
+            "firstElementId": next(iter(self.element_ids()), None),  # a hint for scripts that draw it
             "deltas": table.deltas.tolist(),
             "nodeDeltas": table.node_deltas.tolist(),
             "detourOf": table.detours.of_edge,

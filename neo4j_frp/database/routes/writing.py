@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from neo4j_frp.analysis.routes.named import StoredRoute, read_routes, summary_list
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.routes.adding import RoutesToStore
+from neo4j_frp.database.routes.graph_state import GraphState
 from neo4j_frp.database.routes.lists import ROUTE_SUFFIXES
 from neo4j_frp.database.routes.removing import mend
 from neo4j_frp.database.routes.route_set import RouteSet, ensure_indexes
@@ -45,7 +46,7 @@ def write_routes(
         mend(route_set)
         as_of = route_set.now()
         headers = route_set.headers(route_set.read, left)
-        moment = Moment(freeze(), as_of)
+        moment = Moment(GraphState(freeze()), as_of)
         names = [route_set.prefix + suffix for suffix in ROUTE_SUFFIXES]
         refuse_projected_names(route_set.prefix, names, moment.frozen.replica.spec.projection)
         to_solve = {name: ends for name, ends in ends_of.items() if name in left}
@@ -56,7 +57,7 @@ def write_routes(
                 stored, left = RoutesToStore(route_set, attempt, headers).store()
                 written |= stored
         if not left:
-            if written and route_set.callers_transaction is None:
+            if ends_of and route_set.callers_transaction is None:
                 ensure_indexes(route_set.server)
             return WrittenRoutes(moment.frozen, [solved[name] for name in ends_of], written)
 
