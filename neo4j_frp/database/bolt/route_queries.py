@@ -11,6 +11,7 @@ from neo4j_frp.database.bolt.quoting import key_by_parameter, quote
 INDEXES: Final = {
     "frp_route_name": "FOR (r:FrpRoute) ON (r.name)",
     "frp_route_cuts": "FOR (r:FrpRoute) ON (r.cutCount)",
+    "frp_route_fragile": "FOR (r:FrpRoute) ON (r.fragile)",
     "frp_route_detail_name": "FOR (d:FrpRouteDetail) ON (d.name)",
 }
 OUR_INDEXES: Final = "SHOW INDEXES YIELD name WHERE name IN $names RETURN name"

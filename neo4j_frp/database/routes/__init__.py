@@ -9,4 +9,5 @@
 | `writing.py` | Solving a user's routes, and storing them |
 | `graph_state.py`, `affected.py` | Which routes a change of the graph may concern |
 | `keeper.py` | Keeping routes current |
+| `listing.py`, `from_query.py` | For the command: reading the stored routes, and a user's query of routes |
 """

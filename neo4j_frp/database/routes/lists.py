@@ -81,10 +81,10 @@ class Lists:
 
     def edit(self, run: Run, edits: Sequence[Edit], *, dropped: Iterable[str]) -> list[Edit]:
         """Take out the dropped routes' entries, and add the edits'. Return the edits that failed."""
-        if not edits:
-            return []
-        found = run(self._queries.edit, rows=list(map(list, edits)), dropped=_as_map(dropped), key=self._key)
-        done = set(single_value(found))
+        parameters = {"dropped": _as_map(dropped), "key": self._key}
+        done = set()
+        for batch in in_batches(edits, lengths={}, name_length=0):
+            done.update(single_value(run(self._queries.edit, rows=list(map(list, batch)), **parameters)))
         return [edit for edit in edits if edit.names and edit.element_id not in done]
 
     def _taken(self, ends: list[Any]) -> InputError:

@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 FORMAT_VERSION = 1
 
-_DETAILS_A_QUERY = 100
+_DETAILS_A_QUERY = 50  # Neo4j does not count a message against a transaction's memory
 _ROUTES_A_CONFIRMATION = 2000
 _LOCK_SECONDS = 120  # and one more for each thousand relationships
 
@@ -187,10 +187,12 @@ class RouteSet:
             raise GraphChanged
 
     def save(self, run: Run, routes: Sequence[SolvedRoute]) -> None:
-        details = {route.name: route.detail() | {"digest": route.digest} for route in routes}
-        run(route_queries.save_nodes("FrpRouteDetail"), nodes=details, **self._own)
-        nodes = {route.name: route.properties() for route in routes}
-        run(route_queries.save_nodes("FrpRoute"), nodes=nodes, **self._own)
+        for start in range(0, len(routes), _DETAILS_A_QUERY):
+            chunk = routes[start : start + _DETAILS_A_QUERY]
+            details = {route.name: route.detail() | {"digest": route.digest} for route in chunk}
+            run(route_queries.save_nodes("FrpRouteDetail"), nodes=details, **self._own)
+            nodes = {route.name: route.properties() for route in chunk}
+            run(route_queries.save_nodes("FrpRoute"), nodes=nodes, **self._own)
         run(route_queries.NEW_REVISION, **self._own)
 
     def delete(self, run: Run, names: Sequence[str]) -> None:
