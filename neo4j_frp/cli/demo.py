@@ -34,8 +34,8 @@ RETURN r.frpIndex AS index, a.name + ' - ' + b.name AS link,
 ORDER BY index"""
 SET_FAILED = "MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b}) SET r.failed = $failed"
 READ_ROUTES = """MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $b})
-UNWIND range(0, size(r.frpRoutes) - 1) AS i
-RETURN r.frpRoutes[i] AS circuit, r.frpDeltas[i] AS extra
+UNWIND range(0, size(r.demoRoutes) - 1) AS i
+RETURN r.demoRoutes[i] AS circuit, r.demoDeltas[i] AS extra
 ORDER BY extra DESC, circuit"""
 CALL = """MATCH (a:DemoCity {name: $source}), (b:DemoCity {name: $target}), (lost:DemoCity {name: $lost})
 CALL frp.route('demo', {sourceNode: a, targetNode: b, failed: [lost]}) YIELD totalCost, path
@@ -118,7 +118,7 @@ def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
     look_up()
 
     circuits = {f"{start} - {end}": (start, end) for start, end in [(SOURCE, TARGET), *OTHER_CIRCUITS]}
-    backbone.write_routes(circuits)
+    backbone.write_routes(circuits, prefix="demo")  # which leaves the usual one to the user's own oracle
     say()
     say(f"6. Stored {len(circuits)} circuits as routes. Which of them would maintenance on {a} - {b} hit?")
     _show_query(READ_ROUTES)
