@@ -19,7 +19,7 @@ from benchmarks.hierarchy import ROUTINGKIT_INFINITY, SCALE, RoutingKit, coordin
 T = TypeVar("T")
 
 CLOSED = 100  # links in each scenario
-SHAPES = [(10, 10), (100, 100), (1000, 1000), (1, 1000), (3000, 3000)]
+SHAPES = [(10, 10), (1, 1000), (100, 100), (1000, 1000)]
 HELD = 500  # scenarios
 
 

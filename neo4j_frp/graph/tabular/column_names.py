@@ -20,7 +20,7 @@ def _pairs(*lines: str) -> tuple[tuple[str, str], ...]:
 ENDS = _pairs(
     "source/target src/dst from/to start/end origin/destination source/destination src/dest origin/dest",
     "tail/head init/term u/v node1/node2 station1/station2 city1/city2 vertex1/vertex2 id1/id2 nodea/nodeb",
-    "anode/bnode src/tgt orig/dest source/sink fnode/tnode fjnctid/tjnctid",
+    "anode/bnode src/tgt orig/dest source/sink fnode/tnode fjnctid/tjnctid aend/zend aend/bend",
     "von/nach quelle/ziel start/ziel von/zu von/bis anfang/ende start/ende",  # German
     "de/vers de/a origine/destination depart/arrivee source/cible depart/destination debut/fin",  # French
     "origen/destino desde/hasta desde/hacia desde/a inicio/fin salida/llegada",  # Spanish
