@@ -17,6 +17,7 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.cli import run
+from neo4j_frp.database.bolt import route_queries
 from neo4j_frp.database.bolt.catalog_queries import DROP_CONSTRAINTS
 from neo4j_frp.database.sync import refresh
 from neo4j_frp.sandbox import Access, Sandbox
@@ -135,7 +136,7 @@ def cypher(driver):
 
 @pytest.fixture
 def no_constraints(cypher):
-    for query in DROP_CONSTRAINTS:
+    for query in [*DROP_CONSTRAINTS, *map(route_queries.drop_index, route_queries.INDEXES)]:
         cypher(query)
 
 

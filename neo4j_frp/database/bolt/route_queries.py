@@ -18,7 +18,6 @@ OUR_INDEXES: Final = "SHOW INDEXES YIELD name WHERE name IN $names RETURN name"
 
 NOW: Final = "RETURN datetime.realtime()"
 
-ANY_SET: Final = "MATCH (s:FrpRouteSet) RETURN 1 LIMIT 1"
 PREFIXES: Final = "MATCH (s:FrpRouteSet {oracle: $oracle}) RETURN s.prefix AS prefix ORDER BY prefix"
 SET_WITH_PREFIX: Final = "MATCH (s:FrpRouteSet {prefix: $prefix}) RETURN properties(s) AS set"
 CREATE_SET: Final = """CREATE (:FrpRouteSet {oracle: $oracle, prefix: $prefix, formatVersion: $version})"""

@@ -8,7 +8,7 @@ from neo4j_frp.database.bolt.server import InTransaction, Run, Server
 from neo4j_frp.database.routes import lists as entries
 from neo4j_frp.database.routes.adding import check_fits_one_transaction
 from neo4j_frp.database.routes.lists import Lists
-from neo4j_frp.database.routes.route_set import RouteSet, Steps, drop_unused_indexes, prefixes_of
+from neo4j_frp.database.routes.route_set import RouteSet, Steps, prefixes_of
 from neo4j_frp.database.write import rows
 from neo4j_frp.database.write.storing import until_unchanged
 
@@ -25,10 +25,7 @@ class _NeedsSteps(Exception):
 
 def remove_routes(route_set: RouteSet, names: Collection[str] | None) -> int:
     """Remove those of these routes that are stored; by default, all. Return how many there were."""
-    count = until_unchanged(partial(_remove, route_set, names), route_set.callers_transaction)
-    if route_set.callers_transaction is None:
-        drop_unused_indexes(route_set.server)
-    return count
+    return until_unchanged(partial(_remove, route_set, names), route_set.callers_transaction)
 
 
 def remove_all_routes(server: Server, oracle: str, callers_transaction: InTransaction | None) -> bool:

@@ -278,6 +278,7 @@ def ensure_indexes(server: Server) -> None:
 
 
 def drop_unused_indexes(server: Server) -> None:
-    if not server.read(route_queries.ANY_SET):
+    """They stay until the last oracle goes, as a change of the schema makes Neo4j plan anew."""
+    if not server.read(catalog_queries.ALL_HANDLES):
         for record in server.read(route_queries.OUR_INDEXES, names=list(route_queries.INDEXES)):
             server.write(route_queries.drop_index(record["name"]))
