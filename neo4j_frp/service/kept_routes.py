@@ -17,7 +17,22 @@ from neo4j_frp.errors import FrpError, short_repr
 log = logging.getLogger(__name__)
 
 FIRST_PAUSE = 1.0  # seconds, after a failed round
-LONGEST_PAUSE = 30.0  # after any round; a long one has mostly waited, for a lock or for Neo4j
+LONGEST_PAUSE = 30.0
+
+# A round that takes longer than this has mostly waited, for a lock or for Neo4j to start, and needs no rest.
+_SECONDS_OF_A_SMALL_ROUND = 2
+_SECONDS_A_PROCESSOR_SECOND = 5
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self._time = time.monotonic()
+        self._processor_time = time.process_time()
+
+    def seconds_worked(self) -> float:
+        computed = time.process_time() - self._processor_time
+        most = _SECONDS_OF_A_SMALL_ROUND + _SECONDS_A_PROCESSOR_SECOND * computed
+        return min(time.monotonic() - self._time, most)
 
 
 class KeptRoutes:
@@ -70,21 +85,21 @@ class KeptRoutes:
         self._sync = None
 
     def _round_until_it_succeeds(self) -> float:
-        """Return how long the last attempt took."""
+        """Return how long the last attempt worked."""
         back_off = FIRST_PAUSE
         while True:
-            began = time.monotonic()
+            stopwatch = _Stopwatch()
             try:
                 self._round()
             except Abandoned:
                 raise
             except Exception as error:
                 self.failed_rounds += 1
-                self._rest(max(back_off, time.monotonic() - began))
+                self._rest(max(back_off, stopwatch.seconds_worked()))
                 self._complain(error)  # only now, since a drop may fail a round just before it stops us
                 back_off = min(2 * back_off, LONGEST_PAUSE)
             else:
-                return time.monotonic() - began
+                return stopwatch.seconds_worked()
 
     def _round(self) -> None:
         network = self._open_network()
@@ -100,7 +115,7 @@ class KeptRoutes:
             log.warning("%s are kept current again.", self._description())
 
     def _rest(self, seconds: float) -> None:
-        if self._stopped.wait(min(seconds, LONGEST_PAUSE)):
+        if self._stopped.wait(seconds):
             raise Abandoned
 
     def _complain(self, error: Exception) -> None:

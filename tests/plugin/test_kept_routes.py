@@ -1,6 +1,7 @@
 """The service keeps stored routes current. The sandbox's own service does so too, beside a test's."""
 
 import threading
+from types import SimpleNamespace
 
 import pytest
 from neo4j.exceptions import Forbidden
@@ -80,7 +81,8 @@ def kept(roads):
     kept.wait(30)
 
 
-def test_commits_during_a_round_cost_one_more_after_a_pause_as_long(kept, monkeypatch):
+@pytest.mark.parametrize(("processor_share", "pause"), [(0.5, 5), (0, 2)], ids=["working", "waiting"])
+def test_commits_during_a_round_cost_one_more_after_a_pause(kept, monkeypatch, processor_share, pause):
     clock, pauses = [0], []
 
     def catch_up(_):
@@ -91,13 +93,14 @@ def test_commits_during_a_round_cost_one_more_after_a_pause_as_long(kept, monkey
         return Round(watched=1, solved=0, written=[], left=0)
 
     monkeypatch.setattr(RouteKeeper, "catch_up", catch_up)
-    monkeypatch.setattr(kept_routes, "time", type("Clock", (), {"monotonic": lambda: clock[0]}))
+    clocks = SimpleNamespace(monotonic=lambda: clock[0], process_time=lambda: processor_share * clock[0])
+    monkeypatch.setattr(kept_routes, "time", clocks)
     monkeypatch.setattr(kept, "_rest", pauses.append)
     kept.start()
     eventually(lambda: len(pauses) >= 2)
     kept.stop()
     kept.wait(30)
-    assert pauses == [5, 5]
+    assert pauses == [pause, pause]
 
 
 def test_an_account_that_may_not_write_is_named_as_the_cause(kept, monkeypatch, caplog):

@@ -121,7 +121,6 @@ def test_the_manual_makes_the_same_indexes():
 def test_stored_routes_take_one_place_in_the_feed_and_cause_no_export(db, cypher, count_calls):
     """Each write has more changes than the feed's buffer of 1,000 holds."""
     add_roads(cypher, [(i, i + 1, 1) for i in range(10)])
-    cypher("MATCH ()-[r]->() SET r.name = 'High Street'")
     roads = db.build("roads", PROJECTION)
     oracles = [
         roads,

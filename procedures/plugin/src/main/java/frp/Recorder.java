@@ -138,9 +138,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
         addRelationshipProperty(entry.entity(), entry.key(), null);
       }
       for (PropertyEntry<Relationship> entry : data.assignedRelationshipProperties()) {
-        if (!onlyLocks(entry)) {
-          addRelationshipProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
-        }
+        addRelationshipProperty(entry.entity(), entry.key(), shortOrLeftOut(entry.value()));
       }
     }
 
@@ -180,8 +178,8 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
       }
     }
 
-    /** Our writers take a lock with `SET x.name = x.name`. */
-    private static boolean onlyLocks(PropertyEntry<?> entry) {
+    /** Our writers lock a handle with `SET h.name = h.name`. */
+    private static boolean onlyLocks(PropertyEntry<Node> entry) {
       return entry.key().equals("name") && Objects.equals(entry.value(), entry.previouslyCommittedValue());
     }
 
