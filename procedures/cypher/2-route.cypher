@@ -20,7 +20,8 @@ END) AS problem
 
 // If the table has no route, noRoute says why.
 WITH *, [stop IN [t.source, t.target] WHERE size(t.route) < 2 | coalesce(head(COLLECT {
-  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+    AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
   RETURN toStringOrNull(n.name) LIMIT 1
 }), toString(stop))] AS pair
 WITH *, CASE

@@ -20,7 +20,8 @@ END) AS problem
 
 // If the table has no route, noRoute says why.
 WITH *, [stop IN [t.source, t.target] WHERE size(t.route) < 2 | coalesce(head(COLLECT {
-  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+    AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
   RETURN toStringOrNull(n.name) LIMIT 1
 }), toString(stop))] AS pair
 WITH *, CASE
@@ -43,7 +44,8 @@ WITH *, COLLECT {
   WITH place, wanted[place] AS given WHERE problem IS NULL
   WITH *, coalesce(toStringOrNull(CASE WHEN given = toIntegerOrNull(given) THEN toIntegerOrNull(given) ELSE given END), '') AS text
   WITH *, COLLECT {
-    MATCH (n) WHERE NOT n:FrpOracle AND (scope.labels = [] OR any(label IN labels(n) WHERE label IN scope.labels))
+    MATCH (n) WHERE NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+      AND (scope.labels = [] OR any(label IN labels(n) WHERE label IN scope.labels))
     WITH n, coalesce(n[scope.key], elementId(n)) AS key, toStringOrNull(n.name) AS name
     WITH *, CASE WHEN key = given THEN 1 WHEN text IN [toStringOrNull(key), elementId(n)] THEN 2
       WHEN normalize(name) = normalize(text) THEN 3 WHEN text <> '' AND toLower(name) CONTAINS toLower(text) THEN 4 END AS rank

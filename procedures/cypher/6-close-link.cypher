@@ -20,7 +20,8 @@ WITH *, COLLECT {
   WITH place, wanted[place] AS given WHERE problem IS NULL
   WITH *, coalesce(toStringOrNull(CASE WHEN given = toIntegerOrNull(given) THEN toIntegerOrNull(given) ELSE given END), '') AS text
   WITH *, COLLECT {
-    MATCH (n) WHERE NOT n:FrpOracle AND (scope.labels = [] OR any(label IN labels(n) WHERE label IN scope.labels))
+    MATCH (n) WHERE NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+      AND (scope.labels = [] OR any(label IN labels(n) WHERE label IN scope.labels))
     WITH n, coalesce(n[scope.key], elementId(n)) AS key, toStringOrNull(n.name) AS name
     WITH *, CASE WHEN key = given THEN 1 WHEN text IN [toStringOrNull(key), elementId(n)] THEN 2
       WHEN normalize(name) = normalize(text) THEN 3 WHEN text <> '' AND toLower(name) CONTAINS toLower(text) THEN 4 END AS rank

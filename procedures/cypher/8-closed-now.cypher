@@ -10,7 +10,8 @@ WITH h, CASE WHEN h IS NULL THEN "No oracle is named '" + coalesce(toStringOrNul
 END AS problem
 
 WITH *, COLLECT {
-  MATCH (a) WHERE problem IS NULL AND (h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels))
+  MATCH (a) WHERE problem IS NULL AND NOT a:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+    AND (h.labels = [] OR any(label IN labels(a) WHERE label IN h.labels))
   CALL (h, a) {
     RETURN 'node' AS kind, [a] AS nodes, a AS it
     UNION ALL

@@ -22,7 +22,8 @@ END) AS problem
 
 // If the table has no route, noRoute says why.
 WITH *, [stop IN [t.source, t.target] WHERE size(t.route) < 2 | coalesce(head(COLLECT {
-  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = stop AND NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+    AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
   RETURN toStringOrNull(n.name) LIMIT 1
 }), toString(stop))] AS pair
 WITH *, CASE
@@ -32,7 +33,8 @@ WITH *, CASE
 END AS noRoute
 
 WITH h, t, p, problem, noRoute, head(COLLECT {
-  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = t.source AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
+  MATCH (n) WHERE coalesce(n[t.key], elementId(n)) = t.source AND NOT n:FrpOracle|FrpRouteSet|FrpRoute|FrpRouteDetail
+    AND (t.labels = [] OR any(label IN labels(n) WHERE label IN t.labels))
   RETURN n
 }) AS source, COLLECT {
   MATCH (a)-[r]->(b) WHERE t.fail = 'edges' AND r[p + 'Reachable'] RETURN {on: r, nodes: [a, b]} AS row

@@ -10,9 +10,10 @@ import pytest
 from neo4j_frp.environment import procedures
 from tests.database.town import PROJECTION, ROADS, add_roads, dump, road
 
-SCRIPTS = {file.stem[2:]: file.read_text() for file in (procedures() / "cypher").glob("*.cypher")}
-
-
+SCRIPTS = {
+    file.stem.partition("-")[2]: file.read_text() for file in (procedures() / "cypher").glob("*.cypher")
+}
+ROUTE_SCRIPTS = ["routes-on-link", "routes-on-nodes", "fragile-routes", "draw-route"]
 TABLE_SCRIPTS = ["route", "most-vital-links", "detour", "two-failures", "is-the-table-current"]
 PARAMETERS = {
     "oracle": "roads",
@@ -22,6 +23,8 @@ PARAMETERS = {
     "node": "B",
     "groupProperty": "line",
     "group": 1,
+    "route": "c1",
+    "nodes": ["B"],
 }
 NAMES = {"A": "Abbey", "B": "Bridge", "C": "Cross", "D": "Dock", "E": "End", "X": "Cross"}
 
@@ -64,7 +67,7 @@ def test_every_script_has_a_title_and_its_parameters(cypher):
 
 def test_the_older_scripts_need_no_newer_parameter():
     for name, text in SCRIPTS.items():
-        if not name.endswith(("node", "group")):
+        if not name.endswith(("node", "group")) and name not in ["parameters", *ROUTE_SCRIPTS]:
             assert set(re.findall(r"\$(\w+)", text)) <= {"oracle", "prefix", "link", "otherLink"}, name
 
 
@@ -92,7 +95,7 @@ def test_reading_scripts(script, ids):
 
 def test_an_unknown_oracle_or_table_is_named(says, db, cypher):
     before = dump(cypher)
-    for name in SCRIPTS.keys() - {"parameters", "oracles"}:
+    for name in SCRIPTS.keys() - {"parameters", "oracles", *ROUTE_SCRIPTS}:
         assert says(name, oracle="rods") == "No oracle is named 'rods'. Set $oracle to one of: roads"
     assert dump(cypher) == before
     db.build("bare", PROJECTION)

@@ -173,7 +173,7 @@ def test_mistakes(frp_command, tmp_path, monkeypatch):
 
 
 def test_scripts_are_copied_but_never_over_someones_edits(frp_command, tmp_path):
-    assert "Copied 15 files" in frp_command("plugin", "scripts", tmp_path)
+    assert "Copied 19 files" in frp_command("plugin", "scripts", tmp_path)
     (tmp_path / "style.grass").write_text("mine")
     assert "differs" in frp_command("plugin", "scripts", tmp_path, fails=True)
     assert (tmp_path / "style.grass").read_text() == "mine"
