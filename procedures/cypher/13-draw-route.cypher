@@ -20,7 +20,7 @@ END) AS problem
 
 OPTIONAL MATCH (route:FrpRoute {name: toStringOrNull($route), oracle: h.name, prefix: $prefix})
 OPTIONAL MATCH (d:FrpRouteDetail {name: route.name, oracle: h.name, prefix: $prefix})
-WITH h, route, d, d.nodes AS stops, coalesce(problem, CASE
+WITH h, route, d, coalesce(d.nodes, []) AS stops, coalesce(problem, CASE
   WHEN d IS NULL THEN "No stored route is named '" + coalesce(toStringOrNull($route), '') + "'.\nSet $route to one such as:" +
     reduce(list = '', item IN COLLECT { MATCH (other:FrpRoute {oracle: h.name, prefix: $prefix}) RETURN other.name LIMIT 5 } | list + '\n' + item)
   WHEN NOT route.reachable THEN 'This route is cut off.\nScript 8 lists what is closed.'

@@ -1,6 +1,14 @@
 """What a reader finds, and ways to make a small write take steps or die."""
 
+import itertools
+
 from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.routes import lists
+from tests.database.routes import NODES, check_whole, entries_by_route
+
+
+class Died(BaseException):
+    """No handler of ours catches it, so nothing is tidied up."""
 
 
 def table_of(cypher, oracle="roads"):
@@ -24,6 +32,18 @@ def impacts_of(cypher):
     )
 
 
+def whole_routes(cypher, except_for=()):
+    """The ends and distance of each route that has an `FrpRoute` node. Each of those must be whole."""
+    entries = entries_by_route(cypher)
+    found = {}
+    for name, route, detail in cypher(NODES, prefix="frp"):
+        assert route["digest"] == detail["digest"]
+        if name not in except_for:
+            check_whole(detail | {"entries": entries[name]})
+        found[name] = (route["source"], route["target"], route.get("distance"))
+    return found
+
+
 def traces(cypher):
     """Our labels and property names, each with the number of entities that have it."""
     return dict(
@@ -38,6 +58,21 @@ def traces(cypher):
 def take_steps(patch):
     patch.setattr("neo4j_frp.database.write.rows.BYTES_A_BATCH", 2500)
     patch.setattr(Server, "transaction_memory", lambda _: 0)
+
+
+def take_steps_for_routes(patch):
+    patch.setattr(lists, "MOST_RELATIONSHIPS", 2)
+
+
+def die_before_commit(patch, number):
+    """It stands for a kill at any statement since the commit before, as Neo4j rolls those back."""
+    commits = itertools.count()
+
+    def die():
+        if next(commits) == number:
+            raise Died
+
+    before_each_commit(patch, die)
 
 
 def before_each_commit(patch, act):

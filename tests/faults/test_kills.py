@@ -12,12 +12,19 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.bolt import retries
+from tests.database.routes import check_current, entries_by_route
 from tests.database.town import PROJECTION, dump, stored_rows
-from tests.faults.stored import before_each_commit, impacts_of, table_of, take_steps, traces
-
-
-class Died(BaseException):
-    """No handler of ours catches it, so nothing is tidied up."""
+from tests.faults.stored import (
+    Died,
+    before_each_commit,
+    die_before_commit,
+    impacts_of,
+    table_of,
+    take_steps,
+    take_steps_for_routes,
+    traces,
+    whole_routes,
+)
 
 
 def old_results(db):
@@ -49,16 +56,10 @@ def outcomes(db, cypher, job):
 def test_a_client_that_dies_at_any_step(db, ids, cypher, job):
     old, new, tidy = outcomes(db, cypher, job)
     for last in itertools.count():
-        commits = itertools.count()
-
-        def die(commits=commits, last=last):
-            if next(commits) == last:
-                raise Died
-
         old_results(db)
         with pytest.MonkeyPatch.context() as patch:
             take_steps(patch)
-            before_each_commit(patch, die)
+            die_before_commit(patch, last)
             try:
                 JOBS[job](db)
                 break
@@ -113,37 +114,49 @@ def test_a_killed_server(frail, db, ids, cypher):
         )
     db.oracle("dropped").write_replacement_paths("B", "D", "frpdropped")
     db.oracle("written").write_replacement_paths("A", "X", "frpwritten")
+    routed = db.build("routed", PROJECTION)
+    routed.write_routes({"old": ("X", "X")})
     jobs = [
         lambda: db.oracle("stepped").write_replacement_paths("X", "E", "frpstepped"),
         lambda: db.build("built", frp.Projection()),
         lambda: db.oracle("written").write_replacement_paths("A", "B", "frpwritten"),
         lambda: db.drop("dropped"),
+        lambda: routed.write_routes({"c1": ("A", "E"), "c2": ("X", "D")}),
     ]
     old = db.oracles(), [table_of(cypher, name) for name in names]
     midway, all_about_to_commit = threading.Event(), threading.Barrier(len(jobs), frail.kill, timeout=30)
 
     def wait(commits=itertools.count()):  # noqa: B008
+        if threading.current_thread().name.startswith("routes") and not entries_by_route(cypher):
+            return  # that job is to be killed between its steps
         if next(commits) >= 2 and not killed.is_set():
             midway.set()
             all_about_to_commit.wait()
             killed.set()
 
     killed = threading.Event()
-    with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(len(jobs)) as pool:
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        ThreadPoolExecutor(len(jobs)) as pool,
+        ThreadPoolExecutor(1, thread_name_prefix="routes") as routes_pool,
+    ):
         before_each_commit(patch, wait)
+        take_steps_for_routes(patch)
         patch.setattr(retries, "PATIENCE", 0)
         with pytest.MonkeyPatch.context() as small:
             take_steps(small)
             running = [pool.submit(jobs[0])]
             assert midway.wait(30)
-        running += map(pool.submit, jobs[1:])
-        assert [type(each.exception()) for each in running] == [frp.DatabaseError] * 4
+        running += [*map(pool.submit, jobs[1:-1]), routes_pool.submit(jobs[-1])]
+        assert [type(each.exception()) for each in running] == [frp.DatabaseError] * len(jobs)
 
     frail.start()
     assert (db.oracles(), [table_of(cypher, name) for name in names]) == old
     assert traces(cypher)["FrpDraft"] == 1
+    assert (whole_routes(cypher).keys(), bool(entries_by_route(cypher))) == ({"old"}, True)
     for job in jobs:
         job()
+    assert check_current(cypher).keys() == {"old", "c1", "c2"}
     assert [table_of(cypher, name)[0][0] for name in ("written", "stepped")] == [list("AB"), list("XCDE")]
     assert db.oracle("built").distance("A", "E") == 3
     assert not [name for name in traces(cypher) if "Spare" in name or "Draft" in name or "dropped" in name]

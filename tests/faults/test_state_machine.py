@@ -1,8 +1,9 @@
-"""Edits, closures, lookups, writes, restarts and crashes in an order that Hypothesis draws."""
+"""Edits, closures, lookups, writes, stored routes, restarts and crashes in an order that Hypothesis draws."""
 
 import math
 import shutil
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 from hypothesis import Phase, settings
@@ -12,8 +13,17 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 import neo4j_frp as frp
 from neo4j_frp.database.bolt import retries
 from neo4j_frp.database.sync.states import State
+from tests.database.routes import check_current
 from tests.database.town import PROJECTION, add_roads
-from tests.faults.stored import table_of, take_steps, traces
+from tests.faults.stored import (
+    Died,
+    die_before_commit,
+    table_of,
+    take_steps,
+    take_steps_for_routes,
+    traces,
+    whole_routes,
+)
 from tests.reference import Case
 
 LINK = "MATCH ()-[r]->() WHERE elementId(r) = $id"
@@ -28,6 +38,8 @@ ENGINES = st.sampled_from(["hierarchy", "search"])
 QUERIES = st.tuples(PAIRS, st.lists(PICKS, max_size=2), st.lists(PICKS, max_size=1))  # with links and nodes
 # Each change is drawn with a query to ask at once, or with none, so that changes also pile up.
 THEN_ASK = st.none() | QUERIES
+ROUTE_NAMES = st.sampled_from("pqrs")
+KILLS = st.none() | st.sampled_from(range(5))  # the number of the commit before which a writer dies
 
 
 class Machine(RuleBasedStateMachine):
@@ -43,7 +55,10 @@ class Machine(RuleBasedStateMachine):
         self.nodes = list(range(FIRST_NODES))
         self.links = {}  # element id -> source, target, weight
         self.closed = set()  # element ids and keys
+        self.routes = {}  # name -> source, target
+        self.damaged = set()  # the names of those that have lost a link since they were last current
         self.db = self.connect()
+        self.keeper = None
 
     def connect(self):
         return frp.connect(self.access.uri, (self.access.username, self.access.password))
@@ -95,10 +110,37 @@ class Machine(RuleBasedStateMachine):
     def teardown(self):
         self.db.close()
 
+    def change_routes(self, change, wanted, *, in_steps, kill_at):
+        """If the writer is killed, each route is still whole, and as it was or as it was wanted."""
+        with pytest.MonkeyPatch.context() as patch, suppress(Died):
+            if in_steps:
+                take_steps_for_routes(patch)
+            die_before_commit(patch, kill_at)
+            change(self.db.oracle("roads"))
+            self.routes = wanted
+        found = {
+            name: route[:2] for name, route in whole_routes(self.cypher, except_for=self.damaged).items()
+        }
+        for name in {*found, *wanted, *self.routes}:
+            assert found.get(name) in (self.routes.get(name), wanted.get(name))
+        self.routes = found
+
+    def keep_current(self):
+        """The keeper lives on, so it has to tell which routes all the changes since its last round affect."""
+        if self.keeper is None:
+            self.keeper = self.db.oracle("roads")._network.route_keeper("frp", only_kept=False)
+        round = self.keeper.catch_up()
+        assert (round.watched, round.left) == (len(self.routes), 0)
+        assert check_current(self.cypher).keys() == self.routes.keys()
+        self.damaged = set()
+        self.steps_taken["route rewritten"] += len(round.written)
+
     def took(self, step, then_ask=None):
         self.steps_taken[step] += 1
         if then_ask is not None:
             self.ask(then_ask)
+            if self.routes:
+                self.keep_current()
 
     @rule(ends=PAIRS, weight=WEIGHTS, then_ask=THEN_ASK)
     def add_link(self, ends, weight, then_ask):
@@ -113,7 +155,8 @@ class Machine(RuleBasedStateMachine):
     def delete_link(self, pick, then_ask):
         if len(self.links) > FEWEST_LINKS:
             id = self.link(pick)
-            self.cypher(f"{LINK} DELETE r", id=id)
+            ((names,),) = self.cypher(f"{LINK} WITH r, r.frpRoutes AS names DELETE r RETURN names", id=id)
+            self.damaged.update(names or ())
             del self.links[id]
             self.took("delete_link", then_ask)
 
@@ -175,11 +218,35 @@ class Machine(RuleBasedStateMachine):
             assert (distance if reachable else math.inf) == case.distance(source, target, [edge])
         self.took("write")
 
+    @rule(routes=st.dictionaries(ROUTE_NAMES, PAIRS, min_size=2), in_steps=st.booleans(), kill_at=KILLS)
+    def write_routes(self, routes, in_steps, kill_at):
+        routes = {name: self.pair(*ends) for name, ends in routes.items()}
+        wanted = self.routes | routes
+        self.change_routes(
+            lambda oracle: oracle.write_routes(routes), wanted, in_steps=in_steps, kill_at=kill_at
+        )
+        self.took("write_routes")
+
+    @rule(names=st.sets(ROUTE_NAMES, max_size=2), in_steps=st.booleans(), kill_at=KILLS)
+    def remove_routes(self, names, in_steps, kill_at):
+        wanted = {name: ends for name, ends in self.routes.items() if name not in names}
+        self.change_routes(
+            lambda oracle: oracle.remove_routes(names), wanted, in_steps=in_steps, kill_at=kill_at
+        )
+        self.took("remove_routes")
+
+    @rule()
+    def catch_up(self):
+        self.keep_current()
+        self.took("catch_up")
+
     @rule(engine=ENGINES, drop_first=st.booleans(), then_ask=THEN_ASK)
     def build(self, engine, drop_first, then_ask):
         if drop_first:
             self.db.drop("roads")
             assert traces(self.cypher) == {}
+            self.routes = {}
+            self.keeper = None
         self.db.build("roads", PROJECTION, engine)
         self.took("build", then_ask)
 
@@ -189,6 +256,7 @@ class Machine(RuleBasedStateMachine):
         if lose_cache:
             shutil.rmtree(self.cache_folder, ignore_errors=True)
         self.db = self.connect()
+        self.keeper = None
         self.took("restart_client", then_ask)
 
     @rule(then_ask=QUERIES)
@@ -214,3 +282,5 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
     assert steps_taken["route found"] >= 60, steps_taken
+    assert steps_taken["route rewritten"] >= 20, steps_taken
+    print(steps_taken)
