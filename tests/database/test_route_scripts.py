@@ -8,6 +8,7 @@ import pytest
 import neo4j_frp as frp
 from tests.database.test_scripts import NAMES, PARAMETERS, ROUTE_SCRIPTS, SCRIPTS
 from tests.database.town import PROJECTION, ROADS, add_roads, road
+from tests.manual import blocks
 
 CIRCUITS = {"c1": ("A", "E"), "c2": ("B", "D"), "back": ("E", "A"), "stay": ("X", "X")}
 DEFAULTS = PARAMETERS | {"prefix": "frp"}
@@ -51,6 +52,8 @@ def test_the_three_questions(script, says, roads, cypher, ids):
         ["c1", False, 3, 10, ids[1], at, "It gets longer by 3.0."],
         ["c2", False, 3, 6, ids[1], at, "It gets longer by 3.0."],
     ]
+    (by_hand,) = blocks("docs/browser.md", "cypher")
+    assert sorted(cypher(by_hand)) == [["c1", 3, at], ["c2", 3, at]]
     assert script("routes-on-link", link=ids[3]) == [["c1", True, None, None, ids[3], at, "It is cut off."]]
     assert [row[:7] for row in script("routes-on-nodes", nodes="Bridge")] == [
         ["c2", True, None, None, True, ["B"], at],

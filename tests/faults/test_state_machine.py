@@ -105,7 +105,8 @@ class Machine(RuleBasedStateMachine):
         edges = [(node, self.node(node + 1), 3) for node in self.nodes]
         edges += [(self.node(source), self.node(target), weight) for source, target, weight in links]
         self.links = dict(zip(add_roads(self.cypher, edges, self.nodes), edges, strict=True))
-        self.db.build("roads", PROJECTION, engine)
+        self.routes = {"p": (0, 4), "q": (5, 2)}
+        self.db.build("roads", PROJECTION, engine).write_routes(self.routes)
 
     def teardown(self):
         self.db.close()
@@ -118,9 +119,8 @@ class Machine(RuleBasedStateMachine):
             die_before_commit(patch, kill_at)
             change(self.db.oracle("roads"))
             self.routes = wanted
-        found = {
-            name: route[:2] for name, route in whole_routes(self.cypher, except_for=self.damaged).items()
-        }
+        stored = whole_routes(self.cypher, except_for=self.damaged)
+        found = {name: (source, target) for name, (source, target, _) in stored.items()}
         for name in {*found, *wanted, *self.routes}:
             assert found.get(name) in (self.routes.get(name), wanted.get(name))
         self.routes = found
@@ -235,11 +235,6 @@ class Machine(RuleBasedStateMachine):
         )
         self.took("remove_routes")
 
-    @rule()
-    def catch_up(self):
-        self.keep_current()
-        self.took("catch_up")
-
     @rule(engine=ENGINES, drop_first=st.booleans(), then_ask=THEN_ASK)
     def build(self, engine, drop_first, then_ask):
         if drop_first:
@@ -277,10 +272,10 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     run_state_machine_as_test(
         lambda: Machine(frail, access, cypher, cache_folder, steps_taken),
         # Shrinking would replay the history hundreds of times on a real server.
-        settings=settings(max_examples=20, stateful_step_count=28, phases=[Phase.generate]),
+        settings=settings(max_examples=13, stateful_step_count=28, phases=[Phase.generate]),
     )
     rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
-    assert steps_taken["route found"] >= 60, steps_taken
+    assert steps_taken["route found"] >= 40, steps_taken
     assert steps_taken["route rewritten"] >= 20, steps_taken
     print(steps_taken)

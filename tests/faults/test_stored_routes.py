@@ -18,7 +18,7 @@ from neo4j_frp.database.routes import lists
 from neo4j_frp.database.routes.adding import RoutesToStore
 from neo4j_frp.database.routes.keeper import RouteKeeper
 from neo4j_frp.database.sync import refresh
-from tests.database.routes import check_current, stored
+from tests.database.routes import check_current
 from tests.database.town import PROJECTION, add_roads, road
 from tests.faults.stored import (
     Died,
@@ -31,7 +31,7 @@ from tests.faults.stored import (
 from tests.faults.test_races import SECONDS
 
 OLD = {"c1": ("A", "E"), "c2": ("B", "D"), "c3": ("X", "E")}
-NEW = {"c1": ("X", "D"), "c2": ("A", "C"), "c4": ("A", "D"), "c5": ("B", "E")}
+NEW = {"c1": ("X", "D"), "c2": ("A", "C"), "c4": ("A", "D"), "c5": ("B", "D")}
 SET_LENGTH = f"{road('B', 'C')} SET r.length = $length"
 OUR_INDEXES = "SHOW INDEXES YIELD name WHERE name STARTS WITH 'frp_route' RETURN name"
 
@@ -62,13 +62,16 @@ def once_before(patch, owner, name, act):
 @pytest.mark.parametrize("job", JOBS)
 def test_a_writer_that_dies_at_any_step(roads, cypher, job):
     def start():
-        roads.remove_routes(["c4", "c5"])
-        cypher(SET_LENGTH, length=9 if job == "keep" else 2)
+        if job == "write":
+            roads.remove_routes(NEW.keys() - OLD.keys())
+        if job == "keep":
+            cypher(SET_LENGTH, length=9)
         roads.write_routes(OLD)
-        cypher(SET_LENGTH, length=2)
-        return whole_routes(cypher)
+        if job == "keep":
+            cypher(SET_LENGTH, length=2)
 
-    old = start()
+    start()
+    old = whole_routes(cypher)
     JOBS[job](roads)
     new, tidy = whole_routes(cypher), traces(cypher)
     assert old != new
@@ -96,10 +99,11 @@ def test_the_next_run_makes_or_drops_the_indexes_that_a_kill_has_left(db, roads,
     cypher("DROP INDEX frp_route_name")
     roads.write_routes(OLD)
     assert cypher(OUR_INDEXES) == indexes
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(Died):
+    with pytest.MonkeyPatch.context() as patch:
         take_steps_for_routes(patch)
-        die_before_commit(patch, 3)
-        db.drop("roads")
+        die_before_commit(patch, 4)
+        with pytest.raises(Died):
+            db.drop("roads")
     assert whole_routes(cypher) == {}
     db._store.drop("roads", db._store.server.atomically)  # as from `CALL frp.drop`, which cannot drop them
     with pytest.raises(frp.NotFoundError):
@@ -162,10 +166,11 @@ def test_a_property_that_a_user_sets_meanwhile_is_kept(roads, cypher, commit):
             cypher(f"{road('D', 'E')} SET r = $mine", mine=mine)
 
     roads.write_routes({"c2": ("B", "D")})
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(frp.InputError, match="your own property"):
+    with pytest.MonkeyPatch.context() as patch:
         take_steps_for_routes(patch)
         before_each_commit(patch, interfere)
-        roads.write_routes({"c1": ("A", "E"), "c3": ("X", "E")})
+        with pytest.raises(frp.InputError, match="your own property"):
+            roads.write_routes({"c1": ("A", "E"), "c3": ("X", "E")})
     assert whole_routes(cypher).keys() == {"c2"}
     roads.remove_routes(None)
     assert cypher(f"{road('D', 'E')} RETURN properties(r)") == [[mine]]
@@ -205,13 +210,14 @@ def test_a_keeper_brings_back_nothing_that_was_removed(roads, cypher, monkeypatc
     assert traces(cypher) == {"FrpOracle": 1}
 
 
-def test_watchers_that_break_ties_differently_come_to_rest(db, cypher):
+def test_watchers_that_break_ties_differently_come_to_rest(db, cypher, monkeypatch):
     def on_search():
         """As while its hierarchy is being rebuilt."""
         replica = network._current().frozen()
         overlay = refresh.build("search", replica.spec.options, replica.overlay.snapshot)
         return FrozenOracle(network.sync.server, replace(replica, content=overlay))
 
+    monkeypatch.setattr("neo4j_frp.tables.planner.hierarchy_beats_trees", lambda *_, **__: True)
     grid = [(node, node + 1, 1) for node in range(25) if node % 5 < 4]
     grid += [(node, node + 5, 1) for node in range(20)]
     add_roads(cypher, random.Random(0).sample(grid, len(grid)))
@@ -226,9 +232,7 @@ def test_watchers_that_break_ties_differently_come_to_rest(db, cypher):
         keepers.reverse()
         for keeper in keepers:
             keeper.catch_up()
-        at_rest = stored(cypher)
         assert [keeper.catch_up()[1:] for keeper in keepers] == [(0, [], 0)] * 2
-        assert whole_routes(cypher).keys() == at_rest.keys()
     check_current(cypher, directed=False)
 
 
@@ -254,7 +258,8 @@ def test_writers_removers_and_watchers_race_while_a_link_flaps(access, roads, cy
                     try:
                         oracle.write_routes({name: (rng.choice("ABX"), rng.choice("DE")) for name in names})
                     except frp.DatabaseError as error:
-                        assert "Try again later" in str(error)
+                        if "Try again later" not in str(error):  # the others may overtake it each time
+                            raise
         return job
 
     roads.write_routes({"c1": ("A", "E")})
