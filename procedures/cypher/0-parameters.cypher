@@ -4,4 +4,4 @@
 // link and otherLink each name a relationship by its two ends, and node names a node. Give keys or names.
 // A group is the relationships whose groupProperty has the value group, or is a list that holds it.
 // route is the name of a stored route, and nodes are some nodes that fail together.
-:param {oracle: 'demo', prefix: 'frp', link: ['Hamburg', 'Braunschweig'], otherLink: ['Hannover', 'Braunschweig'], node: 'Kassel', groupProperty: 'line', group: 1, route: 'c1', nodes: ['Kassel', 'Hannover']}
+:param {oracle: 'demo', prefix: 'frp', link: ['Hamburg', 'Braunschweig'], otherLink: ['Hannover', 'Braunschweig'], node: 'Kassel', groupProperty: 'line', group: 1, route: 'Hamburg - Muenchen', nodes: ['Kassel', 'Hannover']}

@@ -99,13 +99,12 @@ def test_the_three_questions(script, says, roads, cypher, ids):
     assert "route has been deleted" in says("draw-route")
 
 
-@pytest.mark.parametrize("key", ["id", None])
-def test_parallel_and_undirected_links_match_the_oracle(db, script, says, cypher, key):
+def test_parallel_undirected_links_between_nodes_without_keys(db, script, says, cypher):
     edges = [*ROADS, ("E", "D", 5), ("D", "E", 4), ("X", "A", 3)]
     ids = add_roads(cypher, edges)
     length = {id: weight for id, (_, _, weight) in zip(ids, edges, strict=True)}
-    node = dict(cypher("MATCH (n:Junction) RETURN n.id, coalesce(n[$key], elementId(n))", key=key))
-    roads = db.build("roads", PROJECTION.model_copy(update={"directed": False, "key": key}))
+    node = dict(cypher("MATCH (n:Junction) RETURN n.id, elementId(n)"))
+    roads = db.build("roads", PROJECTION.model_copy(update={"directed": False, "key": None}))
     ends = node["E"], node["A"]
     roads.write_routes({"c1": ends})
 

@@ -1,6 +1,7 @@
-"""Handles and tables in another database than the one that they were written in.
+"""Handles, tables and routes in another database than the one that they were written in.
 
-`format-1.json` is what the first release stored for the town. Never write it again.
+`format-1.json` is what the first release stored for the town, and `format-1-routes.json` what the first one
+with stored routes did, until it was killed while it added two more. Never write them again.
 """
 
 import json
@@ -12,10 +13,13 @@ import pytest
 
 import neo4j_frp as frp
 from neo4j_frp.database.names import OUR_LABELS
+from tests.database.routes import check_current, entries_by_route
 from tests.database.test_scripts import SCRIPTS
-from tests.faults.stored import impacts_of, table_of, traces
+from tests.database.town import road
+from tests.faults.stored import impacts_of, table_of, traces, whole_routes
 
 FORMAT_1 = json.loads((Path(__file__).parent / "format-1.json").read_text())
+FORMAT_1_ROUTES = json.loads((Path(__file__).parent / "format-1-routes.json").read_text())
 
 
 def paste(cypher, nodes, relationships):
@@ -66,4 +70,29 @@ def test_format_1_opens_answers_and_is_replaced_and_dropped(db, cypher, recycled
     for handle in db.oracles():
         db.drop(handle.name)
     assert traces(cypher) == {}
-    assert {label for _, (label,), _ in FORMAT_1["nodes"]} == {"Junction", *OUR_LABELS} - {"FrpCoverage"}
+    labels = {label for _, (label,), _ in FORMAT_1["nodes"] + FORMAT_1_ROUTES["nodes"]}
+    assert labels == {"Junction", *OUR_LABELS} - {"FrpCoverage"}
+
+
+def test_format_1_routes_are_read_kept_current_replaced_removed_and_dropped(db, cypher):
+    paste(cypher, *(random.Random(0).sample(each, len(each)) for each in FORMAT_1_ROUTES.values()))
+    roads = db.oracle("roads")
+    assert [(route.name, route.distance) for route in roads._network.stored_routes("frp")] == [
+        ("back", float("inf")),
+        ("c1", 7),
+        ("c2", 3),
+        ("stay", 0),
+    ]
+    assert entries_by_route(cypher).keys() - whole_routes(cypher).keys() == {"lost", "lost too"}
+    names = {"oracle": "roads", "prefix": "frp", "route": "c1", "link": ["C", "D"]}
+    assert [row[0] for row in cypher(SCRIPTS["routes-on-link"], **names)] == ["c1", "c2"]
+    assert [row[2]["id"] for row in cypher(SCRIPTS["draw-route"], **names)] == list("BCDED")
+
+    cypher(f"{road('A', 'B')} SET r.failed = true")
+    assert roads._network.route_keeper("frp", only_kept=True).catch_up() == (2, 2, ["c1"], 0)
+    assert check_current(cypher)["c1"]["nodes"] == list("AXCDE")
+    roads.write_routes({"c2": ("X", "D")})
+    assert roads.remove_routes(["c1", "back"]) == 2
+    assert check_current(cypher).keys() == {"c2", "stay"}
+    db.drop("roads")
+    assert traces(cypher) == {}

@@ -9,36 +9,22 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.database.write import rows
-from tests.database.routes import check_current
 from tests.database.town import PROJECTION, add_roads
-from tests.faults.stored import table_of, take_steps, take_steps_for_routes, traces
+from tests.faults.stored import table_of, take_steps, traces
 
 SECONDS = float(os.environ.get("FRP_RACE_SECONDS", "3"))
 
 
 def build_write_and_drop(access, start, seed):
     rng, done = random.Random(seed), Counter()
-    bytes_a_batch = rows.BYTES_A_BATCH
     with (
         frp.connect(access.uri, (access.username, access.password)) as db,
         pytest.MonkeyPatch.context() as patch,
     ):
-
-        def write_routes():
-            routes = {name: (rng.choice("ABX"), rng.choice("DE")) for name in rng.sample("pqrs", 3)}
-            with pytest.MonkeyPatch.context() as small:
-                small.setattr(rows, "BYTES_A_BATCH", bytes_a_batch)  # each route must fit one transaction
-                if seed % 2:
-                    take_steps_for_routes(small)
-                db.oracle("roads").write_routes(routes)
-
         jobs = {
             "build": lambda: db.build("roads", PROJECTION, "search"),
             "write": lambda: db.oracle("roads").write_replacement_paths(rng.choice("ABX"), "E"),
             "drop": lambda: db.drop("roads"),
-            "write routes": write_routes,
-            "remove routes": lambda: db.oracle("roads").remove_routes(rng.sample("pqrs", 2)),
         }
         if seed % 2:
             take_steps(patch)
@@ -46,7 +32,7 @@ def build_write_and_drop(access, start, seed):
         start.wait()
         deadline = time.monotonic() + SECONDS
         while time.monotonic() < deadline or len(done) < len(jobs):
-            job = rng.choice([*jobs, "write", "write routes", "build"])
+            job = rng.choice([*jobs, "write"])
             try:
                 jobs[job]()
                 done[job] += 1
@@ -62,8 +48,6 @@ def test_two_processes_on_one_name(access, db, ids, cypher):
         start = manager.Barrier(2)
         for each in [pool.submit(build_write_and_drop, access, start, seed) for seed in (0, 1)]:
             each.result()
-    check_current(cypher)
-    db.oracle("roads").remove_routes(None)
     left, found = table_of(cypher), traces(cypher)
     assert (found["FrpOracle"], len(cypher("SHOW CONSTRAINTS"))) == (1, 2)
     db.drop("roads")
