@@ -236,40 +236,51 @@ def test_watchers_that_break_ties_differently_come_to_rest(db, cypher, monkeypat
     check_current(cypher, directed=False)
 
 
-def test_writers_removers_and_watchers_race_while_a_link_flaps(access, roads, cypher, monkeypatch):
+def test_writers_removers_watchers_and_a_drop_race_while_a_link_flaps(db, roads, cypher, monkeypatch):
     stop = threading.Event()
 
-    def keep_doing(job):
-        rng = random.Random(job)
-        with frp.connect(access.uri, (access.username, access.password)) as db:
-            oracle = db.oracle("roads")
-            keeper = watch(oracle)
-            while not stop.is_set():
-                names = rng.sample("pqrs", 2)
-                if job.startswith("keep"):
-                    keeper.catch_up()
-                elif job == "remove":
-                    oracle.remove_routes(names)
-                    stop.wait(0.1)
-                elif job == "flap":
-                    cypher(SET_LENGTH, length=rng.choice([2, 9]))
-                    stop.wait(0.05)
-                else:
-                    try:
-                        oracle.write_routes({name: (rng.choice("ABX"), rng.choice("DE")) for name in names})
-                    except frp.DatabaseError as error:
-                        if "Try again later" not in str(error):  # the others may overtake it each time
-                            raise
-        return job
+    def write():
+        names = random.sample("pqrs", 2)
+        roads.write_routes({name: (random.choice("ABX"), random.choice("DE")) for name in names})
+
+    def repeat(job, pause):
+        while not stop.wait(pause):
+            try:
+                job()
+            except frp.FrpError as error:  # the others may overtake it each time, or drop the oracle
+                if not isinstance(error, frp.NotFoundError) and "Try again later" not in str(error):
+                    raise
+
+    def race(last_act):
+        jobs = [
+            (write, 0.05),
+            (write, 0.05),
+            (lambda: roads.remove_routes(random.sample("pqrs", 2)), 0.1),
+            (watch(roads).catch_up, 0.01),
+            (watch(roads).catch_up, 0.01),
+            (lambda: cypher(SET_LENGTH, length=random.choice([2, 9])), 0.05),
+        ]
+        stop.clear()
+        with ThreadPoolExecutor(len(jobs)) as pool:
+            running = [pool.submit(repeat, job, pause) for job, pause in jobs]
+            try:
+                last_act()
+            finally:
+                stop.set()
+        for each in running:
+            each.result()
+
+    def drop():
+        time.sleep(SECONDS / 10)
+        while db.oracles():
+            with suppress(frp.DatabaseError):
+                db.drop("roads")
 
     roads.write_routes({"c1": ("A", "E")})
     take_steps_for_routes(monkeypatch)
-    jobs = ["write", "write too", "remove", "keep", "keep too", "flap"]
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        running = [pool.submit(keep_doing, job) for job in jobs]
-        time.sleep(SECONDS / 2)
-        stop.set()
-    assert [each.result() for each in running] == jobs
+    race(lambda: time.sleep(SECONDS / 2))
     whole_routes(cypher)
     assert watch(roads).catch_up().left == 0
     assert "c1" in check_current(cypher)
+    race(drop)
+    assert traces(cypher) == {}
