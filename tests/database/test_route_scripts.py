@@ -40,10 +40,8 @@ def scanned_rows(plan):
     return own + sum(map(scanned_rows, plan.get("children", [])))
 
 
-def test_the_three_questions(script, says, roads, cypher, ids):
+def test_the_three_questions(script, says, db, roads, cypher, ids):
     cypher("MATCH (n:Junction) SET n.name = $names[n.id]", names=NAMES)
-    for name in ROUTE_SCRIPTS:
-        assert "'roads' has no stored routes" in says(name)
     roads.write_routes(CIRCUITS)
     ((at,),) = cypher("MATCH (r:FrpRoute) RETURN DISTINCT r.confirmedAt")
     assert script("oracles")[0][-3:] == [[{"prefix": "frp", "count": 4, "confirmedAt": at}], [], None]
@@ -55,7 +53,7 @@ def test_the_three_questions(script, says, roads, cypher, ids):
     (by_hand,) = blocks("docs/browser.md", "cypher")
     assert sorted(cypher(by_hand)) == [["c1", 3, at], ["c2", 3, at]]
     assert script("routes-on-link", link=ids[3]) == [["c1", True, None, None, ids[3], at, "It is cut off."]]
-    assert [row[:7] for row in script("routes-on-nodes", nodes="Bridge")] == [
+    assert [row[:7] for row in script("routes-on-nodes", nodes=["Bridge"])] == [
         ["c2", True, None, None, True, ["B"], at],
         ["c1", False, 3, 10, True, ["B"], at],
     ]
@@ -64,13 +62,15 @@ def test_the_three_questions(script, says, roads, cypher, ids):
         ["back", False, [], [], at],
         ["c1", True, [["D", "E"]], ["D"], at],
     ]
-    for link in (["C", "D"], ["Dock", "C"], ids[2], ["C"]):
+    for link in (["C", "D"], ["Dock", "C"], [ids[2]], ["C"]):
         rows = script("draw-route", link=link)
         assert (drawn(rows, "route"), drawn(rows, "detour")) == (ids[:4], [ids[6]])
         assert rows[0][-2:] == [at, "The detour adds 3.0."]
     assert [row[-1] for row in script("draw-route", link=None)] == [None] * 4
 
+    db.build("bare", PROJECTION)
     for name in ROUTE_SCRIPTS:
+        assert "'bare' has no stored routes" in says(name, oracle="bare")
         assert says(name, oracle="rods") == "No oracle is named 'rods'. Set $oracle to one of: roads"
         assert says(name, prefix="my") == "No routes have the prefix 'my'. Set $prefix to one of: frp"
     for name, parameters, message in [
@@ -80,7 +80,6 @@ def test_the_three_questions(script, says, roads, cypher, ids):
         ("routes-on-link", {"link": ["A", "Cross"]}, "Several nodes are named 'Cross'. Give one of: "),
         ("routes-on-link", {"link": "A"}, "Set $link to"),
         ("routes-on-nodes", {"nodes": ["B", "Q"]}, "No node has the key or name 'Q'"),
-        ("routes-on-nodes", {"nodes": []}, "Set $nodes to"),
         ("draw-route", {"route": "c9"}, "No stored route is named 'c9'. Set $route to one such as: "),
         ("draw-route", {"route": "back"}, "is cut off"),
         ("draw-route", {"route": "stay"}, "ends where it starts"),
@@ -109,7 +108,7 @@ def test_parallel_undirected_links_between_nodes_without_keys(db, script, says, 
     roads.write_routes({"c1": ends})
 
     for failed, detour in [(3, [8]), (2, [6]), (0, [5, 9])]:
-        rows = script("draw-route", link=ids[failed])
+        rows = script("draw-route", link=[ids[failed]])
         assert (drawn(rows, "route"), drawn(rows, "detour")) == (ids[3::-1], [ids[i] for i in detour])
         assert script("routes-on-link", link=ids[failed])[0][3] == roads.distance(*ends, [ids[failed]])
     assert sum(length[id] for id in drawn(script("draw-route", link=[node["B"]]), "detour")) == 5

@@ -278,4 +278,3 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
     assert steps_taken["route found"] >= 40, steps_taken
     assert steps_taken["route rewritten"] >= 20, steps_taken
-    print(steps_taken)

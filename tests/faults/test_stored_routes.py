@@ -93,6 +93,7 @@ def test_a_writer_that_dies_at_any_step(roads, cypher, job):
     assert whole_routes(cypher) == new
 
 
+@pytest.mark.last
 def test_the_next_run_makes_or_drops_the_indexes_that_a_kill_has_left(db, roads, cypher):
     roads.write_routes(OLD)
     indexes = cypher(OUR_INDEXES)
