@@ -15,7 +15,7 @@ from neo4j_frp.database.write.storing import until_unchanged
 log = logging.getLogger(__name__)
 
 _ROUTES_A_STEP = 50  # deleting a node loads its lists into the transaction
-_BYTES_A_DELETED_KEY = 500  # of the server's heap, for a relationship of a route and its share of the detours
+_BYTES_A_DELETED_KEY = 250  # of the server's heap, for a relationship of a route and its share of the detours
 _MOST_RELATIONSHIPS_FORESEEN = 1_000_000  # for the time that the handle's lock may be held
 
 
