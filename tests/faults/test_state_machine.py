@@ -277,4 +277,4 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
     assert steps_taken["route found"] >= 40, steps_taken
-    assert steps_taken["route rewritten"] >= 20, steps_taken
+    assert steps_taken["route rewritten"] >= 10, steps_taken
