@@ -13,7 +13,7 @@ import pytest
 import neo4j_frp as frp
 from neo4j_frp.database.bolt import retries
 from tests.database.routes import check_current, entries_by_route
-from tests.database.town import PROJECTION, dump, stored_rows
+from tests.database.town import PROJECTION, add_roads, dump, stored_rows
 from tests.faults.stored import (
     Died,
     before_each_commit,
@@ -107,6 +107,7 @@ def test_a_killed_process_leaves_no_change_and_no_lock(access, db, ids, cypher, 
 
 
 def test_a_killed_server(frail, db, ids, cypher):
+    add_roads(cypher, [(a, b, 1) for a, b in itertools.pairwise("PQRST")])  # which no other job locks
     names = ["built", "written", "dropped", "stepped"]
     for name in names:
         db.build(name, PROJECTION).write_replacement_paths(
@@ -121,7 +122,7 @@ def test_a_killed_server(frail, db, ids, cypher):
         lambda: db.build("built", frp.Projection()),
         lambda: db.oracle("written").write_replacement_paths("A", "B", "frpwritten"),
         lambda: db.drop("dropped"),
-        lambda: routed.write_routes({"c1": ("A", "E"), "c2": ("X", "D")}),
+        lambda: routed.write_routes({"c1": ("P", "T"), "c2": ("Q", "S")}),
     ]
     old = db.oracles(), [table_of(cypher, name) for name in names]
     midway, all_about_to_commit = threading.Event(), threading.Barrier(len(jobs), frail.kill, timeout=30)
