@@ -239,7 +239,8 @@ class RoutesToStore:
     def _add_in_steps(self, routes: list[SolvedRoute]) -> set[str]:
         """First all entries, and then the nodes. Return the names that must be solved again."""
         self._set.atomically(self._spec, self._set.prepare)
-        with self._set.in_steps(self._spec, relationship_count=len(self._edits)) as steps:
+        entry_count = sum(len(route.table.edges) for route in routes)
+        with self._set.in_steps(self._spec, entry_count) as steps:
             self._set.check_ready(self._set.read)
             still_new = self._still_as_read(self._set.read, routes)
             again = {route.name for route in routes} - {route.name for route in still_new}

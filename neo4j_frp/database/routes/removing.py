@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 _ROUTES_A_STEP = 50  # deleting a node loads its lists into the transaction
 _BYTES_A_DELETED_KEY = 250  # of the server's heap, for a relationship of a route and its share of the detours
-_MOST_RELATIONSHIPS_FORESEEN = 1_000_000  # for the time that the handle's lock may be held
+_MOST_ENTRIES_FORESEEN = 1_000_000  # for the time that the handle's lock may be held
 
 
 class _NeedsSteps(Exception):
@@ -48,7 +48,7 @@ def _remove(route_set: RouteSet, names: Collection[str] | None) -> int:
         return route_set.atomically(None, partial(_remove_at_once, route_set, names))
     except _NeedsSteps:
         pass
-    with route_set.in_steps(None, _MOST_RELATIONSHIPS_FORESEEN) as steps:
+    with route_set.in_steps(None, _MOST_ENTRIES_FORESEEN) as steps:
         return _remove_in_steps(route_set, names, steps)
 
 

@@ -32,7 +32,7 @@ FORMAT_VERSION = 1
 
 _DETAILS_A_QUERY = 50  # Neo4j does not count a message against a transaction's memory
 _ROUTES_A_CONFIRMATION = 2000
-_LOCK_SECONDS = 120  # and one more for each thousand relationships
+_LOCK_SECONDS = 120  # and one more for each thousand entries
 
 
 class Header(NamedTuple):
@@ -158,9 +158,9 @@ class RouteSet:
         return result
 
     @contextmanager
-    def in_steps(self, spec: BuildSpec | None, relationship_count: int) -> Iterator["Steps"]:
+    def in_steps(self, spec: BuildSpec | None, entry_count: int) -> Iterator["Steps"]:
         """Hold the handle's lock in a transaction of its own, so that it ends when this process does."""
-        timeout = _LOCK_SECONDS + relationship_count / 1000
+        timeout = _LOCK_SECONDS + entry_count / 1000
         with self.server.holding_locks(lambda run: self._lock_handle(run, spec), timeout) as lock_is_held:
             self.server.write(route_queries.STOP_WRITER, **self._own)  # it waits for a step under way
             yield Steps(self, lock_is_held)
