@@ -272,9 +272,9 @@ def test_random_histories_match_the_reference(frail, access, cypher, cache_folde
     run_state_machine_as_test(
         lambda: Machine(frail, access, cypher, cache_folder, steps_taken),
         # Shrinking would replay the history hundreds of times on a real server.
-        settings=settings(max_examples=13, stateful_step_count=28, phases=[Phase.generate]),
+        settings=settings(max_examples=20, stateful_step_count=28, phases=[Phase.generate]),
     )
     rules = [name for name, member in vars(Machine).items() if hasattr(member, "hypothesis_stateful_rule")]
     assert min(steps_taken[name] for name in rules) >= 3, steps_taken
-    assert steps_taken["route found"] >= 40, steps_taken
+    assert steps_taken["route found"] >= 60, steps_taken
     assert steps_taken["route rewritten"] >= 10, steps_taken
