@@ -100,7 +100,7 @@ def test_store_list_and_remove(frp_with_notes, railway_oracle, lines, cypher, ca
     assert "Removed 2 routes" in frp_with_notes("routes", *bus, "--remove", "air", "--remove", "007")[0]
     assert stored(cypher, "bus").keys() == {"=local", "back"}
     frp_with_notes("routes", *bus, "--remove-all")
-    assert dump(cypher) == before
+    assert dump(cypher)[:2] == before[:2]  # the indexes stay
 
 
 def test_from_a_query(frp_with_notes, roads, connection_variables, cypher, capsys):
