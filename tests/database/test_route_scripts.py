@@ -71,7 +71,7 @@ def test_the_three_questions(script, says, db, roads, cypher, ids):
     db.build("bare", PROJECTION)
     for name in ROUTE_SCRIPTS:
         assert "'bare' has no stored routes" in says(name, oracle="bare")
-        assert says(name, oracle="rods") == "No oracle is named 'rods'. Set $oracle to one of: roads"
+        assert says(name, oracle="rods") == "No oracle is named 'rods'. Set $oracle to one of: bare roads"
         assert says(name, prefix="my") == "No routes have the prefix 'my'. Set $prefix to one of: frp"
     for name, parameters, message in [
         ("routes-on-link", {"link": ["A", "X"]}, "No stored route uses"),

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 from neo4j.exceptions import Neo4jError
 
@@ -10,6 +11,7 @@ from tests.database.town import road
 from tests.plugin.conftest import metric, serving
 from tests.plugin.test_callers import terminate
 from tests.plugin.test_calls import BUILD, DISTANCE
+from tests.waiting import eventually
 
 
 def patiently(cypher):
@@ -23,12 +25,18 @@ def patiently(cypher):
     return pytest.fail("Every call timed out.")
 
 
+def suspend(process):
+    """The signal takes a moment, in which another of its threads could still answer."""
+    process.suspend()
+    eventually(lambda: process.status() == psutil.STATUS_STOPPED)
+
+
 @pytest.mark.last
 def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cypher, driver, http):
     cypher(BUILD)
     state = sandbox._load()
     service = sandbox._service(state)
-    service.suspend()
+    suspend(service)
     try:
         with ThreadPoolExecutor(1) as pool:
             stalled = pool.submit(lambda: driver.session().run(DISTANCE).consume())
@@ -46,7 +54,7 @@ def test_a_stalled_service_a_dead_one_and_a_restart_of_neo4j(sandbox, ids, cyphe
     sandbox.start()
     assert (patiently(cypher), sandbox._service(sandbox._load())) == ([[10]], service)
 
-    service.suspend()
+    suspend(service)
     with pytest.raises(Neo4jError, match=r"did not answer within 3 s.*frp\.service\.timeout"):
         cypher(DISTANCE)
     service.kill()
