@@ -6,8 +6,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from neo4j_frp.analysis.routes.named import read_routes, summary_of
 from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts, edge_totals
 from neo4j_frp.analysis.routes.tables import RouteTable, no_route, solve_routes
@@ -118,8 +116,7 @@ def _facts_of(route: _Solved) -> RouteFacts:
     worst = int(table.deltas.argmax())
     start, end = route.frozen.oracle.graph.keys.of(table.nodes[worst : worst + 2])
     (edge,) = route.frozen.edge_names([int(table.edges[worst])])
-    node_cut_count = int(np.isinf(table.node_deltas[1:-1]).sum())
-    return RouteFacts(summary, node_cut_count=node_cut_count, worst_link=(start, end), worst_edge=edge)
+    return RouteFacts(summary, node_cut_count=table.node_cut_count, worst_link=(start, end), worst_edge=edge)
 
 
 def _worst_links(solved: Sequence[_Solved]) -> list[LinkFacts]:

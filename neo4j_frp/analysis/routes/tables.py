@@ -45,6 +45,11 @@ class RouteTable:
         return int(np.isinf(self.deltas).sum())
 
     @property
+    def node_cut_count(self) -> int:
+        """How many of the nodes between its ends have no detour."""
+        return int(np.isinf(self.node_deltas[1:-1]).sum())
+
+    @property
     def worst_delta(self) -> float:
         """The most that a failed edge adds, among those that have a detour."""
         return float(self.deltas.max(where=self.deltas < np.inf, initial=0))

@@ -248,7 +248,8 @@ class RoutesToStore:
                 return again
             steps.begin([route.name for route in still_new])
             missed = self._add_entries(steps, still_new)
-            for batch in _by_size_of_nodes([route for route in still_new if route.name not in missed]):
+            whole = [route for route in still_new if route.name not in missed]
+            for batch in rows.batched(whole, lambda route: route.heap_bytes):
                 steps.do(partial(self._set.save, routes=batch))
             if not missed:  # or else the next attempt takes their entries out again
                 steps.finish()
@@ -297,17 +298,3 @@ def _edges_along(frozen: FrozenOracle, steps: set[tuple[Any, Any]]) -> list[int]
 def _middle_edge(route: SolvedRoute) -> int:
     edges = route.table.edges
     return int(edges[len(edges) // 2]) if len(edges) > 0 else 0
-
-
-def _by_size_of_nodes(routes: list[SolvedRoute]) -> Iterator[list[SolvedRoute]]:
-    batch: list[SolvedRoute] = []
-    size = 0
-    for route in routes:
-        batch.append(route)
-        size += route.heap_bytes
-        if size >= rows.BYTES_A_BATCH:
-            yield batch
-            batch = []
-            size = 0
-    if batch:
-        yield batch

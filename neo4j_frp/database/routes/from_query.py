@@ -5,7 +5,8 @@ from typing import Any
 from neo4j_frp.analysis.routes.named import read_routes
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.frozen import FrozenOracle
-from neo4j_frp.errors import InputError, choices, short_repr
+from neo4j_frp.database.routes.writing import keys_of_ends
+from neo4j_frp.errors import InputError, choices
 from neo4j_frp.graph.failures import Pair
 
 _COLUMNS = ("name", "source", "target")
@@ -25,18 +26,11 @@ def routes_from_query(server: Server, frozen: FrozenOracle, query: str) -> dict[
     try:
         keys = frozen.end_keys([end for ends in routes.values() for end in ends])
     except InputError:
-        _blame_a_route(frozen, routes)
+        for name, ends in routes.items():  # one at a time, to learn which route is at fault
+            keys_of_ends(frozen, name, ends)
         raise
     return dict(zip(routes, zip(keys[::2], keys[1::2], strict=True), strict=True))
 
 
 def _text(name: Any) -> Any:
     return str(name) if type(name) is int else name
-
-
-def _blame_a_route(frozen: FrozenOracle, routes: dict[str, Any]) -> None:
-    for name, ends in routes.items():
-        try:
-            frozen.end_keys(ends)
-        except InputError as error:
-            raise type(error)(f"The route {short_repr(name)}: {error}") from None

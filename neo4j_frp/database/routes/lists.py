@@ -38,9 +38,7 @@ class Holdings:
     """What some relationships hold today, by their element ids. Those without lists are left out."""
 
     lengths: dict[str, int] = field(default_factory=dict)
-    deltas: dict[str, dict[str, float]] = field(
-        default_factory=dict
-    )  # by the name of a route, and then by id
+    deltas: dict[str, dict[str, float]] = field(default_factory=dict)  # by a route's name, and then by id
 
 
 class Lists:
@@ -64,9 +62,8 @@ class Lists:
         wanted = _as_map(names)
         holdings = Holdings(deltas={name: {} for name in wanted})
         for chunk in in_chunks(list(ids)):
-            for element_id, *found in single_value(
-                run(self._queries.inspect, ids=chunk, wanted=wanted, key=self._key)
-            ):
+            records = run(self._queries.inspect, ids=chunk, wanted=wanted, key=self._key)
+            for element_id, *found in single_value(records):
                 if len(found) == 2:
                     holdings.lengths[element_id], entries = found
                     for name, delta in entries:
@@ -134,17 +131,11 @@ def heap_bytes(length: int, name_length: int) -> int:
 
 def in_batches(edits: Iterable[Edit], lengths: dict[str, int], name_length: int) -> Iterator[list[Edit]]:
     """As many at a time as one short transaction takes."""
-    batch: list[Edit] = []
-    size = 0
-    for edit in edits:
-        batch.append(edit)
-        size += heap_bytes(lengths.get(edit.element_id, 0) + len(edit.names), name_length)
-        if size >= rows.BYTES_A_BATCH or len(batch) == MOST_RELATIONSHIPS:
-            yield batch
-            batch = []
-            size = 0
-    if batch:
-        yield batch
+
+    def heap_bytes_of(edit: Edit) -> int:
+        return heap_bytes(lengths.get(edit.element_id, 0) + len(edit.names), name_length)
+
+    return rows.batched(edits, heap_bytes_of, most_items=MOST_RELATIONSHIPS)
 
 
 def _as_map(names: Iterable[str]) -> dict[str, bool]:

@@ -89,9 +89,7 @@ class SolvedRoute:
             "distance": table.distance if table.reachable else None,
             "worstDelta": table.worst_delta if table.reachable else None,
             "cutCount": table.cut_count,
-            "fragile": not table.reachable
-            or table.cut_count > 0
-            or bool(np.isinf(table.node_deltas[1:-1]).any()),
+            "fragile": not table.reachable or table.cut_count > 0 or table.node_cut_count > 0,
             "keepCurrent": self.wanted.keep_current,
             "digest": self.digest,
             "fingerprint": self.moment.fingerprint,

@@ -13,7 +13,7 @@ from neo4j_frp.database.routes.removing import mend
 from neo4j_frp.database.routes.route_set import RouteSet, ensure_indexes
 from neo4j_frp.database.routes.solved import Freeze, Moment, SolvedRoute, Wanted, solve
 from neo4j_frp.database.write.rows import GraphChanged, refuse_projected_names
-from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
+from neo4j_frp.errors import DatabaseError, InputError, short_repr
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.results import ResultList
 
@@ -75,12 +75,18 @@ def _wanted(
 ) -> dict[str, Wanted]:
     wanted = {}
     for name, ends in ends_of.items():
-        try:
-            source, target = map(_plain, frozen.end_keys(ends))
-        except (NotFoundError, InputError) as error:
-            raise type(error)(f"The route {short_repr(name)}: {error}") from None
+        source, target = keys_of_ends(frozen, name, ends)
         wanted[name] = Wanted(source, target, keep_current)
     return wanted
+
+
+def keys_of_ends(frozen: FrozenOracle, name: str, ends: tuple[Any, Any]) -> tuple[Key, Key]:
+    """An error names the route."""
+    try:
+        source, target = frozen.end_keys(ends)
+    except InputError as error:
+        raise type(error)(f"The route {short_repr(name)}: {error}") from None
+    return _plain(source), _plain(target)
 
 
 def _plain(key: Any) -> Key:

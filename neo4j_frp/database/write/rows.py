@@ -1,8 +1,8 @@
 """What every kind of stored result offers to `storing`, and what they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from neo4j_frp.database.bolt import export_queries
 from neo4j_frp.database.bolt.server import Run, Server, single_value
@@ -10,6 +10,8 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.database.write.records import Record, in_chunks
 from neo4j_frp.errors import InputError, short_repr
+
+T = TypeVar("T")
 
 BYTES_A_ROW = 1000  # of the server's heap, without lists
 BYTES_A_BATCH = 16_000_000  # for one message, and for one step of a write in steps
@@ -44,17 +46,24 @@ class RowsToStore(ABC):
         """Write these rows. Raises `GraphChanged` if an entity is not what it was."""
 
     def batches(self) -> Iterator[list[RowValues]]:
-        batch: list[RowValues] = []
-        size = 0
-        for row in self.rows():
-            batch.append(row)
-            size += row.heap_bytes
-            if size >= BYTES_A_BATCH:
-                yield batch
-                batch = []
-                size = 0
-        if batch:
+        return batched(self.rows(), lambda row: row.heap_bytes)
+
+
+def batched(
+    items: Iterable[T], heap_bytes_of: Callable[[T], int], *, most_items: int | None = None
+) -> Iterator[list[T]]:
+    """A batch ends with the item that brings it to `BYTES_A_BATCH`, or to `most_items`."""
+    batch: list[T] = []
+    size = 0
+    for item in items:
+        batch.append(item)
+        size += heap_bytes_of(item)
+        if size >= BYTES_A_BATCH or len(batch) == most_items:
             yield batch
+            batch = []
+            size = 0
+    if batch:
+        yield batch
 
 
 def refuse_projected_names(prefix: str, names: list[str], projection: Projection) -> None:
