@@ -17,6 +17,7 @@ from neo4j_frp.formats.known_formats import (
 )
 from neo4j_frp.formats.network import Network, ReadOptions, only_nodes_error
 from neo4j_frp.graph import Graph
+from neo4j_frp.graph.details import Unit, credit_for, unit_of
 from neo4j_frp.graph.symmetry import warn_of_doubled_links
 from neo4j_frp.graph.tabular.directions import DirectionOptions
 from neo4j_frp.graph.tabular.node_table import NodeOptions
@@ -124,6 +125,9 @@ def read_graph(
     if directed is not None:
         network.directed = directed
     graph = network.to_graph()
+    graph.details = graph.details._replace(
+        unit=_unit(graph), credit=credit_for(graph.details.edge_properties)
+    )
     if is_made_undirected:
         warn_of_doubled_links(graph.tail, graph.head)
     return graph
@@ -133,6 +137,16 @@ def is_graph_file_name(path: Path) -> bool:
     """Whether a name ends as that of a graph's file does, packed or not."""
     ending = ending_of(path)
     return ending == ".txt" or any(ending in format.endings for format in FORMATS)
+
+
+def _unit(graph: Graph) -> Unit | None:
+    """What the weights measure, if they are those of a property whose unit is known."""
+    properties = graph.details.edge_properties
+    for name, candidate in properties.items():
+        unit = unit_of(name, properties)
+        if unit is not None and candidate.values == graph.weight.tolist():
+            return unit
+    return None
 
 
 def _read_network(file: File, options: ReadOptions) -> Network:

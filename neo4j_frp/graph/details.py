@@ -1,14 +1,43 @@
 """What a graph's source says besides its edges and weights. No engine reads any of it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from neo4j_frp.graph.properties import NOWHERE, Properties
 from neo4j_frp.kernels.csr import Floats, Ids
+
+Unit: TypeAlias = Literal["s", "m"]  # seconds or metres
+
+# The properties of roads from OpenStreetMap, named as OSMnx names them
+WAY_ID = "osmid"
+LENGTH = "length"
+TRAVEL_TIME = "travel_time"
+
+_OSM_CREDIT = "© OpenStreetMap contributors"
+_OSM_UNITS: dict[str, Unit] = {LENGTH: "m", TRAVEL_TIME: "s"}
+
+
+class Place(NamedTuple):
+    """A named spot on the map, which need not be a node."""
+
+    name: str
+    kind: str  # as OpenStreetMap's `place` tag has it, such as city, village or suburb
+    x: float
+    y: float
+
+
+def credit_for(edge_properties: Container[str]) -> str | None:
+    """Whom data must be credited to whose edges have properties of these names."""
+    return _OSM_CREDIT if WAY_ID in edge_properties else None
+
+
+def unit_of(weight: str, edge_properties: Container[str]) -> Unit | None:
+    """What the property `weight` measures. Only in OpenStreetMap's data does its name tell that."""
+    return _OSM_UNITS.get(weight) if WAY_ID in edge_properties else None
 
 
 class LazyNames(Sequence[str]):
@@ -42,6 +71,9 @@ class Details(NamedTuple):
     edge_names: Sequence[str] | None = None  # edge -> name; empty where unknown
     edge_properties: Properties = MappingProxyType({})
     node_properties: Properties = MappingProxyType({})
+    unit: Unit | None = None  # what the weights measure, if that is known
+    credit: str | None = None  # the words with which a map of the data must credit it
+    places: Sequence[Place] = ()
 
     def with_edge_names(self, names: Sequence[str] | None) -> "Details":
         """Return these details with a name for each edge, unless all of the names are empty."""
