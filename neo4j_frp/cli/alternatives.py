@@ -7,6 +7,7 @@ from typer import Argument, Context, Option
 
 from neo4j_frp.cli import file_flags, flags
 from neo4j_frp.cli.failures import note_failed_ends, read_failures, with_failure_flags
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import End, NetworkName, Start, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 from neo4j_frp.errors import InputError
@@ -22,6 +23,7 @@ def paths(
     k: Annotated[int, Option("-k", "--k", help="How many routes at most.")] = 3,
     max_cost: Annotated[float | None, Option(help="Leave out routes that cost more.")] = None,
     time_limit: Annotated[float | None, Option(help="Stop after so many seconds.")] = None,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -30,6 +32,7 @@ def paths(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         source = opened.key(start)
         target = opened.key(end)
         failed = read_failures(opened)
@@ -38,6 +41,7 @@ def paths(
         )
         result = paths.run(opened.network, request)
         note_failed_ends(opened, failed, source=source, target=target)
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)
 
 
@@ -52,6 +56,7 @@ def disjoint(
     disjoint: Annotated[Literal["edges", "nodes"], Option(help="What the routes may not share.")] = "edges",
     groups: flags.GroupFile = None,
     group_property: flags.GroupProperty = None,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -60,6 +65,7 @@ def disjoint(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         source = opened.key(start)
         target = opened.key(end)
         failed = read_failures(opened)
@@ -68,6 +74,7 @@ def disjoint(
         )
         result = run(opened.network, request, groups=opened.groups(file=groups, property_name=group_property))
         note_failed_ends(opened, failed, source=source, target=target)
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)
 
 
@@ -80,6 +87,7 @@ def prices(
     end: End,
     write: Annotated[bool, Option("--write", help="Store them, with the rest of the route's table.")] = False,
     prefix: flags.Prefix = "frp",
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -88,6 +96,7 @@ def prices(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         source = opened.key(start)
         target = opened.key(end)
         failed = read_failures(opened)
@@ -102,6 +111,7 @@ def prices(
             written = write_table.run(opened.live, request)
             result = prices.PricesResult(written.frozen, written.table)
         note_failed_ends(opened, failed, source=source, target=target)
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)
 
 
@@ -115,6 +125,7 @@ def tables(
     fail: flags.Fail = "edges",
     faults: flags.Faults = 1,
     scheduler: flags.Scheduler = None,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -123,9 +134,11 @@ def tables(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened, dask_client(scheduler) as client:
+        map_file = MapFile(geojson, opened)
         failed = read_failures(opened)
         request = tables.TablesRequest.model_construct(
             pairs=opened.pairs(pairs), faults=faults, fail=fail, **failed.fields
         )
         result = tables.run(opened.network, request, client=client)
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

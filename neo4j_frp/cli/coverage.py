@@ -6,6 +6,7 @@ from typer import Context, Option
 
 from neo4j_frp.cli import failures, flags, ranking
 from neo4j_frp.cli.facilities import FACILITIES
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import NetworkName, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 from neo4j_frp.errors import InputError
@@ -28,6 +29,7 @@ def coverage(
     ] = 0,
     write: ranking.Write = False,
     prefix: flags.Prefix = "frp",
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -35,7 +37,9 @@ def coverage(
     from neo4j_frp.operations import coverage, write_coverage
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
+    shown = ranking.rows_to_show(top, format, hit=hit)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         failed = failures.read_failures(opened)
         facilities = FACILITIES.required(opened)
         failures.note_failed_facilities(opened, failed, facilities)
@@ -45,7 +49,7 @@ def coverage(
             population_property=population,
             inbound=inbound,
             fail=fail,
-            top=ranking.rows_to_show(top, format, hit=hit),
+            top=shown if geojson is None else top,
             hit=hit,
             prefix=prefix,
             **failed.fields,
@@ -57,5 +61,7 @@ def coverage(
             raise InputError("--write is for an oracle. Leave it out.")
         else:
             result = write_coverage.run(opened.live, request, groups)
+        result.shown = shown
         result.groups_are_two_way = both_directions
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

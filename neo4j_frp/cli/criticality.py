@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from neo4j_frp.cli import failures, file_flags, flags, ranking
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import NetworkName, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 from neo4j_frp.errors import InputError
@@ -34,6 +35,7 @@ def criticality(
     prefix: flags.Prefix = "frp",
     scheduler: flags.Scheduler = None,
     checkpoint: ranking.Checkpoint = None,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -41,7 +43,9 @@ def criticality(
     from neo4j_frp.operations import criticality, write_criticality
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
+    shown = ranking.rows_to_show(top, format, hit=hit)
     with open_network(network, context) as opened, dask_client(scheduler) as client:
+        map_file = MapFile(geojson, opened)
         failed = failures.read_failures(opened)
         local = criticality.LocalOptions(
             demand_query=demand_query,
@@ -53,7 +57,7 @@ def criticality(
             demand=ranking.read_demand(opened, file=demand, query=demand_query),
             fail=fail,
             faults=faults,
-            top=ranking.rows_to_show(top, format, hit=hit),
+            top=shown if geojson is None or faults == 2 else top,
             sample=sample,
             seed=seed,
             hit=hit,
@@ -66,5 +70,7 @@ def criticality(
             raise InputError(ranking.NEEDS_AN_ORACLE)
         else:
             result = write_criticality.run(opened.live, request, local)
+        result.shown = shown
         result.groups_are_two_way = both_directions
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

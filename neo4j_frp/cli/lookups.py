@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from neo4j_frp.cli import failures, flags
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import End, NetworkName, Start, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 from neo4j_frp.errors import choices
@@ -18,6 +19,7 @@ def route(
     start: Start,
     end: End,
     max_staleness: flags.MaxStaleness = 0,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -27,6 +29,7 @@ def route(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context, max_staleness=max_staleness) as opened:
+        map_file = MapFile(geojson, opened)
         source = opened.key(start)
         target = opened.key(end)
         failed = failures.read_failures(opened)
@@ -34,6 +37,7 @@ def route(
         result = route.run(opened.network, request)
         if result.route is None:
             failures.note_failed_ends(opened, failed, source=source, target=target)
+        map_file.write(result.as_features(), failed)
         print_result(result, format)
 
 
@@ -62,6 +66,7 @@ def table(
         ),
     ] = None,
     prefix: flags.Prefix = "frp",
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -70,6 +75,7 @@ def table(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         source = opened.key(start)
         target = opened.key(end)
         failed = failures.read_failures(opened)
@@ -98,4 +104,5 @@ def table(
             result = table.run(opened.network, request)
         result.top = top
         failures.note_failed_ends(opened, failed, source=source, target=target)
+        map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

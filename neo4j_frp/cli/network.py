@@ -8,16 +8,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Context
+from typer import Argument, Context, Option
 
 from neo4j_frp.cli import flags
-from neo4j_frp.cli.file_flags import file_flags, named_columns, read_file, refuse_file_flags
+from neo4j_frp.cli.file_flags import (
+    CoordinateColumns,
+    file_flags,
+    named_columns,
+    read_file,
+    refuse_file_flags,
+)
 from neo4j_frp.environment import needs_extra
 from neo4j_frp.errors import FrpError, InputError, NotFoundError, choices, short_repr, stored_repr
 
 if TYPE_CHECKING:
     from neo4j_frp.database.network import LiveNetwork
     from neo4j_frp.graph import Graph, Key
+    from neo4j_frp.graph.geography import Geography, Positions
     from neo4j_frp.graph.node_names import NodeFinder
     from neo4j_frp.graph.selection import PropertyReader
     from neo4j_frp.operations.network import FrozenNetwork, Network
@@ -28,7 +35,19 @@ End = Annotated[str, Argument(metavar="TARGET", help="The key or name of the nod
 
 _ENDS = ("source", "target")
 
-on_a_network = flags.with_flags(file_flags, flags.connection_flags)  # `open_network` reads their values
+
+def _coordinate_flags(
+    coordinates: Annotated[
+        str | None,
+        Option(help="A file with id, x and y; for an oracle also a point property, or X,Y properties."),
+    ] = None,
+    coordinate_column: CoordinateColumns = None,
+) -> None:
+    """Only its signature is used: see `flags.with_flags`."""
+
+
+# `open_network` reads their values.
+on_a_network = flags.with_flags(file_flags, _coordinate_flags, flags.connection_flags)
 
 
 @dataclass
@@ -42,6 +61,7 @@ class OpenNetwork:
     given: Mapping[str, Any]  # the values of the command's flags, by name
     # By file or property. Both --fail-group and the command itself may ask for them.
     _groups_read: dict[Path | str, dict[str, Any]] = field(default_factory=dict)
+    _are_degrees: bool = False  # once that has been checked
 
     @cached_property
     def graph(self) -> "Graph":
@@ -51,6 +71,40 @@ class OpenNetwork:
         if self.live is None:
             return self.frozen.graph
         return with_names_from(self.frozen.captions, self.frozen.graph)
+
+    @cached_property
+    def geography(self) -> "Geography":
+        from neo4j_frp.operations.geography import geography_of
+
+        return geography_of(self.frozen)
+
+    @cached_property
+    def positions(self) -> "Positions":
+        """Where the nodes are. `--coordinates` names a file or, for an oracle, properties."""
+        from neo4j_frp.formats.companions import read_coordinates
+        from neo4j_frp.graph.geography import Positions
+        from neo4j_frp.graph.tabular.node_table import NodeOptions
+
+        text = self.given["coordinates"]
+        if not text:
+            return self.geography.positions()
+        if self.live is not None and not Path(text).is_file():
+            from neo4j_frp.database.live_geography import LiveGeography
+
+            assert isinstance(self.geography, LiveGeography)
+            return self.geography.positions(tuple(text.split(",")))
+        named = named_columns(
+            self.given["coordinate_column"], flag="--coordinate-column", roles=("key", "x", "y")
+        )
+        coordinates = read_coordinates(text, self.graph, encoding=self.encoding, columns=NodeOptions(**named))
+        return Positions.of(self.graph.keys, coordinates)
+
+    def degrees(self, *, needed_by: str) -> "Positions":
+        """The `positions`, if they are longitudes and latitudes."""
+        if not self._are_degrees:
+            self.positions.check_degrees(needed_by=needed_by)
+            self._are_degrees = True
+        return self.positions
 
     @property
     def encoding(self) -> Any:

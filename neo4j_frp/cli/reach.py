@@ -7,6 +7,7 @@ from typer import Context, Option
 from neo4j_frp.cli import flags
 from neo4j_frp.cli.facilities import FACILITIES, ONLY, SOURCES, TARGETS
 from neo4j_frp.cli.failures import note_failed_facilities, read_failures, with_failure_flags
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import NetworkName, on_a_network, open_network
 from neo4j_frp.cli.output import chosen_format, print_result
 
@@ -52,6 +53,7 @@ def nearest(
     inbound: Annotated[bool, Option("--inbound", help="Measure from the node to the facility.")] = False,
     unreached: Annotated[bool, Option("--unreached", help="List the nodes that are not reached.")] = False,
     top: Top = 20,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -60,6 +62,7 @@ def nearest(
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
     with open_network(network, context) as opened:
+        map_file = MapFile(geojson, opened)
         facilities = FACILITIES.required(opened)
         targets = ONLY.optional(opened)
         failed = read_failures(opened)
@@ -70,4 +73,5 @@ def nearest(
         result.top = top
         note_failed_facilities(opened, failed, facilities)
         output = nearest.UnreachedResult(result.frozen, result.unreached(), top) if unreached else result
+        map_file.write(output.as_features(), failed)
         print_result(output, format, heading=failed.heading)

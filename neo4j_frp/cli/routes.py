@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 from neo4j_frp.cli import failures, file_flags, flags
+from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import (
     NetworkName,
     OpenNetwork,
@@ -30,7 +31,7 @@ _USUAL_INTERVAL = 5.0
 _LONGEST_INTERVAL = 86_400
 
 _FAILURES = ("fail_edge", "fail_node", "fail_group", "fail_where")
-_FORMATS = ("as_json", "as_csv")
+_FORMATS = ("as_json", "as_csv", "geojson")
 _REMOVALS = ("remove", "remove_all")
 _ONLY_FOR_AN_ORACLE = ("query", "write", "keep_current", "watch", *_REMOVALS)
 _NOT_WITH_A_REMOVAL = ("file", "query", "keep_current", "watch", "scheduler", *_FAILURES, *_FORMATS)
@@ -77,6 +78,7 @@ def routes(
         ),
     ] = None,
     top: Annotated[int, Option(min=0, help="How many routes to list. JSON and CSV have all.")] = 50,
+    geojson: GeoJson = None,
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
@@ -136,6 +138,7 @@ def _show(opened: OpenNetwork, format: Format) -> None:
     from neo4j_frp.operations.routes import list_stored
 
     prefix = opened.given["prefix"]
+    map_file = MapFile(opened.given["geojson"], opened)
     failed = failures.read_failures(opened)
     wanted = _given_routes(opened)
     if wanted is None:
@@ -148,6 +151,7 @@ def _show(opened: OpenNetwork, format: Format) -> None:
     if wanted is not None:
         result = _solve(opened, wanted, failed)
     result.top = opened.given["top"]
+    map_file.write(result.as_features(), failed)
     print_result(result, format, heading=failed.heading)
 
 

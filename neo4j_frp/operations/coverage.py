@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field, StrictBool, StrictFloat
 
 from neo4j_frp.analysis.coverage.options import CoverageOptions
+from neo4j_frp.graph.features import Feature, node_feature
 from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.network import CoverageRanking, Network
 from neo4j_frp.operations.operation import Body, NodeKey, Operation
@@ -40,6 +41,11 @@ class CoverageResult(RankingResult):
 
     def as_json(self) -> dict[str, Any]:
         return {**super().as_json(), "coveredDemand": self.ranking.covered_demand}
+
+    def as_features(self) -> Iterator[Feature]:
+        yield from super().as_features()
+        for key in self.request.facilities:
+            yield node_feature(key, {}, kind="facility")
 
     def _body_with(self, rows: list[Impact]) -> Body:
         return CoverageImpacts(

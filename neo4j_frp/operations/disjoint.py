@@ -7,11 +7,12 @@ from typing import Any, Literal
 from pydantic import Field, StrictInt
 
 from neo4j_frp import graph
+from neo4j_frp.graph.features import Feature
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest
 from neo4j_frp.operations.printable import Printable, Rows, number, stops
-from neo4j_frp.operations.route import Route, RouteResult, named_route
+from neo4j_frp.operations.route import Route, RouteResult, named_route, ranked_route_features
 
 _MOST_STOPS_SHOWN = 8
 
@@ -49,6 +50,13 @@ class DisjointResult(Printable):
         if self.shared_risks is not None:
             columns.append("sharedRisks")
         return named_rows(self.frozen, Rows(columns, self._records()))
+
+    def as_features(self) -> Iterator[Feature]:
+        features = ranked_route_features(self.frozen, self.request.source, self.request.target, self.routes)
+        for index, feature in enumerate(features):
+            risks = self._risks_of(index)
+            shared = {} if risks is None else {"sharedRisks": "; ".join(risks)}
+            yield feature._replace(properties={**feature.properties, **shared})
 
     def as_text(self) -> Iterator[str | Rows]:
         records = self._records()

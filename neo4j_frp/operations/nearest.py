@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, StrictBool
 
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.features import Feature, NodeValue, node_feature
 from neo4j_frp.graph.node_names import names_by_key
 from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.network import FrozenNetwork, Network
@@ -76,6 +77,14 @@ class NearestResult(LongPrintable):
     def as_json(self) -> LongRows:
         return self.as_rows()
 
+    def as_features(self) -> Iterator[Feature]:
+        facilities = set(self.request.facilities)
+        for block in self._blocks():
+            for node, facility, distance in zip(*block, strict=True):
+                properties = {"reachable": True, "facility": NodeValue(facility), "distance": distance}
+                yield node_feature(node, properties, kind="facility" if node in facilities else "node")
+        yield from _unreached_features(self.unreached())
+
     def as_text(self) -> Iterator[str | Rows]:
         farthest = np.argsort(-self.rows.reached.distance, kind="stable")[: self.top].tolist()
         records = [self.rows[position]._asdict() for position in farthest]
@@ -134,6 +143,9 @@ class UnreachedResult(LongPrintable):
     def as_json(self) -> LongRows:
         return self.as_rows()
 
+    def as_features(self) -> Iterator[Feature]:
+        return _unreached_features(self.nodes)
+
     def as_text(self) -> Iterator[str | Rows]:
         shown = self.nodes[: self.top]
         labels = Labels(self.frozen, [{"nodes": shown}])
@@ -141,6 +153,11 @@ class UnreachedResult(LongPrintable):
         yield Rows(["node"], [{"node": labels.node(key)} for key in shown])
         if len(self.nodes) > len(shown):
             yield more_line(len(self.nodes) - len(shown))
+
+
+def _unreached_features(nodes: list[Key]) -> Iterator[Feature]:
+    for node in nodes:
+        yield node_feature(node, {"reachable": False}, kind="cut off")
 
 
 def run(network: Network, request: NearestRequest) -> NearestResult:

@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import Field, StrictInt
 
 from neo4j_frp import graph
+from neo4j_frp.graph.features import Feature
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest
 from neo4j_frp.operations.printable import Printable, Rows, listed
-from neo4j_frp.operations.route import Route, RouteResult, named_route
+from neo4j_frp.operations.route import Route, RouteResult, named_route, ranked_route_features
 
 
 class PathsRequest(PairRequest):
@@ -42,6 +43,9 @@ class PathsResult(Printable):
             distance, nodes, edges = named_route(self.frozen, route)
             records.append({"index": index, "distance": distance, "nodes": nodes, "edges": edges})
         return named_rows(self.frozen, Rows(["index", "distance", "nodes", "edges"], records))
+
+    def as_features(self) -> Iterator[Feature]:
+        yield from ranked_route_features(self.frozen, self.source, self.target, self.routes)
 
     def as_text(self) -> Iterator[str | Rows]:
         routes = [named_route(self.frozen, route) for route in self.routes]

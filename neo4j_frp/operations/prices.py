@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from neo4j_frp.graph.features import Feature, Step, cut_off_feature, link_feature
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest, finite
@@ -40,6 +41,15 @@ class PricesResult(Printable):
     def as_rows(self) -> Rows:
         columns = ["index", "from", "to", "weight", "price", "monopoly", "edge"]
         return named_rows(self.frozen, Rows(columns, self._records()))
+
+    def as_features(self) -> Iterator[Feature]:
+        if self.table.route is None:
+            yield cut_off_feature(self.table.source, self.table.target, {})
+        for record in self._records():
+            step = Step(record["edge"], record["from"], record["to"])
+            yield link_feature(
+                step, {name: record[name] for name in ("index", "weight", "price", "monopoly")}
+            )
 
     def as_text(self) -> Iterator[str | Rows]:
         table = self.table

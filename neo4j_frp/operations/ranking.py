@@ -10,6 +10,7 @@ from pydantic import Field, StrictInt
 from neo4j_frp import analysis
 from neo4j_frp.caller import refuse_unless_in_time
 from neo4j_frp.errors import InputError
+from neo4j_frp.graph.features import Feature, failure_feature
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Ranking
 from neo4j_frp.operations.operation import Body, FailuresRequest, finite, part_slices
@@ -70,6 +71,7 @@ class RankingResult(Printable):
     request: RankingRequest
     ranking: Ranking
     groups_are_two_way: bool = False  # for the command: each group is the links between two nodes
+    shown: int | None = None  # for the command: how many rows it prints, if a map needs more
 
     _LOST_IN_WORDS: ClassVar[str] = "cut off"
 
@@ -101,6 +103,13 @@ class RankingResult(Printable):
             "rows": self._records(),
         }
         return named_record(self.frozen, result, self.request.fail)
+
+    def as_features(self) -> Iterator[Feature]:
+        for rank, impact in enumerate(self.ranking.rows(), start=1):
+            properties: dict[str, Any] = {"rank": rank}
+            if impact.group is not None:
+                properties["group"] = impact.group
+            yield failure_feature(self._failure_record(impact), properties | _harm(impact))
 
     def as_text(self) -> Iterator[str | Rows]:
         records = self._records()
@@ -170,20 +179,21 @@ class RankingResult(Printable):
 
     def _records(self) -> list[dict[str, Any]]:
         records = []
-        for impact, trips in self._with_trips(self.ranking.rows()):
-            record: dict[str, Any] = {}
-            if impact.group is not None:
-                record["group"] = impact.group
-            record["failed"] = list(impact.failed)
-            if self.request.fail == "edges":
-                record["links"] = [list(self.frozen.edge_ends(edge)) for edge in impact.failed]
-            record["lostDemand"] = impact.lost_demand
-            record["extraCost"] = impact.extra_cost
-            record["delayedDemand"] = impact.delayed_demand
+        for impact, trips in self._with_trips(self.ranking.rows()[: self.shown]):
+            record = self._failure_record(impact) | _harm(impact)
             if self.request.hit:
                 record["hit"] = [trip._asdict() for trip in trips]
             records.append(record)
         return records
+
+    def _failure_record(self, impact: analysis.Impact) -> dict[str, Any]:
+        record: dict[str, Any] = {}
+        if impact.group is not None:
+            record["group"] = impact.group
+        record["failed"] = list(impact.failed)
+        if self.request.fail == "edges":
+            record["links"] = [list(self.frozen.edge_ends(edge)) for edge in impact.failed]
+        return record
 
     def _with_trips(
         self, impacts: list[analysis.Impact]
@@ -198,6 +208,14 @@ class RankingResult(Printable):
                 seconds_a_row = time.thread_time() - start
                 refuse_unless_in_time(seconds_a_row * (len(impacts) - 1), fix="Lower top")
             yield impact, trips
+
+
+def _harm(impact: analysis.Impact) -> dict[str, Any]:
+    return {
+        "lostDemand": impact.lost_demand,
+        "extraCost": impact.extra_cost,
+        "delayedDemand": impact.delayed_demand,
+    }
 
 
 def _trip_body(trip: analysis.Trip) -> Trip:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from neo4j_frp import graph
+from neo4j_frp.graph.features import Feature, cut_off_feature, route_feature
 from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.operations.distance import Distance, LookupRequest
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
@@ -61,6 +62,12 @@ class RouteResult(Printable):
         yield labels.headline(self.source, self.target, self.route)
         yield labels.steps(self._steps(), ["edge"])
 
+    def as_features(self) -> Iterator[Feature]:
+        if self.route is None:
+            yield cut_off_feature(self.source, self.target, {})
+        else:
+            yield route_feature(self.route.nodes, self.route.edges, {"distance": self.route.distance})
+
     def record(self) -> dict[str, Any]:
         distance, nodes, edges = self._named()
         return {
@@ -89,6 +96,17 @@ class RouteResult(Printable):
 def named_route(frozen: FrozenNetwork, route: graph.Route[int]) -> graph.Route[Any]:
     """The route with its edges as the user knows them."""
     return graph.Route(route.distance, route.nodes, frozen.edge_names(route.edges))
+
+
+def ranked_route_features(
+    frozen: FrozenNetwork, source: graph.Key, target: graph.Key, routes: list[graph.Route[int]]
+) -> Iterator[Feature]:
+    """For several routes between the same ends, the best first."""
+    if not routes:
+        yield cut_off_feature(source, target, {})
+    for index, route in enumerate(routes):
+        properties = {"index": index, "distance": route.distance}
+        yield route_feature(route.nodes, frozen.edge_names(route.edges), properties)
 
 
 def run(network: Network, request: LookupRequest) -> RouteResult:

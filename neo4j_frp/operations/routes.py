@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from neo4j_frp.analysis.routes.named import read_routes, summary_of
 from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts, edge_totals
 from neo4j_frp.analysis.routes.tables import RouteTable, no_route, solve_routes
-from neo4j_frp.graph import Key
+from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.failures import Pair
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import FailuresRequest, NodeKey
@@ -77,7 +77,15 @@ def list_stored(network: "LiveNetwork", *, prefix: str) -> RoutesResult:
             edges = set(frozen.edge_names(frozen.overlay.edges_between(*route.worst_link)))
             if len(edges) == 1:  # the route's own lists do not tell parallel links apart
                 routes[place] = route._replace(worst_edge=edges.pop())
-    return RoutesResult(frozen, routes, links, are_from_the_database=True)
+
+    def way_of(place: int) -> Route[Any] | None:
+        """As it runs now."""
+        summary = routes[place].summary
+        if not frozen.has_nodes([summary.source, summary.target]):
+            return None
+        return network.route(summary.source, summary.target, None, None)[0]
+
+    return RoutesResult(frozen, routes, links, way_of, are_from_the_database=True)
 
 
 def _open_pairs(frozen: FrozenNetwork, routes: Mapping[str, Pair]) -> list[Pair]:
@@ -105,7 +113,16 @@ def _added_by_the_failures(
 
 
 def _result_of(frozen: FrozenNetwork, solved: Sequence[_Solved]) -> RoutesResult:
-    return RoutesResult(frozen, list(map(_facts_of, solved)), _worst_links(solved))
+    facts = list(map(_facts_of, solved))
+    return RoutesResult(frozen, facts, _worst_links(solved), way_of=lambda place: _way_of(solved[place]))
+
+
+def _way_of(route: _Solved) -> Route[Any] | None:
+    table = route.table
+    if not table.reachable:
+        return None
+    nodes = route.frozen.oracle.graph.keys.of(table.nodes)
+    return Route(table.distance, nodes, route.frozen.edge_names(table.edges.tolist()))
 
 
 def _facts_of(route: _Solved) -> RouteFacts:

@@ -1,16 +1,20 @@
 """How many named routes are shown: a summary first, and then a row for each."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from neo4j_frp.analysis.routes.overview import LinkFacts, RouteFacts, worst_first
+from neo4j_frp.graph import Route
+from neo4j_frp.graph.features import Feature, cut_off_feature, route_feature
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork
 from neo4j_frp.operations.printable import Printable, Rows, counted, more_line
 
 WORST_SHOWN = 5  # links, and routes
+
+_FEATURE_COLUMNS = ("name", "delta", "worstDelta", "cutCount", "nodeCutCount")
 
 
 @dataclass
@@ -18,6 +22,7 @@ class RoutesResult(Printable):
     frozen: FrozenNetwork
     routes: list[RouteFacts]
     worst_links: list[LinkFacts]
+    way_of: Callable[[int], Route[Any] | None]  # by place in `routes`, with its edges' names; only for a map
     deltas: dict[str, float] | None = None  # under failures: what they add to each route
     are_from_the_database: bool = False
     last_line: str = ""
@@ -34,6 +39,16 @@ class RoutesResult(Printable):
             "routes": list(map(self._record, self.routes)),
         }
         return named_record(self.frozen, result)
+
+    def as_features(self) -> Iterator[Feature]:
+        for place, route in enumerate(self.routes):
+            record = self._record(route)
+            properties = {name: record[name] for name in _FEATURE_COLUMNS if name in record}
+            way = self.way_of(place)
+            if way is None:
+                yield cut_off_feature(route.summary.source, route.summary.target, {"name": record["name"]})
+            else:
+                yield route_feature(way.nodes, way.edges, properties | {"distance": way.distance})
 
     def as_text(self) -> Iterator[str | Rows]:
         if not self.routes:

@@ -11,6 +11,7 @@ from pydantic import Field, StrictInt
 from neo4j_frp import graph, tables
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.features import Feature, NodeValue, Step, failure_feature, steps_along
 from neo4j_frp.operations.distance import Distance
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
@@ -110,6 +111,24 @@ class TableResult(Printable):
             result["cuts"] = self._set_records(self.table.cuts())
         return named_record(self.frozen, result, self.table.fail)
 
+    def as_features(self) -> Iterator[Feature]:
+        """The route; each failure on it, with its way round; and the sets of failures that the text shows."""
+        table = self.table
+        yield from self._route().as_features()
+        ends = {"source": NodeValue(table.source), "target": NodeValue(table.target)}
+        rows = [row for row in table.rows() if len(row.failed) == 1]
+        if table.faults > 1:
+            rows += [
+                row for row in [*table.worst(self.top), *table.cuts()[: self.top]] if len(row.failed) > 1
+            ]
+        for index, (row, record) in enumerate(
+            zip(rows, self._set_records(rows), strict=True), start=self._first_index()
+        ):
+            properties = {"index": index, **ends, "faults": len(row.failed), **_costs(row)}
+            yield failure_feature(record, properties)
+            if row.reachable:
+                yield Feature("detour", properties, steps=self._steps_off_the_route(row))
+
     def as_text(self) -> Iterator[str | Rows]:
         table = self.table
         singles = [row for row in table.rows() if len(row.failed) == 1]
@@ -204,12 +223,19 @@ class TableResult(Printable):
         if detour is None or self.table.route is None:
             return None
         route = self.table.route.edges
-        shared_start = shared_length(route, detour.edges)
-        shared_end = shared_length(route[shared_start:][::-1], detour.edges[shared_start:][::-1])
+        shared_start, shared_end = _shared_ends(route, detour.edges)
         own_edges = detour.edges[shared_start : len(detour.edges) - shared_end]
         return Detour(
             leaves=shared_start, edges=self.frozen.edge_names(own_edges), rejoins=len(route) - shared_end
         )
+
+    def _steps_off_the_route(self, row: tables.Row) -> list[Step]:
+        detour = self.table.detour(row.failed)
+        assert detour is not None
+        assert self.table.route is not None
+        shared_start, shared_end = _shared_ends(self.table.route.edges, detour.edges)
+        steps = steps_along(detour.nodes, self.frozen.edge_names(detour.edges))
+        return steps[shared_start : len(steps) - shared_end]
 
     def _names_of(self, row: tables.Row) -> list[Any]:
         if self.table.fail == "edges":
@@ -222,6 +248,12 @@ class TableResult(Printable):
 
     def _route(self) -> RouteResult:
         return RouteResult.of(self.frozen, self.table.source, self.table.target, self.table.route)
+
+
+def _shared_ends(route: list[int], detour: list[int]) -> tuple[int, int]:
+    """How many edges the two have in common at their start, and how many at their end."""
+    at_start = shared_length(route, detour)
+    return at_start, shared_length(route[at_start:][::-1], detour[at_start:][::-1])
 
 
 def _costs(row: tables.Row) -> dict[str, Any]:

@@ -7,11 +7,14 @@ from typing import Any, Literal
 from pydantic import StrictInt
 
 from neo4j_frp import analysis
+from neo4j_frp.graph.features import Feature
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import FailuresRequest, NodeKey
 from neo4j_frp.operations.printable import Printable, Rows
+from neo4j_frp.operations.table import TableResult
 from neo4j_frp.tables import Row
+from neo4j_frp.tables.options import TableSpec
 
 
 class TablesRequest(FailuresRequest):
@@ -30,6 +33,12 @@ class TablesResult(Printable):
         failure_columns = ["failed", "links"] if self.request.fail == "edges" else ["failed"]
         columns = ["source", "target", *failure_columns, "reachable", "distance", "delta"]
         return named_rows(self.frozen, Rows(columns, self._records()), self.request.fail)
+
+    def as_features(self) -> Iterator[Feature]:
+        """The rows hold no detours, so each table is made again."""
+        for source, target in self.request.pairs:
+            spec = TableSpec(source, target, faults=self.request.faults, fail=self.request.fail)
+            yield from TableResult(self.frozen, self.frozen.table(spec)).as_features()
 
     def as_text(self) -> Iterator[str | Rows]:
         records = self._records()

@@ -1,0 +1,104 @@
+"""Where a network lies on the Earth, and what its weights measure: for a graph, or for one in Neo4j."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from neo4j_frp.errors import InputError, choices, stored_repr
+from neo4j_frp.graph.details import Unit
+from neo4j_frp.graph.graph import Graph
+from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.kernels.csr import Floats
+
+LARGEST_DEGREES = (180, 90)  # of longitude and latitude
+
+_HOW_TO_PLACE = "Give longitude and latitude in WGS 84, with --nodes or --coordinates."
+
+
+class Positions(NamedTuple):
+    keys: Keys
+    points: Floats  # node -> x, y; NaN where unknown
+    system: Literal["degrees", "plane", "unknown"]  # as far as their source says
+
+    @classmethod
+    def of(
+        cls,
+        keys: Keys,
+        coordinates: Mapping[Key, tuple[float, float]],
+        system: Literal["degrees", "plane", "unknown"] = "unknown",
+    ) -> "Positions":
+        points = np.full((len(keys), 2), np.nan)
+        if coordinates:
+            points[keys.nodes(list(coordinates))] = list(coordinates.values())
+        points[~np.isfinite(points).all(axis=1)] = np.nan
+        return cls(keys, points, system)
+
+    def point(self, key: Key) -> Floats:
+        """NaN for a node without coordinates, or one that the graph lacks."""
+        if key not in self.keys:
+            return np.full(2, np.nan)
+        point: Floats = self.points[self.keys.node(key)]
+        return point
+
+    def check_degrees(self, *, needed_by: str) -> None:
+        """Refuse coordinates that cannot be longitude and latitude. If they only could be, say so."""
+        if np.isnan(self.points).all():
+            raise InputError(f"{needed_by} needs coordinates, and no node has any. {_HOW_TO_PLACE}")
+        start = f"{needed_by} needs longitude and latitude, but"
+        if self.system == "plane":
+            raise InputError(f"{start} the nodes have Cartesian points. {_HOW_TO_PLACE}")
+        too_large = np.flatnonzero((abs(self.points) > LARGEST_DEGREES).any(axis=1))
+        if len(too_large):
+            (key,) = self.keys.of(too_large[:1])
+            x, y = (stored_repr(each, ".10g") for each in self.points[too_large[0]].tolist())
+            raise InputError(
+                f"{start} the node {stored_repr(key)} is at x={x}, y={y}. Those are projected, or in the "
+                f"wrong order. {_HOW_TO_PLACE}"
+            )
+        if self.system == "unknown":
+            choices.warning("The nodes' x and y are taken for longitude and latitude, in WGS 84.")
+
+
+class Geography(Protocol):
+    """In the database, each use is a read."""
+
+    @property
+    def unit(self) -> Unit | None:
+        """What the weights measure, if that is known."""
+
+    @property
+    def credit(self) -> str | None:
+        """The words with which a map must credit the data."""
+
+    def positions(self) -> Positions: ...
+
+    def edge_values(self, name: str, edges: Sequence[Any]) -> list[Any]:
+        """For each edge, the value of this property, or `None`."""
+
+
+class GraphGeography:
+    """What came with a graph."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.unit = graph.details.unit
+        self.credit = graph.details.credit
+
+    def positions(self) -> Positions:
+        graph = self._graph
+        points = graph.details.points
+        if points is None:
+            return Positions.of(graph.keys, {})
+        are_degrees = self.credit is not None or any(map(means_longitude, graph.details.node_properties))
+        return Positions(graph.keys, points, "degrees" if are_degrees else "unknown")
+
+    def edge_values(self, name: str, edges: Sequence[Any]) -> list[Any]:
+        column = self._graph.details.edge_properties.get(name)
+        if column is None:
+            return [None] * len(edges)
+        return [column.values[edge] for edge in edges]
+
+
+def means_longitude(name: str) -> bool:
+    return name.lower() in ("longitude", "lon", "long", "lng", "stop_lon")
