@@ -1,8 +1,8 @@
 """A few streets as OSMnx would give them, at a latitude where a degree of longitude is half as long.
 
-    1 -- 2 -- 3 -- 4      Quay Road bends south between 2 and 3, and 3 - 4 is the only way to the pier.
-         |    |
-         5 -- 6           The one-way link 7 -> 5 comes from outside, and 8 - 9 is an island.
+1 -- 2 -- 3 -- 4      Quay Road bends south between 2 and 3, and 3 - 4 is the only way to the pier.
+     |    |
+     5 -- 6           The one-way link 7 -> 5 comes from outside, and 8 - 9 is an island.
 """
 
 PLACES = {

@@ -111,7 +111,9 @@ def test_an_oracle(mapped, harbour_oracle, tmp_path, cypher, frp_error):
     cypher("MATCH (n:Junction) SET n.grid = point({x: n.id, y: 1}), n.east = n.id, n.north = 5")
     (route,) = mapped("route", *harbour_oracle, 1, 2, "--coordinates", "east,north")
     assert route["coordinates"] == [[1, 5], [2, 5]]
-    message = frp_error("route", *harbour_oracle, 1, 2, "--coordinates=grid", "--geojson", tmp_path / "a.json")
+    message = frp_error(
+        "route", *harbour_oracle, 1, 2, "--coordinates=grid", "--geojson", tmp_path / "a.json"
+    )
     assert "Cartesian" in message
 
 
