@@ -12,6 +12,8 @@ from neo4j_frp.analysis import (
     criticality,
     disjoint_paths,
     k_shortest_paths,
+    link_loads,
+    loop_free_alternates,
     two_way_groups,
     vickrey_prices,
 )
@@ -71,6 +73,14 @@ def _analyses() -> None:
                 ranking.hit(row.failed)
 
 
+def _loads() -> None:
+    graph = unweighted_grid()
+    loads = link_loads(graph, [(SOURCE, TARGET, 1.0)])
+    loads.under([0])
+    loads.moved([0], 1)
+    loop_free_alternates(graph)
+
+
 # The longest come first, so that the cores finish at about the same time.
 JOBS: dict[str, Callable[[], None]] = {
     "hierarchy": _hierarchy,
@@ -79,6 +89,7 @@ JOBS: dict[str, Callable[[], None]] = {
     "bernstein-karger": _bernstein_karger,
     "weimann-yuster": _weimann_yuster,
     "criticality and paths": _analyses,
+    "loads": _loads,
     "gupta-singh": _gupta_singh,
 }
 

@@ -1,0 +1,1 @@
+"""Where traffic goes in an IP network, before and after each failure; and loop-free alternates."""

@@ -1,0 +1,1 @@
+"""The compiled loops of link loads and loop-free alternates."""
