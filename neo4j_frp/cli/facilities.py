@@ -17,6 +17,7 @@ from neo4j_frp.errors import InputError, NotFoundError, choices, short_repr
 from neo4j_frp.operations.printable import counted
 
 if TYPE_CHECKING:
+    from neo4j_frp.formats.listed_nodes import ListedNode
     from neo4j_frp.graph import Key
     from neo4j_frp.graph.selection import PropertyReader
 
@@ -30,12 +31,14 @@ class NodeList:
 
     def with_flags(self, command: flags.Command) -> flags.Command:
         flag = f"--{self.word}"
-        one = Option(flag, metavar="NODE", help=f"A {self.role}'s key or name. Repeat for more.")
+        one = Option(flag, metavar="NODE", help=f"A {self.role}'s key or name, or LAT,LON. Repeat for more.")
         where = Option(
             metavar="PROPERTY=VALUE", help=f"Every node with that value is a {self.role}. Repeat for more."
         )
-        file = Option(help=f"A file with a {self.role}'s key or name in each row.")
-        column = Option(metavar="NAME", help=f"The column of {flag}-file that has them.")
+        file = Option(help=f"A file with a {self.role}'s key, name or LAT,LON in each row.")
+        column = Option(
+            metavar="NAME", help=f"The column of {flag}-file that has them, or its two for LAT,LON."
+        )
         annotations = {
             "node": Annotated[list[str] | None, one],
             "where": Annotated[list[str] | None, where],
@@ -91,16 +94,7 @@ class NodeList:
         return sorted(keys, key=opened.graph.keys.node)
 
     def _listed_in(self, opened: OpenNetwork, path: Path, column: str | None) -> list["Key"]:
-        from neo4j_frp.formats.file import File
-        from neo4j_frp.formats.listed_nodes import read_listed_nodes
-
-        listed = read_listed_nodes(
-            File(path, opened.encoding),
-            is_node=opened.has_node,
-            role=self.role,
-            column=column,
-            column_flag=f"--{self.word}-column",
-        )
+        listed = self._rows_of(opened, path, column)
         keys: dict[str, Key] = {}
         for text, where in listed:
             if text not in keys:
@@ -112,6 +106,33 @@ class NodeList:
             repeats = counted(len(listed) - len(keys), "row")
             choices.warning(f"{path} repeats a node in {repeats}. Each node counts once.")
         return list(keys.values())
+
+    def _rows_of(self, opened: OpenNetwork, path: Path, column: str | None) -> list["ListedNode"]:
+        """A `column` that the file lacks may be two: that of the latitude, and that of the longitude."""
+        from neo4j_frp.formats.file import File
+        from neo4j_frp.formats.listed_nodes import ListedNode, read_listed_nodes
+
+        def read(name: str | None) -> list[ListedNode]:
+            return read_listed_nodes(
+                File(path, opened.encoding),
+                is_node=opened.has_node,
+                role=self.role,
+                column=name,
+                column_flag=f"--{self.word}-column",
+            )
+
+        try:
+            return read(column)
+        except InputError:
+            if column is None or column.count(",") != 1:
+                raise
+        latitudes, longitudes = (read(name.strip()) for name in column.split(","))
+        return [
+            ListedNode(
+                f"@{latitude.text.replace(',', '.')},{longitude.text.replace(',', '.')}", latitude.where
+            )
+            for latitude, longitude in zip(latitudes, longitudes, strict=True)
+        ]
 
 
 FACILITIES = NodeList("facility", role="facility")

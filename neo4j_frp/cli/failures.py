@@ -25,7 +25,13 @@ FailEdge = Annotated[
     list[str] | None,
     Option(help="FROM,TO as keys or names, an element id, or in a file a 0-based position. Repeat for more."),
 ]
-FailNode = Annotated[list[str] | None, Option(help="A node's key or name. Repeat for more.")]
+FailNode = Annotated[list[str] | None, Option(help="A node's key or name, or LAT,LON. Repeat for more.")]
+FailStreet = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Every link with that name, both ways. Repeat for more.")
+]
+FailWay = Annotated[
+    list[str] | None, Option(metavar="ID", help="Every link of an OpenStreetMap way. Repeat for more.")
+]
 FailGroup = Annotated[list[str] | None, Option(help="A group's name. Repeat for more.")]
 FailWhere = Annotated[
     list[str] | None,
@@ -39,6 +45,8 @@ _MOST_FAILURES_DESCRIBED = 8
 def _failure_flags(
     fail_edge: FailEdge = None,
     fail_node: FailNode = None,
+    fail_street: FailStreet = None,
+    fail_way: FailWay = None,
     fail_group: FailGroup = None,
     fail_where: FailWhere = None,
     groups: flags.GroupFile = None,
@@ -86,8 +94,13 @@ def read_failures(opened: OpenNetwork) -> Failures:
         descriptions.append(f"the node {text}")
 
     for text in dict.fromkeys(given["fail_edge"] or ()):
-        edges.append(_edge(opened, text))
+        edges.append(_failed_edge(opened, text))
         descriptions.append(f"the edge {text}")
+
+    for kind in ("street", "way"):
+        for text in dict.fromkeys(given[f"fail_{kind}"] or ()):
+            edges += _road_edges(opened, kind, text)
+            descriptions.append(f"the {kind} {text}")
 
     known_groups = opened.groups(file=given["groups"], property_name=given["group_property"]) or {}
     for name in dict.fromkeys(given["fail_group"] or ()):
@@ -141,31 +154,56 @@ def _selected_by(opened: OpenNetwork, condition: str) -> "Selection":
     return selection
 
 
-def _edge(opened: OpenNetwork, text: str) -> Any:
+def _road_edges(opened: OpenNetwork, kind: str, text: str) -> list[Any]:
+    """Those of a street or of a way. Two towns may have streets of one name, so the parts are counted."""
+    from neo4j_frp.graph.streets import count_stretches, edges_of_street, edges_of_way
+
+    find = edges_of_street if kind == "street" else edges_of_way
+    edges = find(opened.properties, text)
+    stretch_count = count_stretches(map(opened.frozen.edge_ends, edges))
+    apart = f", in {stretch_count:,} stretches that do not meet" if stretch_count > 1 else ""
+    directions = " Each direction is a link." if opened.frozen.graph.directed and len(edges) > 1 else ""
+    choices.warning(
+        f"--fail-{kind} {short_repr(text)} closes {counted(len(edges), 'link')}{apart}.{directions}"
+    )
+    return edges
+
+
+def edge_named(opened: OpenNetwork, text: str, *, flag: str) -> Any:
     """A pair of keys, a position in the file, or an element id."""
     if "," not in text:
         edge = int(text) if re.fullmatch(r"[0-9]{1,18}", text) else text
-        if not opened.frozen.edge_numbers([edge]):
-            _note_not_projected(text)
+        opened.frozen.edge_numbers([edge])  # refuses one that does not exist
         return edge
-    start, end = _two_ends(opened, text)
+    start, end = _two_ends(opened, text, flag=flag)
     pair = (opened.key(start, fails=True), opened.key(end, fails=True))
     try:
-        numbers = opened.frozen.edge_numbers([pair])
+        opened.frozen.edge_numbers([pair])
     except NotFoundError:
         source, target = map(opened.quoted, pair)
         raise NotFoundError(
             f"No edge leads from {source} to {target}. Check that they are neighbours, and their order."
         ) from None
-    edges = sorted(set(opened.frozen.edge_names(numbers)))
-    if not edges and all(key in opened.graph.keys for key in pair):  # or else `key` has said it
-        _note_not_projected(text)
-    if len(edges) > 1:
-        _note_parallel_links(opened, text, edges)
     return pair
 
 
-def _two_ends(opened: OpenNetwork, text: str) -> tuple[str, str]:
+def _failed_edge(opened: OpenNetwork, text: str) -> Any:
+    try:
+        edge = edge_named(opened, text, flag="--fail-edge")
+    except InputError as error:
+        if "," in text or not opened.geography.unit:
+            raise
+        raise type(error)(f"{error} To close a road, use --fail-street or --fail-way.") from None
+    edges = sorted(set(opened.frozen.edge_names(opened.frozen.edge_numbers([edge]))))
+    ends = edge if isinstance(edge, tuple) else ()
+    if not edges and all(key in opened.graph.keys for key in ends):  # or else `key` has said it
+        _note_not_projected(text)
+    if len(edges) > 1:
+        _note_parallel_links(opened, text, edges)
+    return edge
+
+
+def _two_ends(opened: OpenNetwork, text: str, *, flag: str) -> tuple[str, str]:
     """Cut FROM,TO in two. Of several commas outside quotes, the one with a node on either side is meant."""
     with suppress(csv.Error):
         cells = next(csv.reader([text], skipinitialspace=True))
@@ -178,7 +216,7 @@ def _two_ends(opened: OpenNetwork, text: str) -> tuple[str, str]:
     most = max(nodes_found)
     if most == 0 or nodes_found.count(most) > 1:
         raise InputError(
-            f"Cannot tell which two nodes --fail-edge {short_repr(text)} names. "
+            f"Cannot tell which two nodes {flag} {short_repr(text)} names. "
             'Write FROM,TO, with double quotes round a name that has a comma: "Paris, Nord",Lille.'
         )
     return cuts[nodes_found.index(most)]  # if one of its halves is no node, the error will be about that

@@ -30,10 +30,11 @@ if TYPE_CHECKING:
     from neo4j_frp.operations.network import FrozenNetwork, Network
 
 NetworkName = Annotated[str, Argument(metavar="ORACLE|FILE", help="An oracle's name, or a graph file.")]
-Start = Annotated[str, Argument(metavar="SOURCE", help="The key or name of the node to start from.")]
-End = Annotated[str, Argument(metavar="TARGET", help="The key or name of the node to reach.")]
+Start = Annotated[str, Argument(metavar="SOURCE", help="Where to start: a node's key or name, or LAT,LON.")]
+End = Annotated[str, Argument(metavar="TARGET", help="Where to go. Put @ before a LAT,LON with a minus.")]
 
 _ENDS = ("source", "target")
+_HOW_TO_NAME_A_JUNCTION = "A junction can also be given as LATITUDE,LONGITUDE, such as 43.7384,7.4246."
 
 
 def _coordinate_flags(
@@ -65,12 +66,17 @@ class OpenNetwork:
 
     @cached_property
     def graph(self) -> "Graph":
-        """With the nodes' names, so that the user's files may use them."""
+        """With the nodes' names and places, so that the user's files may use them."""
+        from neo4j_frp.graph.geography import with_lazy_points
         from neo4j_frp.graph.node_names import with_names_from
+        from neo4j_frp.graph.snapping import NEEDS_DEGREES
 
-        if self.live is None:
+        if self.live is None and not self.given["coordinates"]:
             return self.frozen.graph
-        return with_names_from(self.frozen.captions, self.frozen.graph)
+        graph = with_names_from(self.frozen.captions, self.frozen.graph)
+        details = graph.details if self.live else self.frozen.graph.details
+        graph.details = with_lazy_points(details, lambda: self.degrees(needed_by=NEEDS_DEGREES))
+        return graph
 
     @cached_property
     def geography(self) -> "Geography":
@@ -112,11 +118,13 @@ class OpenNetwork:
         return self.given["encoding"]
 
     def key(self, text: str, *, fails: bool = False) -> "Key":
-        """The node that the user means by a key or a name. If it `fails`, it need not be projected."""
+        """The node that a key, a name or coordinates stand for. If it `fails`, it need not be projected."""
         try:
             return self._finder.key(text)
-        except NotFoundError:
+        except NotFoundError as error:
             key = self._key_outside(text, fails=fails)
+            if key is None and self.geography.unit:
+                raise NotFoundError(f"{error} {_HOW_TO_NAME_A_JUNCTION}") from None
             if key is None:
                 raise
         consequence = "its failure changes nothing" if fails else "it is cut off"
@@ -124,7 +132,9 @@ class OpenNetwork:
         return key
 
     def has_node(self, text: str) -> bool:
-        return bool(self._finder.matches(text))
+        from neo4j_frp.graph.snapping import coordinates_in
+
+        return bool(self._finder.matches(text) or coordinates_in(text))
 
     def quoted(self, key: "Key") -> str:
         """A node's name, or else its key, for a message."""
@@ -173,7 +183,15 @@ class OpenNetwork:
     def _finder(self) -> "NodeFinder":
         from neo4j_frp.graph.node_names import NodeFinder
 
-        return NodeFinder(self.graph, self.frozen.captions)
+        return NodeFinder(self.graph, self.frozen.captions, describe=self._described)
+
+    def _described(self, key: "Key") -> str:
+        from neo4j_frp.operations.labels import Labels
+
+        label = str(Labels(self.frozen, [{"node": key}]).node(key))
+        if label == str(key):
+            return f"the node {stored_repr(key)}"
+        return label if label.endswith((f"node {key}", f"{key})")) else f"{label} (node {key})"
 
     def _read_groups(self, origin: Path | str) -> dict[str, Any]:
         from neo4j_frp.formats import read_groups

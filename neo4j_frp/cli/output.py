@@ -11,7 +11,7 @@ from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
 from neo4j_frp.errors import InputError
-from neo4j_frp.operations.printable import LongPrintable, LongRows, Printable, Rows, number
+from neo4j_frp.operations.printable import Figure, LongPrintable, LongRows, Printable, Rows, number
 
 Format: TypeAlias = Literal["text", "json", "csv"]
 
@@ -88,7 +88,7 @@ def print_table(rows: Rows) -> None:
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column in rows.columns:
-        numeric = all(isinstance(record[column], int | float | None) for record in rows.records)
+        numeric = all(isinstance(record[column], int | float | Figure | None) for record in rows.records)
         table.add_column(
             Text(escape_controls(column)), justify="right" if numeric else "left", overflow="fold"
         )

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _USUAL_INTERVAL = 5.0
 _LONGEST_INTERVAL = 86_400
 
-_FAILURES = ("fail_edge", "fail_node", "fail_group", "fail_where")
+_FAILURES = ("fail_edge", "fail_node", "fail_street", "fail_way", "fail_group", "fail_where")
 _FORMATS = ("as_json", "as_csv", "geojson")
 _REMOVALS = ("remove", "remove_all")
 _ONLY_FOR_AN_ORACLE = ("query", "write", "keep_current", "watch", *_REMOVALS)

@@ -13,7 +13,7 @@ from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.read.property_values import read_values
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.details import Unit, credit_for, unit_of
-from neo4j_frp.graph.geography import Positions, means_longitude
+from neo4j_frp.graph.geography import Positions, edge_positions_at, means_longitude
 
 _SAMPLE_SIZE = 25  # relationships
 
@@ -51,6 +51,12 @@ class LiveGeography:
         query = property_queries.relationship_values(name)
         value_of = read_values(self._server, query, list(dict.fromkeys(edges)))
         return list(map(value_of.get, edges))
+
+    def edges_at(self, keys: Sequence[Key]) -> dict[Key, list[str]]:
+        rows_at = edge_positions_at(self._snapshot.graph, keys)
+        return {
+            key: self._snapshot.ids.element_ids(np.array(rows, np.int64)) for key, rows in rows_at.items()
+        }
 
     def _system_of(self, key: Key, point: tuple[float, float]) -> Literal["degrees", "plane", "unknown"]:
         """What the property says from which this node's point has come."""

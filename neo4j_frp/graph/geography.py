@@ -1,18 +1,20 @@
 """Where a network lies on the Earth, and what its weights measure: for a graph, or for one in Neo4j."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from neo4j_frp.errors import InputError, choices, stored_repr
-from neo4j_frp.graph.details import Unit
+from neo4j_frp.graph.details import Details, Unit
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.keys import Key, Keys
+from neo4j_frp.graph.properties import Property
 from neo4j_frp.kernels.csr import Floats
 
 LARGEST_DEGREES = (180, 90)  # of longitude and latitude
 
+_READ_POINTS = ":POINT"  # the node property of `with_lazy_points`
 _HOW_TO_PLACE = "Give longitude and latitude in WGS 84, with --nodes or --coordinates."
 
 
@@ -76,6 +78,9 @@ class Geography(Protocol):
     def edge_values(self, name: str, edges: Sequence[Any]) -> list[Any]:
         """For each edge, the value of this property, or `None`."""
 
+    def edges_at(self, keys: Sequence[Key]) -> dict[Key, list[Any]]:
+        """The edges into and out of each of these nodes, closed ones too."""
+
 
 class GraphGeography:
     """What came with a graph."""
@@ -88,9 +93,12 @@ class GraphGeography:
     def positions(self) -> Positions:
         graph = self._graph
         points = graph.details.points
+        properties = graph.details.node_properties
+        if points is None and _READ_POINTS in properties:
+            return Positions(graph.keys, np.array(properties[_READ_POINTS].values), "degrees")
         if points is None:
             return Positions.of(graph.keys, {})
-        are_degrees = self.credit is not None or any(map(means_longitude, graph.details.node_properties))
+        are_degrees = self.credit is not None or any(map(means_longitude, properties))
         return Positions(graph.keys, points, "degrees" if are_degrees else "unknown")
 
     def edge_values(self, name: str, edges: Sequence[Any]) -> list[Any]:
@@ -98,6 +106,27 @@ class GraphGeography:
         if column is None:
             return [None] * len(edges)
         return [column.values[edge] for edge in edges]
+
+    def edges_at(self, keys: Sequence[Key]) -> dict[Key, list[int]]:
+        return edge_positions_at(self._graph, keys)
+
+
+def with_lazy_points(details: Details, read_degrees: Callable[[], Positions]) -> Details:
+    """For a copy of an oracle's graph, whose coordinates are read only if the user gives a place."""
+    points = Property(lambda: read_degrees().points.tolist())
+    return details._replace(points=None, node_properties={**details.node_properties, _READ_POINTS: points})
+
+
+def edge_positions_at(graph: Graph, keys: Sequence[Key]) -> dict[Key, list[int]]:
+    """A key that the graph lacks is left out."""
+    edges_at: dict[Key, list[int]] = {key: [] for key in keys if key in graph.keys}
+    is_wanted = np.zeros(graph.node_count, bool)
+    is_wanted[graph.keys.nodes(list(edges_at))] = True
+    for ends in (graph.tail, graph.head):
+        edges = np.flatnonzero(is_wanted[ends])
+        for key, edge in zip(graph.keys.of(ends[edges]), edges.tolist(), strict=True):
+            edges_at[key].append(edge)
+    return edges_at
 
 
 def means_longitude(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from neo4j_frp.graph.details import Details, LazyNames
 from neo4j_frp.graph.graph import Graph
 from neo4j_frp.graph.key_text import plain_spelling
 from neo4j_frp.graph.keys import Key, key_named
+from neo4j_frp.graph.snapping import Snapper, coordinates_in
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc", "'"))
 _MOST_MATCHES_LISTED = 20
@@ -60,22 +61,29 @@ def suggest_similar(text: str, known: Iterable[str]) -> str:
 
 
 class NodeFinder:
-    """Finds a node by its key or else by its name. The names are read once, when a text is no key."""
+    """Finds a node by its key, or else by its name, or else by coordinates.
 
-    def __init__(self, graph: Graph, captions: Captions) -> None:
+    The names are read once, when a text is no key. `describe` quotes the node to which a place snaps.
+    """
+
+    def __init__(
+        self, graph: Graph, captions: Captions, describe: Callable[[Key], str] = stored_repr
+    ) -> None:
         self._graph = graph
         self._captions = captions
+        self._describe = describe
+        self._snapped: dict[tuple[float, float], Key] = {}  # so that a place is reported once
 
     def key(self, text: str) -> Key:
         """The key of the one node that the text stands for.
 
         Raises:
-            NotFoundError: It is neither a key nor a name.
-            InputError: It is no key, and several nodes have that name.
+            NotFoundError: It is no key, no name and no coordinates.
+            InputError: It is no key, and several nodes have that name. Or the coordinates cannot be used.
         """
         matches = self.matches(text)
         if not matches:
-            raise self._unknown(text)
+            return self._at_coordinates(text)
         if len(matches) > 1:
             raise self._ambiguous(text, matches)
         return matches[0]
@@ -87,6 +95,19 @@ class NodeFinder:
             return [key]
         alike = self._keys_by_folded_name.get(folded(text), [])
         return [key for key in alike if self._names[key] == text] or alike
+
+    def _at_coordinates(self, text: str) -> Key:
+        place = coordinates_in(text)
+        if place is None:
+            raise self._unknown(text)
+        if place not in self._snapped:
+            latitude, longitude = place
+            self._snapped[place] = self._snapper.node_at(latitude=latitude, longitude=longitude)
+        return self._snapped[place]
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper.of(self._graph, self._describe)
 
     @cached_property
     def _keys_by_folded_name(self) -> dict[str, list[Key]]:

@@ -12,7 +12,6 @@ from neo4j_frp.graph.features import Feature, node_feature
 from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.network import CoverageRanking, Network
 from neo4j_frp.operations.operation import Body, NodeKey, Operation
-from neo4j_frp.operations.printable import number
 from neo4j_frp.operations.ranking import Impact, Impacts, RankingRequest, RankingResult
 
 
@@ -55,10 +54,14 @@ class CoverageResult(RankingResult):
             rows=rows,
         )
 
-    def _lines_above(self) -> Iterator[str]:
-        yield f"Coverage of {self.ranking.demand}."
-        covered = number(self.ranking.covered_demand)
-        yield f"Covered now: {covered}. Not covered even now: {number(self.ranking.unreachable_demand)}."
+    def _lines_above(self, labels: Labels) -> Iterator[str]:
+        words = self.ranking.demand
+        if labels.unit and self.request.options().limit < math.inf:
+            words += f" {labels.unit}"  # they end with the limit
+        yield f"Coverage of {words}."
+        covered = labels.count(self.ranking.covered_demand)
+        uncovered = labels.count(self.ranking.unreachable_demand)
+        yield f"Covered now: {covered}. Not covered even now: {uncovered}."
 
     def _lines_below(self) -> Iterator[str]:
         yield from ()
@@ -68,7 +71,7 @@ class CoverageResult(RankingResult):
         node = labels.node(trip["source" if self.request.inbound else "target"])
         if trip["delta"] == math.inf:
             return str(node)
-        return f"{node} (+{number(trip['delta'])})"
+        return f"{node} (+{labels.cost(trip['delta'])})"
 
 
 def run(

@@ -11,10 +11,8 @@ from neo4j_frp.graph.features import Feature
 from neo4j_frp.operations.labels import Labels, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, Operation, PairRequest
-from neo4j_frp.operations.printable import Printable, Rows, number, stops
+from neo4j_frp.operations.printable import Printable, Rows
 from neo4j_frp.operations.route import Route, RouteResult, named_route, ranked_route_features
-
-_MOST_STOPS_SHOWN = 8
 
 
 class DisjointRequest(PairRequest):
@@ -66,9 +64,8 @@ class DisjointResult(Printable):
         yield self._headline(labels)
         for record in records:
             record["links"] = len(record["edges"])
-            record["by"] = stops(list(map(labels.node, record["nodes"])), most=_MOST_STOPS_SHOWN)
-            record["by"] += labels.along(record["edges"])
-        yield Rows(["index", "distance", "links", "by"], records)
+            record["by"] = labels.way(record["nodes"], record["edges"])
+        yield labels.rounded(Rows(["index", "distance", "links", "by"], records))
 
         if self.shared_risks is None or len(records) < 2:
             return
@@ -89,8 +86,9 @@ class DisjointResult(Printable):
         if count == 1:
             return f"From {ends}: 1 route."
         routes = f"{count:,} routes" if count == request.k else f"only {count:,} routes"
-        total = number(sum(route.distance for route in self.routes))
-        return f"From {ends}: {routes} that share no {part}, with a total distance of {total}."
+        total = labels.cost(sum(route.distance for route in self.routes))
+        measure = "total" if labels.are_of_roads else "total distance"
+        return f"From {ends}: {routes} that share no {part}, with a {measure} of {total}."
 
     def _records(self) -> list[dict[str, Any]]:
         records = []

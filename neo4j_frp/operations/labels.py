@@ -3,14 +3,17 @@
 Names are read only here, when the command prints. So an answer over HTTP never waits for them.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, Literal, TypeAlias
 
 from neo4j_frp.graph import Key, Route
 from neo4j_frp.graph.node_names import names_by_key, node_labels
+from neo4j_frp.operations.geography import geography_of
 from neo4j_frp.operations.network import FrozenNetwork
-from neo4j_frp.operations.printable import Rows, bypass, listed, number
+from neo4j_frp.operations.printable import Figure, Rows, bypass, listed, number, stops
+from neo4j_frp.operations.roads import Junctions, in_unit, names_for_unnamed, rounded_count
 
 Record: TypeAlias = Mapping[str, Any]
 Fail: TypeAlias = Literal["edges", "nodes"]
@@ -33,23 +36,70 @@ _EDGE_FIELDS = {"edge": "edgeName", "edges": "edgeNames"}
 _FAILED_FIELD = {"failed": "failedNames"}
 
 _MOST_EDGE_NAMES_SHOWN = 4
+_MOST_STREETS_SHOWN = 6
+_MOST_STOPS_SHOWN = 8
+
+# The columns of tables for people that hold sums of weights, and those that hold trips or people.
+_COST_COLUMNS = ("distance", "delta", "weight", "price", "extra cost", "worst delta")
+_COUNT_COLUMNS = ("cut off", "lose cover", "delayed")
 
 
 class Labels:
-    """What to show people for the nodes and edges in some records. Those are read all at once."""
+    """What to show people for the nodes and edges in some records. Those are read all at once.
+
+    A network whose weights have a unit is one of roads. It goes by its streets, and its figures are rounded.
+    """
 
     def __init__(self, frozen: FrozenNetwork, records: Iterable[Record], fail: Fail = "edges") -> None:
         keys, edges = _nodes_and_edges_in(records, fail)
         self._node_labels = node_labels(frozen.graph, frozen.captions, keys)
         self._edge_names = _names_by_edge(frozen, edges)
+        geography = geography_of(frozen)
+        self.unit = geography.unit
+        self._junctions = None
+        self._unnamed: dict[Any, str] = {}
+        if self.unit:
+            self._junctions = Junctions(geography, frozen.captions, keys)
+            self._unnamed = names_for_unnamed(geography, [e for e in edges if e not in self._edge_names])
+
+    @property
+    def are_of_roads(self) -> bool:
+        return self._junctions is not None
 
     def node(self, key: Key) -> Key:
-        """Its name, or else its key."""
-        return self._node_labels.get(key, key)
+        """Its name, or else the streets that meet there, or else its key."""
+        if key in self._node_labels or self._junctions is None:
+            return self._node_labels.get(key, key)
+        return self._junctions.name(key)
+
+    def cost(self, value: float) -> str:
+        """A finite sum of weights, for a sentence."""
+        return in_unit(value, self.unit) if self.unit else number(value)
+
+    def count(self, value: float) -> str:
+        """Of trips or people, for a sentence."""
+        return rounded_count(value) if self.unit else number(value)
+
+    def rounded(self, rows: Rows, costs: Sequence[str] = _COST_COLUMNS) -> Rows:
+        """A table for people. For roads its figures get their unit, and a distance in seconds is a time."""
+        if not self.unit:
+            return rows
+        words = dict.fromkeys(_COUNT_COLUMNS, self.count) | dict.fromkeys(costs, self.cost)
+        headers = {"distance": "time", "extra cost": "extra time"} if self.unit == "s" else {}
+        records = []
+        for record in rows.records:
+            shown = {}
+            for column in rows.columns:
+                value = record[column]
+                if column in words and isinstance(value, int | float) and math.isfinite(value):
+                    value = Figure(words[column](value))
+                shown[headers.get(column, column)] = value
+            records.append(shown)
+        return Rows([headers.get(column, column) for column in rows.columns], records)
 
     def edge(self, edge: Any) -> str:
         """Its name, which may be empty."""
-        return " ".join(self._edge_names.get(edge, "").split())
+        return " ".join(self._edge_names.get(edge, self._unnamed.get(edge, "")).split())
 
     def along(self, edges: Iterable[Any]) -> str:
         """The names along some edges, in brackets after a space. It is empty if they have none."""
@@ -58,23 +108,42 @@ class Labels:
             names[2:-1] = [f"({len(names) - 3} more)"]
         return f" [{listed(names)}]" if names else ""
 
+    def streets(self, edges: Sequence[Any]) -> str:
+        """Those along some edges of roads. Bits without a name are left out, unless that is all there is."""
+        named = [edge for edge in edges if edge in self._edge_names] or edges
+        return stops([name for name, _ in groupby(map(self.edge, named))], most=_MOST_STREETS_SHOWN)
+
+    def way(self, nodes: Sequence[Key], edges: Sequence[Any]) -> str:
+        """A whole route."""
+        if self.are_of_roads:
+            return self.streets(edges)
+        return stops(list(map(self.node, nodes)), most=_MOST_STOPS_SHOWN) + self.along(edges)
+
     def headline(self, source: Key, target: Key, route: Route[Any] | None) -> str:
         start = self.node(source)
         end = self.node(target)
         if route is None:
             return f"{end} is cut off from {start}."
         links = "1 link" if len(route.edges) == 1 else f"{len(route.edges)} links"
-        return f"From {start} to {end}: distance {number(route.distance)} over {links}."
+        length = self.cost(route.distance) if self.unit else f"distance {number(route.distance)}"
+        return f"From {start} to {end}: {length} over {links}."
 
     def link(self, source: Key, target: Key) -> str:
         return f"{self.node(source)} > {self.node(target)}"
+
+    def named_link(self, edge: Any, source: Key, target: Key, *, both_ways: bool = False) -> str:
+        if self._junctions is None:
+            return self.link(source, target) + self.along([edge])
+        street = self.edge(edge)
+        start, end = self._ends_on(street, source, target)
+        return f"{street}, between {start} and {end}" if both_ways else f"{street}, from {start} to {end}"
 
     def failures(self, record: Record) -> str:
         """The record's failed nodes; or its failed edges, by their ends and names."""
         if "links" not in record:
             return listed([str(self.node(key)) for key in record["failed"]])
         failures = zip(record["links"], record["failed"], strict=True)
-        return listed([self.link(*ends) + self.along([edge]) for ends, edge in failures])
+        return listed([self.named_link(edge, *ends) for ends, edge in failures])
 
     def failure_row(self, record: Record) -> dict[str, Any]:
         """The record of a set of failures as people read it, with no delta when cut off."""
@@ -83,12 +152,17 @@ class Labels:
 
     def bypass(self, route: Route[Any], detour: Route[Any]) -> str:
         """Where a detour leaves the route, and what it takes until it rejoins it."""
-        stops = bypass(list(map(self.node, route.nodes)), list(map(self.node, detour.nodes)))
         on_route = set(route.edges)
-        return stops + self.along(edge for edge in detour.edges if edge not in on_route)
+        own_edges = [edge for edge in detour.edges if edge not in on_route]
+        if self.are_of_roads:
+            return self.streets(own_edges)
+        nodes = bypass(list(map(self.node, route.nodes)), list(map(self.node, detour.nodes)))
+        return nodes + self.along(own_edges)
 
     def steps(self, records: Sequence[Record], other_columns: Sequence[str]) -> Rows:
         """A table with a row for each edge of a route. If any of them has a name, that gets a column."""
+        if self.are_of_roads:
+            return self.stretches([[record] for record in records], other_columns)
         shown = []
         for record in records:
             ends = {"from": self.node(record["from"]), "to": self.node(record["to"])}
@@ -97,6 +171,28 @@ class Labels:
         if any(record["name"] for record in shown):
             columns.append("name")
         return Rows([*columns, *other_columns], shown)
+
+    def by_street(self, records: Sequence[Record], alike_in: Sequence[str] = ()) -> list[list[Record]]:
+        """The records of a route's edges, in runs along one street that look the same in these columns."""
+        shown = self.rounded(Rows(alike_in, records)).records
+        runs = groupby(range(len(records)), key=lambda at: (self.edge(records[at]["edge"]), shown[at]))
+        return [[records[at] for at in places] for _, places in runs]
+
+    def stretches(self, runs: Sequence[Sequence[Record]], other_columns: Sequence[str]) -> Rows:
+        """A table with a row for each run of a route's edges. Its other columns are those of its last."""
+        shown = []
+        for run in runs:
+            first = run[0]
+            last = run[-1]
+            street = self.edge(first["edge"])
+            start, end = self._ends_on(street, first["from"], last["to"])
+            index = Figure(first["index"] if first is last else f"{first['index']}-{last['index']}")
+            shown.append({**last, "index": index, "street": street, "from": start, "to": end})
+        return self.rounded(Rows(["index", "street", "from", "to", *other_columns], shown))
+
+    def _ends_on(self, street: str, source: Key, target: Key) -> tuple[str, str]:
+        assert self._junctions is not None
+        return self._junctions.seen_from(street, source), self._junctions.seen_from(street, target)
 
 
 class NameFields:

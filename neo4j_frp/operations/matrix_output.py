@@ -66,7 +66,8 @@ class MatrixOutput(LongPrintable):
             yield from self._first_pairs()
             return
         rows = zip(shown, cells[: self.top].tolist(), strict=True)
-        yield Rows(columns, [dict(zip(columns, [labels.node(key), *row], strict=True)) for key, row in rows])
+        records = [dict(zip(columns, [labels.node(key), *row], strict=True)) for key, row in rows]
+        yield labels.rounded(Rows(columns, records), costs=columns[1:])
         if len(down) > len(shown):
             yield more_line(len(down) - len(shown))
 
@@ -77,7 +78,7 @@ class MatrixOutput(LongPrintable):
             {"source": labels.node(source), "target": labels.node(target), "distance": distance}
             for source, target, distance in zip(sources, targets, distances.tolist(), strict=True)
         ]
-        yield Rows(["source", "target", "distance"], records)
+        yield labels.rounded(Rows(["source", "target", "distance"], records))
         if self.distances.size > len(records):
             yield more_line(self.distances.size - len(records))
 

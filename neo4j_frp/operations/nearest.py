@@ -12,7 +12,7 @@ from neo4j_frp.graph.node_names import names_by_key
 from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.network import FrozenNetwork, Network
 from neo4j_frp.operations.operation import Body, FailuresRequest, NodeKey, Operation, part_slices
-from neo4j_frp.operations.printable import LongPrintable, LongRows, Rows, listed, more_line, number
+from neo4j_frp.operations.printable import LongPrintable, LongRows, Rows, listed, more_line
 from neo4j_frp.oracles.nearest import NearestRows
 
 _MOST_UNREACHED_NAMED = 10
@@ -92,7 +92,7 @@ class NearestResult(LongPrintable):
         named = unreached[:_MOST_UNREACHED_NAMED]
         labels = Labels(self.frozen, [*records, {"nodes": named}])
 
-        yield self._headline(asked_count=len(self.rows) + len(unreached))
+        yield self._headline(labels, asked_count=len(self.rows) + len(unreached))
         if unreached:
             line = f"Not reached: {listed([str(labels.node(key)) for key in named])}"
             if len(unreached) > len(named):
@@ -101,7 +101,7 @@ class NearestResult(LongPrintable):
         for record in records:
             record["node"] = labels.node(record["node"])
             record["facility"] = labels.node(record["facility"])
-        yield Rows(["node", "facility", "distance"], records)
+        yield labels.rounded(Rows(["node", "facility", "distance"], records))
         if len(self.rows) > len(records):
             yield more_line(len(self.rows) - len(records))
 
@@ -112,12 +112,12 @@ class NearestResult(LongPrintable):
         asked = self.frozen.graph.nodes if self.request.targets is None else self.request.targets
         return [key for key in asked if key not in has_a_row]
 
-    def _headline(self, asked_count: int) -> str:
+    def _headline(self, labels: Labels, asked_count: int) -> str:
         request = self.request
         verb = "reach a facility" if request.inbound else "are reached from a facility"
         limit = ""
         if request.max_cost is not None and np.isfinite(request.max_cost):
-            limit = f" within {number(request.max_cost)}"
+            limit = f" within {labels.cost(request.max_cost)}"
         return f"Nodes that {verb}{limit}: {len(self.rows):,} of {asked_count:,}."
 
     def _blocks(self) -> Iterator[tuple[list[Key], list[Key], list[float]]]:

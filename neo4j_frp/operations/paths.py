@@ -55,18 +55,21 @@ class PathsResult(Printable):
             yield f"No such route leads from {labels.node(self.source)} to {labels.node(self.target)}."
         records = []
         for index, route in enumerate(routes):
-            by = "the best route" if index == 0 else _difference(routes[0], route, labels)
+            if index > 0:
+                by = _difference(routes[0], route, labels)
+            else:
+                by = labels.streets(route.edges) if labels.are_of_roads else "the best route"
             records.append({"index": index, "distance": route.distance, "links": len(route.edges), "by": by})
-        yield Rows(["index", "distance", "links", "by"], records)
+        yield labels.rounded(Rows(["index", "distance", "links", "by"], records))
 
 
 def _difference(best: graph.Route[Any], route: graph.Route[Any], labels: Labels) -> str:
-    if route.nodes != best.nodes:
+    if route.nodes != best.nodes or labels.are_of_roads:
         return labels.bypass(best, route)
     links = []
     for ends, edge, best_edge in zip(pairwise(route.nodes), route.edges, best.edges, strict=True):
         if edge != best_edge:
-            links.append(labels.link(*ends) + labels.along([edge]))
+            links.append(labels.named_link(edge, *ends))
     return f"a parallel link for {listed(links)}"
 
 

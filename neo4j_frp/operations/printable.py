@@ -14,6 +14,10 @@ class Rows(NamedTuple):
     records: Sequence[Mapping[str, Any]]
 
 
+class Figure(str):
+    """A number in words, such as 4 min 12 s. A table aligns it as it does numbers."""
+
+
 class LongRows(NamedTuple):
     """Too many rows to hold as Python objects. They come a block at a time, with a list for each column.
 

@@ -115,9 +115,9 @@ class RankingResult(Printable):
         records = self._records()
         labels = Labels(self.frozen, records, self.request.fail)
         shown = [self._in_words(record, labels) for record in records]
-        yield from self._lines_above()
+        yield from self._lines_above(labels)
         if shown:
-            yield Rows(list(shown[0]), shown)
+            yield labels.rounded(Rows(list(shown[0]), shown))
         yield from self._lines_below()
 
     def _body_of(self, impacts: list[analysis.Impact]) -> Body:
@@ -142,7 +142,7 @@ class RankingResult(Printable):
             demand=self.ranking.demand, unreachable_demand=self.ranking.unreachable_demand, rows=rows
         )
 
-    def _lines_above(self) -> Iterator[str]:
+    def _lines_above(self, labels: Labels) -> Iterator[str]:
         yield f"Demand: {self.ranking.demand}."
 
     def _lines_below(self) -> Iterator[str]:
@@ -172,6 +172,8 @@ class RankingResult(Printable):
         if not self.groups_are_two_way:
             return group
         ends = record["links"][0]
+        if labels.are_of_roads:
+            return labels.named_link(record["failed"][0], *ends, both_ways=True)
         shown_ends = [labels.node(key) for key in ends]
         if shown_ends != ends:  # the group's own name is made of their keys
             group = " - ".join(map(str, shown_ends))

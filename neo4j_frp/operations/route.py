@@ -60,7 +60,12 @@ class RouteResult(Printable):
     def as_text(self) -> Iterator[str | Rows]:
         labels = Labels(self.freeze(), [self.record()])
         yield labels.headline(self.source, self.target, self.route)
-        yield labels.steps(self._steps(), ["edge"])
+        if not labels.are_of_roads:
+            yield labels.steps(self._steps(), ["edge"])
+            return
+        so_far = np.cumsum(self.weights).tolist()
+        steps = [step | {"distance": cost} for step, cost in zip(self._steps(), so_far, strict=True)]
+        yield labels.stretches(labels.by_street(steps), ["distance"])
 
     def as_features(self) -> Iterator[Feature]:
         if self.route is None:

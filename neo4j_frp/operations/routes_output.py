@@ -59,9 +59,16 @@ class RoutesResult(Printable):
         labels = Labels(self.frozen, [*records, *map(_link_record, self.worst_links)])
 
         yield from self._summary_lines()
-        yield from _titled("The worst links:", [_link_row(link, labels) for link in self.worst_links])
-        yield from _titled("The worst routes:", [_worst_route_row(route, labels) for route in worst_routes])
-        yield from _titled("The routes:", [self._route_row(route, labels) for route in shown])
+        tables = {
+            "The worst links:": [_link_row(link, labels) for link in self.worst_links],
+            "The worst routes:": [_worst_route_row(route, labels) for route in worst_routes],
+            "The routes:": [self._route_row(route, labels) for route in shown],
+        }
+        for title, rows in tables.items():
+            if rows:
+                yield ""
+                yield title
+                yield labels.rounded(Rows(list(rows[0]), rows))
         if len(shown) < len(self.routes):
             yield more_line(len(self.routes) - len(shown))
         if self.last_line:
@@ -146,13 +153,6 @@ class RoutesResult(Printable):
         return row
 
 
-def _titled(title: str, rows: list[dict[str, Any]]) -> Iterator[str | Rows]:
-    if rows:
-        yield ""
-        yield title
-        yield Rows(list(rows[0]), rows)
-
-
 def _link_record(link: LinkFacts) -> dict[str, Any]:
     start, end = link.ends
     return {
@@ -167,7 +167,7 @@ def _link_record(link: LinkFacts) -> dict[str, Any]:
 
 def _link_row(link: LinkFacts, labels: Labels) -> dict[str, Any]:
     return {
-        "failed": labels.link(*link.ends) + labels.along([link.edge]),
+        "failed": labels.named_link(link.edge, *link.ends),
         "routes": link.route_count,
         "cut off": link.cut_count,
         "extra cost": link.extra_cost,
@@ -177,7 +177,7 @@ def _link_row(link: LinkFacts, labels: Labels) -> dict[str, Any]:
 def _worst_route_row(route: RouteFacts, labels: Labels) -> dict[str, Any]:
     failure = "" if route.summary.reachable else "(it has no route now)"
     if route.worst_link is not None:
-        failure = labels.link(*route.worst_link) + labels.along([route.worst_edge])
+        failure = labels.named_link(route.worst_edge, *route.worst_link)
     if route.summary.cut_count > 1:
         failure += f", or any of {route.summary.cut_count - 1:,} more"
     return {"name": route.summary.name, "worst failure": failure, "delta": route.worst_link_delta}

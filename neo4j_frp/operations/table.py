@@ -148,7 +148,7 @@ class TableResult(Printable):
         if worst:
             yield ""
             yield f"The worst of up to {table.faults} failures that leave a way through:"
-            yield Rows(["failed", "distance", "delta"], [labels.failure_row(record) for record in worst])
+            yield labels.rounded(Rows(["failed", "distance", "delta"], list(map(labels.failure_row, worst))))
         if has_sets:
             yield ""
             target = labels.node(table.target)
@@ -170,12 +170,12 @@ class TableResult(Printable):
             else:
                 record["detour"] = labels.bypass(route, detour)
         columns = ["distance", "delta", "detour"]
-        if self.table.fail == "edges":
-            return labels.steps(records, columns)
-        return Rows(
-            ["index", "node", *columns],
-            [record | {"node": labels.node(record["node"])} for record in records],
-        )
+        if self.table.fail == "nodes":
+            named = [record | {"node": labels.node(record["node"])} for record in records]
+            return labels.rounded(Rows(["index", "node", *columns], named))
+        if labels.are_of_roads:
+            return labels.stretches(labels.by_street(records, alike_in=columns), columns)
+        return labels.steps(records, columns)
 
     def _named_detour(self, row: tables.Row) -> graph.Route[Any] | None:
         detour = self.table.detour(row.failed)

@@ -47,7 +47,7 @@ class TablesResult(Printable):
         for record in records:
             ends = {"source": labels.node(record["source"]), "target": labels.node(record["target"])}
             shown.append(labels.failure_row(record) | ends)
-        yield Rows(["source", "target", "failed", "distance", "delta"], shown)
+        yield labels.rounded(Rows(["source", "target", "failed", "distance", "delta"], shown))
 
     def _records(self) -> list[dict[str, Any]]:
         edges_fail = self.request.fail == "edges"
