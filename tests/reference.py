@@ -1,5 +1,6 @@
 """The slow, obvious answers that every engine is held to, and the graphs to ask about."""
 
+import functools
 import itertools
 import math
 import random
@@ -28,15 +29,24 @@ class Case:
     edges: list  # (source, target, weight)
     directed: bool = True
     zones: tuple = ()
+    turns: tuple = ()  # the forbidden ones, as pairs of positions
 
     def graph(self):
         sources, targets, weights = ([edge[i] for edge in self.edges] for i in range(3))
         return frp.Graph.from_edges(
-            sources, targets, weights, self.directed, nodes=self.nodes, zones=self.zones
+            sources,
+            targets,
+            weights,
+            self.directed,
+            nodes=self.nodes,
+            zones=self.zones,
+            forbidden_turns=self.turns,
         )
 
     def distance(self, s, t, failed_edges=(), failed_nodes=()):
         """Bellman-Ford on what is left."""
+        if self.turns:
+            return self._distance_by_edges(s, t, failed_edges, failed_nodes)
         arcs = [edge for i, edge in enumerate(self.edges) if i not in failed_edges]
         if not self.directed:
             arcs += [(v, u, w) for u, v, w in arcs]
@@ -53,6 +63,42 @@ class Case:
                 break
         return dist[t]
 
+    def _distance_by_edges(self, s, t, failed_edges, failed_nodes):
+        """The same with a distance for the end of each edge, which knows how a node was entered."""
+        if s == t and s not in failed_nodes:
+            return 0
+        left = {
+            i: (u, v, w)
+            for i, (u, v, w) in enumerate(self.edges)
+            if i not in failed_edges and u not in failed_nodes and v not in failed_nodes
+        }
+        dist = {i: w if u == s else math.inf for i, (u, _, w) in left.items()}
+        legal = [(i, j) for i, j in self.legal_turns if i in left and j in left]
+        for _ in left:
+            before = dict(dist)
+            for i, j in legal:
+                dist[j] = min(dist[j], dist[i] + left[j][2])
+            if dist == before:
+                break
+        return min((dist[i] for i, (_, v, _) in left.items() if v == t), default=math.inf)
+
+    @functools.cached_property
+    def legal_turns(self):
+        return {
+            (i, j)
+            for (i, (_, via, _)), (j, (start, _, _)) in itertools.product(enumerate(self.edges), repeat=2)
+            if via == start and via not in self.zones and (i, j) not in self.turns
+        }
+
+    def check_loops(self, route):
+        """A route takes no forbidden turn, and comes back to a node only because of one."""
+        assert len(route.nodes) == len(route.edges) + 1
+        assert set(itertools.pairwise(route.edges)).isdisjoint(self.turns)
+        for first, second in itertools.combinations(range(len(route.nodes)), 2):
+            if route.nodes[first] == route.nodes[second]:
+                assert 0 < first < second < len(route.edges)
+                assert (route.edges[first - 1], route.edges[second]) in self.turns
+
     def expect(self, value):
         exact = all(isinstance(w, int) or w == math.inf for _, _, w in self.edges)
         return value if exact else pytest.approx(value, abs=1e-9)
@@ -65,7 +111,7 @@ class Case:
             return
         assert route.distance == self.expect(best)
         assert (route.nodes[0], route.nodes[-1]) == (s, t)
-        assert len(set(route.nodes)) == len(route.nodes) == len(route.edges) + 1
+        self.check_loops(route)
         assert set(route.edges).isdisjoint(failed_edges)
         assert set(route.nodes).isdisjoint(failed_nodes)
         assert set(route.nodes[1:-1]).isdisjoint(self.zones)

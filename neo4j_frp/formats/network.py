@@ -40,11 +40,13 @@ class Network:
         directed: What the file says; true if it does not say.
         node_lists: The file's own list of nodes, if it has one, and then that of a second file. Where both
             give a node's name or coordinates, the later wins.
+        forbidden_turns: Pairs of positions among the edges: one edge, and another that may not follow it.
     """
 
     edges: EdgeColumns
     directed: bool = True
     node_lists: list[NodeColumns] = field(default_factory=list)
+    forbidden_turns: list[tuple[int, int]] = field(default_factory=list)
 
     def to_graph(self) -> Graph:
         """Make the graph. Its keys are integers only if those of the edges and of every list are."""
@@ -56,7 +58,10 @@ class Network:
         node_lists = [
             each._replace(keys=keys) for each, keys in zip(self.node_lists, listed_keys, strict=True)
         ]
-        graph = Graph.from_columns(GraphColumns(edges, node_lists, zones=[], directed=self.directed))
+        columns = GraphColumns(
+            edges, node_lists, zones=[], directed=self.directed, forbidden_turns=self.forbidden_turns
+        )
+        graph = Graph.from_columns(columns)
         if listed_keys:
             _warn_of_unlisted_nodes(graph, listed_keys)
         return graph

@@ -1,6 +1,7 @@
 """Check the columns that a graph is made from, and turn them into the arrays that it holds."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from neo4j_frp.graph.columns import GraphColumns, as_column
 from neo4j_frp.graph.details import Details
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.graph.limits import check_graph_size
-from neo4j_frp.graph.properties import NAME, Property, plain_values
+from neo4j_frp.graph.properties import NAME, NO_TURNS, TURN_ID, Property, plain_values
 from neo4j_frp.graph.spellings import warn_of_lookalike_keys, warn_of_missing_value_marks
+from neo4j_frp.graph.turns import in_order, read_turns, stated_turns
 from neo4j_frp.graph.ways_back import WaysBack, are_listed_already, say_what_is_added, with_added_edges
 from neo4j_frp.graph.weights import check_sums, read_weights
 from neo4j_frp.kernels.csr import Floats, Ids
@@ -29,6 +31,7 @@ class Parts(NamedTuple):
     directed: bool
     integral: bool
     zone_nodes: Ids
+    turns: Ids
     details: Details
 
 
@@ -48,10 +51,7 @@ def assemble(columns: GraphColumns) -> Parts:
         )
     keys, (tail, head, *listed_nodes) = Keys.number(edges.sources, edges.targets, *listed_keys)
 
-    def describe(edge: int) -> str:
-        source, target = keys.of([tail[edge], head[edge]])
-        return f"Edge {edge} from {short_repr(source)} to {short_repr(target)}"
-
+    describe = partial(_describe_edge, keys, tail, head)
     weight, integral = read_weights(given_weights, describe, _WEIGHT_FIX)
     warn_of_lookalike_keys(keys)
     warn_of_missing_value_marks(keys)
@@ -74,12 +74,43 @@ def assemble(columns: GraphColumns) -> Parts:
         directed=bool(columns.directed),
         integral=integral,
         zone_nodes=zone_nodes,
+        turns=read_turns(columns.forbidden_turns, tail, head, describe),
         details=details,
     )
+    parts = _with_stated_turns(parts)
     if edges.ways_back is not None:
         parts = _with_ways_back(parts, edges.ways_back, describe)
     check_sums(parts.weight, len(keys), integral=parts.integral)
     return parts
+
+
+def _describe_edge(keys: Keys, tail: Ids, head: Ids, edge: int) -> str:
+    source, target = keys.of([tail[edge], head[edge]])
+    return f"Edge {edge} from {short_repr(source)} to {short_repr(target)}"
+
+
+def _with_stated_turns(parts: Parts) -> Parts:
+    """Take the two properties that forbid turns away from the others, and add the turns that they state."""
+    properties = dict(parts.details.edge_properties)
+    if NO_TURNS not in properties:
+        return parts
+
+    def take_values(name: str) -> dict[int, Any]:
+        values = properties.pop(name).values if name in properties else []
+        return {edge: value for edge, value in enumerate(values) if value is not None}
+
+    stated = stated_turns(
+        take_values(TURN_ID),
+        take_values(NO_TURNS),
+        tail=parts.tail,
+        head=parts.head,
+        directed=parts.directed,
+        describe=partial(_describe_edge, parts.keys, parts.tail, parts.head),
+    )
+    return parts._replace(
+        turns=in_order(np.concatenate((parts.turns, stated))),
+        details=parts.details._replace(edge_properties=properties),
+    )
 
 
 def _with_ways_back(parts: Parts, ways_back: WaysBack, describe: Callable[[int], str]) -> Parts:
@@ -88,7 +119,8 @@ def _with_ways_back(parts: Parts, ways_back: WaysBack, describe: Callable[[int],
     is_new = ~are_listed_already(
         ways_back, parts.tail, parts.head, weight=parts.weight, back_weight=back_weight
     )
-    if ways_back.may_be_undirected and is_new.all() and len(parts.zone_nodes) == 0:
+    needs_directions = len(parts.zone_nodes) > 0 or len(parts.turns) > 0
+    if ways_back.may_be_undirected and is_new.all() and not needs_directions:
         choices.warning("By %s, the graph is undirected.", ways_back.said_by)
         return parts._replace(directed=False)
 
@@ -124,7 +156,7 @@ def with_given_properties(
         by_name = {name: _one_value_each(values, name, count=len(nodes), of="node")}
         details = details.with_node_properties(len(keys), nodes, by_name)
         details = details.with_names(len(keys), nodes, _names_among(by_name))
-    return parts._replace(details=details)
+    return _with_stated_turns(parts._replace(details=details))
 
 
 def _named_items(properties: Any, argument: str) -> list[tuple[str, Any]]:

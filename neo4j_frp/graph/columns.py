@@ -74,6 +74,7 @@ class GraphColumns(NamedTuple):
     node_lists: Sequence[NodeColumns]  # they may leave out nodes that have an edge; a later one wins
     zones: Column  # their keys
     directed: bool
+    forbidden_turns: Iterable[Any] = ()  # pairs of positions among the edges
 
 
 def as_column(values: Iterable[Any], name: str) -> Column:

@@ -17,12 +17,14 @@ from neo4j_frp.graph.convert.data_frames import columns_of_pandas, make_pandas
 from neo4j_frp.graph.convert.matrices import columns_of_scipy, make_scipy
 from neo4j_frp.graph.convert.networks import columns_of_networkx, make_networkx
 from neo4j_frp.graph.details import Details
+from neo4j_frp.graph.junctions import SplitJunctions
 from neo4j_frp.graph.keys import Key, Keys
 from neo4j_frp.graph.limits import check_graph_size
-from neo4j_frp.graph.properties import group_by_value, values_named
+from neo4j_frp.graph.properties import Properties, group_by_value, values_named
 from neo4j_frp.graph.route import Route, route_along
 from neo4j_frp.graph.symmetry import warn_of_doubled_links
 from neo4j_frp.graph.tabular.directions import DirectionOptions
+from neo4j_frp.graph.turns import NONE_FORBIDDEN, are_sound_turns, turn_properties
 from neo4j_frp.graph.weights import as_integers
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
@@ -43,6 +45,8 @@ class Graph:
     - A weight is an integer or a float. Zero and negative weights are legal, and infinity closes an edge.
     - A *property* is any other value of each edge or node, such as a line or a capacity.
     - A *zone* is a node of a directed graph that may start or end a route, but that no route passes through.
+    - A *forbidden turn* is a pair of edges of a directed graph. No route takes the second right after the
+      first.
 
     The public members are those that the manual describes. The rest serve the engines. In the costs below,
     n is the number of nodes and m the number of edges.
@@ -69,11 +73,14 @@ class Graph:
         directed: bool,
         integral: bool,
         zones: Ids = _NO_ZONES,
+        turns: Ids = NONE_FORBIDDEN,
     ) -> None:
         # The arrays hold node numbers and checked weights. They are not copied, but made read-only.
         check_graph_size(len(keys), len(tail))
         if len(zones) > 0 and not directed:
             raise InputError("Only a directed graph can have zones. Give each direction its own edge.")
+        if len(turns) > 0 and not directed:
+            raise InputError("Only a directed graph can forbid turns. Give each direction its own edge.")
         self.keys = keys
         self.tail = frozen(tail)  # edge -> node it leaves
         self.head = frozen(head)  # edge -> node it enters
@@ -81,6 +88,7 @@ class Graph:
         self.directed = directed
         self.integral = integral  # whether every finite weight was given as an integer
         self.zone_nodes = frozen(zones)  # ascending
+        self.turns = frozen(turns)  # the forbidden ones, as `turns.py` describes
         self.details = Details()
         self.scratch = ScratchPool()  # working memory for searches on this graph
 
@@ -96,6 +104,7 @@ class Graph:
         *,
         nodes: Iterable[Key] = (),
         zones: Iterable[Key] = (),
+        forbidden_turns: Iterable[tuple[int, int]] = (),
         edge_properties: Mapping[str, Iterable[Any]] | None = None,
         node_properties: Mapping[str, Iterable[Any] | Mapping[Key, Any]] | None = None,
     ) -> "Graph":
@@ -114,6 +123,8 @@ class Graph:
             directed: With `False`, each edge can be walked both ways.
             nodes: Further keys, for nodes that may have no edge.
             zones: The keys of nodes that may start or end a route, but that no route passes through.
+            forbidden_turns: Pairs of positions: an edge into a node, and an edge out of it that may not
+                follow.
             edge_properties: By each property's name, a value or `None` for each edge. The property `name`
                 names the edges.
             node_properties: By each property's name, a dictionary from keys to values. Or a value for each
@@ -126,9 +137,10 @@ class Graph:
         Raises:
             InputError: The sequences differ in length. A key is neither a 64-bit integer nor text. A weight
                 is missing, no number, NaN or minus infinity. The weights along a path could pass 2^53
-                (integers) or overflow (floats). An undirected graph has zones. There are 2^30 or more nodes
-                or edges, or too many for memory.
-            NotFoundError: A zone, or a key in `node_properties`, is not one of the nodes.
+                (integers) or overflow (floats). An undirected graph has zones or forbidden turns. The two
+                edges of a turn do not meet. There are 2^30 or more nodes or edges, or too many for memory.
+            NotFoundError: A zone, or a key in `node_properties`, is not one of the nodes. A turn names no
+                edge.
 
         Cost:
             O((n + m) log(n + m)) time, to sort the keys. About 100 bytes an edge while the graph is made.
@@ -143,7 +155,10 @@ class Graph:
             weights=None if weights is None else as_column(weights, "weights"),
         )
         listed_keys = as_column(nodes, "nodes")
-        parts = assemble(GraphColumns(edges, [NodeColumns(listed_keys)], as_column(zones, "zones"), directed))
+        zone_keys = as_column(zones, "zones")
+        parts = assemble(
+            GraphColumns(edges, [NodeColumns(listed_keys)], zone_keys, directed, forbidden_turns)
+        )
         parts = with_given_properties(
             parts, edge_properties=edge_properties, node_properties=node_properties, listed_keys=listed_keys
         )
@@ -259,7 +274,8 @@ class Graph:
         Returns:
             A `MultiDiGraph`, or a `MultiGraph` if this graph is undirected. Each edge's key is its position
                 here, and it has a `weight`. Nodes have any `x`, `y` and `frpZone`. Both have any `name`, and
-                each property for which they have a value.
+                each property for which they have a value. Forbidden turns are the edges' `frpTurnId` and
+                `frpNoTurns`.
 
         Raises:
             FrpError: NetworkX is not installed. It comes with the `formats` extra.
@@ -272,8 +288,8 @@ class Graph:
     def to_scipy(self) -> Any:
         """Copy the graph into a sparse matrix, as `scipy.sparse.csgraph` takes it.
 
-        Only the cheapest open edge from one node to another is kept. Zones, names, coordinates and
-        properties are lost.
+        Only the cheapest open edge from one node to another is kept. Zones, forbidden turns, names,
+        coordinates and properties are lost.
 
         Returns:
             An n by n `csr_array`, with rows and columns in the order of `nodes`. A weight of zero is a stored
@@ -292,7 +308,7 @@ class Graph:
 
         Returns:
             A `DataFrame` whose row i is edge i, with the columns `source`, `target`, `weight`, any `name`,
-                and one for each property.
+                and one for each property. Forbidden turns are the columns `frpTurnId` and `frpNoTurns`.
 
         Raises:
             FrpError: pandas is not installed. It comes with the `formats` extra.
@@ -351,6 +367,19 @@ class Graph:
             Time and memory in proportion to the number of zones, at each use.
         """
         return self.keys.of(self.zone_nodes)
+
+    @property
+    def forbidden_turns(self) -> list[tuple[int, int]]:
+        """The turns that no route takes.
+
+        Returns:
+            A new, sorted list of pairs of positions: an edge, and one that may not follow it. For most graphs
+                it is empty.
+
+        Cost:
+            Time and memory in proportion to the number of those turns, at each use.
+        """
+        return [(edge, next_edge) for edge, next_edge in self.turns.tolist()]
 
     @cached_property
     def coordinates(self) -> dict[Key, tuple[float, float]]:
@@ -454,8 +483,8 @@ class Graph:
     def fingerprint(self) -> str:
         """A hash that tells whether two graphs are the same.
 
-        It covers the keys, the edges in order, their weights, the zones and `directed`. It does not cover
-        names, coordinates or properties. It is not cryptographic.
+        It covers the keys, the edges in order, their weights, the zones, the forbidden turns and `directed`.
+        It does not cover names, coordinates or properties. It is not cryptographic.
 
         Returns:
             128 bits, as 32 hexadecimal digits.
@@ -500,6 +529,33 @@ class Graph:
             self.keys, self.tail, self.head, self.weight, directed=self.directed, integral=self.integral
         )
 
+    @property
+    def has_turns(self) -> bool:
+        """Whether any turn is forbidden. A search on `arcs` does not obey that; one on `expanded` does."""
+        return len(self.turns) > 0
+
+    @cached_property
+    def junctions(self) -> SplitJunctions:
+        """How the graph is expanded. Only for one that `has_turns`."""
+        return SplitJunctions(self.keys, self.tail, self.head, zones=self.zone_nodes, turns=self.turns)
+
+    @property
+    def expanded(self) -> "Graph":
+        """A graph that forbids no turn, yet has only the legal routes of this one. It may be this one."""
+        return self._expanded if self.has_turns else self
+
+    def expanded_between(self, source: int, target: int) -> "Graph":
+        """`expanded.leaving(source)`, in which no route passes through either of its own ends."""
+        if not self.has_turns:
+            return self.leaving(source)
+        weight = self.expanded.weight.copy()
+        weight[self.junctions.turns_at(np.array([source, target], np.uint32))] = np.inf
+        return self.expanded.raised(weight).leaving(source)
+
+    def turn_properties(self) -> Properties:
+        """The properties of the edges that state the forbidden turns, wherever edges have no positions."""
+        return turn_properties(self.turns, self.keys, self.tail, self.head)
+
     def plain_weights(self) -> list[float]:
         """The weights as they were given: the finite ones are integers if all of them were."""
         if self.integral:
@@ -508,8 +564,8 @@ class Graph:
         return weights
 
     def reweighted(self, weight: Floats) -> "Graph":
-        """The same nodes, edges and zones with any other weights, and without its details."""
-        return Graph(
+        """The same nodes, edges, zones and turns with any other weights, and without its details."""
+        graph = Graph(
             self.keys,
             self.tail,
             self.head,
@@ -517,7 +573,11 @@ class Graph:
             directed=self.directed,
             integral=self.integral,
             zones=self.zone_nodes,
+            turns=self.turns,
         )
+        if "junctions" in vars(self):  # they do not depend on the weights
+            graph.junctions = self.junctions
+        return graph
 
     def raised(self, weight: Floats) -> "Graph":
         """Act as `reweighted`, for weights no lower than those that the potentials were found for.
@@ -553,6 +613,8 @@ class Graph:
         arrays = {**self.keys.to_arrays(), "tail": self.tail, "head": self.head, "weight": self.weight}
         if len(self.zone_nodes) > 0:
             arrays["zones"] = self.zone_nodes
+        if self.has_turns:
+            arrays["forbidden_turns"] = self.turns
         return arrays
 
     @classmethod
@@ -563,9 +625,11 @@ class Graph:
         head = arrays["head"]
         weight = arrays["weight"]
         zones = arrays.get("zones", _NO_ZONES)
-        if not _are_sound_edges(tail, head, weight, node_count=len(keys)):
+        turns = arrays.get("forbidden_turns", NONE_FORBIDDEN)
+        has_sound_edges = _are_sound_edges(tail, head, weight, node_count=len(keys))
+        if not has_sound_edges or not are_sound_turns(turns, tail, head):
             raise ValueError("its arrays do not form a graph")
-        return cls(keys, tail, head, weight, directed=directed, integral=integral, zones=zones)
+        return cls(keys, tail, head, weight, directed=directed, integral=integral, zones=zones, turns=turns)
 
     @classmethod
     def from_columns(cls, columns: GraphColumns) -> "Graph":
@@ -582,6 +646,7 @@ class Graph:
             directed=parts.directed,
             integral=parts.integral,
             zones=parts.zone_nodes,
+            turns=parts.turns,
         )
         graph.details = parts.details
         return graph
@@ -597,7 +662,21 @@ class Graph:
             targets=self.keys.of(self.head),
             weights=self.plain_weights(),
             names=self.details.edge_names,
-            properties=self.details.edge_properties,
+            properties={**self.details.edge_properties, **self.turn_properties()},
+        )
+
+    @cached_property
+    def _expanded(self) -> "Graph":
+        _ = self.arcs  # raises for a negative cycle, with the user's own nodes and edges
+        junctions = self.junctions
+        return Graph(
+            junctions.keys,
+            junctions.tail,
+            junctions.head,
+            junctions.weights(self.weight),
+            directed=True,
+            integral=self.integral,
+            zones=junctions.zones,
         )
 
     @cached_property

@@ -180,6 +180,10 @@ class Keys:
         keys: list[Key] = key_by_node[nodes].tolist()
         return keys
 
+    def followed_by(self, texts: list[str]) -> "Keys":
+        """These keys with their numbers, and then further ones, which must sort after them."""
+        return Keys(self._integers, self.texts + texts)
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The keys as they are saved and fingerprinted. The texts are the bytes of one JSON list."""
         text = json.dumps(self.texts, separators=(",", ":")).encode()

@@ -36,6 +36,7 @@ class GraphArrays(Protocol):
     tail: Ids
     head: Ids
     weight: Floats
+    turns: Ids
     details: Details
 
 

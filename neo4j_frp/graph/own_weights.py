@@ -71,4 +71,7 @@ def path_by_own_weights(graph: Graph, s: int, t: int, edges: Ids, nodes: Ids) ->
     """The distance and the path between two different nodes, without those edges and nodes."""
     if len(nodes) > 0:
         edges = np.concatenate((edges, edges_at(graph, nodes)))
+    if graph.has_turns:
+        distance, path = OwnWeightTree(graph.expanded, s, closed=edges).path_to(t)
+        return distance, graph.junctions.own_edges(path)
     return OwnWeightTree(graph, s, closed=edges).path_to(t)

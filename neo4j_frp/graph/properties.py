@@ -18,6 +18,8 @@ from neo4j_frp.kernels.csr import Ints
 # Names with a meaning of their own
 NAME = "name"  # what people call the edge or node
 ZONE = "frpZone"  # true for a node that no route passes through
+TURN_ID = "frpTurnId"  # what an edge is called in the lists of forbidden turns
+NO_TURNS = "frpNoTurns"  # the edges that may not follow an edge
 REVERSED = "frpReversed"  # true for an edge that was added as the way back along a row of a table
 LABELS = ":LABEL"  # a node's labels in Neo4j, as a list
 TYPE = ":TYPE"  # an edge's type in Neo4j

@@ -1,6 +1,7 @@
 """A way through the graph, as users get it."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -25,7 +26,9 @@ class _RouteFields(NamedTuple, Generic[Edge]):
 
 
 class Route(_RouteFields[Edge]):
-    """A path from a source to a target that never visits a node twice.
+    """A path from a source to a target.
+
+    It visits no node twice, unless a forbidden turn there makes it go round the block.
 
     Oracles, tables and `k_shortest_paths` return routes. A route is a named tuple, so it can be unpacked
     and compared. The route from a node to itself has that one node, no edges, and the distance 0.
@@ -83,7 +86,7 @@ def route_along(graph: GraphArrays, source: int, edges: Ids, distance: float) ->
     nodes = nodes_along(graph, source, edges).tolist()
     path = edges.tolist()
     if len(set(nodes)) < len(nodes):
-        nodes, path = _without_loops(nodes, path)
+        nodes, path = _without_loops(graph, nodes, path)
     return route_with_legend(distance, graph.keys.of(nodes), path, GraphLegend(graph))
 
 
@@ -95,6 +98,33 @@ def nodes_along(graph: GraphArrays, source: int, edges: Ids) -> Ids:
     steps[0] = source
     steps[1:] = graph.tail.take(edges) ^ graph.head.take(edges)
     return np.bitwise_xor.accumulate(steps, dtype=np.uint32)
+
+
+def nodes_between(graph: GraphArrays, source: int, edges: Ids) -> Ids:
+    """The nodes of a route without its ends, each once, in the order in which it first meets them."""
+    nodes = nodes_along(graph, source, edges)[1:-1]
+    if len(graph.turns) == 0:
+        return nodes
+    return np.array(list(dict.fromkeys(nodes.tolist())), np.uint32)
+
+
+def failure_places(nodes: Sequence[Key], *, fail: str) -> Sequence[int]:
+    """The place on a route of each row of its table: of each edge, or of the first visit to an inner node."""
+    if fail == "edges":
+        return range(len(nodes) - 1)
+    first_places: dict[Key, int] = {}
+    for place in range(1, len(nodes) - 1):
+        first_places.setdefault(nodes[place], place)
+    return list(first_places.values())
+
+
+def loopless(graph: GraphArrays, source: int, edges: Ids) -> Ids:
+    """The edges of a walk, less every loop that no forbidden turn makes it take."""
+    nodes = nodes_along(graph, source, edges).tolist()
+    if len(set(nodes)) == len(nodes):
+        return edges
+    _, kept_edges = _without_loops(graph, nodes, edges.tolist())
+    return np.array(kept_edges, np.uint32)
 
 
 def _routes_frame(routes: list[Route[Edge]], captions: Captions) -> Any:
@@ -114,15 +144,22 @@ def _routes_frame(routes: list[Route[Edge]], captions: Captions) -> Any:
     return frame
 
 
-def _without_loops(nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:
-    """Cut the loops out of a walk, by leaving each node along the edge that follows its last visit."""
-    last_visit = {node: step for step, node in enumerate(nodes)}
+def _without_loops(graph: GraphArrays, nodes: list[int], edges: list[int]) -> tuple[list[int], list[int]]:
+    """Cut the loops out of a walk, by leaving each node along the last of its edges that is a legal turn."""
+    forbidden = set(map(tuple, graph.turns[np.isin(graph.turns[:, 0], edges)].tolist()))
+    steps_at: defaultdict[int, list[int]] = defaultdict(list)  # node -> the steps of its visits
+    for step, node in enumerate(nodes):
+        steps_at[node].append(step)
+
     kept_nodes = [nodes[0]]
     kept_edges = []
-    step = last_visit[nodes[0]]
+    step = steps_at[nodes[0]][-1]
     while step < len(edges):
+        edge = edges[step]
         next_node = nodes[step + 1]
-        kept_edges.append(edges[step])
+        kept_edges.append(edge)
         kept_nodes.append(next_node)
-        step = last_visit[next_node]
+        for step in reversed(steps_at[next_node]):
+            if step == len(edges) or (edge, edges[step]) not in forbidden:
+                break
     return kept_nodes, kept_edges

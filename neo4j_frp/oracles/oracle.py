@@ -5,7 +5,7 @@ private methods, which other parts of this package call too. To write one, subcl
 
 - `Engine`, if its index answers every query;
 - `PartialOracle` in `partial.py`, if its index answers some queries, and a search is to answer the rest;
-- `Oracle` itself, only to wrap another oracle, as `zones.py` and `scenario/` do.
+- `Oracle` itself, only to wrap another oracle, as `zones.py`, `turns.py` and `scenario/` do.
 
 | Method              | Its job                                  | `Engine` | `PartialOracle` |
 |---------------------|------------------------------------------|----------|-----------------|
@@ -30,8 +30,8 @@ Each method's docstring has its contract. They all share these rules:
 - Without a route, the distance is infinite. That includes a failed source or target, even if they are the
   same node; otherwise a node's distance from itself is 0.
 - A graph may have loops, parallel edges, and weights that are zero, negative or infinite; `graph.arcs` has
-  them without negative ones. An engine never sees zones. Nor need it mind that potentials swamp tiny
-  weights: `Oracle` checks such answers itself.
+  them without negative ones. An engine never sees zones or forbidden turns. Nor need it mind that potentials
+  swamp tiny weights: `Oracle` checks such answers itself.
 - Many threads call one oracle at once. Keep the index read-only, and borrow scratch from a `ScratchPool`.
 
 Last, give the class its `engine` name, and list it in `planner.py`.

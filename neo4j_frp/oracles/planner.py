@@ -17,6 +17,7 @@ from neo4j_frp.oracles.budget import Rejected, in_time, too_large
 from neo4j_frp.oracles.options import OracleOptions
 from neo4j_frp.oracles.oracle import Oracle, failed_nodes_of, graph_of
 from neo4j_frp.oracles.search.oracle import SearchOracle
+from neo4j_frp.oracles.turns import TurnOracle
 from neo4j_frp.oracles.zones import ZonedOracle, split_zones
 
 # Where each engine's class is, by its name. A name must be here to be asked for, or loaded. An engine is
@@ -150,8 +151,10 @@ def plan_oracle(graph: Graph, engine: str, options: OracleOptions, only: str | N
     if problem:
         raise InputError(f"Even the search engine, the smallest, needs about {problem}. Allow more memory.")
 
-    # This comes before zones are split, so that a negative cycle is reported with the user's keys.
+    # This comes before any node is split, so that a negative cycle is reported with the user's keys.
     search = SearchOracle(graph, options)
+    if graph.has_turns:
+        return TurnOracle(graph, plan_oracle(graph.expanded, engine, options, only))
     if len(graph.zone_nodes) > 0:
         return ZonedOracle(graph, plan_oracle(split_zones(graph), engine, options, only))
     if engine == "search":
@@ -213,12 +216,16 @@ def restore_oracle(folder: Path, *, mapped: bool) -> Oracle:
     saved = storage.load(folder, mapped=mapped)
     if saved.engine not in ENGINES:
         raise StorageError(f"{folder} needs the engine {short_repr(saved.engine)}. Upgrade neo4j-frp.")
-    engine_class = class_of(saved.engine)
-    oracle: Oracle
-    if len(saved.graph.zone_nodes) > 0:
-        inner = engine_class._restore(saved._replace(graph=split_zones(saved.graph)))
-        oracle = ZonedOracle(saved.graph, inner)
-    else:
-        oracle = engine_class._restore(saved)
+    oracle = _restored(saved)
     oracle.reason = saved.reason
     return oracle
+
+
+def _restored(saved: storage.Saved) -> Oracle:
+    """The engine, in the same wrappers that `plan_oracle` put round it."""
+    graph = saved.graph
+    if graph.has_turns:
+        return TurnOracle(graph, _restored(saved._replace(graph=graph.expanded)))
+    if len(graph.zone_nodes) > 0:
+        return ZonedOracle(graph, _restored(saved._replace(graph=split_zones(graph))))
+    return class_of(saved.engine)._restore(saved)

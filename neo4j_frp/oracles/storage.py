@@ -21,7 +21,7 @@ from neo4j_frp.graph import Graph
 from neo4j_frp.oracles.options import OracleOptions
 
 FORMAT = "neo4j-frp-oracle"
-FORMAT_VERSION = 2  # the newest that this release reads
+FORMAT_VERSION = 3  # the newest that this release reads
 MANIFEST = "manifest.json"
 _ARRAY_FILE = re.compile(r"[a-z_]+\.[0-9a-f]{32}\.npy")
 
@@ -88,7 +88,7 @@ def load(folder: Path, *, mapped: bool = True) -> Saved:
 def _manifest(saved: Saved, checksums: dict[str, str]) -> dict[str, Any]:
     manifest = {
         "format": FORMAT,
-        "formatVersion": _oldest_version_for(saved.engine),
+        "formatVersion": _oldest_version_for(saved),
         "engine": saved.engine,
         "options": saved.options.model_dump(mode="json", exclude_none=True),
         "reason": saved.reason,
@@ -99,9 +99,11 @@ def _manifest(saved: Saved, checksums: dict[str, str]) -> dict[str, Any]:
     return manifest | {"checksum": _json_checksum(manifest)}
 
 
-def _oldest_version_for(engine: str) -> int:
-    """Version 2 differs from 1 only in that a hierarchy has fewer arrays. Older releases open the rest."""
-    return 2 if engine == "hierarchy" else 1
+def _oldest_version_for(saved: Saved) -> int:
+    """In version 2 a hierarchy has fewer arrays, and 3 adds forbidden turns. Older releases open the rest."""
+    if saved.graph.has_turns:
+        return 3
+    return 2 if saved.engine == "hierarchy" else 1
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

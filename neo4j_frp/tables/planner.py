@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from neo4j_frp.errors import InputError, short_repr, suggest
+from neo4j_frp.errors import InputError, choices, short_repr, suggest
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.columns import is_integer
 from neo4j_frp.graph.settings import refuses_unknown_options
@@ -18,6 +18,7 @@ from neo4j_frp.tables.queries.engine import ask_oracle, hierarchy_beats_trees, s
 from neo4j_frp.tables.several import solve_several
 from neo4j_frp.tables.table import Table
 from neo4j_frp.tables.trees.engine import Trees
+from neo4j_frp.tables.trees.turns import TurnTrees
 
 ENGINES = ("auto", "trees", "cubic", "interval", "hierarchy", "weimann-yuster")
 _ONE_FAILURE_ENGINES = ("hierarchy", "weimann-yuster")
@@ -50,6 +51,8 @@ def replacement_paths(
     | `cubic` | Theorem 1 of Vassilevska Williams, Woldeghebriel and Xu (2022), randomised version. |
     | `interval` | Their Theorem 3, without its variant for positive weights. It traces detours by search. |
     | `weimann-yuster` | One query a row to that oracle. It traces detours by search. One failure only. |
+
+    On a graph with forbidden turns, `trees` takes the place of the last three.
 
     Args:
         graph: A graph, an oracle or a scenario. For many pairs, pass a `hierarchy` oracle: it answers
@@ -133,12 +136,19 @@ def _solve(oracle: Oracle, spec: TableSpec, check_rows: CheckRows | None) -> tup
         if engine == "hierarchy" or hierarchy_beats_trees(oracle, rows=len(route.edges)):
             return "hierarchy", ask_oracle(oracle, route, nodes_fail=nodes_fail)
 
-    graph = oracle.graph.leaving(s)  # a route may pass through no zone but the one at which it starts
+    graph = oracle.graph
+    if graph.has_turns:
+        if engine not in ("auto", "trees"):
+            choices.warning("The %s engine cannot obey forbidden turns, so trees makes this table.", engine)
+        engine = "trees"
+    else:
+        graph = graph.leaving(s)  # a route may pass through no zone but the one at which it starts
     try:
         if engine == "weimann-yuster":
             return engine, solve_weimann_yuster(graph, source, target, fail=fail, options=options)
 
-        trees = Trees(graph, s, t, nodes_fail=nodes_fail)
+        trees_class = TurnTrees if graph.has_turns else Trees
+        trees = trees_class(graph, s, t, nodes_fail=nodes_fail)
         root = trees.solve()
         if root is not None and has_rough_length(graph, root):
             engine = "trees"

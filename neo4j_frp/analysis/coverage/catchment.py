@@ -16,6 +16,7 @@ from neo4j_frp.analysis.criticality.problem import Problem
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys
 from neo4j_frp.graph.rounding import are_whole, noise_share_of_sum
+from neo4j_frp.graph.turns import in_order
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Records
 from neo4j_frp.kernels.scratch import ScratchPool
 
@@ -140,4 +141,5 @@ def _with_hub(graph: Graph, facilities: Ids, *, inbound: bool) -> Graph:
         weight=np.concatenate((weight, np.zeros(len(facilities)))),
         directed=graph.directed,
         integral=graph.integral,
+        turns=in_order(graph.turns[:, ::-1]) if inbound else graph.turns,
     )

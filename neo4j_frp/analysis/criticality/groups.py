@@ -10,7 +10,7 @@ from neo4j_frp.analysis.criticality.kernels.groups import GroupEdges
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import EdgeName, edge_numbers
-from neo4j_frp.kernels.csr import Ids, frozen
+from neo4j_frp.kernels.csr import Ids, Ints, frozen
 from neo4j_frp.oracles import Oracle, graph_of
 
 
@@ -49,6 +49,13 @@ def edges_of_groups(graph: Graph, groups: Mapping[str, Iterable[EdgeName]]) -> l
     return Groups(graph, groups).edges()
 
 
+def group_edges(graph: Graph, first_member: Ints, edges: Ids) -> GroupEdges:
+    """Groups as the kernels take them, with the ends that their edges have in this graph."""
+    return GroupEdges(
+        frozen(first_member), frozen(edges), frozen(graph.tail[edges]), frozen(graph.head[edges])
+    )
+
+
 class Groups:
     """The user's groups, checked, and numbered in their order.
 
@@ -71,12 +78,7 @@ class Groups:
             first_member.append(len(listed))
         edges = np.array(listed, np.uint32)
         self.names = [str(name) for name in groups]
-        self._members = GroupEdges(
-            first_member=np.array(first_member, np.int64),
-            edge=edges,
-            tail=graph.tail[edges],
-            head=graph.head[edges],
-        )
+        self._members = group_edges(graph, np.array(first_member, np.int64), edges)
 
     @property
     def members(self) -> GroupEdges:

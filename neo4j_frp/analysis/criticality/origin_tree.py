@@ -5,8 +5,9 @@ import sys
 import numpy as np
 
 from neo4j_frp.analysis.criticality.demand import OriginTrips
+from neo4j_frp.analysis.criticality.groups import group_edges
 from neo4j_frp.analysis.criticality.kernels.groups import GroupEdges, add_group_impacts, new_region
-from neo4j_frp.analysis.criticality.kernels.impact import add_impacts, load_trips, new_loads
+from neo4j_frp.analysis.criticality.kernels.impact import COLUMN_COUNT, add_impacts, load_trips, new_loads
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.failures import edges_at
@@ -29,7 +30,8 @@ _DISTANCES_A_DELAY = 2  # a delay is the difference of two distances, and has th
 class OriginTree:
     """One thread's working memory: a tree, and a private copy of the weights in which to close edges.
 
-    Call `start` for each origin, and then the other methods.
+    Call `start` for each origin, and then the other methods. They all speak of the user's edges and nodes,
+    though the tree grows in the expanded graph if turns are forbidden.
 
     Attributes:
         graph: The graph that it was made for.
@@ -52,6 +54,9 @@ class OriginTree:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.nodes_fail = False
+        self._junction_edges = _edges_by_junction(graph) if graph.has_turns else None
+        graph = graph.expanded
+        self._searched = graph
         forward = graph.arcs.forward
         backward = graph.arcs.backward
         self._out = _with_own_weights(forward)
@@ -75,13 +80,13 @@ class OriginTree:
     def start(self, trips: OriginTrips) -> None:
         """Grow an origin's tree, with nothing failed, and keep the trips that it reaches."""
         self.origin = trips.origin
-        rounding = self.graph.arcs.rounding
+        rounding = self._searched.arcs.rounding
         own_tree = None
         if rounding.potential_size > 0:
-            own_tree = OwnWeightTree(self.graph, self.origin)
+            own_tree = OwnWeightTree(self._searched, self.origin)
             self._use_weights(own_tree.slacks())
         self._own_tree = own_tree
-        self._always_closed = self.graph.barred_edges(self.origin)
+        self._always_closed = self._searched.barred_edges(self.origin)
         self._grow(_NO_EDGES)
         has_route = self._tree.dist[trips.targets] < np.inf
         if trips.origin_has_failed:
@@ -98,7 +103,7 @@ class OriginTree:
 
     def keep_within(self, max_cost: float) -> None:
         """After `start`: drop the trips that are longer, and lose those that a failure makes longer."""
-        rounding = self.graph.arcs.rounding
+        rounding = self._searched.arcs.rounding
         distances = self._distances_by_own_weights()
         if rounding.is_exact:
             limit = float(np.floor(max_cost))  # so that what is left of it is exact too
@@ -118,9 +123,10 @@ class OriginTree:
         self.allowances = np.maximum(left[is_within], self.noise)
         self._intact_distances = self._intact_distances[is_within]
 
-        if self.graph.arcs.potential is None:  # no route comes back from beyond, so no search need go there
+        # Without negative weights no route comes back from beyond, so no search need go there.
+        if self._searched.arcs.potential is None:
             is_near = distances <= limit
-            border = np.flatnonzero(is_near[self.graph.tail] != is_near[self.graph.head])
+            border = np.flatnonzero(is_near[self._searched.tail] != is_near[self._searched.head])
             self._always_closed = np.concatenate((self._always_closed, border.astype(np.uint32)))
             self._grow(_NO_EDGES)
 
@@ -128,9 +134,12 @@ class OriginTree:
         """For each node that the tree reaches, but for the origin, the node after the origin on its route."""
         nodes = self._tree.order[1 : self._reached_count]
         is_first_step = self._tree.depth[nodes] == 1
-        first_step = np.full(self.graph.node_count, NONE, np.uint32)
+        first_steps = nodes[is_first_step]
+        if self.graph.has_turns:
+            first_steps = self.graph.junctions.own_nodes(first_steps)
+        first_step = np.full(self._searched.node_count, NONE, np.uint32)
         latest_first_step = is_first_step.cumsum() - 1  # in preorder, each is followed by its subtree
-        first_step[nodes] = nodes[is_first_step][latest_first_step]
+        first_step[nodes] = first_steps[latest_first_step]
         return first_step
 
     def regrow_without(self, failed: Ids) -> Floats:
@@ -159,6 +168,31 @@ class OriginTree:
         if self._reached_count == 0:
             return
         self._load(earlier_delays)
+        if self._junction_edges is None:
+            self._add_singles(impact)
+            return
+
+        searched = self._searched
+        row_count = searched.node_count if self.nodes_fail else searched.edge_count
+        own_impact = np.zeros((row_count, COLUMN_COUNT))
+        self._add_singles(own_impact)
+        if self.nodes_fail:
+            # A split junction fails with all its edges. The origin has its row, in which all is lost.
+            junctions = self.graph.junctions.nodes
+            of_junctions = np.zeros((len(junctions), COLUMN_COUNT))
+            self._add_groups(of_junctions, self._junction_edges)
+            is_other = junctions != self.origin
+            own_impact[junctions[is_other]] = of_junctions[is_other]
+        impact += own_impact[: len(impact)]
+
+    def add_group_impacts(self, impact: Floats, groups: GroupEdges) -> None:
+        """Add to each group's row what its failure does to the trips."""
+        self._load(earlier_delays=None)
+        if self.graph.has_turns:
+            groups = group_edges(self._searched, groups.first_member, groups.edge)
+        self._add_groups(impact, groups)
+
+    def _add_singles(self, impact: Floats) -> None:
         position = 0 if self.nodes_fail else 1  # no edge leads to the root
         while position < self._reached_count:
             stop_if_abandoned()
@@ -173,9 +207,7 @@ class OriginTree:
                 position,
             )
 
-    def add_group_impacts(self, impact: Floats, groups: GroupEdges) -> None:
-        """Add to each group's row what its failure does to the trips."""
-        self._load(earlier_delays=None)
+    def _add_groups(self, impact: Floats, groups: GroupEdges) -> None:
         group = 0
         while group < len(impact):
             stop_if_abandoned()
@@ -187,7 +219,7 @@ class OriginTree:
         """For each node, its distance without the potentials that the search has added."""
         if self._own_tree is not None:
             return self._own_tree.dist
-        potential = self.graph.arcs.potential
+        potential = self._searched.arcs.potential
         if potential is None:
             return self._tree.dist
         distances: Floats = self._tree.dist + (potential - potential[self.origin])
@@ -238,3 +270,10 @@ def _with_own_weights(csr: Csr) -> Links:
         weight=csr.weight.copy(),
         tie_break=np.empty(0, np.int64),
     )
+
+
+def _edges_by_junction(graph: Graph) -> GroupEdges:
+    """A group for each split junction, of the edges into it and out of it."""
+    members = [np.unique(edges_at(graph, junction)) for junction in graph.junctions.nodes.reshape(-1, 1)]
+    first_member = np.cumsum([0, *map(len, members)], dtype=np.int64)
+    return group_edges(graph.expanded, first_member, np.concatenate(members))

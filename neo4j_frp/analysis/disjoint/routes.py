@@ -10,6 +10,7 @@ from pydantic import Field, StrictInt
 
 from neo4j_frp.analysis.criticality.groups import edges_of_groups
 from neo4j_frp.analysis.disjoint.flow import disjoint_edge_lists
+from neo4j_frp.analysis.disjoint.turns import legal_disjoint_edge_lists
 from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Graph, Key, Route
 from neo4j_frp.graph.failures import EdgeName
@@ -58,7 +59,9 @@ def disjoint_paths(
     The shortest route need not be among them, since it may block all others. No route goes from u to v if
     another goes from v to u, so they share no link that the graph lists in both directions either.
 
-    The method is that of Suurballe (1974): successive shortest paths, for a flow of least cost.
+    The method is that of Suurballe (1974): successive shortest paths, for a flow of least cost. Where
+    forbidden turns make two routes contend for a junction or a link, it is used once only, so no route goes
+    round the block just there.
 
     Args:
         graph: The network, or an oracle or a scenario of it.
@@ -100,6 +103,8 @@ def disjoint_paths(
         paths = []
     elif s == t:
         paths = [_NO_EDGES]
+    elif graph.has_turns:
+        paths = legal_disjoint_edge_lists(graph, s, t, options.k, by_nodes=disjoint == "nodes")
     else:
         paths = disjoint_edge_lists(graph, s, t, options.k, by_nodes=disjoint == "nodes")
     routes = [graph.route_along(s, edges, length_of(graph.weight, edges)) for edges in paths]

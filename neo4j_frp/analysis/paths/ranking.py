@@ -35,7 +35,8 @@ def k_shortest_paths(
 ) -> ResultList[Route[int]]:
     """Find up to k loopless routes, cheapest first. Parallel edges make distinct routes.
 
-    The method is that of Yen (1971), with the postponed searches of Al Zoobi, Coudert and Nisse (2021).
+    The method is that of Yen (1971), with the postponed searches of Al Zoobi, Coudert and Nisse (2021). A
+    route meets a node twice only where a forbidden turn bars the way without that loop.
 
     Args:
         graph: The network: a graph, an oracle or a scenario.

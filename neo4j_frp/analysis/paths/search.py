@@ -82,11 +82,12 @@ class PathSearch:
     """The search for one source and target."""
 
     def __init__(self, graph: Graph, source: int, target: int) -> None:
-        self._graph = graph
+        self._own_graph = graph
         self._source = source
         self._target = target
-        self._open_graph = graph.leaving(source)  # a route may pass through no zone but its own start
-        arcs = self._open_graph.arcs
+        graph = graph.expanded_between(source, target)  # in which every path is a legal route
+        self._graph = graph
+        arcs = self._graph.arcs
         self._forward = arcs.forward
         node_count = graph.node_count
         arc_count = len(self._forward.head)
@@ -109,7 +110,7 @@ class PathSearch:
             return
         limits = _Limits(max_cost, time_limit, deadline=time.monotonic() + time_limit)
         paths = self._paths_by_slack(limits)
-        if self._open_graph.arcs.rounding.rough_below:
+        if self._graph.arcs.rounding.rough_below:
             paths = self._by_yen_once_rough(paths, limits)
 
         cost = -np.inf
@@ -118,13 +119,17 @@ class PathSearch:
             cost = max(cost, length_of(self._graph.weight, edges))
             if cost > max_cost:
                 return
-            yield self._graph.route_along(self._source, edges, cost)
+            if self._own_graph.has_turns:
+                edges = self._own_graph.junctions.own_edges(edges)
+            route = self._own_graph.route_along(self._source, edges, cost)
+            if len(route.edges) == len(edges):  # or else it went round the block without any need
+                yield route
 
     def _paths_by_slack(self, limits: _Limits) -> Iterator[Ids]:
         """Yield the edges of each path, until one is surely too dear."""
         _, shortest_edges = path_to_root(self._into_target, self._source)
         shortest_cost = length_of(self._graph.weight, shortest_edges)
-        size = abs(shortest_cost) + self._open_graph.arcs.rounding.potential_size
+        size = abs(shortest_cost) + self._graph.arcs.rounding.potential_size
         self._enqueue(0.0, Path(shortest_edges, first_place=0, banned_edges=NO_EDGES))
 
         while self._queue:
@@ -143,7 +148,7 @@ class PathSearch:
 
     def _by_yen_once_rough(self, paths: Iterator[Ids], limits: _Limits) -> Iterator[Ids]:
         """Pass these paths on until one is rough. Slacks cannot rank such paths, so Yen's finds the rest."""
-        rounding = self._open_graph.arcs.rounding
+        rounding = self._graph.arcs.rounding
         reported = set()
         for edges in paths:
             if rounding.size_of(edges) < rounding.rough_below:
@@ -153,7 +158,7 @@ class PathSearch:
         else:
             return
 
-        for edges in paths_by_yen(self._open_graph, self._source, self._target):
+        for edges in paths_by_yen(self._graph, self._source, self._target):
             if edges.tobytes() not in reported:
                 yield edges
             if limits.time_is_up():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neo4j_frp.graph import Graph
-from neo4j_frp.graph.route import nodes_along
+from neo4j_frp.graph.route import loopless, nodes_along
 from neo4j_frp.kernels.csr import Ids
 
 NO_DETOUR = -1
@@ -43,6 +43,8 @@ class DetourTracer:
     def __init__(self, graph: Graph, nodes: Ids, edges: Ids) -> None:
         self._graph = graph
         self._nodes = nodes.tolist()
+        self._first_position = {node: position for position, node in reversed(list(enumerate(self._nodes)))}
+        self._last_position = {node: position for position, node in enumerate(self._nodes)}
         self._edges = edges
         self._bypasses: list[_Bypass] = []
         self._with_length: defaultdict[float, list[int]] = defaultdict(list)
@@ -58,9 +60,12 @@ class DetourTracer:
 
     def round_node(self, position: int, length: float, path: Callable[[], Ids]) -> int:
         """Act as `round_edge`."""
+        node = self._nodes[position]
+        first = self._first_position[node]  # a route that goes round the block meets a node twice
+        last = self._last_position[node]
         for number in self._with_length[length]:
             bypass = self._bypasses[number]
-            if bypass.leaves < position < bypass.rejoins and self._nodes[position] not in bypass.nodes:
+            if bypass.leaves < first and last < bypass.rejoins and node not in bypass.nodes:
                 return number
         return self._trace(length, path)
 
@@ -84,9 +89,8 @@ class DetourTracer:
 
     def _bypass(self, detour: Ids) -> _Bypass:
         source = self._nodes[0]
+        detour = loopless(self._graph, source, detour)  # it may have a loop that weighs nothing
         nodes = nodes_along(self._graph, source, detour).tolist()
-        if len(set(nodes)) < len(nodes):  # it has a loop that weighs nothing
-            return self._bypass(np.array(self._graph.route_along(source, detour, 0.0).edges, np.uint32))
         before = _common_start(self._edges, detour)
         after = _common_start(self._edges[::-1], detour[::-1])
         stop = len(detour) - after
@@ -96,6 +100,6 @@ class DetourTracer:
 
 
 def _common_start(route: Ids, detour: Ids) -> int:
-    """Neither has a loop and both have the same ends, so they differ before either is at its end."""
+    """Both meet the target only at their ends, so they differ before either ends."""
     shorter = min(len(route), len(detour))
     return int((route[:shorter] != detour[:shorter]).argmax())

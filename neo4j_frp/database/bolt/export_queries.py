@@ -10,7 +10,7 @@ from typing import Final
 from neo4j_frp.database.bolt.quoting import any_of, key_by_parameter, key_of, quote
 from neo4j_frp.database.names import OUR_LABELS
 from neo4j_frp.database.projection import Projection
-from neo4j_frp.graph.properties import TYPE, ZONE
+from neo4j_frp.graph.properties import NO_TURNS, TURN_ID, TYPE, ZONE
 
 _NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
 # `read/closures.py` decides what a value means. These are only too common to be worth sending.
@@ -21,6 +21,14 @@ def _closures(entity: str, projection: Projection, *, id: str) -> str:
     """The id and the value of each entity that may be closed."""
     value = f"{entity}.{quote(projection.failed_property)}"
     return f"collect(CASE WHEN NOT {value} IN {_PLAINLY_OPEN} THEN [{id}, {value}] END)"
+
+
+def _turn_statements(*, id: str) -> str:
+    """The id and the two values of each relationship that has a part in a forbidden turn."""
+    turn_id = f"relationship.{TURN_ID}"
+    no_turns = f"relationship.{NO_TURNS}"
+    is_stated = f"coalesce({turn_id}, {no_turns}) IS NOT NULL"
+    return f"collect(CASE WHEN {is_stated} THEN [{id}, {turn_id}, {no_turns}] END)"
 
 
 # Nodes
@@ -98,7 +106,8 @@ def _relationship_columns(projection: Projection, *, weight: str) -> str:
     closures = _closures("relationship", projection, id="elementId(relationship)")
     return f"""RETURN collect(id(source)) AS sources, collect(id(target)) AS targets,
         collect(elementId(relationship)) AS ids, collect(coalesce({weight}, {{}})) AS weights,
-        {closures} AS closures, collect({key}) AS keys"""
+        {closures} AS closures, collect({key}) AS keys,
+        {_turn_statements(id="elementId(relationship)")} AS turns"""
 
 
 # Relationships, chosen by the user's own query. Our parameters begin with frp_, to stay apart from theirs.
@@ -148,8 +157,8 @@ def _queried_weight(*, weighted: bool) -> str:
 def open_relationships(projection: Projection, *, weighted: bool) -> str:
     """Of the relationships `$frp_ids`, those that still have the ends that we know, and whether open.
 
-    It returns their positions in that list, their weights, the positions of those that leave a zone, and a
-    position and a value for each relationship or end that may be closed.
+    It returns their positions in that list, their weights, the positions of those that leave a zone, what
+    they state of turns, and a position and a value for each relationship or end that may be closed.
     """
     filters = [
         f"{key_of('source', projection.key)} = $frp_sources[i]",
@@ -177,6 +186,7 @@ def open_relationships(projection: Projection, *, weighted: bool) -> str:
     return f"""{rows} WITH * SKIP 0 WHERE {" AND ".join(filters)}
         RETURN collect(i) AS positions, collect(coalesce({weight}, {{}})) AS weights,
                collect(CASE WHEN source.{ZONE} = true THEN i END) AS fromZones,
+               {_turn_statements(id="i")} AS turns,
                {" + ".join(closures)} AS closures"""
 
 

@@ -17,7 +17,7 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.feed import Change
 from neo4j_frp.database.read.id_index import IdIndex
 from neo4j_frp.database.read.reading import MISSING
-from neo4j_frp.graph.properties import ZONE
+from neo4j_frp.graph.properties import NO_TURNS, TURN_ID, ZONE
 from neo4j_frp.graph.whole import as_integer_if_whole
 
 NODE_CREATED = "+n"  # the name is its element id, unless the plugin is of an earlier release
@@ -136,6 +136,8 @@ class Edits:
 
     def _note_relationship_property(self, id: str, name: str, value: Any) -> None:
         projection = self.projection
+        if name in (TURN_ID, NO_TURNS) and (id in self.new_relationships or self._ids.rows(id)):
+            self.needs_export = True
         if name not in (projection.weight, projection.failed_property, projection.relationship_key):
             return
         if id in self.new_relationships:

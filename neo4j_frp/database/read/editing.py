@@ -119,6 +119,7 @@ def _reading_of_what_is_new(edits: Edits) -> Reading:
         weights=weights,
         closed=np.array([closes(new.properties.get(failed)) for new in relationships], np.bool_),
         relationship_keys=relationship_keys,
+        turn_statements={},  # a change to one needs an export
     )
 
 

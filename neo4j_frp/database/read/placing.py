@@ -32,6 +32,8 @@ def place(snapshot: WorkingSnapshot, edits: Edits) -> PlacedEdits | None:
 def _place(snapshot: WorkingSnapshot, edits: Edits) -> PlacedEdits:
     if len(edits.new_nodes) > snapshot.spare_nodes:
         raise _Refused("too many new nodes")
+    if snapshot.turn_statements:
+        _check_turns(snapshot, edits)
     new_nodes = {id: node for node, id in enumerate(edits.new_nodes, start=snapshot.graph.node_count)}
     new_keys = _new_keys(snapshot, edits, new_nodes)
     new_relationships = _place_relationships(snapshot, edits, new_nodes)
@@ -55,6 +57,17 @@ def _place(snapshot: WorkingSnapshot, edits: Edits) -> PlacedEdits:
         integral=all(type(value) is int or value == np.inf for value in values),
         defaulted=defaulted,
     )
+
+
+def _check_turns(snapshot: WorkingSnapshot, edits: Edits) -> None:
+    deleted = snapshot.ids.element_ids(np.array(list(edits.deleted_rows), np.int64))
+    if any(id.encode() in snapshot.turn_statements for id in deleted):
+        raise _Refused("a relationship with a part in a forbidden turn is gone")
+    graph = snapshot.graph
+    junction_ids = set(snapshot.node_ids[graph.head[graph.turns[:, 0]]].tolist())
+    for new in edits.new_relationships.values():
+        if new.source_id in junction_ids or new.target_id in junction_ids:
+            raise _Refused("only the engine knows the ways through a junction with forbidden turns")
 
 
 def _new_keys(snapshot: WorkingSnapshot, edits: Edits, new_nodes: dict[int, int]) -> dict[int, Key]:

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import neo4j
 import numpy as np
@@ -17,6 +17,13 @@ from neo4j_frp.kernels.csr import Flags, Ints
 log = logging.getLogger(__name__)
 
 MISSING: dict[str, Any] = {}  # how a null travels
+
+
+class TurnStatement(NamedTuple):
+    """A relationship's `frpTurnId` and `frpNoTurns`. One of them may be `None`."""
+
+    turn_id: Any
+    no_turns: Any
 
 
 @dataclass
@@ -33,12 +40,17 @@ class Reading:
     weights: list[Any]
     closed: Flags
     relationship_keys: list[Any]  # [type, key], or empty when the projection names none
+    turn_statements: dict[bytes, TurnStatement]  # by element id, for the few rows that have one
     # The values that say neither closed nor open, by a node's id or a relationship's element id
     unclear_closures: dict[int | str, Any] = field(default_factory=dict)
     digest: str = ""  # equal for readings with the same content; empty once a reading has been edited
 
     def only(self, *, nodes: Flags, rows: Flags) -> "Reading":
         """A copy with just the nodes and the rows that are flagged."""
+        turn_statements = self.turn_statements
+        if turn_statements:
+            gone = set(self.element_ids[~rows].tolist())
+            turn_statements = {id: each for id, each in turn_statements.items() if id not in gone}
         return Reading(
             node_ids=self.node_ids[nodes],
             node_keys=list(compress(self.node_keys, nodes.tolist())),
@@ -50,6 +62,7 @@ class Reading:
             weights=list(compress(self.weights, rows.tolist())),
             closed=self.closed[rows],
             relationship_keys=list(compress(self.relationship_keys, rows.tolist())),
+            turn_statements=turn_statements,
             unclear_closures=self.unclear_closures,
         )
 
@@ -66,6 +79,7 @@ class Reading:
             weights=self.weights + other.weights,
             closed=np.append(self.closed, other.closed),
             relationship_keys=self.relationship_keys + other.relationship_keys,
+            turn_statements=self.turn_statements | other.turn_statements,
             unclear_closures=self.unclear_closures | other.unclear_closures,
         )
 
@@ -86,6 +100,7 @@ class ReadingBuilder:
         self._weights: list[Any] = []
         self._closed = [np.empty(0, np.bool_)]
         self._relationship_keys: list[Any] = []
+        self._turn_statements: dict[bytes, TurnStatement] = {}
         self._unclear_closures: dict[int | str, Any] = {}
         self._digest = xxhash.xxh3_128()
 
@@ -109,6 +124,9 @@ class ReadingBuilder:
         self._add_values(self._weights, chunk["weights"])
         self._add_array(self._closed, np.fromiter(map(closed_ids.__contains__, ids), np.bool_, len(ids)))
         self._add_values(self._relationship_keys, chunk["keys"])
+        for id, turn_id, no_turns in chunk["turns"]:
+            self._turn_statements[id.encode()] = TurnStatement(turn_id, no_turns)
+            self._digest.update(repr((id, turn_id, no_turns)).encode())
         log.info("Reading the graph: %s relationships", f"{len(self._weights):,}")
 
     def node_ids(self) -> Ints:
@@ -134,6 +152,7 @@ class ReadingBuilder:
             weights=self._weights,
             closed=np.concatenate(self._closed),
             relationship_keys=self._relationship_keys,
+            turn_statements=self._turn_statements,
             unclear_closures=self._unclear_closures,
             digest=self._digest.hexdigest(),
         )

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.id_index import IdIndex
-from neo4j_frp.database.read.reading import MISSING, Reading
+from neo4j_frp.database.read.reading import MISSING, Reading, TurnStatement
 from neo4j_frp.database.read.weights import effective_weight, has_months, read_weight
 from neo4j_frp.errors import InputError, short_repr, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.keys import Keys, is_key
+from neo4j_frp.graph.turns import NONE_FORBIDDEN, renumbered, stated_turns
 from neo4j_frp.graph.weights import check_sums, read_weights
 from neo4j_frp.graph.whole import as_integer_if_whole
 from neo4j_frp.kernels.csr import Flags, Floats, Ids, Ints
@@ -38,6 +39,7 @@ class Snapshot:
     own_closed: Flags  # row -> whether it is closed itself
     closed: Flags  # row -> whether it or one of its ends is closed
     relationship_keys: list[Any]  # row -> [type, key]; empty when the projection names none
+    turn_statements: dict[bytes, TurnStatement]  # by element id
     ids: IdIndex
     # For `ValueNotices`. After changes from the feed, they cover only what those brought.
     defaulted: int  # how many rows have the projection's default weight
@@ -68,6 +70,7 @@ class Snapshot:
             weights=graph.plain_weights(),
             closed=self.own_closed,
             relationship_keys=self.relationship_keys,
+            turn_statements=self.turn_statements,
         )
 
 
@@ -115,6 +118,7 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
         directed=projection.directed,
         integral=integral,
         zones=np.flatnonzero(np.isin(node_ids, reading.zones)).astype(np.uint32),
+        turns=renumbered(_forbidden_turns(rows, reading, projection), old_edges=order),
     )
     element_ids = rows.element_ids[order]
     own_closed = reading.closed[inside][order]
@@ -129,6 +133,7 @@ def take_snapshot(reading: Reading, projection: Projection) -> Snapshot:
         own_closed=own_closed,
         closed=own_closed | node_closed[graph.tail] | node_closed[graph.head],
         relationship_keys=relationship_keys,
+        turn_statements=reading.turn_statements,
         ids=ids,
         defaulted=defaulted,
         unclear_closures=[value for id, value in reading.unclear_closures.items() if ids.has(id)],
@@ -173,6 +178,21 @@ def _checked_weights(rows: _Rows, values: list[Any], projection: Projection) -> 
     weights, integral = read_weights(values, rows.describe, fix)
     check_sums(weights, len(rows.keys), integral=integral)
     return weights, integral, len(unreadable)
+
+
+def _forbidden_turns(rows: _Rows, reading: Reading, projection: Projection) -> Ids:
+    statements = reading.turn_statements
+    if not statements:
+        return NONE_FORBIDDEN
+    by_row = {row: statements[id] for row, id in enumerate(rows.element_ids.tolist()) if id in statements}
+    return stated_turns(
+        {row: each.turn_id for row, each in by_row.items() if each.turn_id is not None},
+        {row: each.no_turns for row, each in by_row.items() if each.no_turns is not None},
+        tail=rows.tails,
+        head=rows.heads,
+        directed=projection.directed,
+        describe=rows.describe,
+    )
 
 
 def _check_relationship_keys(rows: _Rows, types_and_keys: list[Any], property_name: str) -> None:

@@ -22,6 +22,7 @@ from neo4j_frp.database.read.snapshot import Snapshot, end_codes, take_snapshot
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.arcs import Arcs
 from neo4j_frp.graph.edited_keys import EditedKeys
+from neo4j_frp.graph.turns import renumbered
 from neo4j_frp.kernels.csr import Floats, Ints
 
 A = TypeVar("A", bound=NDArray[Any])
@@ -67,6 +68,7 @@ class WorkingSnapshot:
         self.graph = graph  # as if nothing were closed
         self.relationship_count = graph.edge_count
         self.relationship_keys = original.relationship_keys.copy()
+        self.turn_statements = original.turn_statements  # `placing` lets no edit touch their rows
         self.defaulted = 0
         self.unclear_closures: list[Any] = []
         self._arcs = arcs
@@ -243,6 +245,7 @@ class WorkingSnapshot:
             directed=self.graph.directed,
             integral=self._integral,
             zones=self.graph.zone_nodes,
+            turns=self.graph.turns,
         )
 
     def _sorted_among_parallel_rows(self) -> Snapshot:
@@ -274,6 +277,7 @@ class WorkingSnapshot:
             directed=self.graph.directed,
             integral=self._integral,
             zones=self.graph.zone_nodes,
+            turns=renumbered(self.graph.turns, old_edges=rows),
         )
         node_closed = self.node_closed[: graph.node_count].copy()
         own_closed = self._own_closed[rows]
@@ -294,6 +298,7 @@ class WorkingSnapshot:
             weights=graph.plain_weights(),
             closed=self._own_closed[: graph.edge_count],
             relationship_keys=self.relationship_keys,
+            turn_statements=self.turn_statements,
         )
 
 

@@ -73,6 +73,8 @@ def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphSta
         return set()
     if old.graph.zones != new.graph.zones or old.graph.directed != new.graph.directed:
         return set(footprints)
+    if old.forbidden_turns != new.forbidden_turns:
+        return set(footprints)
     gone, came = _changed_rows(old, new)
     changed = [old.pairs(gone), new.pairs(came)]
     if not new.graph.directed:

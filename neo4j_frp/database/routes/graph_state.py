@@ -31,7 +31,14 @@ class GraphState:
         digest.update(int(mixed(ends, self._contents).sum()).to_bytes(8, "little"))
         for array in (*graph.keys.to_arrays().values(), graph.zone_nodes, self.snapshot.node_closed):
             digest.update(array.tobytes())
+        for pair in self.forbidden_turns:
+            digest.update(b" ".join(pair))
         return digest.hexdigest()
+
+    @cached_property
+    def forbidden_turns(self) -> list[list[bytes]]:
+        """As sorted pairs of element ids."""
+        return sorted(self.snapshot.element_ids[self.graph.turns].tolist())
 
     @cached_property
     def identities(self) -> Hashes:

@@ -8,6 +8,7 @@ import numpy as np
 from neo4j_frp.database.read.snapshot import Snapshot, end_codes
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import edges_between
+from neo4j_frp.graph.turns import renumbered
 from neo4j_frp.kernels.csr import Floats, Ints
 from neo4j_frp.oracles import Oracle
 
@@ -27,11 +28,11 @@ class Overlay:
 
     @classmethod
     def over(cls, base: Oracle, snapshot: Snapshot) -> "Overlay | None":
-        """Return `None` if the oracle is out of date: something is new, or cheaper than it was."""
+        """Return `None` if the oracle is out of date: something is new or cheaper, or its turns differ."""
         old = base.graph
         new = snapshot.open_graph
         edge_of_row = _matching_edges(old, new)
-        if edge_of_row is None:
+        if edge_of_row is None or not np.array_equal(renumbered(old.turns, old_edges=edge_of_row), new.turns):
             return None
         weights = np.full(old.edge_count, np.inf)  # an edge that no row matches has been deleted
         weights[edge_of_row] = new.weight

@@ -128,8 +128,9 @@ def _read_weights(server: Server, replica: Replica, edges: Ints) -> Floats:
     projection = replica.spec.projection
     graph = replica.overlay.oracle.graph
     weighted = projection.query is not None and export.query_is_weighted(server, projection)
+    element_ids = replica.overlay.element_ids(edges)
     parameters = projection.parameters | {
-        "frp_ids": replica.overlay.element_ids(edges),
+        "frp_ids": element_ids,
         "frp_sources": graph.keys.of(graph.tail[edges]),
         "frp_targets": graph.keys.of(graph.head[edges]),
     }
@@ -138,6 +139,10 @@ def _read_weights(server: Server, replica: Replica, edges: Ints) -> Floats:
     from_zones = record["fromZones"]
     if from_zones and not np.isin(graph.tail[edges[from_zones]], graph.zone_nodes).all():
         raise TooStale  # a node has become a zone
+    known_statements = replica.overlay.snapshot.turn_statements
+    for position, turn_id, no_turns in record["turns"]:
+        if known_statements.get(element_ids[position].encode()) != (turn_id, no_turns):
+            raise TooStale  # a turn may have been forbidden
     open_weights = record["weights"]
     if not set(map(type, open_weights)) <= {int}:
         open_weights = [effective_weight(weight, projection) for weight in open_weights]

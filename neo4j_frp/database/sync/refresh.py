@@ -91,7 +91,7 @@ def reuse(base: Oracle, snapshot: Snapshot) -> Overlay | None:
     """Lay the snapshot over the oracle, or else give that new weights. `None` if it must be built again."""
     had_zones = len(base.graph.zone_nodes) > 0
     has_zones = len(snapshot.graph.zone_nodes) > 0
-    if had_zones != has_zones:
+    if had_zones != has_zones or base.graph.has_turns != snapshot.graph.has_turns:
         return None
     return Overlay.over(base, snapshot) or _overlay_on_new_oracle(base._refitted, snapshot)
 

@@ -53,6 +53,8 @@ def edge_columns(graph: Graph, *, weight: str, types_as_property: bool) -> Colum
     columns = _ColumnSet("relationship", from_file)
     columns.reserve(weight, graph.plain_weights(), "weights")
     columns.add_names(graph.details.edge_names)
+    for name, stated in graph.turn_properties().items():
+        columns.add(name, stated.values, "forbidden turns")
     columns.add_those_of_the_file()
     if types is not None and types_as_property:
         columns.add(TYPE_PROPERTY, _storable_values(TYPE, types, of="relationship"), "types")

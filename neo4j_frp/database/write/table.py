@@ -36,6 +36,7 @@ from neo4j_frp.database.write.rows import (
 from neo4j_frp.errors import InputError, in_bytes, short_repr
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.columns import is_integer
+from neo4j_frp.graph.route import failure_places
 from neo4j_frp.tables import Row, Table
 
 MOST_ROWS = 5_000_000
@@ -98,6 +99,7 @@ class TableRows(RowsToStore):
             labels=list(self._projection.labels),
             key=self._projection.key,
         )
+        self._indexes = self.record.indexes
         self.record.heap_bytes = self._estimate_heap_bytes()
 
     def rows(self) -> Iterator[RowValues]:
@@ -145,7 +147,8 @@ class TableRows(RowsToStore):
         if self._table.fail == "edges":
             return self._overlay.element_ids(route.edges)
         snapshot = self._overlay.snapshot
-        return node_element_ids(server, snapshot, snapshot.graph.keys.nodes(route.nodes[1:-1]))
+        keys = [route.nodes[place] for place in failure_places(route.nodes, fail="nodes")]
+        return node_element_ids(server, snapshot, snapshot.graph.keys.nodes(keys))
 
     def _name_second_failures(self, server: Server) -> dict[Any, tuple[Any, ...]]:
         """What is stored to name each: a node's key, or a relationship's id, weight and two end keys."""
@@ -182,7 +185,7 @@ class TableRows(RowsToStore):
     def _row_values(self, number: int) -> RowValues:
         """In the order of `TABLE_SUFFIXES`, and then of `SECOND_FAILURE_SUFFIXES`."""
         row = self._first_failures[number]
-        values: list[Any] = [self.record.indexes[number], row.reachable]
+        values: list[Any] = [self._indexes[number], row.reachable]
         lists = []
         detour = self._table.detour(row.failed)
         if detour is not None:
@@ -213,7 +216,7 @@ class TableRows(RowsToStore):
         labels = self._projection.labels
         if labels and set(entity["kinds"]).isdisjoint(labels):
             return False
-        return bool(entity["ends"] == self.record.end_keys(self.record.indexes[number]))
+        return bool(entity["ends"] == self.record.end_keys(self._indexes[number]))
 
     def _is_same_relationship(self, entity: neo4j.Record, number: int) -> bool:
         projection = self._projection

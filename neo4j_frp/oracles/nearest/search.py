@@ -42,16 +42,19 @@ def nearest(
     starts = np.setdiff1d(graph.keys.nodes(as_column(facilities, "facilities")), failed_nodes)
     wanted = None if targets is None else graph.keys.nodes(as_column(targets, "targets"))
 
+    searched = graph.expanded
     noise: float | Floats
-    if graph.arcs.rounding.rough_below:
-        reached, noise = reached_by_own_weights(graph, starts, inbound=inbound)
+    if searched.arcs.rounding.rough_below:
+        reached, noise = reached_by_own_weights(searched, starts, inbound=inbound)
     else:
-        noise = _noise_at(graph, limit)
-        reached = _search(graph, starts, limit + noise, inbound=inbound)
+        noise = _noise_at(searched, limit)
+        reached = _search(searched, starts, limit + noise, inbound=inbound)
     if limit < math.inf:
         # 0.1 + 0.2 is within a limit of 0.3, and is then reported as 0.3.
         reached = reached.at(reached.distance <= limit + noise)
         np.minimum(reached.distance, limit, out=reached.distance)
+    if graph.has_turns:
+        reached = reached.at(reached.node < graph.node_count)  # the others are ports
     if wanted is not None:
         reached = reached.at(np.isin(reached.node, wanted))
     return NearestRows(reached, graph.keys, captions or GraphCaptions(graph.keys, graph.details))

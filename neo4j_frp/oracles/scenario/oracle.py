@@ -100,7 +100,8 @@ class Scenario(Oracle):
         tree_count = len(sources) if targets is None else min(len(sources), len(targets))
         search_work = tree_count * SEARCH_WORK_AN_EDGE * self._structure.edge_count
         has_only_searches = self.engine != "hierarchy"
-        if has_only_searches or len(self._structure.zone_nodes) > 0 or self._is_worth_loading(search_work):
+        has_split_nodes = len(self._structure.zone_nodes) > 0 or self._structure.has_turns
+        if has_only_searches or has_split_nodes or self._is_worth_loading(search_work):
             with self._stand_in() as oracle:
                 matrix = oracle._matrix(sources, targets)
         else:

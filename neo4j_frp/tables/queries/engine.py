@@ -8,10 +8,12 @@ from typing import Literal
 import numpy as np
 
 from neo4j_frp.graph import Graph, Key, Route
+from neo4j_frp.graph.route import nodes_between
 from neo4j_frp.kernels.batch import single_failure_batch
 from neo4j_frp.kernels.csr import Ids
 from neo4j_frp.oracles import Oracle, build_oracle
 from neo4j_frp.oracles.options import OracleOptions
+from neo4j_frp.oracles.turns import TurnOracle
 from neo4j_frp.oracles.zones import ZonedOracle
 from neo4j_frp.tables.answers import NOTHING, Answers
 from neo4j_frp.tables.options import TableOptions
@@ -25,7 +27,7 @@ def ask_oracle(oracle: Oracle, route: Route[int], *, nodes_fail: bool) -> Answer
     edges = np.array(route.edges, np.uint32)
     s = int(nodes[0])
     t = int(nodes[-1])
-    failing = nodes[1:-1] if nodes_fail else edges
+    failing = nodes_between(oracle.graph, s, edges) if nodes_fail else edges
 
     def path(place: int) -> Ids:
         failed = failing[place : place + 1]
@@ -44,7 +46,7 @@ def hierarchy_beats_trees(oracle: Oracle, rows: int) -> bool:
     from neo4j_frp.oracles.hierarchy.oracle import HierarchyOracle
 
     oracle, _ = oracle._with_changes()
-    if isinstance(oracle, ZonedOracle):
+    while isinstance(oracle, TurnOracle | ZonedOracle):
         oracle = oracle.inner
     assert isinstance(oracle, HierarchyOracle)
     query_work = oracle.work(oracle.arcs_per_sweep, faults=1)
