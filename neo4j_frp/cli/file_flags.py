@@ -52,6 +52,14 @@ def file_flags(
     decimal: Annotated[
         Literal[".", ","] | None, Option(help="The files' decimal mark, for numbers such as 1,234.")
     ] = None,
+    profile: Annotated[
+        Literal["car", "bike", "foot"] | None,
+        Option(help="For OpenStreetMap: only the roads that this traffic may use, in seconds."),
+    ] = None,
+    speed: Annotated[
+        list[str] | None,
+        Option(metavar="CLASS=KMH", help="With --profile, the speed on a class of road. Repeat for more."),
+    ] = None,
 ) -> None:
     """Only its signature is used: see `flags.with_flags`."""
 
@@ -90,7 +98,22 @@ def read_file(path: Path, context: Context) -> "Graph":
         node_name=of_nodes.get("name"),
         x=of_nodes.get("x"),
         y=of_nodes.get("y"),
+        profile=given["profile"],
+        speeds=_speeds(given["speed"]),
     )
+
+
+def _speeds(texts: Sequence[str] | None) -> dict[str, float] | None:
+    speeds = {}
+    for text in texts or ():
+        road_class, _, speed = text.partition("=")
+        try:
+            speeds[road_class.strip()] = float(speed)
+        except ValueError:
+            raise InputError(
+                f"--speed takes CLASS=KMH, as in residential=30, not {short_repr(text)}."
+            ) from None
+    return speeds or None
 
 
 def named_columns(texts: Sequence[str] | None, *, flag: str, roles: tuple[str, ...]) -> dict[str, str]:

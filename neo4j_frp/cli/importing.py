@@ -30,7 +30,10 @@ def import_file(
     ] = None,
     key: Annotated[str, Option("--key", help="The node property that holds the key.")] = "id",
     weight: Annotated[
-        str | None, Option("--weight", help="The column of weights, and their property (else 'weight').")
+        str | None,
+        Option(
+            "--weight", help="The column of weights, and their property (else 'weight' or 'travel_time')."
+        ),
     ] = None,
     as_json: flags.AsJson = False,
 ) -> None:
@@ -39,7 +42,7 @@ def import_file(
     from neo4j_frp.graph.tabular.headers import untyped
 
     graph = read_file(file, context)
-    weight_property = untyped(weight or "weight")
+    weight_property = untyped(weight or _usual_weight_property(graph))
     with flags.open_store(context) as store:
         imported = import_graph(store.server, graph, label=label, key=key, type=type, weight=weight_property)
     if as_json:
@@ -61,8 +64,15 @@ def import_file(
         build_flags.append("--undirected")
     say(f"Imported {graph.node_count:,} nodes and {graph.edge_count:,} relationships. Next:")
     say("  " + command("build", "NAME", *build_flags))
-    if _may_be_meant_as_undirected(graph):
+    if not context.params["profile"] and _may_be_meant_as_undirected(graph):
         say("Add --undirected if each edge is a two-way link.")
+
+
+def _usual_weight_property(graph: "Graph") -> str:
+    """A profile's seconds keep their name, by which an oracle's report knows their unit."""
+    from neo4j_frp.graph.details import TRAVEL_TIME
+
+    return TRAVEL_TIME if graph.details.unit == "s" else "weight"
 
 
 def _may_be_meant_as_undirected(graph: "Graph") -> bool:

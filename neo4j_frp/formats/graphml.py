@@ -17,6 +17,8 @@ from neo4j_frp.formats.apoc import label_list
 from neo4j_frp.formats.file import File
 from neo4j_frp.formats.markup import Item, Items, check_one_graph, network_of_items
 from neo4j_frp.formats.network import Network, ReadOptions
+from neo4j_frp.formats.osm.osmnx_names import with_street_names
+from neo4j_frp.graph.details import WAY_ID
 from neo4j_frp.graph.properties import LABELS, TYPE
 from neo4j_frp.graph.tabular.edge_table import EDGE_SOURCE, EDGE_TARGET
 from neo4j_frp.graph.tabular.node_table import NODE_ID
@@ -33,7 +35,8 @@ def read_graphml(file: File, options: ReadOptions) -> Network:
     parser = _Parser(file)
     parser.parse()
     check_one_graph(file, parser.graph_count)
-    if "osmid" in parser.edges.types:  # OSMnx declares everything as text
+    is_from_osmnx = WAY_ID in parser.edges.types
+    if is_from_osmnx:  # which declares everything as text
         parser.nodes.types.clear()
         parser.edges.types.clear()
     if parser.has_drawings:
@@ -43,7 +46,10 @@ def read_graphml(file: File, options: ReadOptions) -> Network:
     if directed and not all(parser.are_directed):
         for edge, is_directed in zip(parser.edges.items, parser.are_directed, strict=True):
             edge.attributes[_DIRECTED] = str(is_directed)
-    return network_of_items(file, options, nodes=parser.nodes, edges=parser.edges, directed=directed)
+    network = network_of_items(file, options, nodes=parser.nodes, edges=parser.edges, directed=directed)
+    if is_from_osmnx:
+        network.edges = with_street_names(network.edges)
+    return network
 
 
 class _Parser:

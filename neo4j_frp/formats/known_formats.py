@@ -13,7 +13,11 @@ from neo4j_frp.formats.gml import read_gml
 from neo4j_frp.formats.graphml import read_graphml
 from neo4j_frp.formats.network import Network, ReadOptions
 from neo4j_frp.formats.node_list import read_node_list
-from neo4j_frp.formats.osm import is_pbf, read_osm
+from neo4j_frp.formats.osm.osmnx import read_osmnx_roads
+from neo4j_frp.formats.osm.profiles import Profile
+from neo4j_frp.formats.osm.roads import read_roads
+from neo4j_frp.formats.osm.segments import read_segments
+from neo4j_frp.formats.osm.source import is_pbf
 from neo4j_frp.formats.packing import PACKED_ENDINGS
 from neo4j_frp.formats.repetita import read_repetita
 from neo4j_frp.formats.tntp import read_tntp, read_tntp_nodes
@@ -28,8 +32,9 @@ class Format(NamedTuple):
     endings: tuple[str, ...]  # of its files' names
     mark: str | None  # a pattern that a line near the top of its files matches
     has_fixed_ends: bool = True  # the format says which are the source and target, so the user may not
-    fixed_weight: str | None = None  # the only weight that it has
+    fixed_weight: str | None = None  # the only weight that it has without a profile
     has_columns: bool = True  # or attributes, which the user may name
+    read_roads: Callable[[File, ReadOptions, Profile], Network] | None = None  # if it takes a profile
 
 
 _EDGE_LIST = Format(
@@ -37,16 +42,23 @@ _EDGE_LIST = Format(
 )
 _OSM = Format(
     "OpenStreetMap",
-    read_osm,
+    read_segments,
     endings=(".osm", ".pbf"),
     mark=r"<osm[\s>]",
     fixed_weight="length",
     has_columns=False,
+    read_roads=read_roads,
 )
 FORMATS = (
     _EDGE_LIST,
     _OSM,
-    Format("GraphML", read_graphml, endings=(".graphml",), mark=r"<(\w+:)?graphml[\s>]"),
+    Format(
+        "GraphML",
+        read_graphml,
+        endings=(".graphml",),
+        mark=r"<(\w+:)?graphml[\s>]",
+        read_roads=read_osmnx_roads,
+    ),
     Format(
         "APOC JSON", read_apoc_json, endings=(".json", ".jsonl"), mark=r'"type" ?: ?"(node|relationship)"'
     ),

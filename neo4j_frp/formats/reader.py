@@ -1,6 +1,7 @@
 """`read_graph`: check the options, hand the file to its format's reader, and make the graph."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -16,6 +17,7 @@ from neo4j_frp.formats.known_formats import (
     read_nodes,
 )
 from neo4j_frp.formats.network import Network, ReadOptions, only_nodes_error
+from neo4j_frp.formats.osm.profiles import Profile, chosen_profile
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.details import Unit, credit_for, unit_of
 from neo4j_frp.graph.symmetry import warn_of_doubled_links
@@ -42,6 +44,8 @@ def read_graph(
     node_name: str | None = None,
     x: str | None = None,
     y: str | None = None,
+    profile: Literal["car", "bike", "foot"] | None = None,
+    speeds: Mapping[str, float] | None = None,
 ) -> Graph:
     """Read a graph from a file, with all its columns as properties. Edge i of the graph is the file's i-th.
 
@@ -80,6 +84,12 @@ def read_graph(
         node_name: The column or attribute with the nodes' names, likewise.
         x: The one with their x or longitude.
         y: The one with their y or latitude.
+        profile: For OpenStreetMap and OSMnx's GraphML: keep only the roads that this traffic may use. Edges
+            then lead from junction to junction, and have the properties `osmid`, `name`, `highway`, `length`,
+            `travel_time` and `geometry`. Routes obey turn restrictions. Weights are seconds, or metres with
+            `weight="length"`.
+        speeds: With a profile, km/h by road class, such as `{"residential": 30}`. Each holds for all roads of
+            its class, except where their speed limit is lower.
 
     Returns:
         The graph.
@@ -99,6 +109,9 @@ def read_graph(
     check_names(node_key=node_key, node_name=node_name, x=x, y=y)
     check_names(weight=weight, direction=direction, may_be_false=True)
     check_decimal_mark(decimal)
+    traffic = chosen_profile(profile, speeds)
+    if traffic and directed is False:
+        raise InputError("A profile gives each road its own directions. Do not ask for an undirected graph.")
     options = ReadOptions(
         source=source,
         target=target,
@@ -112,10 +125,10 @@ def read_graph(
     file = File(path, encoding)
     node_path = nodes or node_file_beside(Path(path))
     if node_path:  # the columns of nodes that the user names are in that file
-        network = _read_network(file, options._replace(nodes=NodeOptions()))
+        network = _read_network(file, options._replace(nodes=NodeOptions()), traffic)
         network.node_lists.append(read_nodes(File(node_path, encoding), options))
     else:
-        network = _read_network(file, options)
+        network = _read_network(file, options, traffic)
         if node_key or (any(options.nodes) and not network.node_lists):
             raise InputError(
                 "The columns of nodes are named, but no file of them. Give one with the nodes option."
@@ -149,12 +162,19 @@ def _unit(graph: Graph) -> Unit | None:
     return None
 
 
-def _read_network(file: File, options: ReadOptions) -> Network:
+def _read_network(file: File, options: ReadOptions, profile: Profile | None) -> Network:
     if is_named_as_node_file(file):
         raise only_nodes_error(file)
     format = format_of(file)
     _check_options_suit(file, format, options)
-    return format.read(file, options)
+    if profile is None:
+        _check_weight_suits(file, format, options)
+        return format.read(file, options)
+    if format.read_roads is None:
+        raise InputError(
+            f"{file.name} is neither an OpenStreetMap file nor GraphML from OSMnx. Leave out the profile."
+        )
+    return format.read_roads(file, options, profile)
 
 
 def _check_options_suit(file: File, format: Format, options: ReadOptions) -> None:
@@ -170,8 +190,11 @@ def _check_options_suit(file: File, format: Format, options: ReadOptions) -> Non
         raise InputError(
             f"{file.name} is a {format.name} file, which gives its own directions. Leave that option out."
         )
+
+
+def _check_weight_suits(file: File, format: Format, options: ReadOptions) -> None:
     if format.fixed_weight and options.weight and options.weight != format.fixed_weight:
         raise InputError(
             f"The weight in {file.name} is the {format.fixed_weight}, not {short_repr(options.weight)}. "
-            "Leave out weight."
+            "Leave out weight, or give a profile for travel times."
         )

@@ -16,6 +16,7 @@ Unit: TypeAlias = Literal["s", "m"]  # seconds or metres
 WAY_ID = "osmid"
 LENGTH = "length"
 TRAVEL_TIME = "travel_time"
+PLACE = "place"  # ours, of a junction: the name of the nearest town, village or suburb
 
 _OSM_CREDIT = "© OpenStreetMap contributors"
 _OSM_UNITS: dict[str, Unit] = {LENGTH: "m", TRAVEL_TIME: "s"}

@@ -7,7 +7,7 @@ import networkx
 import pytest
 
 import neo4j_frp as frp
-from neo4j_frp.formats import osm
+from neo4j_frp.formats.osm import tags
 from tests.data import published
 from tests.formats.samples import GML, OSM, REPETITA, TNTP, workbook
 
@@ -187,8 +187,8 @@ def test_osm_keeps_the_tags_that_it_has_room_for(read_whole, monkeypatch, caplog
         "lit": "yes",
         "length_2": "far",
     }
-    monkeypatch.setattr(osm, "_MOST_TAG_VALUES", 2)
-    monkeypatch.setattr(osm, "_FEWEST_TAGS", 1)
+    monkeypatch.setattr(tags, "_MOST_TAG_VALUES", 2)
+    monkeypatch.setattr(tags, "_FEWEST_TAGS", 1)
     assert list(read_whole(tagged, "x.osm").edge_properties) == ["osmid", "length", "highway"]
     assert "The 2 rarest tags" in caplog.text
 
