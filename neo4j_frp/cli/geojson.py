@@ -51,7 +51,8 @@ class MapFile:
         from neo4j_frp.graph.features import Step, link_feature, node_feature
 
         frozen = self._opened.frozen
-        for edge in dict.fromkeys(frozen.edge_names(frozen.edge_numbers(failed.edges))):
+        edges = self._opened.geography.closed_edges() + frozen.edge_names(frozen.edge_numbers(failed.edges))
+        for edge in dict.fromkeys(edges):
             yield link_feature(Step(edge, *frozen.edge_ends(edge)), {}, kind="closed")
         for key in dict.fromkeys(failed.nodes):
             if key in frozen.graph.keys:

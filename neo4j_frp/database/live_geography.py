@@ -14,6 +14,7 @@ from neo4j_frp.database.read.property_values import read_values
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.details import Unit, credit_for, unit_of
 from neo4j_frp.graph.geography import Positions, edge_positions_at, means_longitude
+from neo4j_frp.graph.snapping import NEEDS_DEGREES, Snapper
 
 _SAMPLE_SIZE = 25  # relationships
 
@@ -57,6 +58,17 @@ class LiveGeography:
         return {
             key: self._snapshot.ids.element_ids(np.array(rows, np.int64)) for key, rows in rows_at.items()
         }
+
+    def closed_edges(self) -> list[str]:
+        snapshot = self._snapshot
+        is_closed = np.isinf(snapshot.open_graph.weight) & np.isfinite(snapshot.graph.weight)
+        return snapshot.ids.element_ids(np.flatnonzero(is_closed))
+
+    def node_at(self, *, latitude: float, longitude: float) -> Key:
+        """See `LiveOracle.node_at`."""
+        positions = self.positions()
+        positions.check_degrees(needed_by=NEEDS_DEGREES)
+        return Snapper(self._snapshot.graph, positions).node_at(latitude=latitude, longitude=longitude)
 
     def _system_of(self, key: Key, point: tuple[float, float]) -> Literal["degrees", "plane", "unknown"]:
         """What the property says from which this node's point has come."""

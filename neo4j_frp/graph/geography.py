@@ -15,7 +15,7 @@ from neo4j_frp.kernels.csr import Floats
 LARGEST_DEGREES = (180, 90)  # of longitude and latitude
 
 _READ_POINTS = ":POINT"  # the node property of `with_lazy_points`
-_HOW_TO_PLACE = "Give longitude and latitude in WGS 84, with --nodes or --coordinates."
+_HOW_TO_PLACE = "Give longitude and latitude in WGS 84, in a file of nodes or with --coordinates."
 
 
 class Positions(NamedTuple):
@@ -81,6 +81,9 @@ class Geography(Protocol):
     def edges_at(self, keys: Sequence[Key]) -> dict[Key, list[Any]]:
         """The edges into and out of each of these nodes, closed ones too."""
 
+    def closed_edges(self) -> list[Any]:
+        """Those that are marked as closed in the database, or that end at a node which is."""
+
 
 class GraphGeography:
     """What came with a graph."""
@@ -109,6 +112,9 @@ class GraphGeography:
 
     def edges_at(self, keys: Sequence[Key]) -> dict[Key, list[int]]:
         return edge_positions_at(self._graph, keys)
+
+    def closed_edges(self) -> list[int]:
+        return []
 
 
 def with_lazy_points(details: Details, read_degrees: Callable[[], Positions]) -> Details:

@@ -77,7 +77,7 @@ class Snapper:
             if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
                 raise InputError(f"A latitude or longitude is a number of degrees, not {short_repr(value)}.")
         place = f"Latitude {latitude:.10g}, longitude {longitude:.10g}"
-        swapped = f"{longitude:.10g},{latitude:.10g}"
+        swapped = f"{'@' if longitude < 0 else ''}{float(longitude)},{float(latitude)}"  # as it can be typed
         is_in_the_area_if_swapped = self._is_in_the_area(latitude=longitude, longitude=latitude)
         if is_in_the_area_if_swapped and not self._is_in_the_area(latitude=latitude, longitude=longitude):
             raise InputError(

@@ -108,8 +108,12 @@ def test_an_oracle(mapped, harbour_oracle, tmp_path, cypher, frp_error):
     assert stored == mapped("routes", *harbour_oracle)
     assert stored[0]["coordinates"] == line(1, 2, BEND, 3)
 
+    cypher("MATCH (:Junction {id: 2})-[r]->(:Junction {id: 3}) SET r.failed = true")
+    route, closed = mapped("route", *harbour_oracle, 2, 3)
+    assert (route["coordinates"], closed["coordinates"]) == (line(2, 5, 6, 3), line(2, BEND, 3))
+
     cypher("MATCH (n:Junction) SET n.grid = point({x: n.id, y: 1}), n.east = n.id, n.north = 5")
-    (route,) = mapped("route", *harbour_oracle, 1, 2, "--coordinates", "east,north")
+    route, _ = mapped("route", *harbour_oracle, 1, 2, "--coordinates", "east,north")
     assert route["coordinates"] == [[1, 5], [2, 5]]
     message = frp_error(
         "route", *harbour_oracle, 1, 2, "--coordinates=grid", "--geojson", tmp_path / "a.json"

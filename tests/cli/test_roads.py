@@ -33,7 +33,7 @@ def check_places(frp_with_notes, frp_error, network, tmp_path):
     _, notes = frp_with_notes("nearest", *network, "--facility", "@61,10")
     assert notes[-1].startswith("Warning: Latitude 61, longitude 10 is far from the main network.")
     assert "111.2 km" in notes[-1]
-    assert "did you mean 60,10.002?" in frp_error("route", *network, "10.002,60.0", 4)
+    assert "did you mean 60.0,10.002?" in frp_error("route", *network, "10.002,60.0", 4)
     assert "not on the Earth" in frp_error("route", *network, "95.0,10.0", 4)
     assert "LATITUDE,LONGITUDE" in frp_error("route", *network, "Quay Road", 4)
 
@@ -189,7 +189,7 @@ def test_the_nearest_is_that_on_the_earth():
 def test_both_orders_are_in_the_area(caplog):
     snapper = ring_snapper([(10, 20), (20, 15), (15, 10)])
     assert snapper.node_at(latitude=10, longitude=20) == 2
-    assert "did you mean 20,10?" in caplog.text
+    assert "did you mean 20.0,10.0?" in caplog.text
 
 
 def test_the_main_network_is_the_largest_strong_part():
