@@ -9,7 +9,15 @@ from neo4j_frp.kernels.csr import Flags
 
 
 def main_network(graph: Graph) -> Flags:
-    """Whether each node belongs. A zone does if an edge leads from it into that part, and one back."""
+    """Whether each node belongs. A junction with forbidden turns does if some way through it does."""
+    is_main = _largest_part(graph.expanded)
+    if graph.has_turns:
+        is_main[graph.junctions.own_nodes(np.flatnonzero(is_main).astype(np.uint32))] = True
+    return is_main[: graph.node_count]
+
+
+def _largest_part(graph: Graph) -> Flags:
+    """A zone belongs if an edge leads from it into that part, and one back."""
     is_open = np.isfinite(graph.weight)
     tail = graph.tail[is_open]
     head = graph.head[is_open]

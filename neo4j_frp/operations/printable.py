@@ -83,7 +83,7 @@ def bypass(route: Sequence[Any], detour: Sequence[Any]) -> str:
     if detour == route:
         return "a parallel link"
     leaves = shared_length(route, detour) - 1
-    rejoins = len(detour) - shared_length(route[::-1], detour[::-1])
+    rejoins = len(detour) - shared_length(route[leaves:][::-1], detour[leaves:][::-1])
     return stops(detour[leaves : rejoins + 1], most=_MOST_STOPS_SHOWN)
 
 

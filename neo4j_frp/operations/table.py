@@ -1,9 +1,9 @@
 """What does each failure on a route cost, and which is the way round it?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from typing import Any, Literal
 
 from pydantic import Field, StrictInt
@@ -12,6 +12,7 @@ from neo4j_frp import graph, tables
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.graph import Key
 from neo4j_frp.graph.features import Feature, NodeValue, Step, failure_feature, steps_along
+from neo4j_frp.graph.route import failure_places
 from neo4j_frp.operations.distance import Distance
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Network
@@ -72,11 +73,12 @@ class TableResult(Printable):
 
     def body(self) -> Body:
         rows = []
-        index = self._first_index() - 1
+        places = iter(self._places())
+        index = 0
         for row in self.table.rows():
             stop_if_abandoned()
             if len(row.failed) == 1:
-                index += 1
+                index = next(places)
             rows.append(
                 Row(
                     reachable=row.reachable,
@@ -118,12 +120,11 @@ class TableResult(Printable):
         ends = {"source": NodeValue(table.source), "target": NodeValue(table.target)}
         rows = [row for row in table.rows() if len(row.failed) == 1]
         if table.faults > 1:
-            rows += [
-                row for row in [*table.worst(self.top), *table.cuts()[: self.top]] if len(row.failed) > 1
-            ]
-        for index, (row, record) in enumerate(
-            zip(rows, self._set_records(rows), strict=True), start=self._first_index()
-        ):
+            shown = [*table.worst(self.top), *table.cuts()[: self.top]]
+            rows += [row for row in shown if len(row.failed) > 1]
+        places = self._places()
+        indexes = chain(places, count(max(places, default=0) + 1))  # a set needs one too, to find its detour
+        for index, row, record in zip(indexes, rows, self._set_records(rows), strict=False):
             properties = {"index": index, **ends, "faults": len(row.failed), **_costs(row)}
             yield failure_feature(record, properties)
             if row.reachable:
@@ -188,7 +189,7 @@ class TableResult(Printable):
         nodes = self.table.route.nodes
         singles = [row for row in rows if len(row.failed) == 1]
         records = []
-        for index, row in enumerate(singles, start=self._first_index()):
+        for index, row in zip(self._places(), singles, strict=True):
             record: dict[str, Any] = {"index": index}
             if self.table.fail == "edges":
                 (edge,) = self._names_of(row)
@@ -242,9 +243,10 @@ class TableResult(Printable):
             return self.frozen.edge_names(list(row.failed))
         return list(row.failed)
 
-    def _first_index(self) -> int:
-        """The route's first node cannot fail."""
-        return 1 if self.table.fail == "nodes" else 0
+    def _places(self) -> Sequence[int]:
+        """Where on the route each single failure is."""
+        route = self.table.route
+        return [] if route is None else failure_places(route.nodes, fail=self.table.fail)
 
     def _route(self) -> RouteResult:
         return RouteResult.of(self.frozen, self.table.source, self.table.target, self.table.route)

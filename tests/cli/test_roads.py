@@ -12,7 +12,11 @@ import neo4j_frp as frp
 from neo4j_frp.graph.geography import Positions
 from neo4j_frp.graph.main_network import main_network
 from neo4j_frp.graph.snapping import Snapper
+from neo4j_frp.operations import table
+from neo4j_frp.operations.network import GraphNetwork
+from neo4j_frp.operations.printable import bypass
 from tests.cli.conftest import write_table
+from tests.turns.cases import BLOCK
 
 
 def cells(out):
@@ -158,8 +162,8 @@ def test_a_key_or_name_that_looks_like_a_place(frp_with_notes, frp_error, tmp_pa
 def test_a_file_of_places(frp_with_notes, harbour_files, tmp_path):
     lines = tmp_path / "places.txt"
     lines.write_text("".join(f"60.0000{digit},10.00{east}\n" for digit in range(8) for east in (0, 6)))
-    table = write_table(tmp_path / "places.csv", [{"id": 77, "lon": 10.004, "lat": 59.998}])
-    flags = ["--from-file", lines, "--to-file", table, "--to-column", "lat,lon"]
+    places = write_table(tmp_path / "places.csv", [{"id": 77, "lon": 10.004, "lat": 59.998}])
+    flags = ["--from-file", lines, "--to-file", places, "--to-column", "lat,lon"]
     out, notes = frp_with_notes("matrix", *harbour_files, *flags, "--json")
     assert (json.loads(out)["sources"], json.loads(out)["targets"]) == ([1, 4], [6])
     assert sum("snaps to" in note for note in notes) == 10
@@ -209,3 +213,27 @@ def test_the_main_network_is_the_largest_strong_part():
 def test_the_main_network_does_not_lead_through_a_zone(zones, main):
     graph = frp.Graph.from_edges([0, 1, 2, 3, 1, 2, 3, 4], [1, 2, 3, 4, 0, 1, 2, 3], zones=zones)
     assert np.flatnonzero(main_network(graph)).tolist() == main
+
+
+def test_the_main_network_obeys_turns():
+    """The only way from the ring 0 1 2 to the dead end 3 is a forbidden turn."""
+    tails = [0, 1, 2, 1, 3]
+    heads = [1, 2, 0, 3, 1]
+    assert main_network(frp.Graph.from_edges(tails, heads)).all()
+    restricted = frp.Graph.from_edges(tails, heads, forbidden_turns=[(0, 3)])
+    assert main_network(restricted).tolist() == [True, True, True, False]
+
+
+def test_a_route_that_meets_a_junction_twice():
+    edges = [*BLOCK.edges, ("N", "Z", 1)]
+    tails, heads, weights = zip(*edges, strict=True)
+    graph = frp.Graph.from_edges(tails, heads, weights, forbidden_turns=BLOCK.turns)
+    network = GraphNetwork(graph)
+    network.edge_names = lambda edges: list(map(str, edges))  # as over HTTP
+    result = table.run(network, table.TableRequest(source="W", target="Z", fail="nodes"))
+    places = [(1, "J"), (2, "E"), (3, "S"), (5, "N")]
+    assert [(row["index"], row["node"]) for row in result.as_rows().records] == places
+    assert [(row.index, *row.failed) for row in result.body().rows] == places
+    nodes = [feature for feature in result.as_features() if feature.kind == "node"]
+    assert [(feature.properties["index"], *feature.nodes) for feature in nodes] == places
+    assert bypass("WJN", "WJESJN") == "J > E > S > J"
