@@ -49,6 +49,7 @@ bench: install
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.matrix_from_cypher
 	$(BIN)/python -m benchmarks.disjoint
+	$(BIN)/python -m benchmarks.loads
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
 	$(BIN)/python -m benchmarks.busy
@@ -60,3 +61,6 @@ bench: install
 	$(BIN)/python -m benchmarks.routes
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.continent
+	$(BIN)/python -m pip install --quiet --upgrade --only-binary=:all: --python-version 3.12 --no-deps \
+		--target $(BIN)/../osrm osrm-bindings==26.10.0
+	$(BIN)/python -m benchmarks.osm

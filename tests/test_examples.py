@@ -71,3 +71,16 @@ def test_ambulance_cover(capsys, tmp_path, monkeypatch):
         "    700 at School",
     ]
     assert (tmp_path / "cover.html").exists()
+
+
+def test_overloaded_links(capsys):
+    runpy.run_path(str(ROOT / "examples" / "overloaded_links.py"))
+    assert capsys.readouterr().out.splitlines() == [
+        "Today:",
+        "  Koblenz > Koeln runs at 54%, and at 130% without Dortmund - Essen.",
+        "  It then takes on 25 from Dortmund to Duesseldorf.",
+        "  It then takes on 19 from Hannover to Duesseldorf.",
+        "With three times its metric:",
+        "  Dortmund > Essen runs at 128%, and at 135% without Aachen - Trier.",
+        "Fast reroute protects 2206 of 2450 pairs against a cut.",
+    ]

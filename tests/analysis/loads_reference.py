@@ -1,7 +1,8 @@
 """Equal-cost splitting and loop-free alternates the slow way, in exact fractions."""
 
+import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,46 +15,57 @@ class Link(NamedTuple):
 
 
 def links_of(graph):
-    """In the order of `Loads.rows`. A float counts as the simple fraction that its user had in mind."""
+    """In the order of `Loads.rows`. Weights count in thirtieths, in which those of the tests are whole."""
     links = []
     for edge in range(graph.edge_count):
         source, target, weight = graph.edge(edge)
         if weight < math.inf:
-            weight = int(weight) if weight.is_integer() else Fraction(weight).limit_denominator(1000)
+            weight = round(weight * 30)
         links.append(Link(edge, source, target, weight))
         if not graph.directed:
             links.append(Link(edge, target, source, weight))
     return links
 
 
-def usable_towards(links, target, zones):
-    return [
-        link
-        for link in links
-        if link.weight < math.inf and (link.target == target or link.target not in zones)
-    ]
+class Router:
+    """Shortest paths to one target. The way on depends on the link of arrival, because of turns."""
 
-
-def distances_to(links, target):
-    distance = {target: 0}
-    has_changed = True
-    while has_changed:
-        has_changed = False
+    def __init__(self, graph, links, target):
+        self.target = target
+        self.forbidden = set(map(tuple, graph.forbidden_turns))
+        barred = set(graph.zones) - {target}
+        self.links_out = defaultdict(list)
         for link in links:
-            if link.target in distance:
-                through = link.weight + distance[link.target]
-                if through < distance.get(link.source, math.inf):
-                    distance[link.source] = through
-                    has_changed = True
-    return distance
+            if link.weight < math.inf and link.target not in barred and link.source != target:
+                self.links_out[link.source].append(link)
 
+        usable = [link for links in self.links_out.values() for link in links]
+        self.length = dict.fromkeys(usable, math.inf)  # of the best route that begins with each
+        has_changed = True
+        while has_changed:
+            before = dict(self.length)
+            for link in usable:
+                self.length[link] = link.weight + self.distance(link.target, link)
+            has_changed = self.length != before
 
-def hops_of(links, distance, node):
-    return [
-        link
-        for link in links
-        if link.source == node and link.weight + distance.get(link.target, math.inf) == distance[node]
-    ]
+    def allowed(self, node, arrival=None):
+        edge = None if arrival is None else arrival.edge
+        return [link for link in self.links_out[node] if (edge, link.edge) not in self.forbidden]
+
+    def distance(self, node, arrival=None):
+        if node == self.target:
+            return 0
+        return min((self.length[link] for link in self.allowed(node, arrival)), default=math.inf)
+
+    def hops(self, node, arrival=None):
+        distance = self.distance(node, arrival)
+        return [link for link in self.allowed(node, arrival) if self.length[link] == distance]
+
+    def send(self, volume, node, load, arrival=None):
+        hops = self.hops(node, arrival)
+        for link in hops:
+            load[link] += volume / len(hops)
+            self.send(volume / len(hops), link.target, load, link)
 
 
 def route(graph, demand, failed_edges=(), failed_nodes=()):
@@ -62,58 +74,49 @@ def route(graph, demand, failed_edges=(), failed_nodes=()):
     links = [
         link
         for link in every_link
-        if link.edge not in failed_edges
-        and link.source not in failed_nodes
-        and link.target not in failed_nodes
+        if link.edge not in failed_edges and {link.source, link.target}.isdisjoint(failed_nodes)
     ]
+    routers = {target: Router(graph, links, target) for target in {row[1] for row in demand}}
     load = Counter()
     unrouted = []
-    for target in {target for _, target, _ in demand}:
-        usable = usable_towards(links, target, graph.zones)
-        distance = {} if target in failed_nodes else distances_to(usable, target)
-        flow = Counter()
-        for row in demand:
-            if row[1] == target and row[0] in distance:
-                flow[row[0]] += Fraction(row[2])
-            elif row[1] == target:
-                unrouted.append(row)
-        for node in sorted(distance, key=distance.get, reverse=True):
-            hops = hops_of(usable, distance, node) if flow[node] else []
-            for link in hops:
-                load[link] += flow[node] / len(hops)
-                flow[link.target] += flow[node] / len(hops)
+    for source, target, volume in demand:
+        if target in failed_nodes or routers[target].distance(source) == math.inf:
+            unrouted.append((source, target, volume))
+        else:
+            routers[target].send(Fraction(str(volume)), source, load)
     return [load[link] for link in every_link], unrouted
 
 
 def volume_of(rows):
-    return sum(Fraction(volume) for _, _, volume in rows)
+    return sum(Fraction(str(volume)) for _, _, volume in rows)
 
 
 def protections(graph):
     """For each pair with a route: for each of its next hops' edges, the protection by each other edge."""
     links = links_of(graph)
-    usable = {node: usable_towards(links, node, graph.zones) for node in graph.nodes}
-    to = {node: distances_to(usable[node], node) for node in graph.nodes}
+    to = {node: Router(graph, links, node) for node in graph.nodes}
 
     def avoids(source, node, target):
+        through_node = to[node].distance(source) + to[target].distance(node)
         if node in graph.zones and node != target:
-            return True
-        return to[target][source] < to[node].get(source, math.inf) + to[target][node]
+            through_node = math.inf
+        return to[target].distance(source) < through_node
 
     found = {}
-    for target in graph.nodes:
-        for router in to[target].keys() - {target}:
-            loop_free = [
-                link
-                for link in usable[target]
-                if link.source == router and link.target in to[target] and avoids(link.target, router, target)
-            ]
-            found[router, target] = {
-                hop.edge: {
-                    other.edge: "node" if avoids(other.target, hop.target, target) else "link"
-                    for other in loop_free
-                    if other != hop
-                }
-                for hop in hops_of(usable[target], to[target], router)
+    for router, target in itertools.permutations(graph.nodes, 2):
+        if to[target].distance(router) == math.inf:
+            continue
+        loop_free = [
+            link
+            for link in to[target].allowed(router)
+            if link.target != router and avoids(link.target, router, target)
+        ]
+        found[router, target] = {
+            hop.edge: {
+                other.edge: "node" if avoids(other.target, hop.target, target) else "link"
+                for other in loop_free
+                if other != hop
             }
+            for hop in to[target].hops(router)
+        }
     return found

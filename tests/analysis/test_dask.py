@@ -28,6 +28,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(tmp_path, monkeypa
     local_impacts = frp.criticality(town).rows()
     local_rows = frp.replacement_rows(town, pairs)
     assert local_rows == [frp.replacement_paths(town, *pair).rows() for pair in pairs]
+    demand = [(source, target, 1 / (1 + source)) for source in town.nodes for _, target in pairs]
+    local_loads = frp.link_loads(town, demand, 7)
 
     with local_cluster() as cluster, cluster.get_client() as client:
         worker_pids = list(client.run(os.getpid).values())
@@ -45,6 +47,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(tmp_path, monkeypa
             assert frp.criticality(town, client=client).rows() == local_impacts
         assert killed
         assert frp.replacement_rows(town, pairs, client=client) == local_rows
+        loads = frp.link_loads(town, demand, 7, client=client)
+        assert (loads.rows(), loads.failures()) == (local_loads.rows(), local_loads.failures())
 
         file = tmp_path / "roads.csv"
         file.write_text("from,to\na,b\n")

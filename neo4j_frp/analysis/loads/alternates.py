@@ -24,7 +24,7 @@ from neo4j_frp.graph.legend import GraphLegend
 from neo4j_frp.graph.results import ResultList
 from neo4j_frp.kernels.csr import NONE
 from neo4j_frp.oracles import Oracle, graph_of
-from neo4j_frp.oracles.budget import too_large
+from neo4j_frp.oracles.budget import too_large, within_free_memory
 from neo4j_frp.workers import on_all_cores
 
 Protection: TypeAlias = Literal["node", "link", "none"]
@@ -191,7 +191,7 @@ def loop_free_alternates(graph: Graph | Oracle) -> Alternates:
         The result, with counts of the protected pairs, and `rows()`.
 
     Raises:
-        InputError: If a weight is 0 or less, or the pairs do not fit in memory.
+        InputError: If a weight is 0 or less, the graph forbids turns, or the pairs do not fit in memory.
 
     Cost:
         One search for each node, and a look at each router's edges for each next hop and target. It needs 17
@@ -205,8 +205,15 @@ def loop_free_alternates(graph: Graph | Oracle) -> Alternates:
         A C node B D
         A D none D None
     """
-    network = Network(graph_of(graph))
-    shortage = too_large(_BYTES_PER_PAIR * network.node_count**2, None)
+    graph = graph_of(graph)
+    if graph.has_turns:
+        raise InputError(
+            "This graph forbids turns, so a node's next hop depends on where its traffic came from. "
+            "Loop-free alternates are not defined for that. Use a graph without forbidden turns."
+        )
+    network = Network(graph)
+    with within_free_memory():
+        shortage = too_large(_BYTES_PER_PAIR * network.node_count**2, None)
     if shortage:
         raise InputError(f"The alternates of all pairs need about {shortage}. Use a part of the network.")
     return Alternates(network)

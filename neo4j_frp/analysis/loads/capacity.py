@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from neo4j_frp.analysis.loads.network import edge_in_words
+from neo4j_frp.analysis.loads.network import UnusableEdge
 from neo4j_frp.errors import InputError, short_repr, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.columns import as_column
@@ -28,10 +28,8 @@ def read_capacities(graph: Graph, capacity: Capacity) -> Floats:
         edge = int(refused[0])
         problem = "no capacity" if values[edge] is None else f"the capacity {stored_repr(values[edge])}"
         others = f" It is the first of {len(refused):,} such edges." if len(refused) > 1 else ""
-        raise InputError(
-            f"{edge_in_words(graph, edge)} has {problem}. Give a number above 0, or leave out the "
-            f"capacities to get loads alone.{others}"
-        )
+        fix = "Give a number above 0, or leave out the capacities to get loads alone."
+        raise UnusableEdge(graph, edge, f"{problem}. {fix}{others}")
     capacities[is_unusable] = np.inf
     return capacities
 

@@ -1,10 +1,12 @@
-"""A graph as the kernels of this folder see it: links with positive weights, and no zones.
+"""A graph as the kernels of this folder see it: links with positive weights, no zones and no forbidden turns.
 
 A *link* is one direction of an edge. In a directed graph, link i is edge i. In an undirected one, edge i has
-the links 2i, as it was given, and 2i + 1, which leads back.
+the links 2i, as it was given, and 2i + 1, which leads back. The connectors of junctions with a forbidden turn
+are further links, which come after those and which only the kernels see.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,20 @@ from neo4j_frp.kernels.csr import Csr, Floats, Ids, build_csr, frozen, longest_p
 from neo4j_frp.kernels.heap import new_heap
 
 _TIE = 1e-12  # sums of floats that differ by less than this share are equal
+_SHORT_FLOAT_DIGITS = 6  # that a 32-bit float is sure to keep
+
+
+class UnusableEdge(InputError):
+    """It keeps the parts of its message, so that a live oracle can name the relationship instead."""
+
+    def __init__(self, graph: Graph, edge: int, problem: str) -> None:
+        source, target, _ = graph.edge(edge)
+        self.edge = edge
+        self.problem = f"from {stored_repr(source)} to {stored_repr(target)}, has {problem}"
+        super().__init__(f"Edge {edge}, {self.problem}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
 
 
 class Network:
@@ -26,7 +42,7 @@ class Network:
         tail: link -> the graph's node that it leaves.
         head: link -> the graph's node that it enters.
         starts: The graph's node -> the node where its traffic starts, which is itself or its twin.
-        node_count: Twins included.
+        node_count: Of all the nodes that the kernels see.
         links: For the kernels.
     """
 
@@ -35,30 +51,31 @@ class Network:
         self.graph = graph
         self._links_per_edge = 1 if graph.directed else 2
         self.edge = np.repeat(np.arange(graph.edge_count, dtype=np.uint32), self._links_per_edge)
-        self.tail = graph.tail
-        self.head = graph.head
-        if not graph.directed:
-            self.tail = np.column_stack([graph.tail, graph.head]).ravel()
-            self.head = np.column_stack([graph.head, graph.tail]).ravel()
+        self.tail, self.head = _link_ends(graph)
 
-        self.node_count = graph.node_count + len(graph.zone_nodes)
-        starts = np.arange(graph.node_count, dtype=np.uint32)
-        starts[graph.zone_nodes] = np.arange(graph.node_count, self.node_count)
-        self.starts = frozen(starts)
+        expanded = graph.expanded
+        self.node_count = expanded.node_count + len(expanded.zone_nodes)
+        starts = np.arange(expanded.node_count, dtype=np.uint32)
+        starts[expanded.zone_nodes] = np.arange(expanded.node_count, self.node_count)
+        self.starts = frozen(starts[: graph.node_count])
 
-        weight = np.where(self.tail == self.head, np.inf, graph.weight[self.edge])
-        is_exact = sums_are_exact(graph.weight, integral=graph.integral)
-        slack = 1.0 if is_exact else 1 + _TIE
-        self.links = _links(self.node_count, starts[self.tail], self.head, weight, slack)
+        weight = _as_written(graph.weight)
+        if graph.has_turns:
+            weight = graph.junctions.positive_weights(weight)
+        is_exact = sums_are_exact(weight, integral=graph.integral and not graph.has_turns)
+        tail, head = _link_ends(expanded)
+        weight = np.where(tail == head, np.inf, np.repeat(weight, self._links_per_edge))
+        self.links = _links(self.node_count, starts[tail], head, weight, slack=1.0 if is_exact else 1 + _TIE)
         if not is_exact:
             _refuse_weights_up_to(
                 graph,
                 4 * _TIE * longest_path(self.links.out, self.links.out.weight),
-                "Beside the other weights that is lost in rounding, so ties cannot be told. Use integers.",
+                "Beside the others it is lost in rounding, so ties cannot be told. Use integer weights.",
             )
 
     @property
     def link_count(self) -> int:
+        """Without the connectors."""
         return len(self.edge)
 
     def links_of(self, edges: Ids) -> Ids:
@@ -91,10 +108,22 @@ class Network:
         )
 
 
-def edge_in_words(graph: Graph, edge: int) -> str:
-    """An edge's position and ends, to start a message."""
-    source, target, _ = graph.edge(edge)
-    return f"Edge {edge}, from {stored_repr(source)} to {stored_repr(target)},"
+def _link_ends(graph: Graph) -> tuple[Ids, Ids]:
+    if graph.directed:
+        return graph.tail, graph.head
+    ends = np.column_stack([graph.tail, graph.head])
+    return ends.ravel(), ends[:, ::-1].ravel()
+
+
+def _as_written(weight: Floats) -> Floats:
+    """Undo the rounding of decimals that came as 32-bit floats, which is too coarse for them to tie."""
+    with np.errstate(over="ignore"):
+        short = weight.astype(np.float32)
+    if (short != weight).any() or (weight == np.rint(weight)).all():
+        return weight
+    values, positions = np.unique(short, return_inverse=True)
+    decimals = np.array([float(f"{value:.{_SHORT_FLOAT_DIGITS}g}") for value in values.tolist()])
+    return decimals[positions] if (decimals.astype(np.float32) == values).all() else weight
 
 
 def _refuse_weights_up_to(graph: Graph, limit: float, why: str) -> None:
@@ -103,10 +132,10 @@ def _refuse_weights_up_to(graph: Graph, limit: float, why: str) -> None:
         edge = int(too_light[0])
         weight = stored_repr(float(graph.weight[edge]), "g")
         others = f" It is the first of {len(too_light):,} such edges." if len(too_light) > 1 else ""
-        raise InputError(f"{edge_in_words(graph, edge)} has the weight {weight}. {why}{others}")
+        raise UnusableEdge(graph, edge, f"the weight {weight}. {why}{others}")
 
 
-def _links(node_count: int, tail: Ids, head: Ids, weight: Floats, slack: float) -> Links:
+def _links(node_count: int, tail: Ids, head: Ids, weight: Floats, *, slack: float) -> Links:
     usable = np.flatnonzero(weight < np.inf).astype(np.uint32)
 
     def grouped(by: Ids, other_end: Ids) -> Csr:

@@ -6,7 +6,6 @@ to the last bit, whichever threads or Dask workers solve the blocks.
 
 import math
 import threading
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,16 +15,13 @@ from neo4j_frp.analysis.loads.failures import Failures
 from neo4j_frp.analysis.loads.kernels.reroute import NOISE, Outcomes, Worst, try_failures
 from neo4j_frp.analysis.loads.network import Network
 from neo4j_frp.analysis.loads.routing import Routing
-from neo4j_frp.caller import holding, refuse_unless_in_time, seconds_left, stop_if_abandoned
-from neo4j_frp.environment import core_count
+from neo4j_frp.caller import holding, stop_if_abandoned
 from neo4j_frp.graph import Graph
 from neo4j_frp.kernels.csr import NONE, Floats, Ids
 
 _PAIRS_PER_BLOCK = 30_000  # of a failure and a target
 _FEWEST_BLOCKS = 16  # so that a demand with few targets still uses several cores
 _STEPS_BETWEEN_CHECKS = 500_000
-_MOST_FAILURES_TIMED = 64
-_MOST_SECONDS_OF_TIMING = 0.5
 
 
 class Findings(NamedTuple):
@@ -64,37 +60,14 @@ class Problem:
 
     def solve_block(self, block: int) -> Findings:
         first = block * self._failures_per_block
-        return self._solve(first, min(first + self._failures_per_block, len(self.failures)))
-
-    def refuse_if_too_slow(self) -> None:
-        """Raise `InputError` if a sample of the failures shows that all would outlast the caller."""
-        if seconds_left() == math.inf or len(self.failures) <= _MOST_FAILURES_TIMED:
-            return
+        end = min(first + self._failures_per_block, len(self.failures))
         worst = no_worse(self.routing)
-        self._try(0, 1, worst)  # the first call may compile the kernel, which must not be timed
-        sample = np.random.default_rng(0).choice(len(self.failures), _MOST_FAILURES_TIMED, replace=False)
-        start = time.thread_time()
-        timed = 0
-        for failure in sample.tolist():
-            self._try(failure, failure + 1, worst)
-            timed += 1
-            if time.thread_time() - start > _MOST_SECONDS_OF_TIMING:
-                break
-        seconds = (time.thread_time() - start) * len(self.failures) / timed
-        refuse_unless_in_time(seconds / core_count(), fix="Use a demand with fewer targets, or a few groups")
-
-    @property
-    def _failures_per_block(self) -> int:
-        for_their_work = _PAIRS_PER_BLOCK // (len(self.routing.targets) + 1)
-        return 1 + min(for_their_work, len(self.failures) // _FEWEST_BLOCKS)
-
-    def _solve(self, first: int, end: int) -> Findings:
-        worst = no_worse(self.routing)
-        outcomes = self._try(first, end, worst)
+        outcomes = self.try_range(first, end, worst)
         raised = np.flatnonzero(worst.failure != NONE).astype(np.uint32)
         return Findings(first, outcomes, raised, Worst(worst.load[raised], first + worst.failure[raised]))
 
-    def _try(self, first: int, end: int, worst: Worst) -> Outcomes:
+    def try_range(self, first: int, end: int, worst: Worst) -> Outcomes:
+        """Try the failures from `first` up to `end`, and raise `worst`, in which they count from 0."""
         routing = self.routing
         failures = self.failures.links(first, end)
         outcomes = new_outcomes(end - first)
@@ -115,6 +88,11 @@ class Problem:
                     _STEPS_BETWEEN_CHECKS,
                 )
         return outcomes
+
+    @property
+    def _failures_per_block(self) -> int:
+        for_their_work = _PAIRS_PER_BLOCK // (len(self.routing.targets) + 1)
+        return 1 + min(for_their_work, len(self.failures) // _FEWEST_BLOCKS)
 
 
 class Totals:

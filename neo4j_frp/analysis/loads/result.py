@@ -1,5 +1,6 @@
 """The result of `link_loads`."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property, partial
 from typing import Any, Literal
@@ -39,12 +40,20 @@ class Loads:
     """
 
     def __init__(
-        self, problem: Problem, totals: Totals, *, has_capacities: bool, demand: str, unreachable: float
+        self,
+        problem: Problem,
+        totals: Totals,
+        *,
+        has_capacities: bool,
+        demand: str,
+        unreachable: float,
+        of_scenario: bool,
     ) -> None:
         self.fail: Literal["edges", "nodes"] = problem.failures.fail
         self.has_capacities: bool = has_capacities
         self.demand: str = demand
         self.unreachable_demand: float = unreachable
+        self._of_scenario = of_scenario
         self._graph = problem.network.graph
         self._network = problem.network
         self._routing = problem.routing
@@ -223,7 +232,7 @@ class Loads:
             if_capacities(worst_load / capacity),
             [() if cause == NONE else self._members[cause] for cause in causes],
             [None if cause == NONE else self._failures.group_name(cause) for cause in causes],
-            if_capacities(capacity),
+            [None if each == math.inf else each for each in if_capacities(capacity)],
         )
         captions = GraphLegend(self._graph).captions
         return ResultList.of(map(LinkLoad, *fields), partial(link_loads_frame, captions=captions))

@@ -9,6 +9,7 @@ import numpy as np
 from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.analysis.loads.demand import DemandColumns
 from neo4j_frp.analysis.loads.kernels.moved import Crossing, Moves, find_moves
+from neo4j_frp.analysis.loads.kernels.order import near_ones_together
 from neo4j_frp.analysis.loads.kernels.repair import Repair
 from neo4j_frp.analysis.loads.kernels.reroute import NOISE, Normal, Shift, loads_without
 from neo4j_frp.analysis.loads.kernels.routing import Routes, route_targets
@@ -19,7 +20,7 @@ from neo4j_frp.graph.rounding import merge_ties
 from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.heap import new_heap
 from neo4j_frp.kernels.scratch import ScratchPool
-from neo4j_frp.oracles.budget import too_large
+from neo4j_frp.oracles.budget import too_large, within_free_memory
 
 _BYTES_PER_NODE_AND_TARGET = 32  # of `Routes`
 _LINKS_PER_BLOCK = 500_000  # counted and not timed, because the blocks fix the order of float sums
@@ -44,20 +45,22 @@ class Routing:
     """Each node's distance, hops and flow for each target, and each link's load. Threads may share it.
 
     Attributes:
-        targets: column -> node, ascending.
+        targets: column -> node.
         unreachable_volume: Of the demands that have no route.
     """
 
     def __init__(self, network: Network, demand: DemandColumns, capacity: Floats) -> None:
         """`capacity` is by link. No demand may lead from a node to itself."""
         self.network = network
-        targets, columns = np.unique(demand.targets, return_inverse=True)
-        self.targets = frozen(targets)
+        self.targets = _in_good_order(network, demand.targets)
         self._pool = ScratchPool()
         self._columns_per_block = 1 + _LINKS_PER_BLOCK // (len(network.links.tail) + network.node_count + 1)
 
         sources = network.starts[demand.sources]
-        self.routes = _empty_routes(network.node_count, len(targets))
+        column_of_node = np.empty(network.node_count, np.uint32)
+        column_of_node[self.targets] = np.arange(len(self.targets))
+        columns = column_of_node[demand.targets]
+        self.routes = _empty_routes(network.node_count, len(self.targets))
         np.add.at(self.routes.volume, (sources, columns), demand.volumes)
         load = self._route_all()
         has_no_route = self.routes.distance[sources, columns] == np.inf
@@ -146,8 +149,20 @@ def without_noise(amounts: Floats) -> Floats:
     return merge_ties(amounts, amounts * (NOISE / 2))
 
 
+def _in_good_order(network: Network, targets: Ids) -> Ids:
+    """Each target once. A failure does much the same to targets that are near each other.
+
+    So if they follow each other, the processor finds the nodes in its cache and predicts the branches.
+    """
+    is_target = np.zeros(network.node_count, np.bool_)
+    is_target[targets] = True
+    nodes = near_ones_together(network.links, network.links.weight.argsort(kind="stable"))
+    return frozen(nodes[is_target[nodes]])
+
+
 def _empty_routes(node_count: int, target_count: int) -> Routes:
-    shortage = too_large(_BYTES_PER_NODE_AND_TARGET * node_count * target_count, None)
+    with within_free_memory():
+        shortage = too_large(_BYTES_PER_NODE_AND_TARGET * node_count * target_count, None)
     if shortage:
         raise InputError(
             f"The routes to {target_count:,} targets need about {shortage}. Use a demand with fewer targets."
@@ -170,6 +185,7 @@ def _new_scratch(node_count: int, link_count: int) -> Scratch:
         is_displaced=np.zeros(node_count, np.bool_),
         displaced=np.empty(node_count, np.uint32),
         distance=np.empty(node_count),
+        settled=np.empty(node_count, np.uint32),
         heap=new_heap(node_count + link_count),
     )
     shift = Shift(

@@ -29,7 +29,7 @@ class LinkLoad(NamedTuple):
         worst_failure: The failure that causes `worst_load`, as in `FailureLoad.failed`. Of several, it is
             the first in the order of the edges, nodes or groups. It is `()` if no failure raises the load.
         worst_group: That failure's name, if it is a group; and else `None`.
-        capacity: The edge's capacity in this direction. It is `None` without capacities.
+        capacity: The edge's capacity in this direction, or `None` if it has no limit.
     """
 
     edge: int | str

@@ -10,6 +10,7 @@ from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.analysis.loads.capacity import Capacity, read_capacities
 from neo4j_frp.analysis.loads.demand import read_demand_rows
+from neo4j_frp.analysis.loads.estimate import check_time
 from neo4j_frp.analysis.loads.failures import Failures
 from neo4j_frp.analysis.loads.network import Network
 from neo4j_frp.analysis.loads.problem import Problem, Totals
@@ -19,6 +20,7 @@ from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.failures import EdgeName
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles import Oracle, failed_nodes_of, graph_of
+from neo4j_frp.oracles.scenario.oracle import Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -43,8 +45,9 @@ def link_loads(
 
     Args:
         graph: The network: a graph, an oracle or a scenario. Its weights are the routing metrics.
-        demand: The traffic, as (source, target, volume) with volumes of 0 or more. Each row goes one way.
-            One from a node to itself loads no edge, and is lost only with its node.
+        demand: The traffic, as rows of (source, target, volume) with volumes of 0 or more: a list, or a data
+            frame with those three columns. Each row goes one way. One from a node to itself loads no edge,
+            and is lost only with its node.
         capacity: What each edge can carry in each direction, in the unit of the volumes: the name of a
             property, a value for each edge, or one number for all. Without it there are loads alone.
         fail: `"edges"` or `"nodes"`, which fail one at a time. An undirected edge fails both ways. A failed
@@ -78,6 +81,7 @@ def link_loads(
         1 5.0 1.25 (0,)
         2 5.0 1.25 (0,)
     """
+    of_scenario = isinstance(graph, Scenario)
     failed_nodes = failed_nodes_of(graph)
     graph = graph_of(graph)
     fail = CriticalityOptions(fail=fail).fail
@@ -99,14 +103,19 @@ def link_loads(
         local_volume[failed_nodes] = 0
         totals.outcomes.lost[:] += local_volume
     return Loads(
-        problem, totals, has_capacities=capacity is not None, demand=rows.in_words(), unreachable=unreachable
+        problem,
+        totals,
+        has_capacities=capacity is not None,
+        demand=rows.in_words(),
+        unreachable=unreachable,
+        of_scenario=of_scenario,
     )
 
 
 def _solve(problem: Problem, client: "Client | None") -> Totals:
     totals = Totals(problem)
     if client is None:
-        problem.refuse_if_too_slow()
+        check_time(problem)
     run_blocks(
         "Trying the failures",
         blocks=range(problem.block_count),

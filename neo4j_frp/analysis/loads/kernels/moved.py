@@ -8,12 +8,13 @@ from neo4j_frp.analysis.loads.kernels.repair import (
     Repair,
     carries_traffic,
     forget_repair,
+    is_new_hop,
     mark_failed,
     new_distance,
     repair_routes,
 )
 from neo4j_frp.analysis.loads.kernels.reroute import NOISE
-from neo4j_frp.analysis.loads.kernels.routing import Links, Routes, is_hop
+from neo4j_frp.analysis.loads.kernels.routing import Links, Routes
 from neo4j_frp.kernels.csr import Floats, Ids
 from neo4j_frp.kernels.heap import pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
@@ -54,7 +55,7 @@ def find_moves(
         if not carries_traffic(links, routes, column, failed):
             continue
         mark_failed(repair, failed, True)
-        changed_count = repair_routes(links, routes, column, failed, repair)
+        changed_count, _ = repair_routes(links, routes, column, failed, repair)
         after_count = _find_shares(links, routes, column, link, repair, after)
         forget_repair(repair, changed_count)
         mark_failed(repair, failed, False)
@@ -111,8 +112,7 @@ def _find_shares(
 
 @inline
 def _is_hop_now(links: Links, routes: Routes, column: int, repair: Repair, link: int) -> bool:
-    tail_distance = new_distance(routes, column, repair, links.tail[link])
-    if repair.has_failed[link] or tail_distance == np.inf:
+    tail = links.tail[link]
+    if new_distance(routes, column, repair, tail) == np.inf:
         return False
-    head_distance = new_distance(routes, column, repair, links.head[link])
-    return is_hop(links, links.weight[link], tail_distance, head_distance)
+    return is_new_hop(links, routes, column, repair, link, tail, links.head[link])

@@ -24,6 +24,7 @@ class Repair(NamedTuple):
     is_displaced: Flags  # by node
     displaced: Ids  # a list of those nodes
     distance: Floats  # displaced node -> its new distance
+    settled: Ids  # a list of the displaced nodes that still reach the target, nearest first
     heap: Heap
 
 
@@ -46,11 +47,10 @@ def carries_traffic(links: Links, routes: Routes, column: int, failed: Ids) -> b
 
 
 @inline
-def repair_routes(links: Links, routes: Routes, column: int, failed: Ids, repair: Repair) -> int:
-    """Fill in the repair for these links, which are marked as failed. Return how many nodes have changed."""
+def repair_routes(links: Links, routes: Routes, column: int, failed: Ids, repair: Repair) -> tuple[int, int]:
+    """Repair round links that are marked as failed. Return the lengths of `changed` and `settled`."""
     changed_count, displaced_count = _find_changed(links, routes, column, failed, repair)
-    _find_new_distances(links, routes, column, repair, displaced_count)
-    return changed_count
+    return changed_count, _find_new_distances(links, routes, column, repair, displaced_count)
 
 
 @inline
@@ -65,6 +65,18 @@ def forget_repair(repair: Repair, changed_count: int) -> None:
 def new_distance(routes: Routes, column: int, repair: Repair, node: int) -> float:
     distance: float = repair.distance[node] if repair.is_displaced[node] else routes.distance[node, column]
     return distance
+
+
+@inline
+def is_new_hop(
+    links: Links, routes: Routes, column: int, repair: Repair, link: int, tail: int, head: int
+) -> bool:
+    """Whether a link lies on a shortest path during the failure. Its tail must still reach the target."""
+    if repair.is_displaced[head] and not repair.is_displaced[tail]:  # even if the way is longer only by noise
+        return False
+    tail_distance = new_distance(routes, column, repair, tail)
+    head_distance = new_distance(routes, column, repair, head)
+    return is_hop(links, links.weight[link], tail_distance, head_distance) and not repair.has_failed[link]
 
 
 @inline
@@ -111,7 +123,7 @@ def _lose_hop(
 @inline
 def _find_new_distances(
     links: Links, routes: Routes, column: int, repair: Repair, displaced_count: int
-) -> None:
+) -> int:
     """Dijkstra's search among the displaced nodes. Each starts with its best link to one that is not."""
     out = links.out
     heap = repair.heap
@@ -124,16 +136,19 @@ def _find_new_distances(
             if not (repair.is_displaced[after] or repair.has_failed[out.edge[arc]]):
                 best = min(best, out.weight[arc] + routes.distance[after, column])
         repair.distance[node] = best
-        if best < np.inf and displaced_count > 1:
+        if best < np.inf:
             size = push(heap, size, best, node)
 
     into = links.into
+    settled_count = 0
     while size > 0:
         key = heap.key[0]
         node = heap.item[0]
         size = pop(heap, size)
         if key > repair.distance[node]:
             continue
+        repair.settled[settled_count] = node
+        settled_count += 1
         for arc in range(into.first_out[node], into.first_out[node + 1]):
             before = into.head[arc]
             if repair.is_displaced[before] and not repair.has_failed[into.edge[arc]]:
@@ -141,3 +156,4 @@ def _find_new_distances(
                 if through < repair.distance[before]:
                     repair.distance[before] = through
                     size = push(heap, size, through, before)
+    return settled_count

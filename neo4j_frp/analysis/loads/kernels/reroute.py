@@ -13,8 +13,8 @@ from neo4j_frp.analysis.loads.kernels.repair import (
     Repair,
     carries_traffic,
     forget_repair,
+    is_new_hop,
     mark_failed,
-    new_distance,
     repair_routes,
 )
 from neo4j_frp.analysis.loads.kernels.routing import Links, Routes, is_hop
@@ -30,7 +30,7 @@ class Normal(NamedTuple):
     """The links while nothing fails."""
 
     load: Floats  # by link
-    capacity: Floats  # by link; 1 if none were given
+    capacity: Floats  # by link, without the connectors; 1 if none were given
     busiest_first: Ids  # the links that have a load, by utilization
 
 
@@ -95,6 +95,8 @@ def try_failures(
         for place in range(shift.touched_count[0]):
             link = shift.touched[place]
             load = _take_load(normal, shift, link)
+            if link >= len(normal.capacity):  # a connector
+                continue
             if load > worst.load[link] * (1 + NOISE):
                 worst.load[link] = load
                 worst.failure[link] = failure
@@ -129,8 +131,8 @@ def _reroute(links: Links, routes: Routes, failed: Ids, repair: Repair, shift: S
     mark_failed(repair, failed, True)
     for column in range(column_count):
         if carries_traffic(links, routes, column, failed):
-            changed_count = repair_routes(links, routes, column, failed, repair)
-            lost += _move_traffic(links, routes, column, repair, changed_count, shift)
+            changed_count, settled_count = repair_routes(links, routes, column, failed, repair)
+            lost += _move_traffic(links, routes, column, repair, shift, changed_count, settled_count)
             forget_repair(repair, changed_count)
             steps += changed_count
     mark_failed(repair, failed, False)
@@ -139,37 +141,47 @@ def _reroute(links: Links, routes: Routes, failed: Ids, repair: Repair, shift: S
 
 @inline
 def _move_traffic(
-    links: Links, routes: Routes, column: int, repair: Repair, changed_count: int, shift: Shift
+    links: Links,
+    routes: Routes,
+    column: int,
+    repair: Repair,
+    shift: Shift,
+    changed_count: int,
+    settled_count: int,
 ) -> float:
     """Pass on the changes for one target, from the farthest node in. Return the demand that is lost."""
-    heap = repair.heap
-    size = 0
+    lost = 0.0
+    size = 0  # of the heap, which holds the nodes that are not displaced and have a change to pass on
     for place in range(changed_count):
         node = repair.changed[place]
         flow = routes.flow[node, column]
-        if flow > 0:
+        if flow == 0:
+            continue
+        size = _send_on_old_hops(links, routes, column, repair, shift, node, -flow, size)
+        if not repair.is_displaced[node]:
             size = _queue(routes, column, repair, shift, node, size)
-            size = _send_on_old_hops(links, routes, column, repair, shift, node, -flow, size)
+        elif repair.distance[node] == np.inf:
+            lost += routes.volume[node, column]
 
-    lost = 0.0
+    # Only displaced nodes send to displaced nodes now. So they go first, and their flows start from nothing.
+    for place in range(settled_count - 1, -1, -1):
+        node = repair.settled[place]
+        flow = routes.volume[node, column] + shift.arriving[node]
+        shift.arriving[node] = 0.0
+        if flow > 0:
+            size = _send_on_new_hops(links, routes, column, repair, shift, node, flow, size)
+
     while size > 0:
-        node = heap.item[0]
-        size = pop(heap, size)
+        node = repair.heap.item[0]
+        size = pop(repair.heap, size)
         arriving = shift.arriving[node]
         shift.arriving[node] = 0.0
         shift.is_queued[node] = False
         old_flow = routes.flow[node, column]
-        if repair.hops_lost[node] == 0:
-            if abs(arriving) > NOISE * old_flow:
-                size = _send_on_old_hops(links, routes, column, repair, shift, node, arriving, size)
-        elif new_distance(routes, column, repair, node) == np.inf:
-            lost += routes.volume[node, column]
-        else:
-            flow = old_flow + arriving
-            if flow <= NOISE * old_flow:  # nothing arrives any more
-                flow = routes.volume[node, column]
-            if flow > 0:
-                size = _send_on_new_hops(links, routes, column, repair, shift, node, flow, size)
+        if repair.hops_lost[node] > 0:
+            size = _send_on_new_hops(links, routes, column, repair, shift, node, old_flow + arriving, size)
+        elif abs(arriving) > NOISE * old_flow:
+            size = _send_on_old_hops(links, routes, column, repair, shift, node, arriving, size)
     return lost
 
 
@@ -201,11 +213,9 @@ def _send_on_new_hops(
 ) -> int:
     """Split a flow over the hops that the node has now. Return the heap's new size."""
     out = links.out
-    distance = new_distance(routes, column, repair, node)
     hop_count = 0
     for arc in range(out.first_out[node], out.first_out[node + 1]):
-        head_distance = new_distance(routes, column, repair, out.head[arc])
-        if is_hop(links, out.weight[arc], distance, head_distance) and not repair.has_failed[out.edge[arc]]:
+        if is_new_hop(links, routes, column, repair, out.edge[arc], node, out.head[arc]):
             shift.hops[hop_count] = arc
             hop_count += 1
     for place in range(hop_count):
@@ -224,6 +234,9 @@ def _send(
         shift.touched_count[0] += 1
     shift.change[link] += share
     head = links.out.head[arc]
+    if repair.is_displaced[head]:
+        shift.arriving[head] += max(share, 0.0)  # its old flow is taken back as a whole
+        return size
     shift.arriving[head] += share
     return _queue(routes, column, repair, shift, head, size)
 
@@ -233,7 +246,7 @@ def _queue(routes: Routes, column: int, repair: Repair, shift: Shift, node: int,
     if shift.is_queued[node]:
         return size
     shift.is_queued[node] = True
-    return push(repair.heap, size, -new_distance(routes, column, repair, node), node)
+    return push(repair.heap, size, -routes.distance[node, column], node)
 
 
 @inline
