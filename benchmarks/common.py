@@ -181,12 +181,17 @@ class Scipy:
         )
         self.entry_of_edge = np.argsort(edge_of_entry)
 
-    def tree(self, source: Key) -> np.ndarray:
-        """The distances from a node to all nodes, in the order of `graph.nodes`."""
-        return dijkstra(self.matrix, indices=self.graph.keys.node(source))
+    def tree(self, source: Key, limit: float = np.inf) -> np.ndarray:
+        """The distances from a node to all nodes within the limit, in the order of `graph.nodes`."""
+        return dijkstra(self.matrix, indices=self.graph.keys.node(source), limit=limit)
 
     def distance(
-        self, source: Key, target: Key, edges: Iterable[int] = (), nodes: Iterable[Key] = ()
+        self,
+        source: Key,
+        target: Key,
+        edges: Iterable[int] = (),
+        nodes: Iterable[Key] = (),
+        limit: float = np.inf,
     ) -> float:
         """The distance with those edges closed, and all edges out of those nodes."""
         failed_nodes = [self.graph.keys.node(key) for key in nodes]
@@ -194,7 +199,7 @@ class Scipy:
         entries = self.entry_of_edge[[*edges, *edges_out]]
         weights = self.matrix.data[entries]
         self.matrix.data[entries] = np.inf
-        distance = float(self.tree(source)[self.graph.keys.node(target)])
+        distance = float(self.tree(source, limit)[self.graph.keys.node(target)])
         self.matrix.data[entries] = weights
         return distance
 

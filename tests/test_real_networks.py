@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 import pytest
+from scipy.sparse.csgraph import dijkstra
 
 import neo4j_frp as frp
 from benchmarks.common import FILES, Scipy, connected_pairs, grid, network
@@ -28,6 +29,12 @@ class StoredRow(NamedTuple):
 
 def real(name):
     return network(str(published(FILES[name])))
+
+
+def guided_towards(graph, target):
+    """Each edge weighs what it adds to the way to the target, so a short detour takes a short search."""
+    to_target = dijkstra(Scipy(graph).matrix.T, indices=graph.keys.node(target))
+    return graph.reweighted(graph.weight + to_target[graph.head] - to_target[graph.tail])
 
 
 @pytest.mark.parametrize("fail", ["edges", "nodes"])
@@ -57,6 +64,7 @@ def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
 
     scipy = Scipy(graph)
     best = scipy.distance(source, target)
+    guided = Scipy(guided_towards(graph, target))
     assert len(rows) > 20
     assert sum(row.length for row in rows) == best
     assert [source, *(row.end for row in rows)] == [*(row.start for row in rows), target]
@@ -65,7 +73,8 @@ def test_a_table_in_neo4j_matches_scipy_row_for_row(db, cypher, name):
     edge_between = {pair: edge for edge, pair in enumerate(ends)}
     for row in rows:
         failed = edge_between[row.start, row.end]
-        expected = scipy.distance(source, target, [failed])
+        limit = math.inf if row.delta is None else row.delta + 1  # a true delta beyond it reads as infinite
+        expected = best + guided.distance(source, target, [failed], limit=limit)
         if expected == math.inf:
             assert (row.distance, row.delta, row.detour) == (None, None, None)
             continue

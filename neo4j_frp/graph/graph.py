@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property, partial
+from pkgutil import resolve_name
 from typing import Any, Literal
 
 import numpy as np
@@ -30,6 +31,7 @@ from neo4j_frp.kernels.csr import Floats, Ids, frozen
 from neo4j_frp.kernels.scratch import ScratchPool
 
 _NO_ZONES = np.empty(0, np.uint32)
+_SNAPPER_CLASS = "neo4j_frp.graph.snapping:Snapper"  # it builds on `Graph`, so it cannot be imported here
 
 
 class Graph:
@@ -459,6 +461,29 @@ class Graph:
         """
         return group_by_value(values_named(self.details.edge_properties, property, of="edge"))
 
+    def node_at(self, *, latitude: float, longitude: float) -> Key:
+        """Find the node that is nearest to a place, as the crow flies.
+
+        Only nodes of the *main network* count: the largest part in which a route leads from every node to
+        every other. The choice is logged, with a warning if the node is over 250 m away.
+
+        Args:
+            latitude: Degrees north, in WGS 84.
+            longitude: Degrees east.
+
+        Returns:
+            The node's key.
+
+        Raises:
+            InputError: The nodes have no longitudes and latitudes. The place is not on the Earth, or is
+                outside the network while the swapped numbers are on it.
+
+        Cost:
+            The first call takes time and memory in proportion to the graph. Later ones take microseconds.
+        """
+        key: Key = self._snapper.node_at(latitude=latitude, longitude=longitude)
+        return key
+
     def edge(self, position: int) -> tuple[Key, Key, float]:
         """Look up an edge, such as one of a route's `edges`.
 
@@ -664,6 +689,10 @@ class Graph:
             names=self.details.edge_names,
             properties={**self.details.edge_properties, **self.turn_properties()},
         )
+
+    @cached_property
+    def _snapper(self) -> Any:
+        return resolve_name(_SNAPPER_CLASS).of(self)
 
     @cached_property
     def _expanded(self) -> "Graph":

@@ -3,6 +3,7 @@
 import json
 import pickle
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -61,3 +62,9 @@ def test_an_id_that_no_edge_has_is_reported(caplog):
 def test_a_release_that_knows_no_turns_would_refuse_the_saved_oracle(tmp_path):
     frp.build_oracle(BLOCK.graph(), "search").save(tmp_path)
     assert json.loads((tmp_path / "manifest.json").read_text())["formatVersion"] == 3
+
+
+def test_format_3_opens():
+    oracle = frp.load_oracle(Path(__file__).parent / "format-3-hierarchy")
+    assert oracle.route("W", "N") == (5, list("WJESJN"), [0, 2, 3, 4, 1])
+    assert oracle.distance("W", "N", failed_nodes=["J"]) == 20
