@@ -56,6 +56,7 @@ nav:
       - Plan for two failures: two-failures.md
       - Find the critical relationships: how-to/find-critical-relationships.md
       - Check who an ambulance can reach: how-to/check-coverage.md
+      - Find which failure overloads which link: how-to/find-overloaded-links.md
       - Find alternative routes: how-to/find-alternative-routes.md
       - Ask over HTTP: how-to/ask-over-http.md
       - Install the plugin: how-to/install-the-plugin.md

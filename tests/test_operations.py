@@ -64,6 +64,7 @@ def test_the_config_keys_of_each_procedure():
     demand = {"demand", "fail", "sample", "seed"}
     supposed = {"failed", "weights"}
     cover = {"facilities", "maxCost", "inbound", "populationProperty", "fail"}
+    traffic = {"demand", "capacity", "capacityProperty", "fail", "groupProperty", "bothDirections"}
     promised = {
         "route": ends | supposed | {"maxStaleness"},
         "distances": supposed | {"pairs", "maxStaleness"},
@@ -78,6 +79,11 @@ def test_the_config_keys_of_each_procedure():
         "write-criticality": demand | {"prefix"},
         "coverage": cover | supposed | {"top", "hit", "groupProperty"},
         "write-coverage": cover | {"prefix"},
+        "loads": traffic | supposed | {"top"},
+        "load-failures": traffic | supposed | {"top"},
+        "moved-demands": traffic | supposed | {"top", "link", "cause"},
+        "write-loads": traffic | {"prefix"},
+        "alternates": supposed | {"protection"},
         "write-routes": {"routes", "prefix", "keepCurrent"},
         "remove-routes": {"names", "all", "prefix"},
     }

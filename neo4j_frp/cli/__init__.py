@@ -18,6 +18,7 @@ from neo4j_frp.cli import (
     criticality,
     demo,
     importing,
+    loads,
     lookups,
     plugin,
     reach,
@@ -62,6 +63,8 @@ app.command("matrix", rich_help_panel=_ASK)(reach.matrix)
 app.command("nearest", rich_help_panel=_ASK)(reach.nearest)
 app.command("criticality", rich_help_panel=_ASK)(criticality.criticality)
 app.command("coverage", rich_help_panel=_ASK)(coverage.coverage)
+app.command("loads", rich_help_panel=_ASK)(loads.loads)
+app.command("alternates", rich_help_panel=_ASK)(loads.alternates)
 app.command("report", rich_help_panel=_ASK)(report.report)
 
 app.command("serve", rich_help_panel=_CYPHER)(plugin.serve)

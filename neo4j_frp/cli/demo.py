@@ -20,6 +20,7 @@ OTHER_CIRCUITS = [
     ("Berlin", "Frankfurt"),
     ("Koeln", "Dresden"),
 ]
+CAPACITY = 300  # of each link and direction: a little more than the busiest one carries
 
 LOAD = """
     FOREACH (city IN $nodes |
@@ -37,6 +38,11 @@ READ_ROUTES = """MATCH (:DemoCity {name: $a})-[r:DEMO_FIBRE]-(:DemoCity {name: $
 UNWIND range(0, size(r.demoRoutes) - 1) AS i
 RETURN r.demoRoutes[i] AS circuit, r.demoDeltas[i] AS extra
 ORDER BY extra DESC, circuit"""
+READ_LOADS = """MATCH (a)-[r:DEMO_FIBRE]->(b) WHERE r.demoWorstUtilization > 1
+RETURN a.name + ' - ' + b.name AS link, round(100 * r.demoUtilization) AS `% used`,
+       round(100 * r.demoWorstUtilization) AS `worst % used`,
+       r.demoWorstFailure[0] + ' - ' + r.demoWorstFailure[1] AS `when this fails`
+ORDER BY r.demoWorstUtilization DESC, link LIMIT 5"""
 CALL = """MATCH (a:DemoCity {name: $source}), (b:DemoCity {name: $target}), (lost:DemoCity {name: $lost})
 CALL frp.route('demo', {sourceNode: a, targetNode: b, failed: [lost]}) YIELD totalCost, path
 RETURN totalCost, [city IN nodes(path) | city.name] AS cities"""
@@ -44,7 +50,7 @@ DRAW = "MATCH p = ()-[r:DEMO_FIBRE]->() WHERE r.frpIndex IS NOT NULL RETURN p"
 
 
 def demo(folder: flags.SandboxFolder = None, version: flags.Neo4jVersion = None) -> None:
-    """Start a local Neo4j, and show a table, stored routes and a live lookup on a real network."""
+    """Start a local Neo4j, and show a table, stored routes, loads and a live lookup on a real network."""
     with needs_extra("demo"):
         import topohub
     from neo4j import GraphDatabase
@@ -73,6 +79,12 @@ def _show_query(query: str) -> None:
     for line in query.splitlines():
         say(f"   {line}")
     say()
+
+
+def _both_ways(matrix: dict[str, dict[str, float]]) -> list[tuple[str, str, float]]:
+    """The matrix has each pair of cities once."""
+    one_way = [(start, end, volume) for start, row in matrix.items() for end, volume in row.items()]
+    return one_way + [(end, start, volume) for start, end, volume in one_way]
 
 
 def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
@@ -124,10 +136,18 @@ def _tour(driver: "Driver", network: dict[str, Any], *, plugin: bool) -> None:
     _show_query(READ_ROUTES)
     print_table(Rows(["circuit", "extra"], cypher(READ_ROUTES, a=a, b=b)))
 
+    demand = _both_ways(network["graph"]["demands"])
+    backbone.write_link_loads(demand, CAPACITY, prefix="demo")
+    say()
+    say(f"7. Routed its {len(demand) // 2} real demands, each both ways. Which failure overloads which link?")
+    say(f"   The data has no capacities, so this assumes {CAPACITY} for every link, in the demands' unit.")
+    _show_query(READ_LOADS)
+    print_table(Rows(["link", "% used", "worst % used", "when this fails"], cypher(READ_LOADS)))
+
     if not plugin:
         return
     say()
-    say(f"7. From Cypher alone, what if all of {cities[2]} failed?")
+    say(f"8. From Cypher alone, what if all of {cities[2]} failed?")
     _show_query(CALL)
     (found,) = cypher(CALL, source=SOURCE, target=TARGET, lost=cities[2])
     say(f"   {number(found['totalCost'])} km: {' > '.join(found['cities'])}")

@@ -9,14 +9,18 @@ from neo4j_frp.database.database import Database, connect
 from neo4j_frp.database.live import LiveOracle
 from neo4j_frp.database.live_coverage import LiveCoverage
 from neo4j_frp.database.live_criticality import LiveCriticality
+from neo4j_frp.database.live_loads.alternates import LiveAlternates
+from neo4j_frp.database.live_loads.loads import LiveLoads
 from neo4j_frp.database.live_table import LiveTable
 from neo4j_frp.database.projection import Projection
 
 __all__ = [
     "Database",
     "Handle",
+    "LiveAlternates",
     "LiveCoverage",
     "LiveCriticality",
+    "LiveLoads",
     "LiveOracle",
     "LiveTable",
     "Projection",

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -12,17 +13,26 @@ from neo4j_frp import analysis
 from neo4j_frp.analysis.coverage.options import CoverageOptions
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
+from neo4j_frp.analysis.loads.options import LoadsOptions
 from neo4j_frp.analysis.pairs.vickrey import prices_along
 from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.live_coverage import LiveCoverage, LiveState, live_coverage
-from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
+from neo4j_frp.database.live_coverage import LiveCoverage, live_coverage
+from neo4j_frp.database.live_criticality import (
+    LiveCriticality,
+    LiveState,
+    count_as_unreachable,
+    snapshot_rows,
+)
 from neo4j_frp.database.live_disjoint import live_disjoint_paths
+from neo4j_frp.database.live_loads.alternates import LiveAlternates, live_alternates
+from neo4j_frp.database.live_loads.loads import LiveLoads, live_loads
 from neo4j_frp.database.live_nearest import live_nearest
 from neo4j_frp.database.lookups import matrix
 from neo4j_frp.database.naming import Naming, NodeName
 from neo4j_frp.database.read import properties
 from neo4j_frp.database.read.captions import LiveCaptions
 from neo4j_frp.database.read.legends import LiveLegend, RouteCaptions
+from neo4j_frp.database.read.property_values import LiveProperties
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.errors import InputError
@@ -70,6 +80,10 @@ class FrozenOracle(Naming):
     @property
     def legend(self) -> LiveLegend:
         return LiveLegend(self.overlay.snapshot, self.captions)
+
+    @property
+    def properties(self) -> LiveProperties:
+        return LiveProperties(self._server, self.overlay.snapshot)
 
     def matrix(self, sources: Iterable[NodeName], targets: Iterable[NodeName] | None) -> Matrix:
         return matrix(self, sources, targets)
@@ -165,9 +179,7 @@ class FrozenOracle(Naming):
             sample=options.sample,
             seed=options.seed,
         )
-        if cut_off:
-            result.unreachable_demand += cut_off
-            result.demand += f", and a volume of {cut_off:,.10g} at nodes that the query leaves out"
+        count_as_unreachable(result, cut_off)
         return LiveCriticality(
             self, result, legend=self.legend, top=options.top, add_up_repeats=has_repeats and groups is None
         )
@@ -175,8 +187,20 @@ class FrozenOracle(Naming):
     def coverage(
         self, facilities: Iterable[NodeName], options: CoverageOptions, *, population: Any, groups: Any = None
     ) -> LiveCoverage:
-        state = LiveState(self._server, self, self.by_rows, self.legend, self._holds_a_relationship_twice())
-        return live_coverage(state, facilities, options, population=population, groups=groups)
+        return live_coverage(self._state, facilities, options, population=population, groups=groups)
+
+    def link_loads(
+        self, demand: Iterable[Any] | str, options: LoadsOptions, *, client: Any = None
+    ) -> LiveLoads:
+        """A demand that is text is a query."""
+        if isinstance(demand, str):
+            demand = properties.read_demand(self._server, demand)
+        if isinstance(options.groups, str):
+            options = replace(options, groups=self.groups(options.groups))
+        return live_loads(self._state, demand, options, client=client)
+
+    def loop_free_alternates(self) -> LiveAlternates:
+        return live_alternates(self._state)
 
     def named_routes(self, routes: list[Route[int]]) -> ResultList[Route[str]]:
         keys = list(set(chain.from_iterable(route.nodes for route in routes)))
@@ -196,6 +220,10 @@ class FrozenOracle(Naming):
 
     def coordinates(self, property_names: tuple[str, ...] | None) -> dict[Key, tuple[float, float]]:
         return properties.read_coordinates(self._server, self.overlay.snapshot, property_names)
+
+    @property
+    def _state(self) -> LiveState:
+        return LiveState(self._server, self, self.by_rows, self.legend, self._holds_a_relationship_twice())
 
     def _an_end_is_cut_off(self, source: Key, target: Key) -> bool:
         """Whether one is closed, or left out by a query. It then has no route even to itself."""

@@ -1,7 +1,7 @@
 """Coverage in the database's names."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -9,17 +9,13 @@ from neo4j_frp.analysis import Coverage
 from neo4j_frp.analysis.coverage.options import CoverageOptions
 from neo4j_frp.analysis.coverage.population import from_values, read_population
 from neo4j_frp.analysis.coverage.study import coverage_by_number, listed_facilities
-from neo4j_frp.database.bolt.server import Server
-from neo4j_frp.database.live_criticality import LiveCriticality, snapshot_rows
+from neo4j_frp.database.live_criticality import LiveCriticality, LiveState, snapshot_rows
 from neo4j_frp.database.names import check_name
-from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
+from neo4j_frp.database.naming import NodeName, RelationshipName
 from neo4j_frp.database.read.properties import read_groups
 from neo4j_frp.database.read.property_values import LiveProperties
 from neo4j_frp.errors import NotFoundError, short_repr, suggest
-from neo4j_frp.graph import Graph
-from neo4j_frp.graph.legend import Legend
 from neo4j_frp.kernels.csr import Floats
-from neo4j_frp.oracles import Oracle
 
 
 class LiveCoverage(LiveCriticality):
@@ -40,16 +36,6 @@ class LiveCoverage(LiveCriticality):
     @property
     def covered_demand(self) -> float:
         return self._result.covered_demand
-
-
-class LiveState(NamedTuple):
-    """As much of a frozen oracle as a coverage needs."""
-
-    server: Server
-    naming: Naming
-    by_rows: Graph | Oracle
-    legend: Legend
-    holds_a_relationship_twice: bool
 
 
 def live_coverage(

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.analysis import Coverage, Criticality, Impact, Trip
+from neo4j_frp.analysis import Coverage, Criticality, Impact, Loads, Trip
 from neo4j_frp.analysis.criticality.kernels.impact import COLUMN_COUNT, DELAYED, EXTRA, LOST
 from neo4j_frp.analysis.criticality.noise import with_ties_merged
 from neo4j_frp.analysis.criticality.result import trips_frame
 from neo4j_frp.analysis.criticality.sums import PAIR_COLUMN_COUNT
 from neo4j_frp.analysis.criticality.worst import worst_first
+from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.naming import Naming, RelationshipName
-from neo4j_frp.graph import Key
+from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.legend import Legend
 from neo4j_frp.graph.results import ResultList
+from neo4j_frp.oracles import Oracle
 
 
 class LiveCriticality:
@@ -133,6 +135,23 @@ class LiveCriticality:
         failed, lost_demand, extra_cost, delayed_demand, group = impact
         each_once = dict.fromkeys(element_ids[int(row)].decode() for row in failed)
         return Impact(tuple(each_once), lost_demand, extra_cost, delayed_demand, group)
+
+
+class LiveState(NamedTuple):
+    """As much of a frozen oracle as an analysis needs."""
+
+    server: Server
+    naming: Naming
+    by_rows: Graph | Oracle
+    legend: Legend
+    holds_a_relationship_twice: bool
+
+
+def count_as_unreachable(result: Criticality | Loads, cut_off: float) -> None:
+    """Add the volume that `Naming.trips_by_key` has taken out of the demand."""
+    if cut_off:
+        result.unreachable_demand += cut_off
+        result.demand += f", and a volume of {cut_off:,.10g} at nodes that the query leaves out"
 
 
 def snapshot_rows(naming: Naming, names: Iterable[RelationshipName]) -> list[int]:

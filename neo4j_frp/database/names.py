@@ -10,6 +10,7 @@ OUR_LABELS = (
     "FrpTable",
     "FrpCriticality",
     "FrpCoverage",
+    "FrpLoads",
     "FrpRouteSet",
     "FrpRoute",
     "FrpRouteDetail",

@@ -1,7 +1,7 @@
 """An oracle behind a handle, as one caller asks it: lookups that are fresh enough, and writes."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -11,12 +11,14 @@ import numpy as np
 from neo4j_frp.analysis.coverage.options import CoverageOptions
 from neo4j_frp.analysis.coverage.study import listed_facilities
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
+from neo4j_frp.analysis.loads.options import LoadsOptions
 from neo4j_frp.analysis.routes.named import StoredRoute, read_route_names
 from neo4j_frp.database import lookups
 from neo4j_frp.database.bolt.server import InTransaction
 from neo4j_frp.database.frozen import FrozenOracle
 from neo4j_frp.database.live_coverage import LiveCoverage
 from neo4j_frp.database.live_criticality import LiveCriticality
+from neo4j_frp.database.live_loads.loads import LiveLoads
 from neo4j_frp.database.naming import Naming, NodeName, RelationshipName
 from neo4j_frp.database.read.feed import Position
 from neo4j_frp.database.routes.keeper import RouteKeeper
@@ -31,6 +33,7 @@ from neo4j_frp.database.sync.scenario import Scenario
 from neo4j_frp.database.sync.working_copy import WorkingCopy
 from neo4j_frp.database.write.coverage import CoverageRows, check_coverage_request
 from neo4j_frp.database.write.criticality import CriticalityRows, check_criticality_prefix
+from neo4j_frp.database.write.loads import LoadRows, check_loads_prefix
 from neo4j_frp.database.write.storing import store, until_unchanged
 from neo4j_frp.database.write.table import TableRows, check_stored_rows, check_table_request
 from neo4j_frp.errors import DatabaseError, InputError, NotFoundError, short_repr
@@ -57,6 +60,12 @@ class WrittenCoverage(NamedTuple):
     frozen: FrozenOracle
     result: LiveCoverage
     rows_written: int
+
+
+class WrittenLoads(NamedTuple):
+    frozen: FrozenOracle
+    result: LiveLoads
+    rows: LoadRows
 
 
 @dataclass(frozen=True)
@@ -268,6 +277,27 @@ class LiveNetwork:
             )
             store(server, spec, rows, self.callers_transaction)
             return WrittenCoverage(frozen, result, rows_written=rows.count)
+
+        return until_unchanged(attempt, self.callers_transaction)
+
+    def write_link_loads(
+        self, demand: Iterable[Any] | str, options: LoadsOptions, *, prefix: str, client: Any = None
+    ) -> WrittenLoads:
+        self.refuse_to_write_a_scenario()
+        if isinstance(demand, Iterator):  # each attempt reads it, and the groups
+            demand = list(demand)
+        if isinstance(options.groups, Mapping):
+            groups = {name: lookups.listed(members, "groups") for name, members in options.groups.items()}
+            options = replace(options, groups=groups)
+
+        def attempt() -> WrittenLoads:
+            frozen = self.freeze()
+            spec = frozen.replica.spec
+            check_loads_prefix(prefix, spec.projection)
+            result = frozen.link_loads(demand, options, client=client)
+            rows = LoadRows(frozen.replica, result, options, oracle=self.sync.name, prefix=prefix)
+            store(self.sync.server, spec, rows, self.callers_transaction)
+            return WrittenLoads(frozen, result, rows)
 
         return until_unchanged(attempt, self.callers_transaction)
 

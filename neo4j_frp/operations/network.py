@@ -24,10 +24,23 @@ from neo4j_frp.tables.options import TableSpec
 from neo4j_frp.tables.planner import plan_table
 
 if TYPE_CHECKING:
-    from neo4j_frp.analysis import Coverage, Criticality, Impact, Trip
+    from neo4j_frp.analysis import (
+        Alternate,
+        Alternates,
+        Coverage,
+        Criticality,
+        FailureLoad,
+        Impact,
+        LinkLoad,
+        Loads,
+        MovedDemand,
+        Trip,
+    )
     from neo4j_frp.analysis.coverage.options import CoverageOptions
     from neo4j_frp.analysis.criticality.options import CriticalityOptions
     from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
+    from neo4j_frp.analysis.loads.alternates import Protection
+    from neo4j_frp.analysis.loads.options import LoadsOptions
     from neo4j_frp.oracles.nearest import NearestRows
 
 
@@ -47,6 +60,35 @@ class CoverageRanking(Ranking, Protocol):
 
     @property
     def covered_demand(self) -> float: ...
+
+
+class LinkLoads(Protocol):
+    """A `Loads` or a `LiveLoads`. Its edges go by their names."""
+
+    has_capacities: bool
+    demand: str
+    unreachable_demand: float
+
+    def rows(self) -> list["LinkLoad"]: ...
+
+    def failures(self) -> list["FailureLoad"]: ...
+
+    def under(self, failed: Iterable[Any]) -> list["LinkLoad"]: ...
+
+    def moved(
+        self, failed: Iterable[Any], edge: Any, source: Key | None, count: int | None
+    ) -> list["MovedDemand"]: ...
+
+
+class Protections(Protocol):
+    """An `Alternates` or a `LiveAlternates`. Its edges go by their names."""
+
+    pair_count: int
+    link_protected: int
+    node_protected: int
+    unprotected: int
+
+    def rows(self, protection: "Protection | None") -> list["Alternate"]: ...
 
 
 class FrozenNetwork(Protocol):
@@ -127,12 +169,19 @@ class FrozenNetwork(Protocol):
         self, facilities: Iterable[Key], options: "CoverageOptions", *, population: Any, groups: Any = None
     ) -> CoverageRanking: ...
 
+    def link_loads(self, demand: Any, options: "LoadsOptions", *, client: Any = None) -> LinkLoads: ...
+
+    def loop_free_alternates(self) -> Protections: ...
+
 
 class Network(Protocol):
     """Plain lookups are asked here and not after `freeze`, because they may use a state that is stale."""
 
     def without(self, failed_edges: Any, failed_nodes: Any) -> "Network":
         """This network, if these fail as well. They are named as in a lookup, and checked at once."""
+
+    def supposing(self, failed_edges: Any, failed_nodes: Any, weights: list[tuple[Any, Any]]) -> "Network":
+        """As `without`, and with a new weight for each of some edges."""
 
     def freeze(self) -> FrozenNetwork: ...
 
@@ -172,11 +221,16 @@ class GraphNetwork:
         return self._scenario or self.graph
 
     def without(self, failed_edges: Any, failed_nodes: Any) -> "GraphNetwork":
+        return self.supposing(failed_edges, failed_nodes, weights=[])
+
+    def supposing(
+        self, failed_edges: Any, failed_nodes: Any, weights: list[tuple[Any, Any]]
+    ) -> "GraphNetwork":
         edges = edge_numbers(self.graph, failed_edges)
         nodes = [] if failed_nodes is None else list(as_column(failed_nodes, "failed_nodes"))
-        if not (edges or nodes):
+        if not (edges or nodes or weights):
             return self
-        return GraphNetwork(self.graph, scenario=self.oracle.scenario(edges, nodes))
+        return GraphNetwork(self.graph, scenario=self.oracle.scenario(edges, nodes, dict(weights)))
 
     def freeze(self) -> "GraphNetwork":
         return self
@@ -297,3 +351,20 @@ class GraphNetwork:
         return analysis.coverage(
             self._open_network, facilities, population=population, groups=groups, **options.model_dump()
         )
+
+    def link_loads(self, demand: Any, options: "LoadsOptions", *, client: Any = None) -> "Loads":
+        from neo4j_frp import analysis
+
+        groups = options.groups
+        if options.both_directions:
+            groups = analysis.two_way_groups(self.graph)
+        elif isinstance(groups, str):
+            groups = self.groups(groups)
+        return analysis.link_loads(
+            self._open_network, demand, options.capacity, fail=options.fail, groups=groups, client=client
+        )
+
+    def loop_free_alternates(self) -> "Alternates":
+        from neo4j_frp import analysis
+
+        return analysis.loop_free_alternates(self._open_network)

@@ -1,12 +1,16 @@
 """The operations that the service offers over HTTP, and so to the plugin."""
 
 from neo4j_frp.operations import (
+    alternates,
     coverage,
     criticality,
     disjoint,
     distance,
     distances,
+    load_failures,
+    loads,
     matrix,
+    moved_demands,
     nearest,
     paths,
     prices,
@@ -15,6 +19,7 @@ from neo4j_frp.operations import (
     table,
     write_coverage,
     write_criticality,
+    write_loads,
     write_routes,
     write_table,
 )
@@ -31,9 +36,14 @@ SERVED = (
     prices.OPERATION,
     criticality.OPERATION,
     coverage.OPERATION,
+    loads.OPERATION,
+    load_failures.OPERATION,
+    moved_demands.OPERATION,
+    alternates.OPERATION,
     write_table.OPERATION,
     write_criticality.OPERATION,
     write_coverage.OPERATION,
+    write_loads.OPERATION,
     write_routes.OPERATION,
     remove_routes.OPERATION,
 )

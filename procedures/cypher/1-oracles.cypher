@@ -1,5 +1,5 @@
 // frp 1: oracles and tables
-// Lists every oracle in this database, with the tables that it has stored, and how many routes under each prefix.
+// Lists every oracle in this database, with the tables and loads that it has stored, and how many routes under each prefix.
 
 OPTIONAL MATCH (h:FrpOracle)
 WITH h, COLLECT {
@@ -14,10 +14,13 @@ WITH h, COLLECT {
   MATCH (r:FrpRoute {oracle: h.name})
   WITH r.prefix AS prefix, count(*) AS count, min(r.confirmedAt) AS oldest
   RETURN {prefix: prefix, count: count, confirmedAt: oldest} ORDER BY prefix
-} AS routes
+} AS routes, COLLECT {
+  MATCH (l:FrpLoads {oracle: h.name})
+  RETURN l {.prefix, .fail, .maxUtilization, .worstUtilization, .writtenAt} ORDER BY l.prefix
+} AS loads
 RETURN h.name AS oracle, h.engine AS engine, h.nodeCount AS nodes, h.relationshipCount AS relationships,
-  h.builtAt AS builtAt, routes, tables, CASE
+  h.builtAt AS builtAt, loads, routes, tables, CASE
     WHEN h IS NULL THEN 'This database has no oracle.\nBuild one with frp build.'
-    WHEN tables = [] AND routes = [] THEN 'It has no stored table.\nStore one with frp table.'
+    WHEN tables = [] AND routes = [] AND loads = [] THEN 'It has no stored table.\nStore one with frp table.'
   END AS message
 ORDER BY oracle

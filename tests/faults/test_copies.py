@@ -1,7 +1,8 @@
 """Handles, tables and routes in another database than the one that they were written in.
 
 `format-1.json` is what the first release stored for the town, and `format-1-routes.json` what the first one
-with stored routes did, until it was killed while it added two more. Never write them again.
+with stored routes did, until it was killed while it added two more. `format-1-loads.json` is from the first
+one with loads. Never write them again.
 """
 
 import json
@@ -20,6 +21,7 @@ from tests.faults.stored import impacts_of, table_of, traces, whole_routes
 
 FORMAT_1 = json.loads((Path(__file__).parent / "format-1.json").read_text())
 FORMAT_1_ROUTES = json.loads((Path(__file__).parent / "format-1-routes.json").read_text())
+FORMAT_1_LOADS = json.loads((Path(__file__).parent / "format-1-loads.json").read_text())
 
 
 def paste(cypher, nodes, relationships):
@@ -70,7 +72,9 @@ def test_format_1_opens_answers_and_is_replaced_and_dropped(db, cypher, recycled
     for handle in db.oracles():
         db.drop(handle.name)
     assert traces(cypher) == {}
-    labels = {label for _, (label,), _ in FORMAT_1["nodes"] + FORMAT_1_ROUTES["nodes"]}
+    labels = {
+        label for _, (label,), _ in FORMAT_1["nodes"] + FORMAT_1_ROUTES["nodes"] + FORMAT_1_LOADS["nodes"]
+    }
     assert labels == {"Junction", *OUR_LABELS} - {"FrpCoverage"}
 
 
@@ -94,5 +98,23 @@ def test_format_1_routes_are_read_kept_current_replaced_removed_and_dropped(db, 
     roads.write_routes({"c2": ("X", "D")})
     assert roads.remove_routes(["c1", "back"]) == 2
     assert check_current(cypher).keys() == {"c2", "stay"}
+    db.drop("roads")
+    assert traces(cypher) == {}
+
+
+def test_format_1_loads_are_written_alike_today_and_dropped(db, cypher):
+    def stored():
+        """Without what differs in every database."""
+        rows = cypher("MATCH (a)-[r]->(b) RETURN properties(r) ORDER BY a.id, b.id")
+        rows += cypher("MATCH (record:FrpLoads) RETURN properties(record)")
+        return [
+            {name: name.endswith(("At", "FailureId")) or value for name, value in properties.items()}
+            for (properties,) in rows
+        ]
+
+    paste(cypher, *FORMAT_1_LOADS.values())
+    of_format_1 = stored()
+    db.oracle("roads").write_link_loads([("A", "D", 6), ("C", "A", 2)], "lanes")
+    assert stored() == of_format_1
     db.drop("roads")
     assert traces(cypher) == {}

@@ -45,6 +45,16 @@ def set_properties_if_same_ends(fail: str) -> str:
         SET x += row.values RETURN count(*)"""
 
 
+def set_properties_by_direction() -> str:
+    """As `set_properties_if_same_ends`, for relationships whose values depend on the direction.
+
+    One gets `row.values` if it starts at the first of `row.ends`, and otherwise `row.reversed`.
+    """
+    return f"""UNWIND $rows AS row WITH row, row.id AS id {_seek("edges")}
+        WITH row, x, {_END_KEYS["edges"]} AS ends WHERE ends IN [row.ends, reverse(row.ends)]
+        SET x += CASE WHEN ends = row.ends THEN row.values ELSE row.reversed END RETURN count(*)"""
+
+
 def remove_properties(fail: str) -> str:
     """`$blank` maps each property's name to null."""
     return f"UNWIND $ids AS id {_seek(fail)} SET x += $blank"

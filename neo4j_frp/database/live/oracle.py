@@ -6,6 +6,7 @@ from typing import Any
 from neo4j_frp.database import catalog
 from neo4j_frp.database.live.analyses import AnalysisMethods
 from neo4j_frp.database.live.coverage import CoverageMethods
+from neo4j_frp.database.live.loads import LoadMethods
 from neo4j_frp.database.live.lookups import LookupMethods
 from neo4j_frp.database.live.pairs import PairMethods
 from neo4j_frp.database.live.reach import ReachMethods
@@ -16,7 +17,9 @@ from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key
 
 
-class LiveOracle(LookupMethods, PairMethods, ReachMethods, AnalysisMethods, CoverageMethods, RouteMethods):
+class LiveOracle(
+    LookupMethods, PairMethods, ReachMethods, AnalysisMethods, CoverageMethods, LoadMethods, RouteMethods
+):
     """An oracle that follows its database. Get one from `Database.build` or `Database.oracle`.
 
     Each answer reflects all that was committed before the call began, and avoids whatever is closed. Any

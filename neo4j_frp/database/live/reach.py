@@ -6,7 +6,9 @@ from typing import Literal
 from neo4j_frp.analysis.disjoint.routes import DisjointRoutes
 from neo4j_frp.database.live.shell import Shell
 from neo4j_frp.database.live_disjoint import with_element_ids
+from neo4j_frp.database.live_geography import LiveGeography
 from neo4j_frp.database.naming import NodeName, RelationshipName
+from neo4j_frp.graph import Key
 from neo4j_frp.graph.settings import refuses_unknown_options
 from neo4j_frp.oracles.nearest import NearestRows
 
@@ -68,3 +70,24 @@ class ReachMethods(Shell):
             Catching up, and then that of `Oracle.nearest`.
         """
         return self._network.freeze().nearest(facilities, max_cost, inbound)
+
+    def node_at(self, *, latitude: float, longitude: float) -> Key:
+        """Find the node of the main network that is nearest to a place, as `Graph.node_at` does.
+
+        The nodes' coordinates are their point `location`, or `longitude` and `latitude`, `lon` and `lat`, or
+        `x` and `y`. What is closed does not change the choice.
+
+        Args:
+            latitude: Degrees north, in WGS 84.
+            longitude: Degrees east.
+
+        Returns:
+            The node's key.
+
+        Raises:
+            InputError: If the nodes have no longitudes and latitudes, or the place cannot be used.
+
+        Cost:
+            Catching up, and at each call reading the coordinates of all nodes.
+        """
+        return LiveGeography(self._network.freeze()).node_at(latitude=latitude, longitude=longitude)

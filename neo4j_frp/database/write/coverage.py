@@ -9,9 +9,8 @@ from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.write.criticality import ImpactRows
 from neo4j_frp.database.write.records import CoverageRecord
-from neo4j_frp.database.write.rows import refuse_projected_names
+from neo4j_frp.database.write.rows import of_one_type, refuse_projected_names
 from neo4j_frp.errors import InputError
-from neo4j_frp.graph import Key
 
 
 def check_coverage_request(prefix: str, groups: object, projection: Projection) -> None:
@@ -43,15 +42,8 @@ class CoverageRows(ImpactRows):
             demand=result.demand,
             unreachable_demand=result.unreachable_demand,
             covered_demand=result.covered_demand,
-            facilities=_of_one_type(graph.keys.of(result._catchment.facilities)),
+            facilities=of_one_type(graph.keys.of(result._catchment.facilities)),
             max_cost=limit if limit < math.inf else None,
             inbound=result._options.inbound,
             population_property=population if isinstance(population, str) else None,
         )
-
-
-def _of_one_type(keys: list[Key]) -> list[Key]:
-    """A list in Neo4j cannot hold both integers and text."""
-    if len(set(map(type, keys))) > 1:
-        return [str(key) for key in keys]
-    return keys

@@ -7,7 +7,7 @@ import numpy as np
 
 from neo4j_frp.analysis.criticality.kernels.impact import EXTRA, LOST
 from neo4j_frp.analysis.criticality.result import RankedFailures
-from neo4j_frp.database.bolt import catalog_queries, row_queries
+from neo4j_frp.database.bolt import row_queries
 from neo4j_frp.database.bolt.server import Run, Server, single_value
 from neo4j_frp.database.names import check_name
 from neo4j_frp.database.projection import Projection
@@ -15,13 +15,12 @@ from neo4j_frp.database.sync.replica import Replica
 from neo4j_frp.database.write.records import CriticalityRecord, Record
 from neo4j_frp.database.write.rows import (
     BYTES_A_ROW,
+    AnalysisRows,
     GraphChanged,
-    RowsToStore,
     RowValues,
     node_element_ids,
     refuse_projected_names,
 )
-from neo4j_frp.errors import InputError, short_repr
 from neo4j_frp.graph import Key
 
 
@@ -36,7 +35,7 @@ class _Entity(NamedTuple):
     extra_cost: float
 
 
-class ImpactRows(RowsToStore):
+class ImpactRows(AnalysisRows):
     """Those of a criticality or a coverage. A subclass makes the record."""
 
     def __init__(self, server: Server, replica: Replica, result: RankedFailures) -> None:
@@ -48,25 +47,6 @@ class ImpactRows(RowsToStore):
     def rows(self) -> Iterator[RowValues]:
         for number, entity in enumerate(self._entities):
             yield RowValues(number, [entity.lost_demand, entity.extra_cost], BYTES_A_ROW)
-
-    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
-        names = record.property_names
-        others = run(
-            catalog_queries.other_oracles_with_prefix(record.LABEL),
-            oracle=record.oracle,
-            prefix=record.prefix,
-        )
-        already_ours = any(old.fail == record.fail and old.property_names == names for old in ours)
-        if others:
-            owner = f"the oracle {short_repr(others[0]['oracle'])}'s"
-        elif not already_ours and single_value(run(row_queries.any_with(record.fail, names))):
-            owner = "your own"
-        else:
-            return
-        raise InputError(
-            f"The prefix {short_repr(record.prefix)} would overwrite {owner} "
-            f"{' or '.join(map(short_repr, names))}. Choose another prefix."
-        )
 
     def put(self, run: Run, record: Record, rows: Sequence[RowValues]) -> None:
         names = record.property_names

@@ -19,6 +19,7 @@ from neo4j_frp.database.catalog import Timestamp, check_format, format_version
 from neo4j_frp.database.names import DRAFT_LABEL
 from neo4j_frp.errors import StorageError, short_repr
 from neo4j_frp.graph import Key
+from neo4j_frp.graph.route import failure_places
 
 # No suffix ends in another, so two prefixes never share a name.
 TABLE_SUFFIXES = ("Index", "Reachable", "Distance", "Delta", "Price", "Detour")
@@ -30,6 +31,9 @@ SECOND_FAILURE_SUFFIXES = {
 FIRST_ID_SUFFIX = "WrittenOn"
 CRITICALITY_SUFFIXES = ("LostDemand", "ExtraCost")
 COVERAGE_SUFFIXES = ("CoverageLost", "CoverageCost")
+# These do end in each other, so loads refuse a prefix that ends in "Worst" or "Reverse".
+LOAD_SUFFIXES = ("Load", "Utilization", "WorstLoad", "WorstUtilization", "WorstFailure", "WorstFailureId")
+REVERSE_LOAD_SUFFIXES = tuple(f"Reverse{suffix}" for suffix in LOAD_SUFFIXES)
 _IDS_A_QUERY = 10_000
 
 
@@ -68,13 +72,22 @@ class Record(BaseModel):
     def property_names(self) -> list[str]:
         """Those of a row."""
 
+    @property
+    def rows_on(self) -> Literal["edges", "nodes"]:
+        """What carries the rows."""
+        return self.fail
+
     @abstractmethod
     def find_rows(self, run: Run) -> list[str]:
         """The element ids that the rows have today."""
 
     def erase_rows(self, run: Run, ids: Sequence[str]) -> None:
         for chunk in in_chunks(ids):
-            run(row_queries.remove_properties(self.fail), ids=chunk, blank=dict.fromkeys(self.property_names))
+            run(
+                row_queries.remove_properties(self.rows_on),
+                ids=chunk,
+                blank=dict.fromkeys(self.property_names),
+            )
 
     def erase_all_rows(self, run: Run) -> None:
         self.erase_rows(run, self.find_rows(run))
@@ -113,10 +126,9 @@ class TableRecord(Record):
         return table_property_names(self.row_prefix or self.prefix, self.faults, self.fail, key=self.key)
 
     @property
-    def indexes(self) -> range:
+    def indexes(self) -> Sequence[int]:
         """Each row's place on the route. The route's first and last node cannot fail, and have no row."""
-        first = 1 if self.fail == "nodes" else 0
-        return range(first, len(self.route) - 1)
+        return failure_places(self.route, fail=self.fail)
 
     def end_keys(self, index: int) -> list[Key]:
         """The two ends of the route's relationship at that place, or its one node there."""
@@ -176,10 +188,10 @@ class TableRecord(Record):
         return _parse_all(TableRecord, found)
 
 
-class ImpactRecord(Record):
-    """Of a criticality or a coverage. Its rows may lie anywhere, so they are found by a scan."""
+class AnalysisRecord(Record):
+    """Of a criticality, a coverage or loads. Its rows may lie anywhere, so they are found by a scan."""
 
-    SUFFIXES: ClassVar[tuple[str, str]]  # for the lost demand, and for the extra cost
+    SUFFIXES: ClassVar[tuple[str, ...]]
 
     demand: str
     unreachable_demand: float
@@ -193,18 +205,18 @@ class ImpactRecord(Record):
         return self.names_under(self.row_prefix or self.prefix)
 
     def find_rows(self, run: Run) -> list[str]:
-        return [entity["id"] for entity in run(row_queries.all_with(self.fail, self.property_names))]
+        return [entity["id"] for entity in run(row_queries.all_with(self.rows_on, self.property_names))]
 
     def erase_all_rows(self, run: Run) -> None:
-        run(row_queries.remove_everywhere(self.fail, self.property_names))
+        run(row_queries.remove_everywhere(self.rows_on, self.property_names))
 
 
-class CriticalityRecord(ImpactRecord):
+class CriticalityRecord(AnalysisRecord):
     LABEL = "FrpCriticality"
     SUFFIXES = CRITICALITY_SUFFIXES
 
 
-class CoverageRecord(ImpactRecord):
+class CoverageRecord(AnalysisRecord):
     """Its own fields only say what was asked. The rows can be found without them."""
 
     LABEL = "FrpCoverage"
@@ -217,10 +229,28 @@ class CoverageRecord(ImpactRecord):
     population_property: str | None = None
 
 
+class LoadsRecord(AnalysisRecord):
+    """As for a coverage, its own fields only say what was asked and found."""
+
+    LABEL = "FrpLoads"
+    SUFFIXES = LOAD_SUFFIXES + REVERSE_LOAD_SUFFIXES
+
+    failures: Literal["edges", "nodes", "groups", "bothDirections"] = "edges"
+    group_property: str | None = None
+    capacity_property: str | None = None
+    capacity: float | None = None
+    max_utilization: float | None = None
+    worst_utilization: float | None = None
+
+    @property
+    def rows_on(self) -> Literal["edges", "nodes"]:
+        return "edges"  # whatever fails
+
+
 def all_records(run: Run, oracle: str) -> list[Record]:
     """All of an oracle's records and drafts."""
     records: list[Record] = []
-    kinds: tuple[type[Record], ...] = (TableRecord, CriticalityRecord, CoverageRecord)
+    kinds: tuple[type[Record], ...] = (TableRecord, CriticalityRecord, CoverageRecord, LoadsRecord)
     for kind in kinds:
         records += _parse_all(kind, run(catalog_queries.records(kind.LABEL, one_prefix=False), oracle=oracle))
     return records

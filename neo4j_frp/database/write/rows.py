@@ -4,12 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from neo4j_frp.database.bolt import export_queries
+from neo4j_frp.database.bolt import catalog_queries, export_queries, row_queries
 from neo4j_frp.database.bolt.server import Run, Server, single_value
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.database.write.records import Record, in_chunks
 from neo4j_frp.errors import InputError, short_repr
+from neo4j_frp.graph import Key
 
 T = TypeVar("T")
 
@@ -49,6 +50,29 @@ class RowsToStore(ABC):
         return batched(self.rows(), lambda row: row.heap_bytes)
 
 
+class AnalysisRows(RowsToStore):
+    """Those of an `AnalysisRecord`. Of all oracles, only one may store each kind under a prefix."""
+
+    def check_free(self, run: Run, record: Record, ours: list[Record]) -> None:
+        names = record.property_names
+        others = run(
+            catalog_queries.other_oracles_with_prefix(record.LABEL),
+            oracle=record.oracle,
+            prefix=record.prefix,
+        )
+        already_ours = any(old.rows_on == record.rows_on and old.property_names == names for old in ours)
+        if others:
+            owner = f"the oracle {short_repr(others[0]['oracle'])}'s"
+        elif not already_ours and single_value(run(row_queries.any_with(record.rows_on, names))):
+            owner = "your own"
+        else:
+            return
+        raise InputError(
+            f"The prefix {short_repr(record.prefix)} would overwrite {owner} "
+            f"{' or '.join(map(short_repr, names))}. Choose another prefix."
+        )
+
+
 def batched(
     items: Iterable[T], heap_bytes_of: Callable[[T], int], *, most_items: int | None = None
 ) -> Iterator[list[T]]:
@@ -74,6 +98,13 @@ def refuse_projected_names(prefix: str, names: list[str], projection: Projection
                 f"The prefix {short_repr(prefix)} would overwrite {short_repr(name)}, "
                 "which the projection reads. Choose another prefix."
             )
+
+
+def of_one_type(keys: list[Key]) -> list[Key]:
+    """A list in Neo4j cannot hold both integers and text."""
+    if len(set(map(type, keys))) > 1:
+        return [str(key) for key in keys]
+    return keys
 
 
 def node_element_ids(server: Server, snapshot: Snapshot, nodes: Any) -> list[str]:

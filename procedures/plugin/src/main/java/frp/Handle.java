@@ -175,6 +175,8 @@ final class Handle {
       case "sourceNodes", "targetNodes", "facilities" -> namesOfNodes(value, configKey);
       case "weights" -> weights(value);
       case "failed" -> failures(value).byName();
+      case "link" -> nameOfEntity(value, configKey);
+      case "cause" -> asList(value).stream().map(entity -> nameOfEntity(entity, configKey)).toList();
       case "pairs" -> Pairs.columns(this, value);
       case "routes" -> StoredRoutes.withNamedEnds(this, value);
       default -> withKeysInLists(value, configKey);
@@ -184,6 +186,14 @@ final class Handle {
   private List<Object> namesOfNodes(Object nodes, String configKey) {
     String role = "one of " + configKey;
     return asList(nodes).stream().map(node -> nameOfNodeOrKey(node, role)).toList();
+  }
+
+  /** A relationship, a node, or a list of a link's two ends. */
+  private Object nameOfEntity(Object value, String role) {
+    if (value instanceof Relationship relationship) {
+      return relationship.getElementId();
+    }
+    return value instanceof Node ? nameOf(value, role) : withKeysInLists(value, role);
   }
 
   private static List<Object> weights(Object rows) {

@@ -1,0 +1,1 @@
+"""Link loads and loop-free alternates in the database's names."""
