@@ -159,10 +159,11 @@ def processor_seconds(read: Callable[[Path], int], file: Path) -> tuple[float, i
 def compare_reading(extract: Path, graph: frp.Graph, folder: Path, rounds: int) -> None:
     """OSMnx makes edges of all ways in a file, even of buildings. So it also gets our roads alone."""
     rows = []
-    for name, way_ids in (("Roads for cars", set(graph.edge_properties["osmid"])), ("Whole extract", None)):
+    files = (("Roads for cars", set(graph.edge_properties["osmid"]), rounds), ("Whole extract", None, 1))
+    for name, way_ids, count in files:
         file = folder / f"{name}.osm"
         write_xml(extract, file, way_ids)
-        runs = [[processor_seconds(read, file) for read in (read_ours, read_by_osmnx)] for _ in range(rounds)]
+        runs = [[processor_seconds(read, file) for read in (read_ours, read_by_osmnx)] for _ in range(count)]
         (ours, our_edges), (theirs, their_edges) = map(min, zip(*runs, strict=True))
         size = f"{file.stat().st_size / 1e6:.1f}"
         rows.append(
@@ -172,7 +173,9 @@ def compare_reading(extract: Path, graph: frp.Graph, folder: Path, rounds: int) 
 
 
 def main() -> None:
-    options = arguments(__doc__, [str(DATA / "osm/monaco.osm.pbf")], pairs=500, rounds=2)
+    options = arguments(__doc__, [str(DATA / "osm/monaco.osm.pbf")], pairs=500, rounds=4)
+    if not osrm.HOME.exists():
+        raise SystemExit(f"OSRM is not in {osrm.HOME}. `make bench` installs it.")
     logging.getLogger("neo4j_frp.choices").setLevel(logging.ERROR)
     for extract in map(Path, options.networks):
         if not extract.exists():

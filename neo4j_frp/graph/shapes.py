@@ -64,5 +64,14 @@ def shape_text(points: Floats) -> str:
     >>> shape_text(np.array([[7, 43], [7.5, 44]]))
     'LINESTRING (7.0 43.0, 7.5 44.0)'
     """
-    listed = ", ".join(f"{x} {y}" for x, y in points.tolist())
-    return f"LINESTRING ({listed})"
+    return text_through(point_texts(points))
+
+
+def point_texts(points: Floats) -> list[str]:
+    """Each point as a shape has it. Writing numbers is slow, so shapes that share points can share these."""
+    return [f"{x} {y}" for x, y in points.tolist()]
+
+
+def text_through(points: list[str]) -> str:
+    """Act as `shape_text`, for the result of `point_texts`."""
+    return f"LINESTRING ({', '.join(points)})"

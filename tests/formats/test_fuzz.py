@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import neo4j_frp as frp
 from neo4j_frp.formats.companions import read_coordinates
+from tests.formats.osm.maps import node, osm, restriction, way
 from tests.formats.samples import CLEAN, PACKERS, SPELLINGS, TEXTS
 
 ROUNDS = int(os.environ.get("FRP_FUZZ_ROUNDS", "150"))
@@ -19,6 +20,13 @@ GRAPH_FILES = {
     **{f"x.{packing}": pack(CLEAN.encode()) for packing, pack in PACKERS.items()},
     "admin.csv": b':START_ID(A),w:int,:END_ID(B),name\n1,2,3,"a ""b"""\n4;5,6,7,\n',
     "plain.gr": b"a 1 2 3\na 2 3 4\n",
+    "car.osm": osm(
+        way(1, [1, 2, 3], "highway=primary, maxspeed=30 mph, access=destination"),
+        way(2, [3, 4], "route=ferry, duration=1:30"),
+        node(2, "barrier=gate, place=town, name=Ulm"),
+        restriction("from=w1 via=n3 to=w2", "restriction=no_left_turn"),
+        nodes=[1, 3, 4],
+    ).encode(),
     "x.xlsx": SPELLINGS["xlsx"](CLEAN),
 }
 COMPANION_FILES = {
@@ -62,7 +70,7 @@ def read_every_way(file):
     results = []
     if file.name in GRAPH_FILES:
         with suppress(frp.InputError):
-            results.append(frp.read_graph(file))
+            results.append(frp.read_graph(file, profile="car" if file.name == "car.osm" else None))
         return results
 
     for read in (frp.read_demand, frp.read_groups, read_coordinates):

@@ -19,7 +19,7 @@ from neo4j_frp.database.write.import_values import heap_bytes
 from neo4j_frp.database.write.rows import BYTES_A_BATCH
 from neo4j_frp.errors import choices, short_repr
 from neo4j_frp.graph import Graph
-from neo4j_frp.graph.properties import properties_at
+from neo4j_frp.graph.properties import NO_TURNS, TURN_ID, properties_at
 from neo4j_frp.graph.symmetry import pair_numbers
 
 log = logging.getLogger(__name__)
@@ -171,6 +171,9 @@ class _RelationshipWriter:
 
     def _changed_values(self, old: Values, new: Values) -> Values:
         changed = {name: value for name, value in new.items() if old.get(name) != value}
+        for name in (TURN_ID, NO_TURNS):  # a file that forbids turns says which are allowed, too
+            if name in old and name not in new:
+                changed[name] = None
         self._overwritten.update(name for name in changed if name in old and name != self._weight)
         return changed
 

@@ -13,6 +13,7 @@ from neo4j_frp.graph.details import Place
 from neo4j_frp.graph.properties import NAME
 from neo4j_frp.kernels.csr import Floats, Ints
 
+_STEPS_IN_A_DEGREE = 10_000_000  # of osmium's coordinates
 _EMPTY_WAY = b"w1\n"  # in osmium's own text format
 
 
@@ -41,16 +42,19 @@ class Extract:
     def points_of(self, node_ids: Ints) -> Floats:
         """The longitude and latitude of each of these nodes, or NaN if the file lacks it."""
         if (node_ids < 0).any():  # an editor's new nodes, which the table does not hold
-            points, _ = read_nodes(self.content, node_ids)
-            return points
-        return np.array([self._point_of(node_id) for node_id in node_ids.tolist()]).reshape(-1, 2)
+            from_file, _ = read_nodes(self.content, node_ids)
+            return from_file
+        whole_numbers = np.array([self._location_of(node_id) for node_id in node_ids.tolist()])
+        points: Floats = whole_numbers.reshape(-1, 2) / _STEPS_IN_A_DEGREE
+        points[(abs(points) > (180, 90)).any(axis=1)] = np.nan
+        return points
 
-    def _point_of(self, node_id: int) -> tuple[float, float]:
+    def _location_of(self, node_id: int) -> tuple[float, float]:
         try:
             location = self.locations.get(node_id)
         except KeyError:
             return np.nan, np.nan
-        return (location.lon, location.lat) if location.valid() else (np.nan, np.nan)
+        return location.x, location.y
 
 
 def read_extract(content: Any, profile: Profile) -> Extract:

@@ -20,13 +20,14 @@ from neo4j_frp.formats.osm.source import opened
 from neo4j_frp.formats.osm.speeds import seconds_for, speeds_of
 from neo4j_frp.formats.osm.tags import HIGHWAY, NO_TAGS, Way, class_of, with_tags
 from neo4j_frp.formats.osm.tally import LeftOut, Noted, Tally
+from neo4j_frp.formats.osm.turning_back import dodging_turns
 from neo4j_frp.formats.osm.turns import EdgeIds, forbidden_turns
 from neo4j_frp.formats.osm.weights import check_weight, chosen_weights, in_unit
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.columns import EdgeColumns, NodeColumns
 from neo4j_frp.graph.details import LENGTH, PLACE, TRAVEL_TIME, WAY_ID, Place
 from neo4j_frp.graph.properties import NAME, Property, take
-from neo4j_frp.graph.shapes import GEOMETRY, shape_text
+from neo4j_frp.graph.shapes import GEOMETRY, point_texts, text_through
 from neo4j_frp.kernels.csr import Flags, Floats, Ints
 
 log = logging.getLogger(__name__)
@@ -96,7 +97,7 @@ def read_roads(file: File, options: ReadOptions, profile: Profile) -> Network:
         HIGHWAY: Property.of([class_of(way.tags) for way in ways]).at(edges.way),
         LENGTH: Property(metres.tolist),
         TRAVEL_TIME: Property(seconds.tolist),
-        GEOMETRY: Property(lambda: _shapes(edges, links, points[steps.node])),
+        GEOMETRY: Property(lambda: _shapes(edges, links, take(point_texts(points), steps.node))),
     }
     # An edge has one direction, which a property `oneway` would seem to contradict.
     properties = with_tags(
@@ -105,6 +106,10 @@ def read_roads(file: File, options: ReadOptions, profile: Profile) -> Network:
     weights = chosen_weights(options.weight, seconds=seconds, metres=metres)
     junctions = _junctions(file, extract, edges, node_ids=steps.node_ids, points=points, edge_names=names)
     turns = forbidden_turns(extract, ids, profile, tally)
+    if profile.is_motorised:
+        dodges = dodging_turns(ids, seconds, turns)
+        tally.counts[Noted.DODGE] = len(dodges)
+        turns += dodges
 
     way_count = len(np.unique(edges.way))
     kept = f"For the profile {profile.name}, {way_count:,} ways of {file.name} make {len(metres):,} edges"
@@ -174,12 +179,13 @@ def _seconds(edges: _Edges, links: Links, ways: list[Way], profile: Profile, tal
     return seconds_for(links.metres[edges.link], speeds) + links.wait[edges.link]
 
 
-def _shapes(edges: _Edges, links: Links, point_of_step: Floats) -> list[str]:
-    shapes = []
-    for link, is_backward in zip(edges.link.tolist(), edges.is_backward.tolist(), strict=True):
-        points = point_of_step[links.first_step[link] : links.last_step[link] + 1]
-        shapes.append(shape_text(points[::-1] if is_backward else points))
-    return shapes
+def _shapes(edges: _Edges, links: Links, point_of_step: list[str]) -> list[str]:
+    spans = zip(links.first_step.tolist(), links.last_step.tolist(), strict=True)
+    points_of_link = [point_of_step[first : last + 1] for first, last in spans]
+    return [
+        text_through(points_of_link[link][::-1] if is_backward else points_of_link[link])
+        for link, is_backward in zip(edges.link.tolist(), edges.is_backward.tolist(), strict=True)
+    ]
 
 
 def _junctions(

@@ -1,13 +1,15 @@
 """What tags mean whoever travels, and how they become properties."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from neo4j_frp.errors import choices, short_repr
 from neo4j_frp.formats.file import File
-from neo4j_frp.graph.properties import Property, take, unused_name
+from neo4j_frp.graph.properties import Property, unused_name
 from neo4j_frp.kernels.csr import Ints
 
 Tags: TypeAlias = Mapping[str, str]
@@ -74,8 +76,11 @@ def with_tags(
     leave_out: Collection[str] = (),
 ) -> dict[str, Property]:
     """Our own properties, and one of text for each tag. Item i has the tags `all_tags[rows[i]]`."""
-    uses = Counter(key for tags in all_tags for key in tags)
-    by_use = [key for key, _ in uses.most_common() if key not in leave_out]
+    having: defaultdict[str, list[int]] = defaultdict(list)  # by key, positions in `all_tags`
+    for position, tags in enumerate(all_tags):
+        for key in tags:
+            having[key].append(position)
+    by_use = sorted((key for key in having if key not in leave_out), key=lambda key: -len(having[key]))
     count = max(_FEWEST_TAGS, _MOST_TAG_VALUES // len(rows))
     if len(by_use) > count:
         choices.warning(
@@ -86,7 +91,10 @@ def with_tags(
         )
 
     def values_of(key: str) -> list[Any]:
-        return take([tags.get(key) for tags in all_tags], rows)
+        values = np.full(len(all_tags), None)
+        for position in having[key]:
+            values[position] = all_tags[position][key]
+        return list(values[rows].tolist())
 
     properties = dict(own)
     for key in by_use[:count]:

@@ -40,6 +40,7 @@ class Noted(Enum):
     BARRIER = "Barriers that cut a road"
     LOCAL_WAY = "Ways for local traffic only"
     SHORT_CUT = "Edges of those that are left out as short cuts"
+    DODGE = "U-turns that are forbidden since they would dodge a turn restriction"
     CONDITIONAL_WAY = "Ways whose rules for certain times are ignored"
     SILENT_FERRY = "Ferries that do not say whether they take this traffic, and are assumed to"
 

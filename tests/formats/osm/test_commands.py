@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from tests.formats.osm.maps import STEP, node, osm, way
+from tests.formats.osm.maps import STEP, node, osm, restriction, way
 
 
 @pytest.fixture
@@ -41,3 +41,14 @@ def test_an_import_keeps_all_that_a_report_needs(frp_command, connection_variabl
         "travel_time": pytest.approx(2 * STEP / 10, rel=1e-5),
         "geometry": "LINESTRING (0.001 0.0, 0.002 0.0, 0.003 0.0)",
     }
+
+
+def test_a_newer_extract_lifts_a_restriction(frp_command, connection_variables, cypher, tmp_path):
+    def forbidden_after_import(*members):
+        parts = [restriction(each, "restriction=no_left_turn") for each in members]
+        (tmp_path / "x.osm").write_text(osm(way(1, [1, 2]), way(2, [2, 3]), *parts))
+        frp_command("import", tmp_path / "x.osm", "--profile", "car")
+        return cypher("MATCH (a)-[r]->() WHERE r.frpNoTurns IS NOT NULL RETURN a.id ORDER BY a.id")
+
+    assert forbidden_after_import("from=w1 via=n2 to=w2", "from=w2 via=n2 to=w1") == [[1], [3]]
+    assert forbidden_after_import("from=w2 via=n2 to=w1") == [[3]]

@@ -1,8 +1,12 @@
 """Turn restrictions, at a crossing of the ways 1 to 4. Way i leads between node i and the middle, node 5."""
 
+import random
+from itertools import combinations, pairwise, product
+
 import pytest
 
-from tests.formats.osm.maps import restriction, way
+import neo4j_frp as frp
+from tests.formats.osm.maps import node, osm, restriction, way
 
 CROSSING = [way(1, [1, 5]), way(2, [5, 2]), way(3, [3, 5]), way(4, [5, 4])]
 TURN = "from=w1 via=n5 to=w2"
@@ -81,3 +85,50 @@ def test_a_way_that_runs_through_the_node(read_map):
     ways = [way(1, [1, 5, 3]), way(2, [5, 2])]
     assert turns(read_map(*ways, restriction("from=w1 via=n5 to=w1", "restriction=no_u_turn"))) == "11 33"
     assert turns(read_map(*ways, restriction(TURN, "restriction=no_left_turn"))) == ""
+
+
+def test_a_car_goes_to_the_dead_end_to_turn_but_a_bike_need_not(read_map, caplog):
+    parts = [*CROSSING[:3], way(6, [3, 6]), restriction(TURN, "restriction=no_left_turn")]
+    assert frp.build_oracle(read_map(*parts), "search").route(1, 2).nodes == [1, 5, 3, 6, 3, 5, 2]
+    assert "would dodge a turn restriction: 1." in caplog.text
+    assert frp.build_oracle(read_map(*parts, profile="bike"), "search").route(1, 2).nodes == [1, 5, 3, 5, 2]
+
+
+@pytest.mark.parametrize(
+    "far_end", [way(6, [3, 6], "highway=primary, oneway=yes"), way(6, [3, 6], "route=ferry, duration=30")]
+)
+def test_a_car_may_turn_back_if_no_way_round_is_near(read_map, far_end):
+    assert turns(read_map(*CROSSING[:3], far_end, restriction(TURN, "restriction=no_left_turn"))) == "12"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_route_through_a_grid_dodges_a_restriction(read_whole, seed):
+    """Each street is cut in two near one of its ends, where turning back would be quick."""
+    rng = random.Random(seed)
+    corners = {
+        10 * x + y: (x / 500 + rng.random() / 5000, y / 500) for x, y in product(range(1, 5), repeat=2)
+    }
+    parts = [node(corner, at=point) for corner, point in corners.items()]
+    ways_at = {corner: [] for corner in corners}
+    for a, b in combinations(corners, 2):
+        if b - a in (1, 10):
+            middle = 100 * a + b
+            parts.append(
+                node(middle, at=[0.9 * p + 0.1 * q for p, q in zip(corners[a], corners[b], strict=True)])
+            )
+            for corner in (a, b):
+                ways_at[corner].append(len(parts))
+                parts.append(way(len(parts), [corner, middle]))
+    for corner in rng.sample([22, 23, 32, 33], 3):
+        first, second = rng.sample(ways_at[corner], 2)
+        kind = rng.choice(["no_left_turn", "only_left_turn"])
+        parts.append(restriction(f"from=w{first} via=n{corner} to=w{second}", f"restriction={kind}"))
+
+    def turns_back(profile):
+        graph = read_whole(osm(*parts, nodes=[]), "x.osm", profile=profile)
+        oracle = frp.build_oracle(graph, "search")
+        routes = [oracle.route(*pair) for pair in product(graph.nodes, repeat=2)]
+        return any(a == c for route in routes for (a, _), (_, c) in pairwise(pairwise(route.nodes)))
+
+    assert turns_back("bike")
+    assert not turns_back("car")
