@@ -80,6 +80,11 @@ def _may_be_meant_as_undirected(graph: "Graph") -> bool:
     from neo4j_frp.graph.properties import REVERSED
     from neo4j_frp.graph.symmetry import is_symmetric
 
-    if not graph.directed or graph.zones or REVERSED in graph.details.edge_properties:
+    if (
+        not graph.directed
+        or graph.zones
+        or graph.forbidden_turns
+        or REVERSED in graph.details.edge_properties
+    ):
         return False
     return not is_symmetric(graph.tail, graph.head)
