@@ -22,8 +22,9 @@ from benchmarks.common import DATA, Scipy, grid, in_new_process, peak_bytes, pri
 from neo4j_frp.workers import on_this_thread
 
 _ROCKETFUEL = DATA / "rocketfuel" / "rf1239_real_hard"
-_BACKBONES = ["africa", "europe", "emea", "eurasia", "eastern", "world"]
-_GRID_SIDES = [18, 32, 55]
+_NETWORKS = ["provider 300", "provider 1000", "provider 3000", "backbone africa", "backbone emea"]
+_SLOW_NETWORKS = ["backbone eastern", "backbone world", "grid 55"]
+_ROUTERS_A_SITE = 10
 _SCIPY_FAILURES_A_ROUND = 8
 _UNITS = 2**12  # netgraph-core counts traffic in whole units: so many make one of the demand's
 
@@ -125,14 +126,44 @@ def against_peers(rounds: int) -> None:
 
 
 def backbone(name: str) -> frp.Graph:
-    """One of TopoHub's synthetic backbones, with whole kilometres as its metric."""
+    """One of TopoHub's synthetic backbones, with long chains of nodes. The metric is whole kilometres."""
     links = topohub.get(f"backbone/{name}")["edges"]
     kilometres = [max(1, round(link["dist"])) for link in links]
     return two_way([link["source"] for link in links], [link["target"] for link in links], kilometres)
 
 
-def growth_row(name: str | int) -> list[object]:
-    graph = grid(name) if isinstance(name, int) else backbone(name)
+def provider(router_count: int) -> frp.Graph:
+    """A random network with few hops and many ties, like a provider's.
+
+    Each site has two core routers, to both of which its other routers are linked. Each core router is linked
+    to those of the three nearest sites, and of one anywhere.
+    """
+    rng = np.random.default_rng(0)
+    places = rng.random((router_count // _ROUTERS_A_SITE, 2))
+    metrics = {}
+    for site, place in enumerate(places):
+        first = site * _ROUTERS_A_SITE
+        away = np.linalg.norm(places - place, axis=1)
+        nearest_first = away.argsort()[1:]
+        for core in (0, 1):
+            for router in range(first + core + 1, first + _ROUTERS_A_SITE):
+                metrics[first + core, router] = 1
+            for other in [*nearest_first[:3], rng.choice(nearest_first)]:
+                ends = sorted([first + core, other * _ROUTERS_A_SITE + core])
+                metrics[tuple(ends)] = 2 + round(20 * away[other])
+    sources, targets = np.array(list(metrics)).T
+    return two_way(sources, targets, list(metrics.values()))
+
+
+def named_network(name: str) -> frp.Graph:
+    kind, which = name.split()
+    if kind == "backbone":
+        return backbone(which)
+    return provider(int(which)) if kind == "provider" else grid(int(which))
+
+
+def growth_row(name: str) -> list[object]:
+    graph = named_network(name)
     demand = full_matrix(graph)
     our_loads(graph, demand[:1])  # loads the kernels
     seconds = processor_time(our_loads, graph, demand)[0]
@@ -147,7 +178,7 @@ def growth_row(name: str | int) -> list[object]:
     )
     scipy_seconds = a_tree * graph.node_count * graph.edge_count
     return [
-        f"grid of {name} x {name}" if isinstance(name, int) else name,
+        name,
         f"{graph.node_count:,}",
         f"{graph.edge_count:,}",
         f"{seconds:.1f}",
@@ -160,15 +191,14 @@ def growth_row(name: str | int) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=7, help="failures on which netgraph-core is timed")
-    parser.add_argument("--no-growth", action="store_true", help="leave out the larger networks")
+    parser.add_argument("--slow", action="store_true", help="add three large networks with long routes")
     options = parser.parse_args()
     against_peers(options.rounds)
-    if options.no_growth:
-        return
+    names = _NETWORKS + _SLOW_NETWORKS if options.slow else _NETWORKS
     print("A demand between every two nodes, and every single failure; one core.\n")
     print_table(
         ["Network", "Nodes", "Failures", "Seconds", "Peak MB", "scipy's seconds", "Times ours"],
-        (in_new_process(growth_row, name) for name in [*_BACKBONES, *_GRID_SIDES]),
+        [in_new_process(growth_row, name) for name in names],
     )
 
 
