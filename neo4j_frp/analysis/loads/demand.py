@@ -5,7 +5,7 @@ are read at once, and only a demand with something unusual or wrong in it goes t
 """
 
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,7 +69,8 @@ def _rows_of(columns: list[Column]) -> Iterator[tuple[Any, ...]]:
 def _columns_of_rows(rows: Column) -> list[Column] | None:
     if not set(map(type, rows)) <= {tuple, list} or set(map(len, rows)) != {3}:
         return None
-    return [list(map(itemgetter(place), rows)) for place in range(3)]
+    cells = list(chain.from_iterable(rows))
+    return [cells[place::3] for place in range(3)]
 
 
 def _read_columns(graph: Graph, sources: Column, targets: Column, volumes: Column) -> DemandColumns | None:

@@ -201,4 +201,8 @@ def _new_scratch(node_count: int, link_count: int) -> Scratch:
 
 
 def _new_crossing(node_count: int) -> Crossing:
-    return Crossing(share=np.zeros(node_count), nodes=np.empty(node_count, np.uint32))
+    return Crossing(
+        share=np.zeros(node_count),
+        is_listed=np.zeros(node_count, np.bool_),
+        nodes=np.empty(node_count, np.uint32),
+    )

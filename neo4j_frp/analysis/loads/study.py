@@ -46,8 +46,8 @@ def link_loads(
     Args:
         graph: The network: a graph, an oracle or a scenario. Its weights are the routing metrics.
         demand: The traffic, as rows of (source, target, volume) with volumes of 0 or more: a list, or a data
-            frame with those three columns. Each row goes one way. One from a node to itself loads no edge,
-            and is lost only with its node.
+            frame with those columns in that order. Each row goes one way. One from a node to itself loads no
+            edge, and is lost only with its node.
         capacity: What each edge can carry in each direction, in the unit of the volumes: the name of a
             property, a value for each edge, or one number for all. Without it there are loads alone.
         fail: `"edges"` or `"nodes"`, which fail one at a time. An undirected edge fails both ways. A failed

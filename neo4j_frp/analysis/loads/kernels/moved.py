@@ -14,17 +14,18 @@ from neo4j_frp.analysis.loads.kernels.repair import (
     repair_routes,
 )
 from neo4j_frp.analysis.loads.kernels.reroute import NOISE
-from neo4j_frp.analysis.loads.kernels.routing import Links, Routes
-from neo4j_frp.kernels.csr import Floats, Ids
+from neo4j_frp.analysis.loads.kernels.routing import Links, Routes, is_hop
+from neo4j_frp.kernels.csr import Flags, Floats, Ids
 from neo4j_frp.kernels.heap import pop, push
 from neo4j_frp.kernels.jit import bare_kernel, inline
 
 
 class Crossing(NamedTuple):
-    """Working memory for one target. Between two uses, the shares are 0."""
+    """Working memory for one target. Between two uses, the shares are 0 and the flags false."""
 
     share: Floats  # node -> the share of its traffic that crosses the link
-    nodes: Ids  # a list of the nodes with a share
+    is_listed: Flags  # by node
+    nodes: Ids  # a list of the nodes that may have a share
 
 
 class Moves(NamedTuple):
@@ -59,8 +60,6 @@ def find_moves(
         after_count = _find_shares(links, routes, column, link, repair, after)
         forget_repair(repair, changed_count)
         mark_failed(repair, failed, False)
-        if after_count == 0:
-            continue
 
         before_count = _find_shares(links, routes, column, link, repair, before)
         for node in after.nodes[:after_count]:
@@ -70,9 +69,8 @@ def find_moves(
                 moves.before[move_count] = before.share[node]
                 moves.after[move_count] = after.share[node]
                 move_count += 1
-            after.share[node] = 0.0
-        for node in before.nodes[:before_count]:
-            before.share[node] = 0.0
+        _forget_shares(before, before_count)
+        _forget_shares(after, after_count)
     return move_count
 
 
@@ -81,38 +79,52 @@ def _find_shares(
     links: Links, routes: Routes, column: int, link: int, repair: Repair, crossing: Crossing
 ) -> int:
     """Go upstream from the link, nearest node first. A node's share is the mean of those of its hops."""
-    tail = links.tail[link]
-    if not _is_hop_now(links, routes, column, repair, link):
-        return 0
-    out = links.out
     into = links.into
-    crossing.share[tail] = 1.0
-    size = push(repair.heap, 0, 0.0, tail)
-    node_count = 0
+    tail = links.tail[link]
+    crossing.is_listed[tail] = True
+    crossing.nodes[0] = tail
+    node_count = 1
+    size = push(repair.heap, 0, new_distance(routes, column, repair, tail), tail)
     while size > 0:
+        distance = repair.heap.key[0]
         node = repair.heap.item[0]
         size = pop(repair.heap, size)
-        crossing.nodes[node_count] = node
-        node_count += 1
-        hop_count = 0
-        for arc in range(out.first_out[node], out.first_out[node + 1]):
-            hop_count += _is_hop_now(links, routes, column, repair, out.edge[arc])
-        crossing.share[node] /= hop_count
-        if crossing.share[node] == 0:  # too small for a float
+        crossing.share[node] = _mean_share(links, routes, column, link, repair, crossing, node)
+        if crossing.share[node] == 0:
             continue
-
         for arc in range(into.first_out[node], into.first_out[node + 1]):
-            if _is_hop_now(links, routes, column, repair, into.edge[arc]):
-                upstream = into.head[arc]
-                if crossing.share[upstream] == 0:
-                    size = push(repair.heap, size, new_distance(routes, column, repair, upstream), upstream)
-                crossing.share[upstream] += crossing.share[node]
+            upstream = into.head[arc]
+            upstream_distance = new_distance(routes, column, repair, upstream)
+            if (
+                is_hop(links, into.weight[arc], upstream_distance, distance)
+                and not crossing.is_listed[upstream]
+            ):
+                crossing.is_listed[upstream] = True
+                crossing.nodes[node_count] = upstream
+                node_count += 1
+                size = push(repair.heap, size, upstream_distance, upstream)
     return node_count
 
 
 @inline
-def _is_hop_now(links: Links, routes: Routes, column: int, repair: Repair, link: int) -> bool:
-    tail = links.tail[link]
-    if new_distance(routes, column, repair, tail) == np.inf:
-        return False
-    return is_new_hop(links, routes, column, repair, link, tail, links.head[link])
+def _mean_share(
+    links: Links, routes: Routes, column: int, link: int, repair: Repair, crossing: Crossing, node: int
+) -> float:
+    out = links.out
+    distance = new_distance(routes, column, repair, node)
+    if not 0 < distance < np.inf:
+        return 0.0
+    total = 0.0
+    hop_count = 0
+    for arc in range(out.first_out[node], out.first_out[node + 1]):
+        if is_new_hop(links, routes, column, repair, arc, distance):
+            total += 1.0 if out.edge[arc] == link else crossing.share[out.head[arc]]
+            hop_count += 1
+    return total / hop_count
+
+
+@inline
+def _forget_shares(crossing: Crossing, node_count: int) -> None:
+    for node in crossing.nodes[:node_count]:
+        crossing.share[node] = 0.0
+        crossing.is_listed[node] = False

@@ -68,15 +68,15 @@ def new_distance(routes: Routes, column: int, repair: Repair, node: int) -> floa
 
 
 @inline
-def is_new_hop(
-    links: Links, routes: Routes, column: int, repair: Repair, link: int, tail: int, head: int
-) -> bool:
-    """Whether a link lies on a shortest path during the failure. Its tail must still reach the target."""
-    if repair.is_displaced[head] and not repair.is_displaced[tail]:  # even if the way is longer only by noise
+def is_new_hop(links: Links, routes: Routes, column: int, repair: Repair, arc: int, distance: float) -> bool:
+    """Whether an arc of `links.out` is a hop during the failure. `distance` is its tail's new, finite one."""
+    out = links.out
+    head = out.head[arc]
+    if not is_hop(links, out.weight[arc], distance, new_distance(routes, column, repair, head)):
         return False
-    tail_distance = new_distance(routes, column, repair, tail)
-    head_distance = new_distance(routes, column, repair, head)
-    return is_hop(links, links.weight[link], tail_distance, head_distance) and not repair.has_failed[link]
+    if repair.is_displaced[head] and not repair.is_displaced[out.tail[arc]]:  # longer, if only by noise
+        return False
+    return not repair.has_failed[out.edge[arc]]
 
 
 @inline

@@ -15,6 +15,7 @@ from neo4j_frp.analysis.loads.kernels.repair import (
     forget_repair,
     is_new_hop,
     mark_failed,
+    new_distance,
     repair_routes,
 )
 from neo4j_frp.analysis.loads.kernels.routing import Links, Routes, is_hop
@@ -213,9 +214,10 @@ def _send_on_new_hops(
 ) -> int:
     """Split a flow over the hops that the node has now. Return the heap's new size."""
     out = links.out
+    distance = new_distance(routes, column, repair, node)
     hop_count = 0
     for arc in range(out.first_out[node], out.first_out[node + 1]):
-        if is_new_hop(links, routes, column, repair, out.edge[arc], node, out.head[arc]):
+        if is_new_hop(links, routes, column, repair, arc, distance):
             shift.hops[hop_count] = arc
             hop_count += 1
     for place in range(hop_count):
