@@ -49,6 +49,7 @@ bench: install
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.matrix_from_cypher
 	$(BIN)/python -m benchmarks.disjoint
+	$(BIN)/python -m benchmarks.turns
 	$(BIN)/python -m benchmarks.loads
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.database
