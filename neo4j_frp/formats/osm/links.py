@@ -13,6 +13,10 @@ from neo4j_frp.formats.osm.lengths import metres_between
 from neo4j_frp.formats.osm.tags import Way
 from neo4j_frp.kernels.csr import Flags, Floats, Ints
 
+# In metres, and about as fine as OpenStreetMap's coordinates. Two nodes may lie on one spot, but loads cannot
+# be shared out over a link that costs nothing.
+_SHORTEST_LINK = 0.01
+
 
 class Steps(NamedTuple):
     """The nodes of all ways, one way after the other. A *step* is a position in that list."""
@@ -70,7 +74,7 @@ def cut_into_links(steps: Steps, *, points: Floats, is_blocking: Flags, wait: Fl
         way=steps.way[first_step],
         first_step=first_step,
         last_step=last_step,
-        metres=sum_by_link(metres_between(points[starts], points[ends])),
+        metres=sum_by_link(metres_between(points[starts], points[ends])).clip(min=_SHORTEST_LINK),
         wait=sum_by_link((wait[starts] + wait[ends]) / 2),
         barrier_count=int(is_barrier.sum()),
     )

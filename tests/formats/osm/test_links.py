@@ -35,6 +35,12 @@ def test_a_link_keeps_its_shape_name_class_and_way(read_map):
     assert graph.names == {1: "end of Rue B", 3: "D 7 / Rue B", 4: "end of Rue B", 5: "end of D 7"}
 
 
+def test_a_link_between_two_nodes_on_one_spot_costs_something(read_map):
+    graph = read_map(node(1, at=(7, 43)), node(2, at=(7, 43)), way(1, [1, 2]))
+    assert graph.edge_properties["length"] == [0.01, 0.01]
+    assert graph.weight.min() > 0
+
+
 def test_junctions_and_places_have_names(read_map):
     graph = read_map(
         node(1, "highway=motorway_junction, name=Exit 5"),

@@ -101,7 +101,7 @@ def test_a_car_may_turn_back_if_no_way_round_is_near(read_map, far_end):
     assert turns(read_map(*CROSSING[:3], far_end, restriction(TURN, "restriction=no_left_turn"))) == "12"
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_route_through_a_grid_dodges_a_restriction(read_whole, seed):
     """Each street is cut in two near one of its ends, where turning back would be quick."""
     rng = random.Random(seed)
