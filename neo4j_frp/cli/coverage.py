@@ -37,31 +37,30 @@ def coverage(
     from neo4j_frp.operations import coverage, write_coverage
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
-    shown = ranking.rows_to_show(top, format, hit=hit)
     with open_network(network, context) as opened:
         map_file = MapFile(geojson, opened)
         failed = failures.read_failures(opened)
         facilities = FACILITIES.required(opened)
         failures.note_failed_facilities(opened, failed, facilities)
+        groups = ranking.groups_to_rank(opened)
+        rows = ranking.plan_rows(opened, format, groups)
         request = write_coverage.WriteCoverageRequest.model_construct(
             facilities=facilities,
             max_cost=max_cost,
             population_property=population,
             inbound=inbound,
             fail=fail,
-            top=shown if geojson is None else top,
+            top=rows.wanted,
             hit=hit,
             prefix=prefix,
             **failed.fields,
         )
-        groups = ranking.groups_to_rank(opened)
         if not write:
             result = coverage.run(opened.network, request, groups)
         elif opened.live is None:
             raise InputError("--write is for an oracle. Leave it out.")
         else:
             result = write_coverage.run(opened.live, request, groups)
-        result.shown = shown
-        result.groups_are_two_way = both_directions
+        rows.apply_to(result)
         map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

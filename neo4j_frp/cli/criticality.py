@@ -43,13 +43,14 @@ def criticality(
     from neo4j_frp.operations import criticality, write_criticality
 
     format = chosen_format(as_json=as_json, as_csv=as_csv)
-    shown = ranking.rows_to_show(top, format, hit=hit)
     with open_network(network, context) as opened, dask_client(scheduler) as client:
         map_file = MapFile(geojson, opened)
         failed = failures.read_failures(opened)
+        ranked_groups = ranking.groups_to_rank(opened)
+        rows = ranking.plan_rows(opened, format, ranked_groups)
         local = criticality.LocalOptions(
             demand_query=demand_query,
-            groups=ranking.groups_to_rank(opened),
+            groups=ranked_groups,
             client=client,
             checkpoint=checkpoint,
         )
@@ -57,7 +58,7 @@ def criticality(
             demand=ranking.read_demand(opened, file=demand, query=demand_query),
             fail=fail,
             faults=faults,
-            top=shown if geojson is None or faults == 2 else top,
+            top=rows.wanted,
             sample=sample,
             seed=seed,
             hit=hit,
@@ -70,7 +71,6 @@ def criticality(
             raise InputError(ranking.NEEDS_AN_ORACLE)
         else:
             result = write_criticality.run(opened.live, request, local)
-        result.shown = shown
-        result.groups_are_two_way = both_directions
+        rows.apply_to(result)
         map_file.write(result.as_features(), failed)
         print_result(result, format, heading=failed.heading)

@@ -1,13 +1,16 @@
 """The flags that `frp criticality`, `coverage` and `report` share, and how they are read."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
 
 from neo4j_frp.cli.network import OpenNetwork
 from neo4j_frp.cli.output import Format
 from neo4j_frp.errors import InputError
+
+if TYPE_CHECKING:
+    from neo4j_frp.operations.ranking import RankingResult
 
 BothDirections = Annotated[
     bool, Option("--both-directions", help="Fail all links between two nodes together.")
@@ -37,6 +40,32 @@ def rows_to_show(top: int | None, format: Format, *, hit: int) -> int | None:
     if top is None and (format == "text" or hit):
         return _ROWS_FOR_PEOPLE
     return top
+
+
+class RowPlan(NamedTuple):
+    """A map has all rows, and the worst streets are chosen from all."""
+
+    wanted: int | None  # the request's `top`
+    shown: int | None
+    by_street: bool
+    groups_are_two_way: bool
+
+    def apply_to(self, result: "RankingResult") -> None:
+        result.shown = self.shown
+        result.by_street = self.by_street
+        result.groups_are_two_way = self.groups_are_two_way
+
+
+def plan_rows(opened: OpenNetwork, format: Format, groups: dict[str, Any] | None) -> RowPlan:
+    given = opened.given
+    shown = rows_to_show(given["top"], format, hit=given["hit"])
+    two_way = given["both_directions"]
+    if given["top"] is not None or given.get("faults") == 2:
+        return RowPlan(wanted=shown, shown=shown, by_street=False, groups_are_two_way=two_way)
+    rows_are_links = given["fail"] == "edges" and (groups is None or two_way)
+    by_street = format == "text" and rows_are_links and opened.geography.unit is not None
+    wanted = None if by_street or given["geojson"] else shown
+    return RowPlan(wanted=wanted, shown=shown, by_street=by_street, groups_are_two_way=two_way)
 
 
 def groups_to_rank(opened: OpenNetwork) -> dict[str, Any] | None:

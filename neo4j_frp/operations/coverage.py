@@ -37,6 +37,7 @@ class CoverageResult(RankingResult):
     ranking: CoverageRanking
 
     _LOST_IN_WORDS = "lose cover"
+    _LOSS_TITLE = "Closures that take most cover away:"
 
     def as_json(self) -> dict[str, Any]:
         return {**super().as_json(), "coveredDemand": self.ranking.covered_demand}
@@ -63,7 +64,7 @@ class CoverageResult(RankingResult):
         uncovered = labels.count(self.ranking.unreachable_demand)
         yield f"Covered now: {covered}. Not covered even now: {uncovered}."
 
-    def _lines_below(self) -> Iterator[str]:
+    def _lines_below(self, labels: Labels) -> Iterator[str]:
         yield from ()
 
     def _trip_in_words(self, trip: Mapping[str, Any], labels: Labels) -> str:

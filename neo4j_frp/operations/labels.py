@@ -36,7 +36,7 @@ _EDGE_FIELDS = {"edge": "edgeName", "edges": "edgeNames"}
 _FAILED_FIELD = {"failed": "failedNames"}
 
 _MOST_EDGE_NAMES_SHOWN = 4
-_MOST_STREETS_SHOWN = 6
+_MOST_STREETS_SHOWN = 5
 _MOST_STOPS_SHOWN = 8
 
 # The columns of tables for people that hold sums of weights, and those that hold trips or people.
@@ -68,9 +68,9 @@ class Labels:
 
     def node(self, key: Key) -> Key:
         """Its name, or else the streets that meet there, or else its key."""
-        if key in self._node_labels or self._junctions is None:
+        if self._junctions is None:
             return self._node_labels.get(key, key)
-        return self._junctions.name(key)
+        return self._junctions.name(key, self._node_labels.get(key, ""))
 
     def cost(self, value: float) -> str:
         """A finite sum of weights, for a sentence."""
@@ -192,7 +192,11 @@ class Labels:
 
     def _ends_on(self, street: str, source: Key, target: Key) -> tuple[str, str]:
         assert self._junctions is not None
-        return self._junctions.seen_from(street, source), self._junctions.seen_from(street, target)
+        start = self._junctions.seen_from(street, source)
+        end = self._junctions.seen_from(street, target)
+        if start == end and source != target:  # as where a street crosses with two carriageways
+            return f"{start} (node {source})", f"node {target}"
+        return start, end
 
 
 class NameFields:

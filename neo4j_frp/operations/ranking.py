@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field, StrictInt
@@ -14,7 +15,8 @@ from neo4j_frp.graph.features import Feature, failure_feature
 from neo4j_frp.operations.labels import Labels, named_record, named_rows
 from neo4j_frp.operations.network import FrozenNetwork, Ranking
 from neo4j_frp.operations.operation import Body, FailuresRequest, finite, part_slices
-from neo4j_frp.operations.printable import Printable, Rows, listed, number
+from neo4j_frp.operations.printable import Printable, Rows, listed
+from neo4j_frp.operations.worst_streets import worst_streets
 
 _MOST_ROWS_WITH_TRIPS = 100  # for a remote caller
 
@@ -72,8 +74,10 @@ class RankingResult(Printable):
     ranking: Ranking
     groups_are_two_way: bool = False  # for the command: each group is the links between two nodes
     shown: int | None = None  # for the command: how many rows it prints, if a map needs more
+    by_street: bool = False  # for the command: its text has the worst link of each of the worst streets
 
     _LOST_IN_WORDS: ClassVar[str] = "cut off"
+    _LOSS_TITLE: ClassVar[str] = "Closures that cut off most trips:"
 
     def body(self) -> Body:
         return self._body_of(self.ranking.rows())
@@ -112,13 +116,28 @@ class RankingResult(Printable):
             yield failure_feature(self._failure_record(impact), properties | _harm(impact))
 
     def as_text(self) -> Iterator[str | Rows]:
-        records = self._records()
-        labels = Labels(self.frozen, records, self.request.fail)
-        shown = [self._in_words(record, labels) for record in records]
+        tables = self._street_tables() if self.by_street else {"": self._records()}
+        labels = Labels(self.frozen, chain.from_iterable(tables.values()), self.request.fail)
         yield from self._lines_above(labels)
-        if shown:
-            yield labels.rounded(Rows(list(shown[0]), shown))
-        yield from self._lines_below()
+        for title, records in tables.items():
+            shown = [self._in_words(record, labels) for record in records]
+            if title:
+                yield ""
+                yield title if shown else f"{title} None."
+            if shown:
+                yield labels.rounded(Rows(list(shown[0]), shown))
+        if self.by_street:
+            yield ""
+            yield "Each street has only its worst link here. --top, --csv and --json list all links."
+        yield from self._lines_below(labels)
+
+    def _street_tables(self) -> dict[str, list[dict[str, Any]]]:
+        """The records under each title."""
+        by_loss, by_cost = worst_streets(self.frozen, self.ranking.rows())
+        return {
+            self._LOSS_TITLE: self._records_of(by_loss),
+            "Closures that cause most detours:": self._records_of(by_cost),
+        }
 
     def _body_of(self, impacts: list[analysis.Impact]) -> Body:
         nodes_fail = self.request.fail == "nodes"
@@ -145,9 +164,9 @@ class RankingResult(Printable):
     def _lines_above(self, labels: Labels) -> Iterator[str]:
         yield f"Demand: {self.ranking.demand}."
 
-    def _lines_below(self) -> Iterator[str]:
+    def _lines_below(self, labels: Labels) -> Iterator[str]:
         if self.ranking.unreachable_demand:
-            volume = number(self.ranking.unreachable_demand)
+            volume = labels.count(self.ranking.unreachable_demand)
             yield f"A volume of {volume} has no route even now, and is left out."
 
     def _trip_in_words(self, trip: Mapping[str, Any], labels: Labels) -> str:
@@ -180,8 +199,11 @@ class RankingResult(Printable):
         return group + labels.along(record["failed"])
 
     def _records(self) -> list[dict[str, Any]]:
+        return self._records_of(self.ranking.rows()[: self.shown])
+
+    def _records_of(self, impacts: list[analysis.Impact]) -> list[dict[str, Any]]:
         records = []
-        for impact, trips in self._with_trips(self.ranking.rows()[: self.shown]):
+        for impact, trips in self._with_trips(impacts):
             record = self._failure_record(impact) | _harm(impact)
             if self.request.hit:
                 record["hit"] = [trip._asdict() for trip in trips]

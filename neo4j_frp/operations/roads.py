@@ -14,7 +14,7 @@ _MOST_STREETS_IN_A_NAME = 2
 
 
 class Junctions:
-    """The streets that meet at some nodes. A junction has no name of its own, and its key tells nothing."""
+    """The streets that meet at some nodes. A junction's key tells a reader nothing."""
 
     def __init__(self, geography: Geography, captions: Captions, keys: Sequence[Key]) -> None:
         edges_at = geography.edges_at(keys)
@@ -25,9 +25,11 @@ class Junctions:
             for key, each in edges_at.items()
         }
 
-    def name(self, key: Key) -> str:
-        """Two streets that meet there. Without as many, the key is needed too."""
+    def name(self, key: Key, label: str) -> str:
+        """Its own `label`, or else two streets that meet there. Without as many, the key is needed too."""
         streets = self._streets.get(key, [])
+        if label and not label.startswith("on "):  # which suits no sentence
+            return label.replace(f"({key})", f"(node {key})")
         if len(streets) >= _MOST_STREETS_IN_A_NAME:
             return " / ".join(streets[:_MOST_STREETS_IN_A_NAME])
         return f"{streets[0]} (node {key})" if streets else f"node {key}"

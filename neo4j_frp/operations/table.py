@@ -175,7 +175,7 @@ class TableResult(Printable):
             named = [record | {"node": labels.node(record["node"])} for record in records]
             return labels.rounded(Rows(["index", "node", *columns], named))
         if labels.are_of_roads:
-            return labels.stretches(labels.by_street(records, alike_in=columns), columns)
+            return _without_repeats(labels.stretches(labels.by_street(records, alike_in=columns), columns))
         return labels.steps(records, columns)
 
     def _named_detour(self, row: tables.Row) -> graph.Route[Any] | None:
@@ -250,6 +250,15 @@ class TableResult(Printable):
 
     def _route(self) -> RouteResult:
         return RouteResult.of(self.frozen, self.table.source, self.table.target, self.table.route)
+
+
+def _without_repeats(rows: Rows) -> Rows:
+    """One way round often serves several streets in a row."""
+    records = list(rows.records[:1])
+    for above, record in pairwise(rows.records):
+        is_the_same = record["detour"] and all(record[name] == above[name] for name in ("detour", "delta"))
+        records.append({**record, "detour": "as above"} if is_the_same else record)
+    return Rows(rows.columns, records)
 
 
 def _shared_ends(route: list[int], detour: list[int]) -> tuple[int, int]:

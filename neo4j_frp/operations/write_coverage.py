@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from neo4j_frp.operations.coverage import CoverageRequest, CoverageResult
+from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.operation import Operation
 from neo4j_frp.operations.printable import stored_line
 from neo4j_frp.operations.write_criticality import WrittenCriticality
@@ -35,7 +36,7 @@ class WriteCoverageResult(CoverageResult):
             unreachable_demand=self.ranking.unreachable_demand,
         )
 
-    def _lines_below(self) -> Iterator[str]:
+    def _lines_below(self, labels: Labels) -> Iterator[str]:
         yield stored_line(self.prefix)
 
 

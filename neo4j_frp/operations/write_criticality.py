@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from neo4j_frp.operations.criticality import NO_LOCAL_OPTIONS, CriticalityRequest, LocalOptions
+from neo4j_frp.operations.labels import Labels
 from neo4j_frp.operations.operation import Body, Operation
 from neo4j_frp.operations.printable import stored_line
 from neo4j_frp.operations.ranking import RankingResult
@@ -37,8 +38,8 @@ class WriteCriticalityResult(RankingResult):
             unreachable_demand=self.ranking.unreachable_demand,
         )
 
-    def _lines_below(self) -> Iterator[str]:
-        yield from super()._lines_below()
+    def _lines_below(self, labels: Labels) -> Iterator[str]:
+        yield from super()._lines_below(labels)
         yield stored_line(self.prefix)
 
 

@@ -15,6 +15,7 @@ from neo4j_frp.graph.snapping import Snapper
 from neo4j_frp.operations import table
 from neo4j_frp.operations.network import GraphNetwork
 from neo4j_frp.operations.printable import bypass
+from neo4j_frp.operations.roads import in_unit
 from tests.cli.conftest import write_table
 from tests.turns.cases import BLOCK
 
@@ -117,7 +118,7 @@ def test_every_table_has_units(frp_with_notes, harbour_files, tmp_path):
         "Quay Road, from Rue de l'Église to Pier",
         *("2", "0 s", "0", "Pier / Quay Road"),
     ]
-    assert ", between " in first_row("criticality", "--both-directions")[0]
+    assert ", between " in first_row("criticality", "--both-directions", "--top", 1)[0]
     assert first_row("paths", 2, 4) == ["0", "1 min 12 s", "2", "Quay Road > Pier"]
     assert first_row("disjoint", 2, 3) == ["0", "31 s", "1", "Quay Road"]
     assert first_row("prices", 2, 3)[-2:] == ["31 s", "3 min 02 s"]
@@ -126,6 +127,21 @@ def test_every_table_has_units(frp_with_notes, harbour_files, tmp_path):
     routes = write_table(tmp_path / "routes.csv", [{"name": "bus", "source": 2, "target": 3}])
     assert first_row("tables", routes)[-2:] == ["3 min 02 s", "2 min 30 s"]
     assert "2 min 30 s" in frp_with_notes("routes", *harbour_files, routes)[0]
+
+
+def test_a_ranking_has_each_street_once(frp_with_notes, harbour_files):
+    out, _ = frp_with_notes("criticality", *harbour_files)
+    _, by_loss, by_cost, _ = out.split("\n\n")
+    streets = [row[0].partition(",")[0] for row in cells(by_loss)]
+    assert sorted(streets) == ["Island Way", "Pier", "Quay Road", "Slip Road"]
+
+    rows = json.loads(frp_with_notes("criticality", *harbour_files, "--json")[0])["rows"]
+    most_added = {}
+    for row in sorted(rows, key=lambda row: -row["extraCost"]):
+        if row["extraCost"]:
+            most_added.setdefault(row["failedNames"][0] or "residential way 106", row["extraCost"])
+    shown = [(row[0].partition(",")[0], row[2]) for row in cells(by_cost)]
+    assert shown == [(street, in_unit(cost, "s")) for street, cost in most_added.items()]
 
 
 def test_a_street_in_two_places_and_a_node_of_its_name(frp_with_notes, tmp_path):
