@@ -58,6 +58,7 @@ nav:
       - Check who an ambulance can reach: how-to/check-coverage.md
       - Find which failure overloads which link: how-to/find-overloaded-links.md
       - Find alternative routes: how-to/find-alternative-routes.md
+      - Study a road closure: how-to/study-a-road-closure.md
       - Ask over HTTP: how-to/ask-over-http.md
       - Install the plugin: how-to/install-the-plugin.md
   - Operate:

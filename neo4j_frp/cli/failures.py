@@ -129,6 +129,19 @@ def note_failed_ends(opened: OpenNetwork, failures: Failures, *, source: "Key", 
             choices.warning(
                 f"The {role}, {opened.quoted(key)}, is closed in the database, so there is no route."
             )
+        elif source != target and _has_only_failed_edges(opened, failures, key):
+            choices.warning(
+                f"All links at the {role}, {opened.quoted(key)}, have failed, so there is no route."
+            )
+
+
+def _has_only_failed_edges(opened: OpenNetwork, failures: Failures, key: "Key") -> bool:
+    """Whoever closes a street has not listed its links, and may not know that a place has snapped to it."""
+    if not (opened.given["fail_street"] or opened.given["fail_way"]):
+        return False
+    own_edges = opened.geography.edges_at([key]).get(key, [])
+    failed_edges = opened.frozen.edge_names(opened.frozen.edge_numbers(failures.edges))
+    return bool(own_edges) and set(own_edges) <= set(failed_edges)
 
 
 def note_failed_facilities(opened: OpenNetwork, failed: Failures, facilities: list["Key"]) -> None:

@@ -58,6 +58,8 @@ def check_closures(frp_with_notes, frp_error, network):
         "Already failed: the way way/102.\nFrom Quay Road (node 1) to Pier / Quay Road: 3 min 22 s"
     )
     assert "closes 2 links." in notes[-1]
+    _, notes = frp_with_notes("route", *network, 1, "60.0,10.006", "--fail-street", "Pier")
+    assert notes[-1] == "Note: All links at the target, 4, have failed, so there is no route."
 
     for flag, text, message in [
         ("--fail-street", "Rue de l'Eglise", """Did you mean "Rue de l'Église"?"""),
@@ -98,10 +100,12 @@ def test_a_file(frp_with_notes, frp_error, harbour_files, tmp_path):
     check_tables(frp_with_notes, harbour_files)
 
 
-def test_an_oracle(frp_with_notes, frp_error, harbour_oracle, tmp_path, cypher):
+def test_an_oracle(frp_with_notes, frp_error, harbour_oracle, tmp_path, cypher, db):
     check_places(frp_with_notes, frp_error, harbour_oracle, tmp_path)
     check_closures(frp_with_notes, frp_error, harbour_oracle)
     check_tables(frp_with_notes, harbour_oracle)
+
+    assert db.oracle("harbour").node_at(latitude=60.0003, longitude=10.0063) == 4
 
     # A closure must show as a place that is cut off, and not move the place.
     cypher("MATCH ()-[r:ROAD {name: 'Pier'}]->() SET r.failed = true")
@@ -184,6 +188,17 @@ def test_a_file_of_places(frp_with_notes, harbour_files, tmp_path):
     assert (json.loads(out)["sources"], json.loads(out)["targets"]) == ([1, 4], [6])
     assert sum("snaps to" in note for note in notes) == 10
     assert sum("Only the first 10" in note for note in notes) == 1
+
+
+def test_a_place_in_python(harbour_files):
+    streets, _, junctions, *_ = harbour_files
+    graph = frp.read_graph(streets, nodes=junctions, weight="travel_time")
+    assert graph.node_at(latitude=60.0003, longitude=np.float32(10.0063)) == 4
+    for latitude, message in [("60", "number of degrees"), (math.nan, "number of degrees"), (91, "Earth")]:
+        with pytest.raises(frp.InputError, match=message):
+            graph.node_at(latitude=latitude, longitude=10)
+    with pytest.raises(frp.InputError, match="no node has any"):
+        frp.Graph.from_edges([1], [2]).node_at(latitude=0, longitude=0)
 
 
 def ring_snapper(points):

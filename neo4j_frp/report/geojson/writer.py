@@ -71,7 +71,7 @@ class GeoJsonWriter:
         yield '"features": ['
         while block := list(islice(features, _FEATURES_IN_A_BLOCK)):
             stop_if_abandoned()
-            log.info("Writing GeoJSON: %s features", f"{self._count:,}")
+            log.info("Writing GeoJSON: %s features", f"{self._count + len(block):,}")
             for record in self._records(block):
                 yield f"{',' if self._count else ''}\n{_as_json(record)}"
                 self._count += 1
