@@ -1,4 +1,4 @@
-"""One self-contained HTML file: the network coloured by what failures do, and a route with its detours."""
+"""One self-contained HTML file: the findings, a map of what failures do, and the worst of them in tables."""
 
 from neo4j_frp.report.page import write_report
 
