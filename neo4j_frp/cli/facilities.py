@@ -101,7 +101,10 @@ class NodeList:
                 try:
                     keys[text] = opened.key(text)
                 except InputError as error:
-                    raise type(error)(f"{where}: {error}") from None
+                    hint = ""
+                    if not column and isinstance(error, NotFoundError) and opened.geography.unit:
+                        hint = f" If the file has those in two columns, add --{self.word}-column lat,lon."
+                    raise type(error)(f"{where}: {error}{hint}") from None
         if len(keys) < len(listed):
             repeats = counted(len(listed) - len(keys), "row")
             choices.warning(f"{path} repeats a node in {repeats}. Each node counts once.")
@@ -111,6 +114,7 @@ class NodeList:
         """A `column` that the file lacks may be two: that of the latitude, and that of the longitude."""
         from neo4j_frp.formats.file import File
         from neo4j_frp.formats.listed_nodes import ListedNode, read_listed_nodes
+        from neo4j_frp.graph.snapping import coordinates_in
 
         def read(name: str | None) -> list[ListedNode]:
             return read_listed_nodes(
@@ -127,12 +131,16 @@ class NodeList:
             if column is None or column.count(",") != 1:
                 raise
         latitudes, longitudes = (read(name.strip()) for name in column.split(","))
-        return [
-            ListedNode(
-                f"@{latitude.text.replace(',', '.')},{longitude.text.replace(',', '.')}", latitude.where
-            )
-            for latitude, longitude in zip(latitudes, longitudes, strict=True)
-        ]
+        places = []
+        for latitude, longitude in zip(latitudes, longitudes, strict=True):
+            cells = (latitude.text, longitude.text)
+            text = "@" + ",".join(cell.replace(",", ".") for cell in cells)
+            if coordinates_in(text) is None:
+                raise InputError(
+                    f"{latitude.where} has {short_repr(cells)}. Give a latitude and a longitude, in degrees."
+                )
+            places.append(ListedNode(text, latitude.where))
+        return places
 
 
 FACILITIES = NodeList("facility", role="facility")

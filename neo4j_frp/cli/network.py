@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from neo4j_frp.graph.geography import Geography, Positions
     from neo4j_frp.graph.node_names import NodeFinder
     from neo4j_frp.graph.selection import PropertyReader
+    from neo4j_frp.graph.snapping import Snapper
     from neo4j_frp.operations.network import FrozenNetwork, Network
 
 NetworkName = Annotated[str, Argument(metavar="ORACLE|FILE", help="An oracle's name, or a graph file.")]
@@ -183,7 +184,12 @@ class OpenNetwork:
     def _finder(self) -> "NodeFinder":
         from neo4j_frp.graph.node_names import NodeFinder
 
-        return NodeFinder(self.graph, self.frozen.captions, describe=self._described)
+        return NodeFinder(self.graph, self.frozen.captions, self._make_snapper)
+
+    def _make_snapper(self) -> "Snapper":
+        from neo4j_frp.graph.snapping import NEEDS_DEGREES, Snapper
+
+        return Snapper(self.graph, self.degrees(needed_by=NEEDS_DEGREES), self._described)
 
     def _described(self, key: "Key") -> str:
         from neo4j_frp.operations.labels import Labels

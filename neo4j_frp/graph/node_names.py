@@ -63,15 +63,15 @@ def suggest_similar(text: str, known: Iterable[str]) -> str:
 class NodeFinder:
     """Finds a node by its key, or else by its name, or else by coordinates.
 
-    The names are read once, when a text is no key. `describe` quotes the node to which a place snaps.
+    The names are read once, when a text is no key. By default, places snap by the graph's own points.
     """
 
     def __init__(
-        self, graph: Graph, captions: Captions, describe: Callable[[Key], str] = stored_repr
+        self, graph: Graph, captions: Captions, make_snapper: Callable[[], Snapper] | None = None
     ) -> None:
         self._graph = graph
         self._captions = captions
-        self._describe = describe
+        self._make_snapper = make_snapper
         self._snapped: dict[tuple[float, float], Key] = {}  # so that a place is reported once
 
     def key(self, text: str) -> Key:
@@ -107,7 +107,7 @@ class NodeFinder:
 
     @cached_property
     def _snapper(self) -> Snapper:
-        return Snapper.of(self._graph, self._describe)
+        return self._make_snapper() if self._make_snapper else Snapper.of(self._graph)
 
     @cached_property
     def _keys_by_folded_name(self) -> dict[str, list[Key]]:

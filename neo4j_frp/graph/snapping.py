@@ -43,12 +43,14 @@ def coordinates_in(text: str) -> tuple[float, float] | None:
     return latitude, longitude
 
 
+def _by_key(key: Key) -> str:
+    return f"the node {stored_repr(key)}"
+
+
 class Snapper:
     """It says where each place has snapped. `describe` quotes a node for that."""
 
-    def __init__(
-        self, graph: Graph, positions: Positions, describe: Callable[[Key], str] = stored_repr
-    ) -> None:
+    def __init__(self, graph: Graph, positions: Positions, describe: Callable[[Key], str] = _by_key) -> None:
         from scipy.spatial import KDTree
 
         from neo4j_frp.graph.main_network import main_network
@@ -65,11 +67,11 @@ class Snapper:
         self._message_counts: Counter[str] = Counter()
 
     @classmethod
-    def of(cls, graph: Graph, describe: Callable[[Key], str] = stored_repr) -> "Snapper":
+    def of(cls, graph: Graph) -> "Snapper":
         """By the graph's own coordinates."""
         positions = GraphGeography(graph).positions()
         positions.check_degrees(needed_by=NEEDS_DEGREES)
-        return cls(graph, positions, describe)
+        return cls(graph, positions)
 
     def node_at(self, *, latitude: float, longitude: float) -> Key:
         """See `Graph.node_at`."""

@@ -57,8 +57,10 @@ class PathsResult(Printable):
         for index, route in enumerate(routes):
             if index > 0:
                 by = _difference(routes[0], route, labels)
+            elif labels.are_of_roads:
+                by = f"the best route: {labels.streets(route.edges)}"
             else:
-                by = labels.streets(route.edges) if labels.are_of_roads else "the best route"
+                by = "the best route"
             records.append({"index": index, "distance": route.distance, "links": len(route.edges), "by": by})
         yield labels.rounded(Rows(["index", "distance", "links", "by"], records))
 

@@ -123,7 +123,7 @@ def test_every_table_has_units(frp_with_notes, harbour_files, tmp_path):
         *("2", "0 s", "0", "Pier / Quay Road"),
     ]
     assert ", between " in first_row("criticality", "--both-directions", "--top", 1)[0]
-    assert first_row("paths", 2, 4) == ["0", "1 min 12 s", "2", "Quay Road > Pier"]
+    assert first_row("paths", 2, 4) == ["0", "1 min 12 s", "2", "the best route: Quay Road > Pier"]
     assert first_row("disjoint", 2, 3) == ["0", "31 s", "1", "Quay Road"]
     assert first_row("prices", 2, 3)[-2:] == ["31 s", "3 min 02 s"]
     assert first_row("matrix", "--from", 1, "--to", 2, "--to", 9)[1:] == ["20 s", "cut off"]
@@ -179,7 +179,7 @@ def test_a_key_or_name_that_looks_like_a_place(frp_with_notes, frp_error, tmp_pa
     assert json.loads(out)["source"] == "b"
 
 
-def test_a_file_of_places(frp_with_notes, harbour_files, tmp_path):
+def test_a_file_of_places(frp_with_notes, frp_error, harbour_files, tmp_path):
     lines = tmp_path / "places.txt"
     lines.write_text("".join(f"60.0000{digit},10.00{east}\n" for digit in range(8) for east in (0, 6)))
     places = write_table(tmp_path / "places.csv", [{"id": 77, "lon": 10.004, "lat": 59.998}])
@@ -188,6 +188,10 @@ def test_a_file_of_places(frp_with_notes, harbour_files, tmp_path):
     assert (json.loads(out)["sources"], json.loads(out)["targets"]) == ([1, 4], [6])
     assert sum("snaps to" in note for note in notes) == 10
     assert sum("Only the first 10" in note for note in notes) == 1
+
+    assert "add --from-column lat,lon" in frp_error("matrix", *harbour_files, "--from-file", places)
+    write_table(places, [{"lon": 10.004, "lat": "north"}])
+    assert "line 2 has ('north', '10.004')" in frp_error("matrix", *harbour_files, *flags)
 
 
 def test_a_place_in_python(harbour_files):
