@@ -60,7 +60,8 @@ class Labels:
         self._unnamed: dict[Any, str] = {}
         if self.unit:
             self._junctions = Junctions(geography, frozen.captions, keys)
-            self._unnamed = names_for_unnamed(geography, [e for e in edges if e not in self._edge_names])
+            unnamed = [edge for edge in edges if edge not in self._edge_names]
+            self._unnamed = names_for_unnamed(geography, unnamed)
 
     @property
     def are_of_roads(self) -> bool:
