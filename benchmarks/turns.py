@@ -72,7 +72,9 @@ def measure(graph: frp.Graph, pairs: list[tuple[Key, Key]]) -> dict[str, float]:
         check(oracle, pairs[:_PAIRS_CHECKED])
 
     queries = route_failures(oracle, pairs, 1)
-    found["distance, one failure"] = seconds(lambda: [oracle.distance(*each) for each in queries]) / len(queries)
+    found["distance, one failure"] = seconds(lambda: [oracle.distance(*each) for each in queries]) / len(
+        queries
+    )
 
     def make_tables(fail: str) -> None:
         for source, target in pairs[:_TABLES]:
@@ -95,7 +97,9 @@ def main() -> None:
         found = measure(restricted, pairs)
         print(f"{name}, with {len(restricted.forbidden_turns):,} forbidden turns")
         rows = [
-[work, f"{without[work]:,.3f}", f"{cost:,.3f}", f"{cost / without[work]:.2f}"] for work, cost in found.items()]
+            [work, f"{without[work]:,.3f}", f"{cost:,.3f}", f"{cost / without[work]:.2f}"]
+            for work, cost in found.items()
+        ]
         print_table(["Work", "Without, ms", "With, ms", "Ratio"], rows)
 
 
