@@ -31,7 +31,7 @@ def test_what_is_stored_of_a_route_that_meets_a_junction_twice(db, cypher):
     keeper.catch_up()
     assert cypher("MATCH (r:FrpRoute) RETURN r.distance") == [[6]]
     assert cypher(f"{road('S', 'J')} RETURN r.frpRoutes, r.frpDeltas") == [[["bus"], [15]]]
-    roads.remove_routes()
+    roads.remove_routes(["bus"])
 
     before = dump(cypher)
     roads.write_replacement_paths("W", "Z", fail="nodes")
