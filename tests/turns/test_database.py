@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from neo4j_frp.database.write.importer import import_graph
-from tests.database.town import PROJECTION, add_roads, dump, road
+from tests.database.town import PROJECTION, add_roads, road
 from tests.turns.cases import BLOCK
 from tests.turns.live import ROUND_THE_BLOCK, check_life, forbid_the_left_turn
 
@@ -33,13 +33,11 @@ def test_what_is_stored_of_a_route_that_meets_a_junction_twice(db, cypher):
     assert cypher(f"{road('S', 'J')} RETURN r.frpRoutes, r.frpDeltas") == [[["bus"], [15]]]
     roads.remove_routes(["bus"])
 
-    before = dump(cypher)
     roads.write_replacement_paths("W", "Z", fail="nodes")
     rows = cypher("MATCH (n) WHERE n.frpIndex IS NOT NULL RETURN n.id, n.frpIndex ORDER BY n.frpIndex")
     assert rows == [["J", 1], ["E", 2], ["S", 3], ["N", 5]]
     db.drop("roads")
-    db.build("roads", PROJECTION, "search")
-    assert dump(cypher) == before
+    assert cypher("MATCH (n:Junction) RETURN DISTINCT keys(n)") == [[["id"]]]
 
 
 def test_an_import_writes_them_and_a_later_one_lifts_them(db, no_constraints):

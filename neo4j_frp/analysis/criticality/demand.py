@@ -3,21 +3,17 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from neo4j_frp.errors import InputError, NotFoundError, short_repr
+from neo4j_frp.analysis.criticality.demand_rows import read_demand_rows
 from neo4j_frp.graph import Graph, Key
-from neo4j_frp.graph.columns import as_column
 from neo4j_frp.kernels.csr import Floats, Ids, Ints
 
 # Without a demand, every node is an origin in graphs of up to so many nodes. Larger ones are sampled.
 ALL_PAIRS_UP_TO = 5_000
 DEFAULT_SAMPLE = 64  # origins
-
-_VOLUME_LIMIT = 1e300  # keeps out infinity, and integers that no float can hold
 
 
 class OriginTrips(NamedTuple):
@@ -27,14 +23,6 @@ class OriginTrips(NamedTuple):
     targets: Ids  # trip -> node where it ends
     volumes: Floats  # trip -> volume
     origin_has_failed: bool = False  # in the scenario, so that none of the trips has a route
-
-
-class _Columns(NamedTuple):
-    """The user's rows, checked, with nodes in place of keys."""
-
-    sources: Ids
-    targets: Ids
-    volumes: Floats
 
 
 @dataclass
@@ -82,9 +70,8 @@ class Demand:
     @classmethod
     def listed(cls, graph: Graph, triples: Iterable[tuple[Key, Key, float]]) -> "Demand":
         """The user's (source, target, volume) rows, without those whose volume is 0."""
-        sources, targets, volumes = _read_rows(graph, triples)
-        trips = np.flatnonzero(volumes > 0)
-        trips = trips[np.argsort(sources[trips], kind="stable")]
+        sources, targets, volumes = read_demand_rows(graph, triples)
+        trips = np.argsort(sources, kind="stable")
         origins, first_trip = np.unique(sources[trips], return_index=True)
         return cls(
             origins=origins,
@@ -113,36 +100,3 @@ class Demand:
             return OriginTrips(origin, other_nodes, np.full(len(other_nodes), self.volumes[0]), has_failed)
         trips = slice(self.first_trip[position], self.first_trip[position + 1])
         return OriginTrips(origin, self.targets[trips].copy(), self.volumes[trips].copy(), has_failed)
-
-
-def _read_rows(graph: Graph, triples: Iterable[Any]) -> _Columns:
-    rows = as_column(triples, "demand")
-    sources = np.empty(len(rows), np.uint32)
-    targets = np.empty(len(rows), np.uint32)
-    volumes = np.empty(len(rows))
-    node_of = graph.keys.node
-    for number, row in enumerate(rows):
-        if not isinstance(row, tuple | list) or len(row) != 3:
-            raise InputError(
-                f"Row {number} of the demand is {short_repr(row)}. Give a source, a target and a volume."
-            )
-        source, target, volume = row
-        if not _is_volume(volume):
-            raise InputError(
-                f"Row {number} of the demand has the volume {short_repr(volume)}. Give a number, 0 or more."
-            )
-        try:
-            sources[number] = node_of(source)
-            targets[number] = node_of(target)
-        except NotFoundError as error:
-            raise NotFoundError(f"Row {number} of the demand: {error}") from None
-        volumes[number] = volume
-    return _Columns(sources, targets, volumes)
-
-
-def _is_volume(value: object) -> bool:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        return False
-    if value < 0:
-        return False
-    return value < _VOLUME_LIMIT  # false for NaN

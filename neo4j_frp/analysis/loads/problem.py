@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.analysis.loads.demand import DemandColumns
+from neo4j_frp.analysis.criticality.demand_rows import DemandColumns
 from neo4j_frp.analysis.loads.failures import Failures
 from neo4j_frp.analysis.loads.kernels.reroute import NOISE, Outcomes, Worst, try_failures
 from neo4j_frp.analysis.loads.network import Network

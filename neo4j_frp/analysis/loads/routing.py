@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neo4j_frp.analysis.criticality.demand_rows import DemandColumns
 from neo4j_frp.analysis.distribute.blocks import run_blocks
-from neo4j_frp.analysis.loads.demand import DemandColumns
 from neo4j_frp.analysis.loads.kernels.moved import Crossing, Moves, find_moves
 from neo4j_frp.analysis.loads.kernels.order import near_ones_together
 from neo4j_frp.analysis.loads.kernels.repair import Repair

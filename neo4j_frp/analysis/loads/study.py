@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from neo4j_frp.analysis.criticality.demand_rows import read_demand_rows
 from neo4j_frp.analysis.criticality.groups import Groups
 from neo4j_frp.analysis.criticality.options import CriticalityOptions
 from neo4j_frp.analysis.distribute.blocks import run_blocks
 from neo4j_frp.analysis.loads.capacity import Capacity, read_capacities
-from neo4j_frp.analysis.loads.demand import read_demand_rows
 from neo4j_frp.analysis.loads.estimate import check_time
 from neo4j_frp.analysis.loads.failures import Failures
 from neo4j_frp.analysis.loads.network import Network

@@ -10,7 +10,7 @@ from neo4j_frp.database.read.property_values import read_values
 from neo4j_frp.database.read.snapshot import Snapshot
 from neo4j_frp.errors import NotFoundError
 from neo4j_frp.graph import Key
-from neo4j_frp.graph.properties import NAME
+from neo4j_frp.graph.properties import NAME, items_of
 
 
 class LiveCaptions:
@@ -48,4 +48,4 @@ def read_relationship_names(server: Server, element_ids: Sequence[str]) -> list[
 
 def _read(server: Server, query: str, ids: Sequence[Any]) -> list[str]:
     name_of = read_values(server, query, list(dict.fromkeys(ids)))
-    return [str(name_of.get(each, "")) for each in ids]
+    return [" / ".join(map(str, items_of(name_of.get(each, "")))) for each in ids]

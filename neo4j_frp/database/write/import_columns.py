@@ -52,7 +52,9 @@ def edge_columns(graph: Graph, *, weight: str, types_as_property: bool) -> Colum
     types = from_file.pop(TYPE, None)
     columns = _ColumnSet("relationship", from_file)
     columns.reserve(weight, graph.plain_weights(), "weights")
-    columns.add_names(graph.details.edge_names)
+    has_listed_names = any(isinstance(name, list) for name in from_file.get(NAME, []))
+    if not has_listed_names:  # an edge along two streets must stay in the group of each
+        columns.add_names(graph.details.edge_names)
     for name, stated in graph.turn_properties().items():
         columns.add(name, stated.values, "forbidden turns")
     columns.add_those_of_the_file()

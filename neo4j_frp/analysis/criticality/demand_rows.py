@@ -1,22 +1,23 @@
 """The user's demand as columns.
 
-Row by row, a full matrix takes about as long to read as all of its failures take to try. So whole columns
-are read at once, and only a demand with something unusual or wrong in it goes through `criticality`'s reader.
+Row by row, a full matrix takes about as long to read as its link loads take to find. So whole columns are
+read at once, unless there is something unusual or wrong in them.
 """
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from neo4j_frp.analysis.criticality.demand import _VOLUME_LIMIT, _read_rows
-from neo4j_frp.errors import NotFoundError
+from neo4j_frp.errors import InputError, NotFoundError, short_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.columns import Column, as_column
 from neo4j_frp.graph.properties import plain_values
 from neo4j_frp.kernels.csr import Flags, Floats, Ids
 
+_VOLUME_LIMIT = 1e300  # keeps out infinity, and integers that no float can hold
 _PLAIN_NUMBERS = {int, float, np.int64, np.float64}
 
 
@@ -48,7 +49,7 @@ def read_demand_rows(graph: Graph, triples: Iterable[Any]) -> DemandColumns:
         triples = _rows_of(columns)
     demand = None if columns is None else _read_columns(graph, *columns)
     if demand is None:
-        demand = DemandColumns(*_read_rows(graph, triples))
+        demand = _read_row_by_row(graph, triples)
     return demand.where(demand.volumes > 0)
 
 
@@ -84,3 +85,36 @@ def _read_columns(graph: Graph, sources: Column, targets: Column, volumes: Colum
         return None
     is_usable = (demand.volumes >= 0) & (demand.volumes < _VOLUME_LIMIT)
     return demand if is_usable.all() else None
+
+
+def _read_row_by_row(graph: Graph, triples: Iterable[Any]) -> DemandColumns:
+    rows = as_column(triples, "demand")
+    sources = np.empty(len(rows), np.uint32)
+    targets = np.empty(len(rows), np.uint32)
+    volumes = np.empty(len(rows))
+    node_of = graph.keys.node
+    for number, row in enumerate(rows):
+        if not isinstance(row, tuple | list) or len(row) != 3:
+            raise InputError(
+                f"Row {number} of the demand is {short_repr(row)}. Give a source, a target and a volume."
+            )
+        source, target, volume = row
+        if not _is_volume(volume):
+            raise InputError(
+                f"Row {number} of the demand has the volume {short_repr(volume)}. Give a number, 0 or more."
+            )
+        try:
+            sources[number] = node_of(source)
+            targets[number] = node_of(target)
+        except NotFoundError as error:
+            raise NotFoundError(f"Row {number} of the demand: {error}") from None
+        volumes[number] = volume
+    return DemandColumns(sources, targets, volumes)
+
+
+def _is_volume(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    if value < 0:
+        return False
+    return value < _VOLUME_LIMIT  # false for NaN
