@@ -4,16 +4,21 @@ A criticality or a coverage closes each of the report's links whole, so that it 
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from neo4j_frp.cli import ranking, traffic
 from neo4j_frp.cli.network import OpenNetwork
+from neo4j_frp.errors import StorageError, choices
 
 if TYPE_CHECKING:
     from neo4j_frp.graph import Key
     from neo4j_frp.graph.features import Feature
     from neo4j_frp.operations.network import FrozenNetwork
     from neo4j_frp.report.source import Source
+
+_FIGURES = ("rank", "lostDemand", "extraCost", "delayedDemand")
 
 
 class Study(NamedTuple):
@@ -30,13 +35,22 @@ def of_criticality(opened: OpenNetwork, frozen: "FrozenNetwork", source: "Source
     given = opened.given
     trips = ranking.read_demand(opened, file=given["demand"], query=given["demand_query"])
     request = CriticalityRequest.model_construct(sample=given["sample"], seed=given["seed"])
-    result = frozen.criticality(
+    solve = partial(
+        frozen.criticality,
         given["demand_query"] or trips,
         request.options(),
-        groups=find_links(source).as_groups(source.edge_ids),
         client=client,
         checkpoint=given["checkpoint"],
     )
+    groups = find_links(source).as_groups(source.edge_ids)
+    could_resume = given["checkpoint"] is not None and Path(given["checkpoint"]).is_file()
+    try:
+        result = solve(groups=groups)
+    except StorageError:
+        if groups is None or not could_resume:
+            raise
+        result = solve()  # the checkpoint may be of single edges, as that of `frp criticality` is
+        choices.warning("The checkpoint is of single directions, so closing both is worked out afresh.")
     return Study("Critical links of", result, _by_link(RankingResult(frozen, request, result).as_features()))
 
 
@@ -76,8 +90,12 @@ def of_loads(opened: OpenNetwork, frozen: "FrozenNetwork", client: Any) -> Study
 
 
 def _by_link(features: Iterable["Feature"]) -> Iterator["Feature"]:
-    """The groups are only the report's numbers for its links."""
+    """A link is drawn once, along its first edge. Its group has only a number, which is left out."""
+    from neo4j_frp.graph.features import link_feature
+
     for feature in features:
-        yield feature._replace(
-            properties={name: value for name, value in feature.properties.items() if name != "group"}
-        )
+        if not feature.steps:  # a facility, or another node
+            yield feature
+            continue
+        figures = {name: feature.properties[name] for name in _FIGURES}
+        yield link_feature(feature.steps[0], {**figures, "edgeCount": len(feature.steps)})

@@ -4,18 +4,26 @@ Stations and routers have names, and a link goes by its ends. Junctions have non
 street, and a junction by the streets that meet there or lie near.
 """
 
+import re
 from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
 from neo4j_frp.graph.properties import items_of
+from neo4j_frp.kernels.csr import Floats
 from neo4j_frp.report.links import Links
 from neo4j_frp.report.source import Source
 
 UNNAMED = "Unnamed "  # how the title of a street without a name begins
 
-_STREETS_A_NODE = 2  # so that one of them is not the street that is being described
+_STREETS_A_NODE = 3  # so that one of them is not among those that are being described
+_DIGIT = re.compile("[0-9]")
+_LARGEST_ROUNDABOUT = 250  # metres round
 _ROAD_CLASSES = {"motorway": "motorway", "service": "service road", "living_street": "street"}
 
 
@@ -39,15 +47,16 @@ class Names:
         node_noun: The word for a node.
     """
 
-    def __init__(self, source: Source, links: Links) -> None:
+    def __init__(self, source: Source, links: Links, metres: Floats | None) -> None:
         keys = source.graph.nodes
         self._keys = keys
         self._source = source
         self._links = links
+        self._metres = metres
         self._has_name = [key in source.node_labels for key in keys]
         self.of_node = [source.node_labels.get(key, str(key)) for key in keys]
         self.of_link = [" ".join(source.edge_names[edge].split()) for edge in links.first_edge.tolist()]
-        self.has_streets = any(self.of_link) and 2 * len(source.node_labels) < len(keys)
+        self.has_streets = any(self.of_link) and _are_streets(source, self.of_link)
         self.node_noun = "junction" if self.has_streets else "place" if source.node_labels else "node"
 
     def is_a_place(self, node: int) -> bool:
@@ -85,6 +94,8 @@ class Names:
         return Caption(title, where)
 
     def _unnamed(self, link: int) -> str:
+        if link in self._roundabout_links:
+            return f"{UNNAMED}roundabout"
         classes = self._source.road_classes.get(int(self._links.first_edge[link]))
         if classes is None:
             return f"{UNNAMED}link"
@@ -99,6 +110,21 @@ class Names:
             if street not in besides:
                 return _Landmark(street, is_here)
         return None
+
+    @cached_property
+    def _roundabout_links(self) -> set[int]:
+        """The nameless one-way links that form a small ring."""
+        if self._metres is None:
+            return set()
+        links = np.flatnonzero(self._links.is_one_way & (np.array([not name for name in self.of_link])))
+        tail = self._links.tail[links]
+        head = self._links.head[links]
+        matrix = coo_array((np.ones(len(links)), (tail, head)), shape=(len(self.of_node), len(self.of_node)))
+        _, ring_of = connected_components(matrix, connection="strong")
+        is_on_a_ring = (ring_of[tail] == ring_of[head]) & (tail != head)
+        links = links[is_on_a_ring]
+        rings = ring_of[tail[is_on_a_ring]]
+        return set(links[np.bincount(rings, self._metres[links])[rings] <= _LARGEST_ROUNDABOUT].tolist())
 
     @cached_property
     def _streets_near(self) -> list[dict[str, bool]]:
@@ -121,6 +147,16 @@ class Names:
                     streets[neighbour][name] = False
                     waiting.append((neighbour, name))
         return streets
+
+
+def _are_streets(source: Source, link_names: list[str]) -> bool:
+    """A street has many links, and its junctions have numbers. A circuit is one link between two names."""
+    if source.credit is not None:
+        return True
+    named = [name for name in link_names if name]
+    keys = source.graph.nodes
+    known_count = sum(key in source.node_labels or not _DIGIT.search(str(key)) for key in keys)
+    return 2 * known_count < len(keys) and len(set(named)) < len(named)
 
 
 def _between(first: _Landmark | None, last: _Landmark | None, *, is_one_way: bool, is_named: bool) -> str:

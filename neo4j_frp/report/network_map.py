@@ -31,7 +31,7 @@ class NetworkMap:
         self.links = links
         self.graph = graph
         self.layout = lay_out(source, links)
-        self.names = Names(source, links)
+        self.names = Names(source, links, self.layout.metres)
         self.closed_edges = links.count(graph.weight == np.inf)
         self.is_closed = links.count(graph.weight < np.inf) == 0
 
@@ -71,6 +71,8 @@ class NetworkMap:
         if len(layout.bends) > 0:
             data["firstBend"] = integers(layout.first_bend)
             data["bends"] = floats(layout.bends)
+        if self.source.areas:
+            data["areas"] = shared_texts([self.names.area(node) for node in range(self.graph.node_count)])
         if any(self.names.of_link):
             data["linkNames"] = shared_texts(self.names.of_link)
         return data

@@ -119,7 +119,7 @@ def write_page(
         by_links, links = by_link(plain, source)
         network = NetworkMap(source, links, graph)
         content = closures_content(by_links, network)
-    if getattr(plain, "_of_scenario", False):
+    if plain._of_scenario:
         note = f"{note} {_OF_A_SCENARIO}".strip()
 
     content.data.update(network.data())
@@ -150,7 +150,7 @@ def _plain(result: object) -> Criticality | Coverage | Loads:
 
 def _colophon(network: NetworkMap) -> str:
     today = datetime.now(UTC)
-    nodes = counted(network.graph.node_count, network.names.node_noun)
+    nodes = counted(network.graph.node_count, "junction" if network.names.has_streets else "node")
     words = f"The network has {nodes} and {counted(len(network.links), 'link')}."
     if network.source.credit:
         words += f" Map data {network.source.credit}, openstreetmap.org/copyright."

@@ -12,7 +12,7 @@ import numpy as np
 from neo4j_frp.errors import DatabaseError, choices
 from neo4j_frp.graph import Graph, Key
 from neo4j_frp.graph.captions import GraphCaptions
-from neo4j_frp.graph.details import LENGTH, PLACE, TRAVEL_TIME, Place, credit_for, unit_of
+from neo4j_frp.graph.details import LENGTH, PLACE, TRAVEL_TIME, WAY_ID, Place, credit_for, unit_of
 from neo4j_frp.graph.geography import GraphGeography, Positions
 from neo4j_frp.graph.node_names import node_labels
 from neo4j_frp.graph.selection import GraphProperties
@@ -36,6 +36,7 @@ class Source:
     node_labels: dict[Key, str] = field(default_factory=dict)  # of the nodes that have a name
     shapes: dict[int, Floats] = field(default_factory=dict)
     road_classes: Mapping[int, Any] = field(default_factory=dict)
+    ways: Mapping[int, Any] = field(default_factory=dict)  # edge -> its ids in OpenStreetMap
     areas: Mapping[Key, Any] = field(default_factory=dict)  # node -> the nearest village or quarter
     places: Sequence[Place] = ()  # where those are, if that is known
     unit: str | None = None
@@ -56,6 +57,7 @@ def source_of_graph(graph: Graph, positions: Positions | None = None) -> Source:
         node_labels={} if details.credit else node_labels(graph, captions, graph.nodes),
         shapes=_parsed(properties.of_edges(GEOMETRY)),
         road_classes=properties.of_edges(_ROAD_CLASS),
+        ways=properties.of_edges(WAY_ID),
         areas=properties.of_nodes(PLACE) if details.credit else {},
         places=details.places,
         unit=details.unit,
@@ -98,6 +100,7 @@ def _read_database(frozen: Any, graph: Graph, positions: Positions, element_ids:
         node_labels={} if credit else node_labels(graph, frozen.captions, graph.nodes),
         shapes=_parsed(of_edges(GEOMETRY)),
         road_classes=of_edges(_ROAD_CLASS),
+        ways=of_edges(WAY_ID),
         areas=frozen.properties.of_nodes(PLACE) if credit else {},
         unit=unit,
         credit=credit,

@@ -101,6 +101,28 @@ def test_links_of_one_effect_share_a_row_even_across_a_traffic_island(report_of)
     assert texts(data["wheres"])[sections[0]] == "between West and Quay"
 
 
+@pytest.mark.parametrize(("side", "title"), [(0.0002, "Unnamed roundabout"), (0.002, "Unnamed link")])
+def test_a_small_nameless_ring_is_a_roundabout(report_of, side, title):
+    graph = two_way(
+        [(0, 1, 1, "Main"), (4, 0, 1, "Main")], [(1, 2, 1, None), (2, 3, 1, None), (3, 1, 1, None)]
+    )
+    points = {0: (7.39, 43.7), 1: (7.4, 43.7), 2: (7.4 + side, 43.7), 3: (7.4, 43.7 + side)}
+    assert set(texts(report_of(frp.criticality(graph), coordinates=points)["titles"])) == {"Main", title}
+
+
+@pytest.mark.parametrize(
+    ("keys", "names", "title"),
+    [
+        ([1, 2, 3], ["High Street"] * 2, "High Street"),
+        (["Bank", "Oval", "Angel"], ["Northern"] * 2, "Bank \N{RIGHTWARDS ARROW} Oval"),
+        (["R1", "R2", "R3"], ["circuit 1", "circuit 2"], "R1 \N{RIGHTWARDS ARROW} R2"),
+    ],
+)
+def test_a_link_goes_by_its_street_or_by_its_ends(report_of, keys, names, title):
+    graph = frp.Graph.from_edges(keys[:2], keys[1:], edge_properties={"name": names})
+    assert texts(report_of(frp.criticality(graph, [(*keys[:2], 1)]))["titles"])[0] == title
+
+
 def test_a_dead_end_is_listed_by_its_first_link(report_of):
     ring = [(node, (node + 1) % 8, 1) for node in range(8)]
     data = report_of(frp.criticality(two_way([*ring, (0, 8, 1), (8, 9, 1), (9, 10, 1)])))

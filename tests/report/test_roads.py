@@ -40,7 +40,9 @@ def overlap(label, other):
 def test_a_page_of_streets(frp_command, harbour, tmp_path):
     file = tmp_path / "report.html"
     frp_command("report", *harbour, "-o", file, "--geojson", tmp_path / "links.geojson")
-    assert len(read_features(tmp_path / "links.geojson")) == 8  # a two-way street is one
+    features = read_features(tmp_path / "links.geojson")
+    assert sorted(feature["edgeCount"] for feature in features) == [1] + [2] * 7
+    assert [len(feature["coordinates"]) for feature in features if feature["osmid"] == "102"] == [3]
 
     with in_browser(file) as page:
         assert page.inner_text("h1") == "Critical links of Harbour"
@@ -81,8 +83,11 @@ def test_a_page_of_streets(frp_command, harbour, tmp_path):
 
         page.locator("#detours tbody tr").first.click()
         assert "Way round, by Rue de l'Église and Back Lane: 3 min in place of 31 s." in detail(page)
+        assert detail(page).endswith("OpenStreetMap way 102.")
         page.fill("#filter", "rue de l\N{RIGHT SINGLE QUOTATION MARK}eglise")
         assert [row[1] for row in rows_of(page, "detours")] == ["Rue de l'Église 220 m"]
+        page.fill("#filter", "hills")
+        assert [row[1] for row in rows_of(page, "detours")] == ["Back Lane 110 m"]
         page.fill("#filter", "Nowhere")
         assert page.is_visible("#nothing-found")
 
@@ -103,6 +108,27 @@ def test_a_street_that_no_trip_needs_is_found(frp_command, harbour, tmp_path):
         page.fill("#filter", "back")
         page.locator("#harmless tbody tr").click()
         assert "If it closes both ways, no trip is longer.\nWay round, by " in detail(page)
+
+
+def test_a_coverage_closes_streets_both_ways_too(frp_command, harbour, tmp_path):
+    file = tmp_path / "report.html"
+    flags = ["--facility", 1, "--max-cost", 100, "-o", file, "--geojson", tmp_path / "cover.geojson"]
+    frp_command("report", *harbour, *flags)
+    assert "from 1 facility within 100 s." in file.read_text("utf-8")
+    features = read_features(tmp_path / "cover.geojson")
+    assert (features[0]["osmid"], features[0]["edgeCount"], features[0]["lostDemand"]) == ("101", 2, 4)
+    assert "facility" in {feature["kind"] for feature in features}
+
+
+def test_a_checkpoint_of_single_edges_is_still_taken(frp_command, harbour, tmp_path):
+    file = tmp_path / "report.html"
+    frp_command("report", *harbour, "-o", file)
+    fresh = data_in(file)
+    flags = [*harbour, "--checkpoint", tmp_path / "progress"]
+    frp_command("criticality", *flags)
+    frp_command("report", *flags, "-o", file)
+    assert data_in(file) == fresh
+    assert "checkpoint" in frp_command("report", *flags, "--sample", 3, "-o", file, fails=True)
 
 
 def test_an_oracle_has_the_page_of_its_file(frp_command, harbour, connection_variables, tmp_path):

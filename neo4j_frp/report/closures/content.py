@@ -66,6 +66,7 @@ def _story_data(story: Story) -> dict[str, Any]:
         "delayed": story.delayed,
         "cutOffCount": story.cut_off_count,
         "reachesTheEdge": story.reaches_the_edge,
+        "way": story.way,
         "isWhole": story.is_whole,
     }
 

@@ -25,7 +25,7 @@ _NO_SECTION = -1
 
 
 class Sections:
-    """Sections are numbered by the trips that they hit, most first.
+    """Sections are numbered as their worst links come: first those that mostly delay, then the others.
 
     Attributes:
         links: section -> its links, in order.
@@ -45,7 +45,7 @@ class Sections:
         self.end: list[int] = []
         self.worst_link: list[int] = []
         grower = _Grower(network, impact)
-        for link in np.lexsort((-impact[:, EXTRA], -impact[:, LOST] - impact[:, DELAYED])).tolist():
+        for link in _worst_first(impact).tolist():
             if grower.section_of[link] == _NO_SECTION:
                 stop_if_abandoned()
                 links, start, end = grower.grow(link, section=len(self.links))
@@ -70,6 +70,14 @@ class Sections:
         return np.argsort(-self.lost, kind="stable")[: np.count_nonzero(self.lost > 0)]
 
 
+def _worst_first(impact: Floats) -> Ints:
+    """Links that mostly cause detours by their cost, and then the others by what they cut off."""
+    mostly_cuts = impact[:, LOST] >= impact[:, DELAYED]
+    main_harm = np.where(mostly_cuts, impact[:, LOST], impact[:, EXTRA])
+    other_harm = np.where(mostly_cuts, impact[:, EXTRA], impact[:, LOST])
+    return np.lexsort((-other_harm, -main_harm, mostly_cuts))  # the last key decides first
+
+
 class _Grower:
     """It works on lists, which Python reads faster than arrays."""
 
@@ -81,9 +89,10 @@ class _Grower:
         self._head: list[int] = links.head.tolist()
         self._is_one_way = links.is_one_way.tolist()
         self._closed_edges = network.closed_edges.tolist()
-        self._lost, self._delayed, self._extra, self._carried = impact[
-            :, [LOST, DELAYED, EXTRA, CARRIED]
-        ].T.tolist()
+        self._lost = impact[:, LOST].tolist()
+        self._delayed = impact[:, DELAYED].tolist()
+        self._extra = impact[:, EXTRA].tolist()
+        self._carried = impact[:, CARRIED].tolist()
         self._links_at: list[list[int]] = [[] for _ in range(network.graph.node_count)]
         for link, (tail, head) in enumerate(zip(self._tail, self._head, strict=True)):
             self._links_at[tail].append(link)
@@ -134,12 +143,8 @@ class _Grower:
             seen.update(nodes)
             for each in nodes:
                 for link in self._links_at[each]:
-                    is_free = self.section_of[link] == _NO_SECTION
-                    if (
-                        is_free
-                        and self._names.of_link[link] == street
-                        and self._does_the_same(link, worst, each)
-                    ):
+                    goes_on = self.section_of[link] == _NO_SECTION and self._names.of_link[link] == street
+                    if goes_on and self._does_the_same(link, worst, each):
                         return link, self._far_end(link, each)
         return None
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from neo4j_frp.analysis import Coverage, Criticality
 from neo4j_frp.caller import stop_if_abandoned
+from neo4j_frp.graph.properties import items_of
 from neo4j_frp.kernels.csr import Flags
 from neo4j_frp.oracles import build_oracle
 from neo4j_frp.report.closures.sections import Sections
@@ -97,6 +98,7 @@ class Stories:
         if way is not None:
             story.lines.append(way.words)
             story.way_round = way.links
+        story.way = " / ".join(map(str, items_of(self._network.source.ways.get(edges[0], ()))))
         self.of_section[section] = story
 
     def _worst_first(self) -> Iterator[int]:

@@ -23,6 +23,7 @@ class Story:
     cut_off: list[int] = field(default_factory=list)
     delayed: list[int] = field(default_factory=list)
     cut_off_count: str = ""  # such as "12 junctions"
+    way: str = ""  # the id in OpenStreetMap, by which the link can be closed
     reaches_the_edge: bool = False  # of a map of roads, with what is cut off
     is_whole: bool = False  # or else it has only the way round
 
@@ -37,7 +38,7 @@ def story_of(network: NetworkMap, victims: Victims, *, is_coverage: bool) -> Sto
         if victims.one_way_only:
             label = f"No way {victims.one_way_only}"
         story.lines.append(f"{label}: {story.cut_off_count}{_whereabouts(network, victims.cut_off)}.")
-        story.reaches_the_edge = bool(network.is_at_the_edge[victims.cut_off].any())
+        story.reaches_the_edge = not is_coverage and bool(network.is_at_the_edge[victims.cut_off].any())
         if story.reaches_the_edge:
             story.lines.append("That part reaches the edge of the map, so a way round may lie outside it.")
 

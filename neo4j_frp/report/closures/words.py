@@ -1,5 +1,7 @@
 """The findings at the top of the page, and the notes at its end."""
 
+import math
+
 from neo4j_frp.analysis import Coverage, Criticality
 from neo4j_frp.report.closures.sections import TOLERANCE, Sections
 from neo4j_frp.report.closures.stories import Stories
@@ -44,8 +46,12 @@ class Words:
     def basis(self) -> str:
         result = self._result
         if isinstance(result, Coverage):
+            unit = self._network.source.unit
+            unit = (
+                f" {unit}" if unit and result._options.limit < math.inf else ""
+            )  # the words end in that limit
             return (
-                f"Coverage of {result.demand}. Covered now: {result.covered_demand:,.10g}. "
+                f"Coverage of {result.demand}{unit}. Covered now: {result.covered_demand:,.10g}. "
                 f"Not covered even now: {result.unreachable_demand:,.10g}. Congestion is not modelled."
             )
         demand = result._problem.demand
@@ -71,6 +77,8 @@ class Words:
         ]
         if isinstance(result, Criticality):
             notes.append(self._note_on_the_demand(result))
+        elif (result._catchment.population == 1).all():
+            notes.append(f"Each {self._node} counts as a population of 1.")
         if self._row == "section":
             notes.append(
                 "A section is a run of links whose closures do much the same, to within "

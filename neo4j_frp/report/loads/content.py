@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 _VISIBLE_CHANGE = 0.005  # as a share of the load
 _MOST_CHANGED_LOADS = 250_000  # of 11 bytes each
-_MOST_ARCS_READ = 4_000_000  # failures times arcs: some seconds
+_MOST_ARCS_READ = 20_000_000  # failures times arcs: some seconds
 _LEAST_FAILURES = 20
 _MOST_ARCS_WITH_DEMANDS = 4000
 _DEMANDS_AN_ARC = 5
@@ -64,7 +64,7 @@ def _changes(traffic: Traffic) -> dict[int, list[str]]:
     size = 0
     for failure in wanted[:most]:
         stop_if_abandoned()
-        load = np.array([row.load for row in traffic.result.under(traffic.failures[failure].failed)])
+        load = traffic.loads_under(failure)
         (arcs,) = np.nonzero(abs(load - traffic.load) > _VISIBLE_CHANGE * traffic.load)
         changes[failure] = [integers(arcs), floats(load[arcs])]
         size += len(arcs)

@@ -52,6 +52,11 @@ class Traffic:
         arcs: list[int] = np.argsort(-self.worst_load / self.capacity, kind="stable").tolist()
         return arcs
 
+    def loads_under(self, failure: int) -> Floats:
+        """arc -> its load, as `Loads.under` gives it. Making that method's rows would take far longer."""
+        failed = self.result._failed_links(self.failures[failure].failed)
+        return self.result._routing.loads_without(failed)[: len(self.rows)]
+
     def level_in_words(self, arc: int, load: float) -> str:
         return percent(load / self.capacity[arc]) if self.result.has_capacities else rounded(load)
 

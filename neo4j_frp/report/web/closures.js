@@ -37,9 +37,11 @@ function storyOf(section) {
 }
 
 function captionOf(section) {
-  if (titleOf) return { title: titleOf(section), where: whereOf(section), size: metres && amount(metres[section], "m") };
   const isOneWay = oneWayLinks.has(worstLink[section]);
-  return { title: endsInWords(sectionStart[section], sectionEnd[section], isOneWay), where: "" };
+  if (!titleOf)
+    return { title: endsInWords(sectionStart[section], sectionEnd[section], isOneWay), where: "" };
+  const facts = [metres && amount(metres[section], "m"), data.hasStreets && isOneWay && "one-way"];
+  return { title: titleOf(section), size: facts.filter(Boolean).join(", "), where: whereOf(section) };
 }
 
 /** People are counted, and trips are a share of all. */
@@ -82,7 +84,11 @@ function makeLayers() {
   const [harmlessLayer, ...costlyLayers] = costLayers;
   return {
     drawn: [harmlessLayer, beyondLayer, ...costlyLayers, cutLayer, ...closedLayers()],
-    listed: [...costLayers, ...[cutLayer, beyondLayer].filter((layer) => layer.links.length > 0), ...closedLayers()],
+    listed: [
+      ...costLayers,
+      ...[cutLayer, beyondLayer].filter((layer) => layer.links.length > 0),
+      ...closedLayers(),
+    ],
   };
 }
 
@@ -115,15 +121,21 @@ function drawChoice(context) {
 
 function effectInWords(section) {
   const effects = [];
-  const who = (volume) => (coverage ? `a population of ${rounded(volume)}` : `${volumeInWords(volume)} of trips`);
-  if (lost[section] > 0) effects.push(`${who(lost[section])} ${coverage ? "loses cover" : "have no route left"}`);
+  const who = (volume) =>
+    coverage ? `a population of ${rounded(volume)}` : `${volumeInWords(volume)} of trips`;
+  if (lost[section] > 0)
+    effects.push(`${who(lost[section])} ${coverage ? "loses cover" : "have no route left"}`);
   if (delayed[section] > 0) {
     const each = amount(addedToEach(section));
-    effects.push(`${who(delayed[section])} ${coverage ? `is ${each} farther away` : `are ${each} longer`}, on average`);
+    effects.push(
+      `${who(delayed[section])} ${coverage ? `is ${each} farther away` : `are ${each} longer`}, on average`,
+    );
   }
+  if (delayed[section] > lost[section]) effects.reverse();
   const isBothWays = !oneWayLinks.has(worstLink[section]);
-  const opening = isBothWays ? "If it closes both ways" : "It is one-way. If it closes";
-  if (effects.length === 0) return `${opening}, ${coverage ? "nobody is farther away" : "no trip is longer"}.`;
+  const opening = isBothWays ? "If it closes both ways" : "If it closes";
+  if (effects.length === 0)
+    return `${opening}, ${coverage ? "nobody is farther away" : "no trip is longer"}.`;
   return `${opening}, ${effects.join(", and ")}.`;
 }
 
@@ -137,10 +149,11 @@ function describe({ section, link, links }) {
   if (!story.isWhole && lost[section] + delayed[section] > 0) {
     lines.push(`This page knows who is hit only for the worst ${counted(data.toldInFull, rowNoun)}.`);
   }
-  if (links.length > 1) {
-    lines.push(element("small", `Closing any of its ${links.length} links does much the same. The cross marks the worst.`));
-  }
-  return lines;
+  const asides = [];
+  if (links.length > 1)
+    asides.push(`Closing any of its ${links.length} links does much the same. The cross marks the worst.`);
+  if (story.way) asides.push(`OpenStreetMap way ${story.way}.`);
+  return [...lines, ...(asides.length > 0 ? [element("small", asides.join(" "))] : [])];
 }
 
 /** A link of the route shows that route's detour. Any other stands for its section. */
@@ -148,13 +161,23 @@ function chooseLink(clicked) {
   const section = clicked === NONE ? NONE : sectionOfLink[clicked];
   choice = null;
   if (section === NONE) {
-    const hint = route ? "Click a link of the route for its detour." : "Click a row or a link to see who is hit, and the way round.";
+    const hint = route
+      ? "Click a link of the route for its detour."
+      : "Click a row or a link to see who is hit, and the way round.";
     showDetail(null, route ? [routeInWords(), hint] : [hint]);
   } else {
     const story = storyOf(section);
     const links = [...tail.keys()].filter((link) => sectionOfLink[link] === section);
-    choice = { section, links, link: worstLink[section], wayRound: story.wayRound, cutOff: story.cutOff, delayed: story.delayed };
-    if (detours.has(clicked)) choice = { ...choice, link: clicked, wayRound: detours.get(clicked)?.links ?? [], delayed: [] };
+    choice = {
+      section,
+      links,
+      link: worstLink[section],
+      wayRound: story.wayRound,
+      cutOff: story.cutOff,
+      delayed: story.delayed,
+    };
+    if (detours.has(clicked))
+      choice = { ...choice, link: clicked, wayRound: detours.get(clicked)?.links ?? [], delayed: [] };
     showDetail(captionOf(section), describe(choice));
   }
   for (const table of Object.values(tables)) table.highlight(section);
@@ -174,8 +197,16 @@ function overallBar(section) {
 
 function startTables() {
   const name = captionColumn(data.hasStreets ? "Street" : "Link", captionOf);
-  const volumeColumn = (title, volume) => figureColumn(title, (each) => volume[each], (each) => volumeInWords(volume[each]));
-  const common = { noun: rowNoun, onChoose: (section) => chooseFromTable(() => chooseLink(worstLink[section])) };
+  const volumeColumn = (title, volume) =>
+    figureColumn(
+      title,
+      (each) => volume[each],
+      (each) => volumeInWords(volume[each]),
+    );
+  const common = {
+    noun: rowNoun,
+    onChoose: (section) => chooseFromTable(() => chooseLink(worstLink[section])),
+  };
   tables.detours = new Table("detours", {
     ...common,
     items: rankedBy(extra),
@@ -199,7 +230,11 @@ function startTables() {
     badge: { colour: CUT.colour, texts: LETTERS },
     columns: {
       name,
-      isolated: figureColumn("Isolates", (section) => storyOf(section).cutOff.length, cutOffCount),
+      isolated: figureColumn(
+        coverage ? "At" : "Isolates",
+        (section) => storyOf(section).cutOff.length,
+        cutOffCount,
+      ),
       lost: volumeColumn(coverage ? "Lose cover" : "Trips cut off", lost),
     },
   });
@@ -234,10 +269,17 @@ const report = {
   hasMarks: () => choice !== null,
   markedLinks: () => (choice ? [...choice.links, ...choice.wayRound] : []),
   linksKeptClear: () => (choice ? [...choice.links, ...choice.wayRound] : boldLinks),
-  markedNodes: () => [...(route?.ends ?? []), ...(choice ? [sectionStart[choice.section], sectionEnd[choice.section]] : []), ...facilities],
+  markedNodes: () => [
+    ...(route?.ends ?? []),
+    ...(choice ? [sectionStart[choice.section], sectionEnd[choice.section]] : []),
+    ...facilities,
+  ],
   nodesToShow: () => choice.cutOff,
   signs: () => (choice ? [middleOf(choice.link)] : []),
-  badges: () => (choice ? [] : [tables.detours, tables.cuts].flatMap((table) => table.badges((section) => worstLink[section]))),
+  badges: () =>
+    choice
+      ? []
+      : [tables.detours, tables.cuts].flatMap((table) => table.badges((section) => worstLink[section])),
   drawUnderMarks(context) {
     drawNodes(context, uncoveredNow, { ...UNCOVERED, radius: 2 * widthFactor() });
     drawNodes(context, facilities, { colour: PAPER, radius: FACILITY.radius + 2 });

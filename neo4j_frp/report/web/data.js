@@ -37,10 +37,11 @@ const data = JSON.parse(byId("data").textContent);
 const names = data.names; // node -> its name, or else its key
 const keys = data.keys ?? names; // node -> its key
 const linkName = data.linkNames ? sharedTexts(data.linkNames) : () => "";
+const areaOf = data.areas ? sharedTexts(data.areas) : () => ""; // node -> the nearest village or quarter
 const points = floats(data.points); // x and y of each node in turn, in the unit square
 const tail = integers(data.tail); // link -> node at which it starts
 const head = integers(data.head); // link -> node at which it ends
-const firstBend = data.bends ? integers(data.firstBend) : null; // link -> its first bend; one more ends the last
+const firstBend = data.bends ? integers(data.firstBend) : null; // link -> its first bend, and then the end
 const bends = data.bends ? floats(data.bends) : null; // x and y of each bend in turn
 const linkCount = tail.length;
 const oneWayLinks = new Set(integers(data.oneWay));
@@ -102,16 +103,19 @@ function folded(text) {
 
 let foldedNames = null;
 
-/** The links with all these words in their name or in that of one end, or with an end of this key. */
+/** The links with all these words in their name or an end's, with an end of this key, or in this area. */
 function linksFound(text) {
   const words = folded(text).split(" ");
   const hasWords = (name) => words.every((word) => name.includes(word));
   foldedNames ??= names.map((name, node) => (data.hasStreets && name === keys[node] ? "" : folded(name)));
   const nodeMatches = foldedNames.map((name, node) => hasWords(name) || keys[node] === text);
   const streets = new Set(data.linkNames?.texts.filter((name) => hasWords(folded(name))));
+  const areas = new Set(data.areas?.texts.filter((name) => folded(name).startsWith(folded(text))));
   const found = [];
   for (let link = 0; link < linkCount; link++) {
-    if (nodeMatches[tail[link]] || nodeMatches[head[link]] || streets.has(linkName(link))) found.push(link);
+    const isInArea = areas.has(areaOf(tail[link])) && areas.has(areaOf(head[link]));
+    if (isInArea || nodeMatches[tail[link]] || nodeMatches[head[link]] || streets.has(linkName(link)))
+      found.push(link);
   }
   return found;
 }

@@ -4,7 +4,7 @@ const INK = "#1c2733";
 const PAPER = "#fff";
 const CHOSEN_COLOUR = "#111";
 const CLOSED_COLOUR = "#00a3b4";
-const FOUND_COLOUR = "#b5ecff";
+const FOUND_COLOUR = "#c4f0c2";
 
 // From harmless to worst. Each is darker and wider than the last, so no two differ by hue alone.
 const RAMP = [
@@ -30,7 +30,13 @@ function rampLayers(labels) {
 
 function closedLayers() {
   return [
-    { colour: CLOSED_COLOUR, width: 1.2, dash: [2, 4], links: [...partlyClosedLinks], label: "closed one way" },
+    {
+      colour: CLOSED_COLOUR,
+      width: 1.2,
+      dash: [2, 4],
+      links: [...partlyClosedLinks],
+      label: "closed one way",
+    },
     { colour: CLOSED_COLOUR, width: 2.4, dash: [2, 5], links: [...closedLinks], label: "closed already" },
   ].filter((layer) => layer.links.length > 0);
 }
@@ -127,7 +133,8 @@ function lengthOf(line) {
 function pointAlong(line, distance) {
   for (let i = 1; i < line.length; i++) {
     const step = gap(line[i - 1], line[i]);
-    if (distance < step) return line[i].map((end, axis) => end + (line[i - 1][axis] - end) * (1 - distance / step));
+    if (distance < step)
+      return line[i].map((end, axis) => end + (line[i - 1][axis] - end) * (1 - distance / step));
     distance -= step;
   }
   return line.at(-1);
@@ -149,7 +156,8 @@ function drawNetwork(context) {
   drawLinks(context, foundLinks, { colour: FOUND_COLOUR, width: 12 });
   if (route) drawLinks(context, route.links, { colour: ROUTE_COLOUR, width: 6 + 2 * factor });
   context.globalAlpha = report.hasMarks() || markedRoute ? FADED : 1;
-  for (const layer of report.layers()) drawLinks(context, layer.links, { ...layer, width: factor * layer.width });
+  for (const layer of report.layers())
+    drawLinks(context, layer.links, { ...layer, width: factor * layer.width });
   context.globalAlpha = 1;
   report.drawUnderMarks?.(context);
 }
@@ -164,7 +172,8 @@ function drawMarks(context) {
 function scaleBar() {
   if (!data.mercator) return null;
   const [bottom, side] = data.mercator;
-  const metresAPixel = (y) => (EARTH_RADIUS * side) / view.scale / Math.cosh(bottom + (side * (view.y - y)) / view.scale);
+  const metresAPixel = (y) =>
+    (EARTH_RADIUS * side) / view.scale / Math.cosh(bottom + (side * (view.y - y)) / view.scale);
   const scales = [0, view.height / 2, view.height].map(metresAPixel);
   if (Math.max(...scales) > MOST_SCALE_ERROR * Math.min(...scales)) return null;
   const metres = roundNumberBelow(SCALE_BAR.longest * scales[1]);
@@ -180,13 +189,19 @@ function drawScaleBar(context) {
   context.fillRect(left - 6, y - 20, bar.pixels + 12, 26);
   context.strokeStyle = INK;
   context.lineWidth = 1.5;
-  strokeInView(context, [[left, y - 5], [left, y], [left + bar.pixels, y], [left + bar.pixels, y - 5]]);
+  strokeInView(context, [
+    [left, y - 5],
+    [left, y],
+    [left + bar.pixels, y],
+    [left + bar.pixels, y - 5],
+  ]);
   drawText(context, bar.text, [left + bar.pixels / 2, y - 10], STYLES.node);
 }
 
 /** An entry is words alone, or has a `label` and the style of a line, or of a dot if it has a `radius`. */
 function showLegend(entries) {
-  const items = entries.map((entry) => {
+  const found = foundLinks.length > 0 ? [{ colour: FOUND_COLOUR, width: 4, label: "found" }] : [];
+  const items = [...entries, ...found].map((entry) => {
     const item = document.createElement("span");
     if (typeof entry === "string") {
       item.className = "heading";
@@ -196,8 +211,12 @@ function showLegend(entries) {
     const sample = document.createElement("i");
     sample.className = entry.radius ? "dot" : "line";
     sample.style.color = entry.colour;
-    if (entry.radius) sample.style.background = entry.isRing ? PAPER : entry.colour;
-    else sample.style.borderTop = `${Math.min(6, Math.round(1.6 * entry.width))}px ${entry.dash ? "dashed" : "solid"}`;
+    if (entry.radius) {
+      sample.style.background = entry.isRing ? PAPER : entry.colour;
+    } else {
+      const width = Math.min(6, Math.round(1.6 * entry.width));
+      sample.style.borderTop = `${width}px ${entry.dash ? "dashed" : "solid"}`;
+    }
     item.classList.toggle("bare", !entry.label);
     item.append(sample, entry.label);
     return item;

@@ -6,7 +6,13 @@ const toThreeDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 
 
 // By the unit of the weights: from what size on to count in which unit, and how many of them that is.
 const LARGER_UNITS = new Map([
-  ["s", [[7200, "h", 3600], [59.5, "min", 60]]],
+  [
+    "s",
+    [
+      [7200, "h", 3600],
+      [59.5, "min", 60],
+    ],
+  ],
   ["m", [[995, "km", 1000]]],
 ]);
 

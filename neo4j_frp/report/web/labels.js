@@ -1,4 +1,4 @@
-// Text on the map. Labels are placed in the order of their importance, and one that finds no room is left out.
+// Text on the map. The most important labels are placed first, and one that finds no room is left out.
 
 const FONT = getComputedStyle(document.body).fontFamily;
 const STYLES = {
@@ -18,9 +18,16 @@ const STEP_ALONG_A_STREET = 12;
 const ROOM_A_LABEL = 6000; // square pixels: more labels would hide the network
 
 const LONGEST_LABEL = 36; // characters
-const STRAIGHT_ENOUGH = 0.93; // the straight line under a street's name, as a share of the way along the street
+const STRAIGHT_ENOUGH = 0.93; // the line under a street's name, as a share of the way along the street
 const MOST_TRIES = 3000; // nodes or streets
 const MOST_NODES_WITH_NUMBERS = 150; // in view; keys that are only numbers help nobody in a crowd
+
+// From a link to where its badge may be, nearest first.
+const STALKS = [17, 30, 44].flatMap((reach) =>
+  [5, 7, 3, 1, 6, 2, 0, 4].map((eighth) =>
+    [Math.cos, Math.sin].map((part) => reach * part((eighth * Math.PI) / 4)),
+  ),
+);
 
 // What a cell of the grid may hold. A node's dot counts as a line.
 const A_LINE = 1;
@@ -80,6 +87,18 @@ class Room {
     return true;
   }
 
+  /** For a label that must be shown: the first free strip, or else the first that hides only lines. */
+  claimFirst(strips) {
+    return (
+      strips.find((strip) => this.claim(strip)) ??
+      strips.find((strip) => this.claim(strip, { avoid: A_LABEL }))
+    );
+  }
+
+  hasLabelAt(x, y) {
+    return isInView(x, y) && (this.holds[this.cell(x, y)] & A_LABEL) !== 0;
+  }
+
   get isFull() {
     return placedLabels.length * ROOM_A_LABEL > view.width * view.height;
   }
@@ -111,7 +130,16 @@ function measured(context, name, style) {
 function labelPoint(context, room, name, [x, y], style) {
   const label = measured(context, name, style);
   const aside = label.width / 2 + 9;
-  const sides = [[aside, 0], [-aside, 0], [0, -13], [0, 13], ...[-13, 13].flatMap((dy) => [[aside - 6, dy], [6 - aside, dy]])];
+  const sides = [
+    [aside, 0],
+    [-aside, 0],
+    [0, -13],
+    [0, 13],
+    ...[-13, 13].flatMap((dy) => [
+      [aside - 6, dy],
+      [6 - aside, dy],
+    ]),
+  ];
   const side = sides.find(([dx, dy]) => room.claim({ ...label, x: x + dx, y: y + dy }));
   if (side) drawText(context, label.text, [x + side[0], y + side[1]], style);
 }
@@ -120,45 +148,46 @@ function labelPoint(context, room, name, [x, y], style) {
 function drawBadge(context, room, { link, text, colour }) {
   const [x, y] = middleOf(link);
   if (!isInView(x, y)) return;
-  for (const reach of [17, 30, 44, 60]) {
-    for (let eighth = 0; eighth < 8; eighth++) {
-      const angle = ((5 + 3 * eighth) * Math.PI) / 4;
-      const centre = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
-      const size = 2 * BADGE_RADIUS;
-      if (!room.claim({ text, link, x: centre[0], y: centre[1], width: size - 2, height: size })) continue;
-      context.strokeStyle = INK;
-      context.lineWidth = 1;
-      strokeInView(context, [[x, y], pointAlong([centre, [x, y]], BADGE_RADIUS)]);
-      context.fillStyle = colour;
-      context.beginPath();
-      context.arc(...centre, BADGE_RADIUS, 0, 2 * Math.PI);
-      context.fill();
-      drawText(context, text, centre, STYLES.badge);
-      return;
-    }
-  }
+  const size = { width: 2 * BADGE_RADIUS - 2, height: 2 * BADGE_RADIUS };
+  const spots = STALKS.map(([dx, dy]) => ({ text, link, ...size, x: x + dx, y: y + dy }));
+  const spot = room.claimFirst(spots);
+  if (!spot) return;
+  const centre = [spot.x, spot.y];
+  context.strokeStyle = INK;
+  context.lineWidth = 1;
+  strokeInView(context, [[x, y], centre]);
+  context.fillStyle = colour;
+  context.beginPath();
+  context.arc(...centre, BADGE_RADIUS, 0, 2 * Math.PI);
+  context.fill();
+  drawText(context, text, centre, STYLES.badge);
 }
 
-/** The nodes of the most important links come first. */
-function labelNodes(context, room) {
-  const isJustANumber = (node) => names[node] === keys[node] && (data.hasStreets || /^-?\d+$/.test(names[node]));
+/** Those in view that have something to say. */
+function nodesToLabel() {
+  const isJustANumber = (node) =>
+    names[node] === keys[node] && (data.hasStreets || /^-?\d+$/.test(names[node]));
   const inView = [];
   for (let node = 0; node < names.length; node++) {
     if (isInView(nodeX(node), nodeY(node))) inView.push(node);
   }
   const showsNumbers = !data.hasStreets && inView.length <= MOST_NODES_WITH_NUMBERS;
-  const waiting = new Set(inView.filter((node) => showsNumbers || !isJustANumber(node)));
-  if (waiting.size <= MOST_TRIES) drawNodes(context, waiting, { colour: INK, radius: 1.2 * widthFactor() });
+  return inView.filter((node) => showsNumbers || !isJustANumber(node));
+}
+
+/** The nodes of the most important links come first. */
+function labelNodes(context, room, nodes) {
+  const waiting = new Set(nodes);
   const label = (node) => {
     if (waiting.delete(node)) labelPoint(context, room, names[node], onScreen(pointOf(node)), STYLES.node);
   };
 
   // The nodes of a choice may hide others. The rest may not.
-  const others = [...waiting];
   for (const node of report.markedNodes()) label(node);
-  for (const node of others) room.takePoint(nodeX(node), nodeY(node));
+  for (const node of nodes) room.takePoint(nodeX(node), nodeY(node));
   for (const node of nodesByImportance()) {
-    if (waiting.size === 0 || room.isFull || others.length - waiting.size > MOST_TRIES) return;
+    if (waiting.size === 0 || room.isFull || nodes.length - waiting.size > MOST_TRIES) return;
+    if (room.hasLabelAt(nodeX(node), nodeY(node))) waiting.delete(node); // its name would point at nothing
     label(node);
   }
 }
@@ -174,7 +203,7 @@ function* linksByImportance() {
   yield* report.linksByRank();
 }
 
-/** The line on the screen along this link and those of the same name that carry it on, while they are in view. */
+/** The line on the screen along this link, and those of its name that carry it on within the view. */
 function streetThrough(link, isDone) {
   const line = shapeOf(link).map(onScreen);
   isDone.add(link);
@@ -202,7 +231,11 @@ function labelStreet(context, room, name, line, { wish, repeats }) {
     const from = pointAlong(line, start);
     const to = pointAlong(line, start + span);
     const centre = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
-    if (gap(from, to) < STRAIGHT_ENOUGH * span || repeats.some((other) => gap(other, centre) < BETWEEN_REPEATS)) continue;
+    if (
+      gap(from, to) < STRAIGHT_ENOUGH * span ||
+      repeats.some((other) => gap(other, centre) < BETWEEN_REPEATS)
+    )
+      continue;
     spots.push({ centre, angle: Math.atan((to[1] - from[1]) / (to[0] - from[0])) });
   }
   spots.sort((a, b) => gap(a.centre, wish) - gap(b.centre, wish));
@@ -228,21 +261,27 @@ function labelStreets(context, room) {
     if (![tail[link], head[link]].some((node) => isInView(nodeX(node), nodeY(node)))) continue;
     if (room.isFull || tries++ > MOST_TRIES) return;
     const repeats = repeatsOf.get(name) ?? [];
-    const centre = labelStreet(context, room, name, streetThrough(link, isDone), { wish: middleOf(link), repeats });
+    const centre = labelStreet(context, room, name, streetThrough(link, isDone), {
+      wish: middleOf(link),
+      repeats,
+    });
     if (centre) repeatsOf.set(name, [...repeats, centre]);
   }
 }
 
-/** A reader finds the way by them, so they may lie on links if they must. */
 function labelPlaces(context, room) {
   const others = [];
   for (const [name, ...point] of data.places) {
     const [x, y] = onScreen(point);
-    if (room.isFull || !isInView(x, y) || others.some((other) => gap(other, [x, y]) < BETWEEN_PLACES)) continue;
+    if (room.isFull || !isInView(x, y) || others.some((other) => gap(other, [x, y]) < BETWEEN_PLACES))
+      continue;
     others.push([x, y]);
     const label = measured(context, name, STYLES.place);
-    const spots = [0, 12, -12].flatMap((dy) => [0, 0.5, -0.5].map((share) => ({ ...label, x: x + share * label.width, y: y + dy })));
-    const spot = spots.find((each) => room.claim(each)) ?? spots.find((each) => room.claim(each, { avoid: A_LABEL }));
+    const spots = [0, 12, -12, 24, -24].flatMap((dy) =>
+      [0, 0.5, -0.5].map((share) => ({ ...label, x: x + share * label.width, y: y + dy })),
+    );
+    // A place may hide a link, but not the way round.
+    const spot = report.hasMarks() ? spots.find((each) => room.claim(each)) : room.claimFirst(spots);
     if (spot) drawText(context, label.text, [spot.x, spot.y], STYLES.place);
   }
 }
@@ -251,18 +290,28 @@ function drawLabels(context) {
   placedLabels = [];
   const room = new Room();
   const bar = scaleBar();
-  if (bar) room.take({ x: SCALE_BAR.left + bar.pixels / 2, y: view.height - 20, width: bar.pixels + 12, height: 30 });
+  if (bar)
+    room.take({
+      x: SCALE_BAR.left + bar.pixels / 2,
+      y: view.height - 20,
+      width: bar.pixels + 12,
+      height: 30,
+    });
   room.take({ x: view.width - 60, y: 24, width: 120, height: 44 }); // the buttons
-  if (byId("credit").textContent) room.take({ x: view.width - 95, y: view.height - 10, width: 190, height: 20 });
+  if (byId("credit").textContent)
+    room.take({ x: view.width - 95, y: view.height - 10, width: 190, height: 20 });
   for (const [x, y] of report.signs()) room.take({ x, y, width: 14, height: 18 });
 
+  const nodes = nodesToLabel();
+  if (nodes.length <= MOST_TRIES) drawNodes(context, nodes, { colour: INK, radius: 1.2 * widthFactor() });
   room.takeLinks(markedRoute?.links ?? report.linksKeptClear());
   for (const badge of markedRoute ? [] : report.badges()) drawBadge(context, room, badge);
   for (const [place, node] of (route?.ends ?? []).entries()) {
     drawNodes(context, [node], { colour: ROUTE_COLOUR, radius: 5, isRing: true });
-    if (data.hasStreets) labelPoint(context, room, place === 0 ? "Start" : "End", onScreen(pointOf(node)), STYLES.node);
+    if (data.hasStreets)
+      labelPoint(context, room, place === 0 ? "Start" : "End", onScreen(pointOf(node)), STYLES.node);
   }
   labelPlaces(context, room);
-  labelNodes(context, room);
+  labelNodes(context, room, nodes);
   if (data.hasStreets) labelStreets(context, room);
 }

@@ -4,7 +4,7 @@
 const FAILED = { colour: CHOSEN_COLOUR, width: 3, dash: [1, 6], label: "failed" };
 const CHOSEN = { colour: "#59b0f5", width: 13, label: "chosen" };
 
-const STEPS_OF_UTILIZATION = [0.5, 0.7, 0.9, 1.000001]; // at which the colours change; a full link is not over
+const STEPS_OF_UTILIZATION = [0.5, 0.7, 0.9, 1.000001]; // where colours change; a full link is not over
 const STEPS_OF_LOAD = [0.1, 0.25, 0.5, 1]; // shares of a round number near the greatest
 const LEAST_GAIN = 0.05; // of the greatest: an arc that gains less stays faint
 const MOST_GAINERS_LISTED = 4;
@@ -92,16 +92,21 @@ function gainersOf(loads) {
   const gain = (arc) => loads[arc] - load[arc];
   const arcs = [...load.keys()].filter((arc) => gain(arc) > 0).sort((a, b) => gain(b) - gain(a));
   const firstOfLink = new Map([...arcs].reverse().map((arc) => [linkOfArc[arc], arc]));
-  return arcs.filter((arc) => firstOfLink.get(linkOfArc[arc]) === arc && gain(arc) >= LEAST_GAIN * gain(arcs[0]));
+  return arcs.filter(
+    (arc) => firstOfLink.get(linkOfArc[arc]) === arc && gain(arc) >= LEAST_GAIN * gain(arcs[0]),
+  );
 }
 
 function crosses() {
-  return choice ? [...failedLinks().map(middleOf), ...failedNodes().map((node) => onScreen(pointOf(node)))] : [];
+  return choice
+    ? [...failedLinks().map(middleOf), ...failedNodes().map((node) => onScreen(pointOf(node)))]
+    : [];
 }
 
 function drawChoice(context) {
   drawLinks(context, chosenLinks(), CHOSEN);
-  for (const layer of choice.gainerLayers) drawRaised(context, layer.links, { ...layer, width: 1 + 1.4 * layer.width });
+  for (const layer of choice.gainerLayers)
+    drawRaised(context, layer.links, { ...layer, width: 1 + 1.4 * layer.width });
   drawLinks(context, failedLinks(), { colour: PAPER, width: 7 });
   drawLinks(context, failedLinks(), FAILED);
   for (const point of crosses()) drawCross(context, point);
@@ -131,7 +136,10 @@ function describeArc(arc) {
   const worst = element("p", `${now}, and ${levelInWords(arc, worstLoad[arc])} if `);
   worst.append(element("strong", data.failureNames[cause[arc]]), " fails.");
   const spot = (end) => (typeof end === "string" ? end : names[end]);
-  const demands = data.moved[arc]?.map(([source, target, volume]) => [`${spot(source)} → ${spot(target)}`, `+${rounded(volume)}`]);
+  const demands = data.moved[arc]?.map(([source, target, volume]) => [
+    `${spot(source)} → ${spot(target)}`,
+    `+${rounded(volume)}`,
+  ]);
   if (!demands) return [worst, "This page lists the demands that move only for fuller links."];
   const rise = rounded(worstLoad[arc] - load[arc]);
   return [worst, ...listing(`The demands that move onto it most (its load rises by ${rise})`, demands)];
@@ -139,15 +147,31 @@ function describeArc(arc) {
 
 function describeFailure(failure) {
   const parts = lost[failure] > 0 ? [`The failure cuts off a volume of ${rounded(lost[failure])}.`] : [];
-  if (!choice.loads) return [...parts, "This page has the loads only under worse failures, so the map shows each link's worst."];
-  const change = (arc) => [arcName(arc), `${levelInWords(arc, load[arc])} → ${levelInWords(arc, choice.loads[arc])}`];
-  return [...parts, ...listing("The links that take most of the traffic", choice.gainers.slice(0, MOST_GAINERS_LISTED).map(change))];
+  if (!choice.loads)
+    return [
+      ...parts,
+      "This page has the loads only under worse failures, so the map shows each link's worst.",
+    ];
+  const change = (arc) => [
+    arcName(arc),
+    `${levelInWords(arc, load[arc])} → ${levelInWords(arc, choice.loads[arc])}`,
+  ];
+  return [
+    ...parts,
+    ...listing(
+      "The links that take most of the traffic",
+      choice.gainers.slice(0, MOST_GAINERS_LISTED).map(change),
+    ),
+  ];
 }
 
 function otherDirections(arc) {
   const others = arcsOfLink[linkOfArc[arc]].filter((other) => other !== arc);
   return others.map((other) => {
-    const button = element("button", `The other direction: ${levelInWords(other, worstLoad[other])} at worst`);
+    const button = element(
+      "button",
+      `The other direction: ${levelInWords(other, worstLoad[other])} at worst`,
+    );
     button.addEventListener("click", () => showChoice(() => choose(other, cause[other])));
     const line = element("p", "");
     line.append(button);
@@ -158,13 +182,19 @@ function otherDirections(arc) {
 function choose(arc, failure) {
   choice = null;
   if (arc === NONE && failure === NONE) {
-    showDetail(null, [...(route ? [routeInWords()] : []), "Click a row or a link to see its worst failure, and where the traffic goes."]);
+    showDetail(null, [
+      ...(route ? [routeInWords()] : []),
+      "Click a row or a link to see its worst failure, and where the traffic goes.",
+    ]);
   } else {
     const loads = loadsUnder(failure);
     const gainers = loads ? gainersOf(loads) : [];
     choice = { arc, failure, loads, gainers };
     choice.layers = loads ? [...levelLayers(tail.keys(), loads), ...closedLayers()] : worstLayers;
-    choice.gainerLayers = levelLayers([...gainers.map((each) => linkOfArc[each]), ...chosenLinks()], loads ?? worstLoad);
+    choice.gainerLayers = levelLayers(
+      [...gainers.map((each) => linkOfArc[each]), ...chosenLinks()],
+      loads ?? worstLoad,
+    );
     describeChoice();
   }
   tables.links.highlight(arc === NONE ? NONE : linkOfArc[arc]);
@@ -177,11 +207,16 @@ function describeChoice() {
   const ofFailure = failure === NONE ? [] : describeFailure(failure);
   if (arc === NONE) {
     const top = busiest[failure];
-    const peak = top === NONE ? "No traffic is left." : `The busiest link is then ${arcName(top)}, at ${levelInWords(top, busiestLoad[failure])}.`;
+    const peak =
+      top === NONE
+        ? "No traffic is left."
+        : `The busiest link is then ${arcName(top)}, at ${levelInWords(top, busiestLoad[failure])}.`;
     return showDetail({ title: `If ${data.failureNames[failure]} fails`, where: "" }, [peak, ...ofFailure]);
   }
   const link = linkOfArc[arc];
-  const parts = closedLinks.has(link) ? ["It is closed already."] : [...describeArc(arc), ...ofFailure, ...otherDirections(arc)];
+  const parts = closedLinks.has(link)
+    ? ["It is closed already."]
+    : [...describeArc(arc), ...ofFailure, ...otherDirections(arc)];
   if (detours.has(link)) parts.push(`If it fails itself: ${detourInWords(detours.get(link))}`);
   showDetail({ title: arcName(arc), where: data.hasStreets ? "" : linkName(link) }, parts);
 }
@@ -205,17 +240,25 @@ function startTables() {
     );
   const linkCaption = (link) => {
     const failure = cause[worseArc(link)];
-    return { title: arcName(worseArc(link)), where: failure === NONE ? "no failure raises it" : `if ${data.failureNames[failure]} fails` };
+    return {
+      title: arcName(worseArc(link)),
+      where: failure === NONE ? "no failure raises it" : `if ${data.failureNames[failure]} fails`,
+    };
   };
   tables.links = new Table("links", {
     items: linksWorstFirst,
     noun: "link",
     badge: { colour: INK, texts: NUMBERS },
     onChoose: (link) => chooseFromTable(() => chooseLink(link)),
-    columns: { name: captionColumn("Link", linkCaption), now: levelColumn("Now", load), worst: levelColumn("At worst", worstLoad) },
+    columns: {
+      name: captionColumn("Link", linkCaption),
+      now: levelColumn("Now", load),
+      worst: levelColumn("At worst", worstLoad),
+    },
   });
 
-  const peak = (failure) => (busiest[failure] === NONE ? 0 : busiestLoad[failure] / capacity[busiest[failure]]);
+  const peak = (failure) =>
+    busiest[failure] === NONE ? 0 : busiestLoad[failure] / capacity[busiest[failure]];
   const failureCaption = (failure) => ({
     title: data.failureNames[failure],
     where: busiest[failure] === NONE ? "no traffic is left" : `busiest: ${arcName(busiest[failure])}`,
@@ -226,8 +269,14 @@ function startTables() {
     onChoose: (failure) => chooseFromTable(() => choose(NONE, failure)),
     columns: {
       name: captionColumn("Failure", failureCaption),
-      lost: figureColumn("Cut off", (failure) => lost[failure], (failure) => rounded(lost[failure])),
-      peak: figureColumn("Busiest link", peak, (failure) => (hasCapacities ? percent : rounded)(peak(failure))),
+      lost: figureColumn(
+        "Cut off",
+        (failure) => lost[failure],
+        (failure) => rounded(lost[failure]),
+      ),
+      peak: figureColumn("Busiest link", peak, (failure) =>
+        (hasCapacities ? percent : rounded)(peak(failure)),
+      ),
     },
   });
 }
@@ -235,7 +284,8 @@ function startTables() {
 /** A failure is found by its own name too, since a group has one. */
 function narrowTables(links, text) {
   const hasName = (failure) => text !== "" && folded(data.failureNames[failure]).includes(folded(text));
-  const failureIsWanted = (failure) => data.failedLinks[failure].some((link) => links.has(link)) || hasName(failure);
+  const failureIsWanted = (failure) =>
+    data.failedLinks[failure].some((link) => links.has(link)) || hasName(failure);
   tables.links.narrowTo(links && ((link) => links.has(link)));
   tables.failures.narrowTo(links && failureIsWanted);
 }
@@ -245,7 +295,10 @@ function markedLinks() {
 }
 
 function markedEnds() {
-  return [...failedNodes(), ...[...chosenLinks(), ...failedLinks()].flatMap((link) => [tail[link], head[link]])];
+  return [
+    ...failedNodes(),
+    ...[...chosenLinks(), ...failedLinks()].flatMap((link) => [tail[link], head[link]]),
+  ];
 }
 
 const report = {

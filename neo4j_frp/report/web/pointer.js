@@ -23,7 +23,10 @@ function distanceToLink(link, x, y) {
   const line = shapeOf(link).map(onScreen);
   let least = Infinity;
   for (let i = 1; i < line.length; i++) {
-    least = Math.min(least, distanceToLine(line[i - 1][0] - x, line[i - 1][1] - y, line[i][0] - x, line[i][1] - y));
+    least = Math.min(
+      least,
+      distanceToLine(line[i - 1][0] - x, line[i - 1][1] - y, line[i][0] - x, line[i][1] - y),
+    );
   }
   return least;
 }
@@ -44,7 +47,9 @@ function nearestLink(links, x, y) {
 
 /** A badge stands for its link. A link of the route goes before any that lies beside it. */
 function clickedLink(x, y) {
-  const label = placedLabels.find((each) => each.link !== undefined && gap([each.x, each.y], [x, y]) <= BADGE_RADIUS);
+  const label = placedLabels.find(
+    (each) => each.link !== undefined && gap([each.x, each.y], [x, y]) <= BADGE_RADIUS,
+  );
   if (label) return label.link;
   const onRoute = nearestLink(route?.links ?? [], x, y);
   return onRoute === NONE ? nearestLink(report.linksByRank(), x, y) : onRoute;

@@ -12,7 +12,9 @@ const routeLegend = route ? [{ colour: ROUTE_COLOUR, width: 4, label: "route" }]
 
 function routeInWords() {
   const ends = route.endNames.join(" to ");
-  return route.distance === null ? `No route leads from ${ends}.` : `From ${ends}: ${amount(route.distance)}.`;
+  return route.distance === null
+    ? `No route leads from ${ends}.`
+    : `From ${ends}: ${amount(route.distance)}.`;
 }
 
 function detourInWords(detour) {

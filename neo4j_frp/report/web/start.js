@@ -44,13 +44,17 @@ function showChosenTable() {
   showOnlyIf(!showsStored, ".in-links");
   report.choose(NONE);
   if (showsStored) {
-    showDetail(null, ["Click a route to draw it. Its figures are as stored, for the real network when it was confirmed."]);
+    showDetail(null, [
+      "Click a route to draw it. Its figures are as stored, for the real network when it was confirmed.",
+    ]);
   }
 }
 
 showOnlyIf(route, ".for-route");
 showOnlyIf(storedRoutes.length > 0, ".for-stored");
-byId("filter").placeholder = data.hasStreets ? "Find a street" : "Find a name or key";
+byId("filter").placeholder = data.hasStreets
+  ? `Find a street${data.areas ? " or an area" : ""}`
+  : "Find a name or key";
 report.start();
 startStoredTable(chooseStoredRoute);
 showChosenTable();
@@ -65,4 +69,5 @@ byId("filter").addEventListener("input", () => {
 });
 byId("on-route").addEventListener("change", search);
 byId("clear").addEventListener("click", () => showChoice(() => report.choose(NONE)));
-for (const id of ["show-links", "show-stored"]) byId(id).addEventListener("change", () => showChoice(showChosenTable));
+for (const id of ["show-links", "show-stored"])
+  byId(id).addEventListener("change", () => showChoice(showChosenTable));

@@ -48,12 +48,16 @@ let markedRoute = null; // { links, worstLink }, which are both lists of links
 /** The lines that say how this route fares. */
 function describeStoredRoute(stored) {
   const subject = `${stored.name}, from ${endName(stored.source)} to ${endName(stored.target)}`;
-  const lines = [stored.distance === null ? `${subject}: cut off.` : `${subject}: ${exactly(stored.distance)}.`];
+  const lines = [
+    stored.distance === null ? `${subject}: cut off.` : `${subject}: ${exactly(stored.distance)}.`,
+  ];
   if (stored.worstLink.length > 0) {
     const link = stored.worstLink.map(endName).join(data.directed ? " → " : " – ");
-    const others = stored.cutCount > 1 ? `, or any of ${(stored.cutCount - 1).toLocaleString("en")} more` : "";
+    const others =
+      stored.cutCount > 1 ? `, or any of ${(stored.cutCount - 1).toLocaleString("en")} more` : "";
     if (stored.cutCount > 0) lines.push(`It is cut off if ${link} fails${others}.`);
-    else lines.push(`It survives any one failed link. The worst, ${link}, adds ${exactly(stored.worstDelta)}.`);
+    else
+      lines.push(`It survives any one failed link. The worst, ${link}, adds ${exactly(stored.worstDelta)}.`);
   }
   if (stored.confirmedAt) lines.push(`Last confirmed: ${stored.confirmedAt}.`);
   return lines;
@@ -73,7 +77,9 @@ function addStoredRow(stored, onChoose) {
   addNameCell(row, stored.name, stored.name);
   for (const end of [stored.source, stored.target]) addNameCell(row, endName(end), endWithKey(end));
   const figures =
-    stored.distance === null ? ["cut off", "", ""] : [stored.distance, stored.worstDelta, stored.cutCount].map(exactly);
+    stored.distance === null
+      ? ["cut off", "", ""]
+      : [stored.distance, stored.worstDelta, stored.cutCount].map(exactly);
   for (const figure of figures) row.insertCell().textContent = figure;
   const time = row.insertCell();
   time.className = "time";
@@ -86,13 +92,16 @@ function addStoredRow(stored, onChoose) {
 function fillStoredTable(onChoose) {
   const wanted = folded(byId("stored-filter").value.trim());
   const matches = storedRoutes.filter((stored) =>
-    [stored.name, endWithKey(stored.source), endWithKey(stored.target)].some((text) => folded(text).includes(wanted)),
+    [stored.name, endWithKey(stored.source), endWithKey(stored.target)].some((text) =>
+      folded(text).includes(wanted),
+    ),
   );
   matches.sort((a, b) => storedDirection * storedColumn.compare(a, b));
   storedBody.replaceChildren();
   for (const stored of matches.slice(0, MOST_STORED_ROWS)) addStoredRow(stored, onChoose);
   highlightStoredRoute(highlightedRoute);
-  byId("stored-count").textContent = `${storedBody.rows.length} of ${matches.length.toLocaleString("en")} routes`;
+  byId("stored-count").textContent =
+    `${storedBody.rows.length} of ${matches.length.toLocaleString("en")} routes`;
 }
 
 function highlightStoredRoute(stored) {
@@ -121,7 +130,9 @@ function startStoredTable(onChoose) {
 
 /** The links that join these nodes, one after another. */
 function linksThrough(nodes) {
-  const links = [...nodes].slice(1).map((node, i) => linksAt(node).find((link) => otherEnd(link, node) === nodes[i]));
+  const links = [...nodes]
+    .slice(1)
+    .map((node, i) => linksAt(node).find((link) => otherEnd(link, node) === nodes[i]));
   return links.filter((link) => link !== undefined);
 }
 

@@ -1,4 +1,4 @@
-// A ranked table, which can be sorted and narrowed. It shows only its first rows, since there may be millions.
+// A ranked table, which can be sorted and narrowed. It shows only its first rows, of maybe millions.
 
 const FIRST_ROWS = 10;
 const MORE_ROWS = 50; // at each click
@@ -47,7 +47,12 @@ function captionColumn(title, captionOf) {
 
 /** A column that sorts by a number. `show` gives the text or the element for an item. */
 function figureColumn(title, valueOf, show) {
-  return { title, firstDirection: DESCENDING, compare: (a, b) => valueOf(a) - valueOf(b), content: (item) => [show(item)] };
+  return {
+    title,
+    firstDirection: DESCENDING,
+    compare: (a, b) => valueOf(a) - valueOf(b),
+    content: (item) => [show(item)],
+  };
 }
 
 /** Sorting all items would be slow. We keep a few, and pass over any that sorts after the last of enough. */
@@ -113,7 +118,11 @@ class Table {
   /** The badges for the map, given where an item lies. */
   badges(linkOf) {
     const leaders = [...this.ranked.slice(0, FIRST_ROWS)];
-    return leaders.map((item, rank) => ({ link: linkOf(item), text: this.badge.texts[rank], colour: this.badge.colour }));
+    return leaders.map((item, rank) => ({
+      link: linkOf(item),
+      text: this.badge.texts[rank],
+      colour: this.badge.colour,
+    }));
   }
 
   /** List only the items that pass this test, or with null all. */
@@ -127,11 +136,13 @@ class Table {
     const listed = this.isWanted ? this.items.filter(this.isWanted) : this.items;
     const compare = (a, b) => this.order.direction * this.order.column.compare(a, b);
     this.body.replaceChildren();
-    for (const item of this.order ? firstOf(listed, this.rowLimit, compare) : listed.slice(0, this.rowLimit)) this.addRow(item);
+    for (const item of this.order ? firstOf(listed, this.rowLimit, compare) : listed.slice(0, this.rowLimit))
+      this.addRow(item);
     this.highlight(this.chosen);
 
     const shown = this.body.rows.length;
-    const count = shown === 0 ? "None." : `${shown.toLocaleString("en")} of ${counted(listed.length, this.noun)}`;
+    const count =
+      shown === 0 ? "None." : `${shown.toLocaleString("en")} of ${counted(listed.length, this.noun)}`;
     this.section.querySelector(".count").textContent = count;
     this.section.querySelector(".more").hidden = shown === listed.length;
     this.section.querySelector("table").hidden = shown === 0;
@@ -170,7 +181,7 @@ class Table {
 const NUMBERS = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"];
 const LETTERS = [..."ABCDEFGHJK"];
 
-/** Tell of what is chosen. Each part is a line of text, or an element. Without a caption it is only a hint. */
+/** Tell of what is chosen. Each part is a line or an element. Without a caption it is only a hint. */
 function showDetail(caption, parts) {
   const detail = byId("detail");
   detail.replaceChildren(...parts.map((part) => (typeof part === "string" ? element("p", part) : part)));

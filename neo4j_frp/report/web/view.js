@@ -1,6 +1,6 @@
 // What part of the map is in view, and when it is drawn. There are two canvases, one above the other. The
-// network is slow to draw, so while the view moves its last picture is only shifted and scaled, and it is drawn
-// again once the view rests. The marks, such as the chosen link and the way round it, are drawn on every move.
+// network is slow to draw, so while the view moves its last picture is only shifted and scaled. It is drawn
+// again once the view rests, with the labels. The marks, such as the way round, are drawn on every move.
 
 const map = byId("map");
 const networkCanvas = byId("network");
@@ -84,7 +84,12 @@ function showPart(links, nodes = []) {
 
 /** Zoom so that what lies at this place on the screen stays there. */
 function zoomBy(factor, x = view.width / 2, y = view.height / 2) {
-  setView({ ...view, scale: view.scale * factor, x: x + factor * (view.x - x), y: y + factor * (view.y - y) });
+  setView({
+    ...view,
+    scale: view.scale * factor,
+    x: x + factor * (view.x - x),
+    y: y + factor * (view.y - y),
+  });
 }
 
 function setView(newView) {
@@ -141,7 +146,13 @@ function drawForPrint() {
 /** Keep the centre and what is round it. When only the legend has grown, nothing moves. */
 function followMapSize() {
   const { width, height } = mapSize();
-  if (matchMedia("print").matches || width === 0 || height === 0 || (width === view.width && height === view.height)) return;
+  if (
+    matchMedia("print").matches ||
+    width === 0 ||
+    height === 0 ||
+    (width === view.width && height === view.height)
+  )
+    return;
   if (width === view.width && Math.abs(height - view.height) < LEGEND_GROWTH) {
     view = { ...view, height };
   } else {
