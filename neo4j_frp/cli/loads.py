@@ -72,16 +72,18 @@ def loads(
         if both_directions:
             _note_one_way_failures(opened, failed)
         supposed = traffic.with_weights(opened, set_weight)
+        group_property, groups = _groups_that_fail(opened)
         fields = {
             "demand": ranking.read_demand(opened, file=demand, query=demand_query),
             "fail": fail,
+            "group_property": group_property,
             "both_directions": both_directions,
             "top": top,
             **traffic.capacity_fields(capacity),
             **failed.fields,
         }
         moved_fields = _moved_fields(opened)
-        local = LocalOptions(demand_query=demand_query, groups=_groups_that_fail(opened), client=client)
+        local = LocalOptions(demand_query=demand_query, groups=groups, client=client)
         request = write_loads.WriteLoadsRequest.model_construct(prefix=prefix, **fields)
         if not write:
             routed = route_demand(supposed, request, local)
@@ -130,12 +132,15 @@ def alternates(
         print_result(result, format, heading=traffic.scenario_heading(failed, set_weight))
 
 
-def _groups_that_fail(opened: OpenNetwork) -> dict[str, Any] | None:
-    """Beside a flag that makes something else fail, groups may still define those of `--fail-group`."""
+def _groups_that_fail(opened: OpenNetwork) -> tuple[str | None, dict[str, Any] | None]:
+    """The name of their property, or else those in a file.
+
+    Beside a flag that makes something else fail, groups may still define those of `--fail-group`.
+    """
     given = opened.given
     if given["fail_group"] and (given["both_directions"] or given["fail"] == "nodes"):
-        return None
-    return opened.groups(file=given["groups"], property_name=given["group_property"])
+        return None, None
+    return given["group_property"], opened.groups(file=given["groups"], property_name=None)
 
 
 def _moved_fields(opened: OpenNetwork) -> dict[str, Any]:

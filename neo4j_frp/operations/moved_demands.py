@@ -184,7 +184,7 @@ def _members_of(routed: Routed, links: list[analysis.LinkLoad], cause: list[Any]
         members = frozen.checked_nodes(cause)
     else:
         members = frozen.edge_names(frozen.edge_numbers(cause))
-    if not members:
+    if cause and not members:  # an empty one is the worst failure of a link that none raises
         raise InputError("Nothing of the graph fails in that cause. Leave it out to see the worst failure.")
     if routed.options.both_directions:
         neighbours = {frozenset(frozen.edge_ends(edge)) for edge in members}

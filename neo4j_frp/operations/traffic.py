@@ -32,7 +32,9 @@ NO_LOCAL_OPTIONS = LocalOptions()
 class TrafficRequest(FailuresRequest):
     demand: list[Any] = Field(description="Lists of a source, a target and a volume.")
     capacity_property: str | None = Field(default=None, description="By default there are loads alone.")
-    capacity: StrictFloat | None = Field(default=None, description="One for all, in place of a property.")
+    capacity: StrictFloat | None = Field(
+        default=None, gt=0, description="One for all, in place of a property."
+    )
     fail: Literal["edges", "nodes"] = "edges"
     group_property: str | None = None
     both_directions: StrictBool = Field(default=False, description="All between two nodes fail together.")

@@ -81,6 +81,7 @@ def check_answers(frp_with_notes, network, tmp_path):
     (moved,) = rows("--moved-onto", "Ber,Ams", "--fail", "nodes", "--moved-by", "Fra")
     assert (moved["source"], moved["from"], moved["cause"], moved["moved"]) == ("Muc", "Ber", ["Fra"], 10)
 
+    assert {row["group"] for row in rows("--group-property", "gbps", "--failures")} == {"40", "100"}
     ducts = tmp_path / "ducts.csv"
     ducts.write_text("group,source,target\nrhine,Ams,Fra\nrhine,Par,Fra\nsea,Lon,Ams\n")
     assert lines("--groups", ducts)[4] == "Ams > Ber 30 75 95 237.5 rhine"

@@ -61,6 +61,7 @@ def test_they_stream_and_are_stored(no_constraints, cypher):
         ["MucPar", 10, "Ber", [fibres[3]]],
     ]
     by_fra = call("loads.moved", f"{ASKED}, link: [ber, ams], fail: 'nodes', cause: fra", columns, returned)
+    assert call("loads.moved", f"{ASKED}, link: north, cause: []", columns, returned) == []
     assert by_fra == [["MucPar", 10, "Ber", ["Fra"]]]
 
     columns = "source, target, nextHop, alternate, alternateEdge WHERE source = ams AND target.id = 'Muc'"
