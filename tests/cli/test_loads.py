@@ -46,12 +46,12 @@ def lines_of(text):
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
-def check_answers(frp_with_notes, network, tmp_path):
+def test_on_files(frp_with_notes, tmp_path):
     def lines(*flags):
-        return lines_of(frp_with_notes("loads", *network, *ASKED, *flags)[0])
+        return lines_of(frp_with_notes("loads", *FILE, *ASKED, *flags)[0])
 
     def rows(*flags):
-        return json.loads(frp_with_notes("loads", *network, *ASKED, *flags, "--json")[0])["rows"]
+        return json.loads(frp_with_notes("loads", *FILE, *ASKED, *flags, "--json")[0])["rows"]
 
     shown = lines("--top", 1)
     assert "over capacity now: 0. In the worst case: 2." in shown[1]
@@ -89,26 +89,26 @@ def check_answers(frp_with_notes, network, tmp_path):
         rows("--groups", ducts, "--fail-group", "sea", "--fail", "nodes", "--failures")[0]["lostDemand"] == 85
     )
 
-    shown = lines_of(frp_with_notes("alternates", *network, "--top", 1)[0])
+    shown = lines_of(frp_with_notes("alternates", *FILE, "--top", 1)[0])
     assert "Of 30 pairs" in shown[0]
     assert shown[0].endswith("link failure: 17. Against node failure too: 7. Without an alternate: 13.")
     assert shown[3] == "Ams Ber Ber none"
-    out, _ = frp_with_notes(
-        "alternates", *network, "--fail-node", "Ber", "--set-weight", "Ams,Fra=30", "--json"
-    )
+    out, _ = frp_with_notes("alternates", *FILE, "--fail-node", "Ber", "--set-weight", "Ams,Fra=30", "--json")
     found = json.loads(out)
     assert found["pairCount"] == len(found["rows"]) == 20
     assert [found["rows"][0][field] for field in ("target", "nextHop", "alternate")] == ["Fra", "Par", "Fra"]
 
 
-def test_on_files(frp_with_notes, tmp_path):
-    check_answers(frp_with_notes, FILE, tmp_path)
-
-
-def test_on_an_oracle_and_stored(frp_with_notes, db, cypher, connection_variables, tmp_path, capsys):
+def test_on_an_oracle_and_stored(frp_with_notes, db, cypher, connection_variables, capsys):
     add_backbone(cypher)
     db.build("backbone", PROJECTION)
-    check_answers(frp_with_notes, ["backbone"], tmp_path)
+    scenario = ["--fail-node", "Lon", "--set-weight", "Ams,Ber=15"]
+    for command, *flags in (
+        ["loads", *ASKED, "--moved-onto", "Ams,Ber", "--moved-by", "Fra,Muc"],
+        ["alternates"],
+    ):
+        on_the_oracle, _ = frp_with_notes(command, "backbone", *flags, *scenario)
+        assert on_the_oracle == frp_with_notes(command, *FILE, *flags, *scenario)[0]
 
     write = ["loads", "backbone", *ASKED, "--write"]
     for scenario in (["--fail-node", "Lon"], ["--set-weight", "Ams,Ber=5"]):

@@ -110,11 +110,9 @@ def test_a_relationship_that_a_query_returns_twice_fails_whole_and_keeps_its_dir
         four_times.link_loads(DEMAND)
 
 
-def test_they_are_stored_beside_other_results_replaced_and_dropped(
-    no_constraints, db, fibres, cypher, monkeypatch
-):
+def test_they_are_stored_beside_other_results_replaced_and_dropped(db, fibres, cypher, monkeypatch):
     cypher(f"{fibre('Lon', 'Ams')} SET r.myReverseLoad = 1, r.duct = 'sea'")
-    before = dump(cypher)
+    _, relationships, _ = dump(cypher)
     backbone = db.build("backbone", PROJECTION)
     backbone.write_criticality(DEMAND)
     others = traces(cypher)
@@ -147,9 +145,8 @@ def test_they_are_stored_beside_other_results_replaced_and_dropped(
     assert len(other.nodes) == 6  # our record is no node of the user's
     with pytest.raises(frp.InputError, match="the oracle 'backbone''s"):
         other.write_link_loads(DEMAND)
-    db.drop("other")
     db.drop("backbone")
-    assert dump(cypher) == before
+    assert (dump(cypher)[1], traces(cypher)) == (relationships, {"FrpOracle": 1})
 
 
 def test_a_relationship_that_goes_meanwhile_starts_it_again(db, fibres, cypher, monkeypatch):

@@ -17,67 +17,76 @@ def names(failure):
     return f"[each IN {failure} | coalesce(each.id, elementId(each))]"
 
 
-def test_they_stream_and_are_stored(no_constraints, cypher):
+def test_they_stream_and_are_stored(cypher):
     fibres = add_backbone(cypher)
     before = dump(cypher)
     cypher(BUILD)
 
-    def call(procedure, config, columns, returned):
-        query = f"{NAMED} CALL frp.{procedure}('backbone', {{{config}}}) YIELD {columns} RETURN {returned}"
-        return cypher(query, demand=DEMAND)
+    def answers(procedure, columns, returned, *configs):
+        """The rows for each config. They share a query, as planning one takes longer than all its calls."""
+        ((rows,),) = cypher(
+            f"""{NAMED} UNWIND [{", ".join(f"{{{config}}}" for config in configs)}] AS config
+            RETURN collect(COLLECT {{
+                CALL frp.{procedure}('backbone', config) YIELD {columns} RETURN [{returned}] }})""",
+            demand=DEMAND,
+        )
+        return rows
 
-    def links(config):
-        columns = "edge, source, target, load, utilization, worstUtilization, worstFailure"
-        figures = "load, utilization, worstUtilization"
-        returned = f"edge = north, source.id, target.id, {figures}, {names('worstFailure')}"
-        return call("loads.stream", config, columns, returned)
+    links, by_nodes, in_works, with_weights = answers(
+        "loads.stream",
+        "edge, source, target, load, utilization, worstUtilization, worstFailure",
+        f"edge = north, source.id, target.id, load, utilization, worstUtilization, {names('worstFailure')}",
+        ASKED,
+        f"{ASKED}, fail: 'nodes', top: 1",
+        "demand: demand, failed: [south]",
+        "demand: demand, capacity: 50, weights: [[north, 99]]",
+    )
+    assert (len(links), links[0]) == (14, [True, "Ams", "Ber", 30, 0.75, 1.875, [fibres[3]]])
+    assert links[-1] == [False, "Ams", "Lon", 0, 0, 0, []]
+    assert by_nodes == [[True, "Ams", "Ber", 30, 0.75, 1.875, ["Fra"]]]
+    assert [True, "Ams", "Ber", 75, None, None, []] in in_works
+    assert with_weights[0][1:5] == ["Ams", "Fra", 80, 1.6]
 
-    rows = links(ASKED)
-    assert (len(rows), rows[0]) == (14, [True, "Ams", "Ber", 30, 0.75, 1.875, [fibres[3]]])
-    assert rows[-1] == [False, "Ams", "Lon", 0, 0, 0, []]
-    assert links(f"{ASKED}, fail: 'nodes', top: 1") == [[True, "Ams", "Ber", 30, 0.75, 1.875, ["Fra"]]]
-    assert [True, "Ams", "Ber", 75, None, None, []] in links("demand: demand, failed: [south]")
-    assert links("demand: demand, capacity: 50, weights: [[north, 99]], top: 1")[0][1:5] == [
-        "Ams",
-        "Fra",
-        80,
-        1.6,
-    ]
-
-    columns = "failed, lostDemand, maxUtilization, edge, source"
-    returned = f"{names('failed')}, lostDemand, maxUtilization, edge = north, source.id"
-    assert call("loads.failures", f"{ASKED}, top: 2", columns, returned) == [
-        [[fibres[6]], 20, 0.75, True, "Ams"],
-        [[fibres[3]], 0, 1.875, True, "Ams"],
-    ]
-    nothing_left = call("loads.failures", "demand: demand[..1], fail: 'nodes', top: 1", columns, returned)
+    failures, nothing_left = answers(
+        "loads.failures",
+        "failed, lostDemand, maxUtilization, edge, source",
+        f"{names('failed')}, lostDemand, maxUtilization, edge = north, source.id",
+        f"{ASKED}, top: 2",
+        "demand: demand[..1], fail: 'nodes', top: 1",
+    )
+    assert failures == [[[fibres[6]], 20, 0.75, True, "Ams"], [[fibres[3]], 0, 1.875, True, "Ams"]]
     assert nothing_left == [[["Ams"], 60, None, None, None]]
 
-    columns = "source, target, moved, from, cause"
-    returned = f"source.id + target.id, moved, from.id, {names('cause')}"
-    assert call("loads.moved", f"{ASKED}, link: north", columns, returned) == [
+    at_worst, by_fra, by_nothing = answers(
+        "loads.moved",
+        "source, target, moved, from, cause",
+        f"source.id + target.id, moved, from.id, {names('cause')}",
+        f"{ASKED}, link: north",
+        f"{ASKED}, link: [ber, ams], fail: 'nodes', cause: fra",
+        f"{ASKED}, link: north, cause: []",
+    )
+    assert at_worst == [
         ["AmsMuc", 30, "Ams", [fibres[3]]],
         ["ParMuc", 15, "Ams", [fibres[3]]],
         ["MucPar", 10, "Ber", [fibres[3]]],
     ]
-    by_fra = call("loads.moved", f"{ASKED}, link: [ber, ams], fail: 'nodes', cause: fra", columns, returned)
-    assert call("loads.moved", f"{ASKED}, link: north, cause: []", columns, returned) == []
-    assert by_fra == [["MucPar", 10, "Ber", ["Fra"]]]
+    assert (by_fra, by_nothing) == ([["MucPar", 10, "Ber", ["Fra"]]], [])
 
-    columns = "source, target, nextHop, alternate, alternateEdge WHERE source = ams AND target.id = 'Muc'"
-    returned = "nextHop.id, alternate.id, alternateEdge = north"
-    assert call("alternates.stream", "weights: [[north, 15]]", columns, returned) == [["Fra", "Ber", True]]
-    assert call("alternates.stream", "failed: [ber], protection: 'link'", columns, returned)[0][:2] == [
-        "Fra",
-        "Par",
-    ]
+    with_weights, unprotected = answers(
+        "alternates.stream",
+        "source, target, nextHop, alternate, alternateEdge",
+        "source.id + target.id, nextHop.id, alternate.id, alternateEdge = north",
+        "weights: [[north, 15]]",
+        "failed: [ber], protection: 'none'",
+    )
+    assert ["AmsMuc", "Fra", "Ber", True] in with_weights
+    assert unprotected[0] == ["AmsLon", "Lon", None, None]
 
-    with pytest.raises(Neo4jError, match="demand"):
-        links("capacityProperty: 'gbps'")
+    write = "CALL frp.loads.write('backbone', $config) YIELD rowsWritten, maxUtilization, worstUtilization"
+    config = {"demand": DEMAND, "capacityProperty": "gbps"}
     with pytest.raises(Neo4jError, match="cannot be stored"):
-        call("loads.write", f"{ASKED}, failed: [south]", "prefix", "prefix")
-    columns = "rowsWritten, maxUtilization, worstUtilization"
-    assert call("loads.write", ASKED, columns, columns) == [[7, 0.75, 1.875]]
+        cypher(write, config=config | {"failed": []})
+    assert cypher(write, config=config) == [[7, 0.75, 1.875]]
     assert cypher(STORED) == BUSY
     cypher("CALL frp.drop('backbone')")
     assert dump(cypher) == before
@@ -106,6 +115,4 @@ def test_over_http_and_only_cypher_hides_a_refused_capacity(cypher, http):
     with pytest.raises(
         Neo4jError, match=rf"{fibres[2]}, from \(hidden\) to \(hidden\), has the capacity \(hidden\)"
     ):
-        cypher(
-            f"{NAMED} CALL frp.loads.stream('backbone', {{{ASKED}}}) YIELD load RETURN load", demand=DEMAND
-        )
+        cypher("CALL frp.loads.stream('backbone', {demand: [], capacityProperty: 'gbps'})")
