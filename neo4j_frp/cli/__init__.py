@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import signal
 import sys
 from copy import copy
@@ -63,7 +64,7 @@ app.command("matrix", rich_help_panel=_ASK)(reach.matrix)
 app.command("nearest", rich_help_panel=_ASK)(reach.nearest)
 app.command("criticality", rich_help_panel=_ASK)(criticality.criticality)
 app.command("coverage", rich_help_panel=_ASK)(coverage.coverage)
-app.command("loads", rich_help_panel=_ASK)(loads.loads)
+app.command("loads", rich_help_panel=_ASK, epilog=loads.WHAT_IS_MODELLED)(loads.loads)
 app.command("alternates", rich_help_panel=_ASK)(loads.alternates)
 app.command("report", rich_help_panel=_ASK)(report.report)
 
@@ -101,7 +102,7 @@ def run(arguments: list[str]) -> int:
     except FrpError as error:
         return _fail(str(error), status=1)
     except typer.TyperException as error:
-        return _fail(f"{error.format_message()} See --help.", status=2)
+        return _fail(f"{error.format_message()} {_usage_hint(arguments)}", status=2)
     except MemoryError:
         return _fail("Out of memory. Use a smaller graph or a larger machine.", status=1)
 
@@ -115,6 +116,13 @@ def _app_for(arguments: list[str]) -> typer.Typer:
             narrowed.registered_groups = []
             return narrowed
     return app
+
+
+def _usage_hint(arguments: list[str]) -> str:
+    """A place may look like a flag, or have been pasted with a space."""
+    if any(re.fullmatch(r"-[0-9.]+,.*|-?[0-9]+\.[0-9]+,", argument) for argument in arguments):
+        return "Write a place without a space, and with @ before a minus: @-33.87,151.21."
+    return "See --help."
 
 
 def _fail(message: str, *, status: int) -> int:

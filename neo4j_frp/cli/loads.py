@@ -14,6 +14,11 @@ from neo4j_frp.operations.printable import stored_line
 if TYPE_CHECKING:
     from neo4j_frp.database.network import LiveNetwork
 
+WHAT_IS_MODELLED = (
+    "Traffic splits equally over shortest paths at each hop. There are no tunnels, no queueing and no "
+    "congestion feedback."
+)
+
 
 @on_a_network
 @failures.with_failure_flags
@@ -47,11 +52,7 @@ def loads(
     as_json: flags.AsJson = False,
     as_csv: flags.AsCsv = False,
 ) -> None:
-    """Route a demand as an IP network does, and find which failure overloads which link.
-
-    Traffic splits equally over shortest paths at each hop. There are no tunnels, no queueing and no
-    congestion feedback.
-    """
+    """Route a demand as an IP network does, and find which failure overloads which link."""
     from neo4j_frp.operations import write_loads
     from neo4j_frp.operations.load_failures import FailuresResult
     from neo4j_frp.operations.loads import LoadsResult
