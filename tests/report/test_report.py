@@ -39,7 +39,7 @@ def test_clicking_sorting_and_names_as_text(tmp_path):
         assert page.locator("img").count() == 0
 
         assert (
-            f"Closing {HOSTILE} → C causes the costliest detours: 33% of trips are 2 longer"
+            f"Closing A → {HOSTILE} causes the costliest detours: 33% of trips are 2 longer"
             in page.inner_text("#findings")
         )
         assert click_between(page, a, hostile).startswith(
@@ -49,7 +49,7 @@ def test_clicking_sorting_and_names_as_text(tmp_path):
         assert "No route is left" in click_between(page, c, d)
 
         assert rows_of(page, "cuts")[0] == ["A", "C → D", "1 node", "50%"]
-        assert rows_of(page, "detours")[0] == ["1", f"{HOSTILE} → C", "33%", "+2"]
+        assert rows_of(page, "detours")[0] == ["1", f"A → {HOSTILE}", "33%", "+2"]
         page.click("#cuts th[data-by=lost]")
         page.click("#cuts th[data-by=lost]")
         assert rows_of(page, "cuts")[-1][1] == "C → D"
