@@ -3,8 +3,12 @@
 import pytest
 from neo4j.exceptions import Neo4jError
 
+import neo4j_frp as frp
+from neo4j_frp.database.read.feed import read_feed
+from neo4j_frp.database.sync.oracle_sync import OracleSync
 from tests.database.backbone import BUSY, DEMAND, STORED, add_backbone, fibre
-from tests.database.town import dump
+from tests.database.town import PROJECTION, add_roads, dump, road
+from tests.plugin.test_routes import ALL_ROADS
 from tests.plugin.test_service import finish
 
 BUILD = "CALL frp.build('backbone', {label: 'Router', key: 'id', weight: 'metric', directed: false})"
@@ -116,3 +120,29 @@ def test_over_http_and_only_cypher_hides_a_refused_capacity(cypher, http):
         Neo4jError, match=rf"{fibres[2]}, from \(hidden\) to \(hidden\), has the capacity \(hidden\)"
     ):
         cypher("CALL frp.loads.stream('backbone', {demand: [], capacityProperty: 'gbps'})")
+
+
+def test_stored_loads_take_one_place_in_the_feed_and_cause_no_export(db, cypher, count_calls):
+    """Each write has more changes than the feed's buffer of 1,000 holds."""
+    add_roads(cypher, [(i, i + 1, 1) for i in range(150)])
+    roads = db.build("roads", PROJECTION.model_copy(update={"directed": False}))
+    oracles = [roads, db.build("query", frp.Projection(query=f"{ALL_ROADS} RETURN *"))]
+    roads.write_link_loads([])
+    by_load = db.build("by load", frp.Projection(weight="frpLoad", default_weight=1))
+    assert [oracle.distance(0, 150) for oracle in oracles] == [150, 150]  # each has read the later builds
+    exports = count_calls("_export", OracleSync)
+    start = read_feed(db._store.server, None).position
+
+    for volume in (2, 3):
+        roads.write_link_loads([(0, 150, volume), (150, 0, volume)], volume**2)
+        assert [oracle.distance(0, 150) for oracle in oracles] == [150, 150]
+        assert not exports
+        assert by_load.distance(0, 150) == 150 * volume
+        exports.clear()
+    cypher(f"{road(0, 1)} SET r.maxLoad = 40")
+    changes = read_feed(db._store.server, start).changes
+    assert [(kind, name) for kind, _, name, _ in changes] == [("loads", None)] * 2 + [("r=", "maxLoad")]
+
+    db.drop("roads")
+    assert by_load.distance(0, 150) == 150
+    assert ["loads", None, None, None] in read_feed(db._store.server, start).changes[3:]

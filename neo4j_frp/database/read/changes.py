@@ -29,8 +29,10 @@ RELATIONSHIP_CREATED = "+r"  # the name is its type, and the value the ids of it
 RELATIONSHIP_DELETED = "-r"
 RELATIONSHIP_PROPERTY_SET = "r="
 ROUTES_STORED = "routes"  # once for a commit, in place of all that it did to stored routes' nodes and lists
+LOADS_STORED = "loads"  # likewise
 
 _READS_STORED_ROUTES = re.compile("FrpRoute|Routes|Deltas")
+_READS_STORED_LOADS = re.compile("Load|Utilization|WorstFailure")
 
 # The feed sends an empty map in place of long text, a list, a point or a date.
 _VALUE_LEFT_OUT: dict[str, Any] = {}
@@ -87,6 +89,9 @@ class Edits:
 
         if not _READS_STORED_ROUTES.search(projection.query or ""):
             changes = [change for change in changes if change[0] != ROUTES_STORED]
+        if any(change[0] == LOADS_STORED for change in changes):
+            changes = [change for change in changes if change[0] != LOADS_STORED]
+            self.needs_export = _may_read_stored_loads(projection)
         if not changes:
             return
         if projection.query is not None:  # a query may depend on anything
@@ -218,3 +223,9 @@ class Edits:
             if name:
                 values += [properties.get(name) for properties in rows]
         return values
+
+
+def _may_read_stored_loads(projection: Projection) -> bool:
+    """Unlike the lists of routes, a load or a utilization can be another oracle's weight."""
+    texts = (projection.query, projection.weight, projection.failed_property, projection.relationship_key)
+    return any(_READS_STORED_LOADS.search(text or "") for text in texts)

@@ -3,9 +3,11 @@ package frp;
 import java.time.temporal.TemporalAmount;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Relationship;
@@ -33,7 +35,6 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
   private static final String RELATIONSHIP_CREATED = "+r";
   private static final String RELATIONSHIP_DELETED = "-r";
   private static final String RELATIONSHIP_PROPERTY_SET = "r=";
-  private static final String ROUTES_STORED = "routes"; // stands for all that a commit does to stored routes
 
   /** The changes are null if they could not be recorded. */
   record Commit(long number, List<List<Object>> changes, boolean dropsAnOracle) {}
@@ -49,7 +50,7 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
           dropsAnOracle = true;
         }
       }
-      changes = new ChangeList(data, new RouteData(data, transaction), feed.capacity).collect();
+      changes = new ChangeList(data, new StoredData(data, transaction), feed.capacity).collect();
     } catch (RuntimeException tooLargeOrUnreadable) {
       changes = null;
     }
@@ -84,13 +85,13 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
   private static final class ChangeList {
     private final List<List<Object>> changes = new ArrayList<>();
     private final TransactionData data;
-    private final RouteData routes;
+    private final StoredData stored;
     private final int most;
-    private boolean touchesRoutes;
+    private final Set<StoredData.Kind> touched = EnumSet.noneOf(StoredData.Kind.class);
 
-    ChangeList(TransactionData data, RouteData routes, int most) {
+    ChangeList(TransactionData data, StoredData stored, int most) {
       this.data = data;
-      this.routes = routes;
+      this.stored = stored;
       this.most = most;
     }
 
@@ -100,8 +101,8 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
       }
       collectNodes();
       collectRelationships();
-      if (touchesRoutes) {
-        add(ROUTES_STORED, null, null, null);
+      for (StoredData.Kind kind : touched) {
+        add(kind.change, null, null, null);
       }
       return changes;
     }
@@ -143,8 +144,9 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
     }
 
     private void addForNode(String kind, Node node, String name) {
-      if (routes.comesOrGoes(node)) {
-        touchesRoutes = true;
+      StoredData.Kind ours = stored.ofNodeThatComesOrGoes(node);
+      if (ours != null) {
+        touched.add(ours);
       } else {
         add(kind, id(node), name, null);
       }
@@ -160,8 +162,9 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
       if (data.isDeleted(node)) {
         return;
       }
-      if (routes.has(node)) {
-        touchesRoutes = true;
+      StoredData.Kind ours = stored.ofNode(node);
+      if (ours != null) {
+        touched.add(ours);
       } else {
         add(NODE_PROPERTY_SET, id(node), name, value);
       }
@@ -171,8 +174,9 @@ record Recorder(Feed feed, Runnable afterDrop) implements TransactionEventListen
       if (data.isDeleted(relationship)) {
         return;
       }
-      if (routes.isList(name)) {
-        touchesRoutes = true;
+      StoredData.Kind ours = stored.ofRelationshipProperty(name);
+      if (ours != null) {
+        touched.add(ours);
       } else {
         add(RELATIONSHIP_PROPERTY_SET, relationship.getElementId(), name, value);
       }
