@@ -50,6 +50,8 @@ def test_the_demo_ends_by_itself_and_its_data_opens_again(sandbox):
     distances = [line.split()[0] for line in shown.splitlines() if " km: " in line]
     assert distances == ["680", "724", "680", "713"]
     assert "CALL frp.route" in shown
+    assert "assumes 300 for every link" in shown
+    assert "Koblenz - Koeln 54 130 Dortmund - Essen" in " ".join(shown.split())
     assert ["Hamburg", "-", "Muenchen", "44"] in [line.split() for line in shown.splitlines()]
     assert not processes_of(sandbox)
 
