@@ -10,7 +10,7 @@ from neo4j_frp.cli.facilities import FACILITIES
 from neo4j_frp.cli.geojson import GeoJson, MapFile
 from neo4j_frp.cli.network import NetworkName, OpenNetwork, dask_client, on_a_network, open_network
 from neo4j_frp.cli.output import say
-from neo4j_frp.errors import InputError
+from neo4j_frp.errors import InputError, choices
 
 if TYPE_CHECKING:
     from neo4j_frp.analysis.routes.overview import ListedRoute
@@ -89,6 +89,8 @@ def report(
             study = report_studies.of_loads(opened, frozen, client)
         else:
             study = report_studies.of_criticality(opened, frozen, source, client)
+        if source.unit is None and kind != "loads":
+            choices.warning("The report's costs have no unit. Give one with --unit, such as min or km.")
         write_page(
             output,
             study.result,

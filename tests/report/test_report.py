@@ -39,7 +39,7 @@ def test_clicking_sorting_and_names_as_text(tmp_path):
         assert page.locator("img").count() == 0
 
         assert (
-            f"Closing A → {HOSTILE} causes the costliest detours: 33% of trips are 2 longer"
+            f"Closing A → {HOSTILE} causes the costliest detours: 33% of trips are longer by 2"
             in page.inner_text("#findings")
         )
         assert click_between(page, a, hostile).startswith(

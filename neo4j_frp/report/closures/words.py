@@ -117,9 +117,11 @@ class Words:
         worst = ranking[0]
         each = self._network.cost(sections.extra[worst] / sections.delayed[worst])
         if self._is_coverage:
-            effect = f"a population of {rounded(sections.delayed[worst])} is {each} farther from a facility"
+            effect = (
+                f"a population of {rounded(sections.delayed[worst])} is farther from a facility by {each}"
+            )
         else:
-            effect = f"{percent(sections.delayed[worst] / self._total)} of trips are {each} longer"
+            effect = f"{percent(sections.delayed[worst] / self._total)} of trips are longer by {each}"
         return self._finding(ranking, f"causes the costliest detours: {effect}, on average")
 
     def _worst_cut(self) -> Finding:

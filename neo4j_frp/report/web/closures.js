@@ -128,7 +128,7 @@ function effectInWords(section) {
   if (delayed[section] > 0) {
     const each = amount(addedToEach(section));
     effects.push(
-      `${who(delayed[section])} ${coverage ? `is ${each} farther away` : `are ${each} longer`}, on average`,
+      `${who(delayed[section])} ${coverage ? "is farther away" : "are longer"} by ${each}, on average`,
     );
   }
   if (delayed[section] > lost[section]) effects.reverse();
