@@ -59,7 +59,7 @@ class FailuresResult(TrafficResult):
                 properties["group"] = row.group
             properties["lostDemand"] = row.lost_demand
             properties["maxUtilization"] = row.max_utilization
-            properties["busiestLink"] = _busiest_link(row, labels) or None
+            properties["busiestLink"] = self._busiest_link(row, labels) or None
             properties["load"] = row.load
             yield failure_feature(self._failure_record(row), properties)
 
@@ -84,18 +84,15 @@ class FailuresResult(TrafficResult):
         shown = {
             "failed": self._failure_in_words(row, labels),
             "lost": rounded(row.lost_demand),
-            "busiest link": _busiest_link(row, labels),
+            "busiest link": self._busiest_link(row, labels),
             "load": rounded(row.load),
         }
         if row.max_utilization is not None:
             shown["% used"] = percent(row.max_utilization)
         return shown
 
-
-def _busiest_link(row: analysis.FailureLoad, labels: Labels) -> str:
-    if row.source is None or row.target is None:
-        return ""
-    return labels.named_link(row.edge, row.source, row.target)
+    def _busiest_link(self, row: analysis.FailureLoad, labels: Labels) -> str:
+        return "" if row.edge is None else self._link_in_words(row, labels)
 
 
 def run(network: Network, request: TrafficRequest, local: LocalOptions = NO_LOCAL_OPTIONS) -> FailuresResult:

@@ -87,7 +87,7 @@ class LoadsResult(TrafficResult):
         )
 
     def _in_words(self, row: analysis.LinkLoad, labels: Labels) -> dict[str, Any]:
-        shown: dict[str, Any] = {"link": labels.named_link(row.edge, row.source, row.target)}
+        shown: dict[str, Any] = {"link": self._link_in_words(row, labels)}
         shown["load"] = rounded(row.load)
         if row.utilization is not None:
             shown["% used"] = percent(row.utilization)

@@ -123,7 +123,7 @@ class MovedResult(TrafficResult):
         labels = self._labels(rows)
         for row in rows:
             link, during, cause, _ = row.case
-            name = labels.named_link(link.edge, link.source, link.target)
+            name = self._link_in_words(link, labels)
             if cause:
                 change = f"{_load_in_words(link)} to {_load_in_words(during)}"
                 yield f"When {self._failure_in_words(row, labels)} fails, {name} goes from {change}."
@@ -135,7 +135,7 @@ class MovedResult(TrafficResult):
         assert demand is not None
         shown: dict[str, Any] = {"demand": labels.link(demand.source, demand.target)}
         if len(self._cases) > 1:
-            shown["onto"] = labels.named_link(case.link.edge, case.link.source, case.link.target)
+            shown["onto"] = self._link_in_words(case.link, labels)
         return shown | {
             name: rounded(getattr(demand, name)) for name in ("volume", "before", "after", "moved")
         }

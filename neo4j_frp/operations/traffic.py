@@ -1,10 +1,12 @@
 """What the operations on link loads share: their request, routing the demand, and showing failures."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from pydantic import Field, StrictBool, StrictFloat, StrictInt
+from pydantic import Field, StrictBool, StrictFloat, StrictInt, field_validator
 
 from neo4j_frp.analysis.loads.options import LoadsOptions
 from neo4j_frp.errors import InputError
@@ -39,6 +41,14 @@ class TrafficRequest(FailuresRequest):
     group_property: str | None = None
     both_directions: StrictBool = Field(default=False, description="All between two nodes fail together.")
     top: StrictInt | None = Field(default=None, ge=0)
+
+    @field_validator("capacity", mode="before")
+    @classmethod
+    def _refuse_a_name(cls, capacity: Any) -> Any:
+        """In Python and on the command line, `capacity` does take one."""
+        if isinstance(capacity, str):
+            raise InputError("capacity is one number for all. Give a property's name as capacityProperty.")
+        return capacity
 
     def options(self, local: LocalOptions) -> LoadsOptions:
         if self.capacity is not None and self.capacity_property is not None:
@@ -219,12 +229,31 @@ class TrafficResult(Printable):
         if not failed:
             return ""
         is_two_way = self.options.both_directions or not self.frozen.graph.directed
-        if self.options.fail == "nodes" or not is_two_way:
+        if self.options.fail == "nodes":
             return labels.failures(self._failure_record(row))
+        which = self._which_parallel(failed[0], labels) if len(failed) == 1 else ""
+        if not is_two_way:
+            return labels.failures(self._failure_record(row)) + which
         links: dict[frozenset[Key], str] = {}
         for source, target in map(self.frozen.edge_ends, failed):
             links.setdefault(frozenset([source, target]), f"{labels.node(source)} - {labels.node(target)}")
-        return listed(list(links.values())) + labels.along(failed)
+        return listed(list(links.values())) + labels.along(failed) + which
+
+    def _link_in_words(self, link: Any, labels: Labels) -> str:
+        name = labels.named_link(link.edge, link.source, link.target)
+        return name + self._which_parallel(link.edge, labels)
+
+    def _which_parallel(self, edge: Any, labels: Labels) -> str:
+        """It is empty where the edge's ends or its name tell which it is."""
+        if labels.edge(edge) or edge not in self._parallel_edges:
+            return ""
+        return f" (edge {edge})"
+
+    @cached_property
+    def _parallel_edges(self) -> set[Any]:
+        links = [link for link in self.loads.rows() if link.source != link.target]
+        counts = Counter((link.source, link.target) for link in links)
+        return {link.edge for link in links if counts[link.source, link.target] > 1}
 
 
 def is_overloaded(utilization: float | None) -> bool:

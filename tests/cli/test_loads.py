@@ -170,6 +170,33 @@ def test_the_parts_of_an_answer_hold_each_row_once_and_its_nodes(monkeypatch):
         }
 
 
+def test_parallel_circuits_are_told_apart(frp_with_notes, tmp_path):
+    links = tmp_path / "links.csv"
+    links.write_text(LINKS_FILE.read_text() + "Ber,Ams,10,10\n")
+
+    def lines(*flags):
+        return lines_of(frp_with_notes("loads", links, *FILE[1:], *ASKED, *flags)[0])
+
+    assert "Ams > Ber (edge 7) 20 200 37.5 375 Fra - Muc" in lines()
+    assert "Ams - Ber (edge 4) 0 Ams > Ber (edge 7) 30 300" in lines("--failures")
+    moved = "When Ams - Ber (edge 4) fails, Ams > Ber (edge 7) goes from 20 (200%) to 30 (300%)."
+    assert moved in lines("--moved-onto", 7, "--moved-by", 4)
+
+
+@pytest.mark.parametrize("cell", ["10G", "1,000", "10 000"])
+def test_the_cell_that_makes_the_capacities_text_is_named(capsys, tmp_path, cell):
+    links = tmp_path / "links.csv"
+    links.write_text(LINKS_FILE.read_text().replace("Par,Fra,10,40", f'Par,Fra,10,"{cell}"'))
+    message = refusal(capsys, "loads", links, *FILE[1:], *ASKED)
+    assert f"Edge 2, from 'Par' to 'Fra', has the capacity '{cell}', which is text" in message
+    assert "such edges" not in message
+
+
+def test_a_name_as_the_capacity_of_a_request_is_sent_to_its_own_key():
+    with pytest.raises(ValueError, match="as capacityProperty"):
+        TrafficRequest(oracle="backbone", demand=[], capacity="gbps")
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

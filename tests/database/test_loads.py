@@ -125,6 +125,7 @@ def test_they_are_stored_beside_other_results_replaced_and_dropped(db, fibres, c
     backbone.write_link_loads(DEMAND, both_directions=True)
     assert cypher(worst_failure) == [[["Fra", "Muc"], None, None]]
     take_steps(monkeypatch)
+    monkeypatch.setattr("neo4j_frp.database.write.rows.BYTES_A_BATCH", 16_000)  # four rows, and then three
     backbone.write_link_loads(iter(DEMAND), "gbps")
     assert cypher(STORED) == BUSY
     assert cypher(worst_failure) == [[["Fra", "Muc"], fibres[3], 0.75]]

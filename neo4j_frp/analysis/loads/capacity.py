@@ -13,6 +13,7 @@ from neo4j_frp.errors import InputError, short_repr, stored_repr
 from neo4j_frp.graph import Graph
 from neo4j_frp.graph.columns import as_column
 from neo4j_frp.graph.properties import plain_values, values_named
+from neo4j_frp.graph.tabular.numerals import parse_local_number, parse_number
 from neo4j_frp.kernels.csr import Floats
 
 Capacity: TypeAlias = str | float | Iterable[float | None]
@@ -25,13 +26,35 @@ def read_capacities(graph: Graph, capacity: Capacity) -> Floats:
     is_unusable = ~(capacities > 0)  # NaN too
     (refused,) = np.nonzero(is_unusable & (graph.weight < np.inf))
     if len(refused) > 0:
-        edge = int(refused[0])
-        problem = "no capacity" if values[edge] is None else f"the capacity {stored_repr(values[edge])}"
-        others = f" It is the first of {len(refused):,} such edges." if len(refused) > 1 else ""
-        fix = "Give a number above 0, or leave out the capacities to get loads alone."
-        raise UnusableEdge(graph, edge, f"{problem}. {fix}{others}")
+        raise _refusal(graph, values, refused.tolist())
     capacities[is_unusable] = np.inf
     return capacities
+
+
+def _refusal(graph: Graph, values: list[Any], refused: list[int]) -> UnusableEdge:
+    """One cell such as 10G makes a file's whole column text. Its row is named, and not a sound one."""
+    likeness = [_likeness_to_a_number(values[edge]) for edge in refused]
+    least = min(likeness)
+    edge = refused[likeness.index(least)]
+    count = likeness.count(least)
+    value = values[edge]
+    problem = "no capacity" if value is None else f"the capacity {stored_repr(value)}"
+    wanted = "a number above 0"
+    if isinstance(value, str):
+        problem += ", which is text"
+        wanted += ", with no unit and no mark between thousands"
+    others = f" It is the first of {count:,} such edges." if count > 1 else ""
+    fix = f"Give {wanted}, or leave out the capacities to get loads alone."
+    return UnusableEdge(graph, edge, f"{problem}. {fix}{others}")
+
+
+def _likeness_to_a_number(value: Any) -> int:
+    """2 for text such as 2.5, 1 for text such as 2,5 or 10 000, and 0 for all else."""
+    if not isinstance(value, str):
+        return 0
+    if parse_number(value) is not None:
+        return 2
+    return int(any(parse_local_number(value, mark) is not None for mark in ".,"))
 
 
 def _values(graph: Graph, capacity: Any) -> list[Any]:

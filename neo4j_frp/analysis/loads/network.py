@@ -28,7 +28,7 @@ class UnusableEdge(InputError):
         source, target, _ = graph.edge(edge)
         self.edge = edge
         self.problem = f"from {stored_repr(source)} to {stored_repr(target)}, has {problem}"
-        super().__init__(f"Edge {edge}, {self.problem}")
+        super().__init__(f"Edge {edge}, {self.problem} Edges count from 0, in the order of their rows.")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, self.args
