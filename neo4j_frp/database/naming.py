@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from neo4j.graph import Node, Relationship
 
+from neo4j_frp.analysis.criticality.demand_rows import in_column_order
 from neo4j_frp.database.bolt.server import Server
 from neo4j_frp.database.read.legends import LiveRouteLegend, RouteCaptions
 from neo4j_frp.database.read.outsiders import Outsider, Outsiders, key_of
@@ -95,7 +96,7 @@ class Naming:
 
         Such a trip becomes one without volume, so that an error about a later row still has its number.
         """
-        rows = list(as_column(demand, "demand"))
+        rows = list(as_column(in_column_order(demand), "demand"))
         numbers = [
             number
             for number, row in enumerate(rows)

@@ -323,6 +323,12 @@ def test_the_result_does_not_depend_on_threads_or_pauses(monkeypatch):
     assert (found.rows(), found.failures()) == (expected.rows(), expected.failures())
 
 
+def test_a_data_frame_is_read_by_the_names_of_its_columns():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"gbps": [6], "target": ["D"], "source": ["A"]})
+    assert link_loads(diamond(), frame).rows() == link_loads(diamond(), [("A", "D", 6)]).rows()
+
+
 # What is refused
 
 

@@ -41,6 +41,7 @@ class DemandColumns(NamedTuple):
 
 def read_demand_rows(graph: Graph, triples: Iterable[Any]) -> DemandColumns:
     """Check the user's (source, target, volume) rows, and leave out those whose volume is 0."""
+    triples = in_column_order(triples)
     columns = _columns_of_table(triples)
     if columns is None:
         triples = as_column(triples, "demand")
@@ -51,6 +52,15 @@ def read_demand_rows(graph: Graph, triples: Iterable[Any]) -> DemandColumns:
     if demand is None:
         demand = _read_row_by_row(graph, triples)
     return demand.where(demand.volumes > 0)
+
+
+def in_column_order(demand: Any) -> Any:
+    """A data frame whose columns are called source and target is read by those names, wherever they stand."""
+    names = list(demand.columns) if hasattr(demand, "iloc") and demand.ndim == 2 else []
+    others = [name for name in names if name not in ("source", "target")]
+    if len(names) == 3 and len(others) == 1 and len(set(names)) == 3:
+        return demand[["source", "target", *others]]
+    return demand
 
 
 def _columns_of_table(table: Any) -> list[Column] | None:
