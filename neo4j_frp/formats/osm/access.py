@@ -99,6 +99,8 @@ def note_assumptions(tags: Tags, profile: Profile, tally: Tally) -> None:
 def is_blocking(tags: Tags, profile: Profile, tally: Tally) -> bool:
     """Whether a node stops the profile's traffic. Its access tags outrank the kind of its barrier."""
     barrier = tags.get("barrier")
+    if barrier is None and tags.get(HIGHWAY) == "crossing":  # its tags are for those who cross the road
+        return False
     access = _stated_access(tags, (*profile.modes, _ANYONE), profile, tally)
     if access is not None:
         return access < _Access.LOCAL

@@ -8,7 +8,7 @@ import numpy as np
 from neo4j_frp.caller import stop_if_abandoned
 from neo4j_frp.formats.osm.profiles import Profile
 from neo4j_frp.formats.osm.source import read_nodes
-from neo4j_frp.formats.osm.tags import HIGHWAY, Tags, Way, is_road_or_ferry
+from neo4j_frp.formats.osm.tags import HIGHWAY, Tags, Way, is_road_or_ferry, without_repeats
 from neo4j_frp.graph.details import Place
 from neo4j_frp.graph.properties import NAME
 from neo4j_frp.kernels.csr import Floats, Ints
@@ -79,6 +79,7 @@ def read_extract(content: Any, profile: Profile) -> Extract:
         stop_if_abandoned()
         if not each.deleted:
             _add(extract, each)
+    extract.ways = without_repeats(extract.ways)
 
     # Nodes may come in any order. The table is sorted, and so fit to be asked, only when a way passes by.
     store_locations.apply_nodes_to_ways = True

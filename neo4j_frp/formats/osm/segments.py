@@ -27,6 +27,7 @@ from neo4j_frp.formats.osm.tags import (
     is_road_or_ferry,
     is_there,
     with_tags,
+    without_repeats,
 )
 from neo4j_frp.graph.columns import EdgeColumns, NodeColumns
 from neo4j_frp.graph.details import LENGTH, WAY_ID
@@ -107,7 +108,7 @@ def _read_ways(file: File, found: Any) -> list[Way]:
         choices.warning(
             "Ways in %s that are proposed, under construction or gone are left out: %d.", file.name, left_out
         )
-    return roads + ferries
+    return without_repeats(roads + ferries)
 
 
 def _segments(ways: list[Way]) -> tuple[Ints, Ints]:

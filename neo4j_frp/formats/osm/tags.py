@@ -38,6 +38,13 @@ class Way(NamedTuple):
     node_ids: list[int]
 
 
+def without_repeats(ways: list[Way]) -> list[Way]:
+    """Extracts that were joined list a way twice where they overlap. It is still one road."""
+    if len({way.id for way in ways}) == len(ways):
+        return ways
+    return list({(way.id, *way.node_ids): way for way in ways}.values())
+
+
 def is_road_or_ferry(tags: Tags) -> bool:
     return HIGHWAY in tags or tags.get("route") == FERRY
 

@@ -153,3 +153,27 @@ def test_monaco_by_car():
     assert "Avenue Princesse Grace" in graph.groups("name")
     assert "Fontvieille" in graph.node_properties["place"]
     assert len({graph.edge(edge)[1] for edge, _ in graph.forbidden_turns}) > 10
+
+
+@pytest.mark.parametrize("profile", ["car", None])
+def test_what_an_editor_has_deleted_is_gone(read_map, profile):
+    deleted = way(11, [2, 3]).replace('id="11"', "id='11' action='delete' visible='true'")
+    graph = read_map(
+        way(10, [1, 2]), deleted, "<node id='-5' action='delete' lon='0' lat='0'/>", profile=profile
+    )
+    assert ends(graph) == [(1, 2), (2, 1)]
+
+
+@pytest.mark.parametrize("profile", ["car", None])
+def test_a_way_that_is_listed_twice_is_one_road(read_map, profile):
+    assert ends(read_map(way(10, [1, 2]), way(10, [1, 2]), profile=profile)) == [(1, 2), (2, 1)]
+
+
+def test_an_answer_that_overpass_gave_up_on_brings_a_warning(read_map, caplog):
+    read_map(way(10, [1, 2]), "<remark> runtime error: Query timed out </remark>")
+    assert "may lack roads, since Overpass gave up: 'Query timed out'" in caplog.text
+
+
+def test_who_may_use_a_crossing_does_not_concern_the_road(read_map):
+    graph = read_map(node(2, "highway=crossing, bicycle=no"), way(10, [1, 2, 3]), profile="bike")
+    assert ends(graph) == [(1, 3), (3, 1)]
