@@ -181,6 +181,20 @@ def test_k_shortest_paths(kind):
         )
 
 
+def test_k_shortest_paths_do_not_try_every_needless_loop(caplog):
+    """Behind J lie 2^40 ways back to it."""
+    ring = ["J", *range(39), "J"]
+    edges = [
+        ("s", "J", 1),
+        ("J", "t", 1),
+        ("x", "J", 1),
+        *[(*pair, 1) for pair in itertools.pairwise(ring)] * 2,
+    ]
+    graph = Case([], edges, turns=((2, 1),)).graph()
+    assert [route.edges for route in frp.k_shortest_paths(graph, "s", "t", 2, time_limit=20)] == [[0, 1]]
+    assert "time limit" not in caplog.text
+
+
 def are_disjoint(case, one, other, disjoint):
     ends = [{case.edges[edge][:2] for edge in route} for route in (one, other)]
     if set(one) & set(other) or any(u != v and (v, u) in ends[1] for u, v in ends[0]):

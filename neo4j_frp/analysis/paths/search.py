@@ -196,6 +196,9 @@ class PathSearch:
         parent = bounds.path
         banned_edges = parent.banned_at(place)
         prefix_nodes = bounds.nodes[: place + 1]
+        if self._own_graph.has_turns:
+            passed = self._ports_passed_by(prefix_nodes, banned_edges)
+            prefix_nodes = np.concatenate((passed, prefix_nodes))
         ending_slack, ending_length = _best_ending(
             self._forward, self._into_target, self._scratch, prefix_nodes, banned_edges, self._target
         )
@@ -204,6 +207,20 @@ class PathSearch:
         ending = self._scratch.reversed_ending[:ending_length][::-1]
         edges = np.concatenate((parent.edges[:place], ending))
         self._enqueue(bounds.prefix_slack[place] + ending_slack, Path(edges, place, banned_edges))
+
+    def _ports_passed_by(self, prefix_nodes: Ids, banned_edges: Ids) -> Ids:
+        """The ports by which a path could have left its junctions. To take one later is a needless loop.
+
+        There can be exponentially many such loops, so it will not do to find each and then drop it.
+        """
+        own = self._own_graph
+        csr = self._forward
+        passed = [self._graph.head[banned_edges[banned_edges >= own.edge_count]]]
+        earlier = prefix_nodes[:-1]
+        for port in earlier[earlier >= own.node_count].tolist():
+            arcs = slice(csr.first_out[port], csr.first_out[port + 1])
+            passed.append(csr.head[arcs][csr.edge[arcs] >= own.edge_count])
+        return np.concatenate(passed)
 
     def _enqueue(self, slack: float, item: Path | _Place) -> None:
         is_place = isinstance(item, _Place)
