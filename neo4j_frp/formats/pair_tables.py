@@ -116,9 +116,14 @@ def _could_be(sheet: Sheet, column: int, kind: ValueKind) -> bool:
 def _header_error(sheet: Sheet, kind: ValueKind | None) -> InputError:
     roles = ["source", "target"] if kind is None else ["source", "target", kind.option]
     flag = "--pair-column" if kind is None else kind.flag
+    matrix_advice = ""
+    if kind is VOLUME:
+        matrix_advice = (
+            " A matrix with a column for each target must first be turned into a row for each pair."
+        )
     return InputError(
         f"{sheet.name} has the header {short_repr(sheet.header)}. Expected one such as {','.join(roles)}; or "
-        f"name its columns, as with {flag} {roles[-1]}=NAME."
+        f"name its columns, as with {flag} {roles[-1]}=NAME.{matrix_advice}"
     )
 
 
