@@ -21,7 +21,7 @@ OPTIONAL MATCH (route:FrpRoute {fragile: true, oracle: h.name, prefix: $prefix})
 OPTIONAL MATCH (d:FrpRouteDetail {name: route.name, oracle: h.name, prefix: $prefix})
 WITH problem, route, coalesce(d.nodes, []) AS stops, d.deltas AS deltas, d.nodeDeltas AS nodeDeltas
 WITH problem, route, [i IN range(0, size(stops) - 2) WHERE deltas[i] = Infinity | stops[i..i + 2]] AS cutLinks,
-  [i IN range(1, size(stops) - 2) WHERE nodeDeltas[i] = Infinity | stops[i]] AS cutNodes
+  [i IN range(1, size(stops) - 2) WHERE nodeDeltas[i] = Infinity AND NOT stops[i] IN stops[..i] | stops[i]] AS cutNodes
 RETURN route.name AS route, route.reachable AS reachable, cutLinks, cutNodes, route.confirmedAt AS confirmedAt, coalesce(problem, CASE
   WHEN route IS NULL THEN 'Every stored route survives any single failure.'
   WHEN NOT route.reachable THEN 'It is cut off already.\nScript 8 lists what is closed.'

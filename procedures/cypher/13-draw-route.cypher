@@ -38,13 +38,14 @@ WITH h, route, d, stops, problem, coalesce(n, head(COLLECT {
   RETURN u
 })) AS source
 
-// Walk along the relationships that list the route.
+// Walk along the relationships that list the route. One that turns back has two between the same nodes.
 WITH *, reduce(walk = [{to: source}], stop IN tail(stops) | walk + COLLECT {
   WITH last(walk).to AS u
   MATCH (u)-[x]-(v) WHERE coalesce(v[h.key], elementId(v)) = stop AND route.name IN [] + x[$prefix + 'Routes']
-  RETURN {from: u, link: x, to: v} LIMIT 1
+  RETURN {from: u, link: x, to: v} ORDER BY startNode(x) = u DESC LIMIT 1
 }) AS walk
-WITH h, route, d, stops, tail(walk) AS steps, [step IN walk | step.to] AS candidates, coalesce([] + $link, []) AS wanted,
+WITH h, route, d, stops, tail(walk) AS steps, [step IN walk | step.to] AS visits, coalesce([] + $link, []) AS wanted,
+  COLLECT { UNWIND walk AS step RETURN DISTINCT step.to } AS candidates,
   coalesce(problem, CASE WHEN size(walk) < size(stops) THEN 'Part of the stored route has been deleted.\nStore it again.' END) AS problem
 
 // Put what is wanted into text, in which 17.0 is '17'.
@@ -68,28 +69,35 @@ WITH *, [each IN picks | each.node] AS nodes, head([each IN picks WHERE each.mis
   coalesce(problem, head([each IN picks WHERE each.ambiguous IS NOT NULL]).ambiguous) AS problem
 
 // Find the position of the failed link or node on the route, and the number k of the detour round it.
-WITH h, route, d, stops, steps, candidates, wanted, problem,
-  head([i IN range(0, size(steps) - 1) WHERE texts = [elementId(steps[i].link)]
-    OR nodes IN [[steps[i].from, steps[i].to], [steps[i].to, steps[i].from]]]) AS linkAt,
-  head([i IN range(0, size(steps)) WHERE nodes = [candidates[i]]]) AS nodeAt
+WITH h, route, d, stops, steps, visits, wanted, problem,
+  head([i IN range(0, size(steps) - 1) WHERE texts = [elementId(steps[i].link)] OR nodes = [steps[i].from, steps[i].to]] +
+    [i IN range(0, size(steps) - 1) WHERE nodes = [steps[i].to, steps[i].from]]) AS linkAt,
+  head([i IN range(0, size(steps)) WHERE nodes = [visits[i]]]) AS nodeAt
 WITH *, steps[linkAt].link AS failed, coalesce(d.detourOf[linkAt], d.nodeDetourOf[nodeAt]) AS k
 WITH *, CASE WHEN k >= 0 THEN d.detourNodes[d.detourStarts[k]..d.detourStarts[k + 1]] + stops[d.detourRejoins[k]] ELSE [] END AS detourStops
 
-// Walk along the detour, by the cheapest open link at each step.
-WITH *, tail(reduce(walk = [{to: candidates[d.detourLeaves[k]]}], stop IN detourStops | walk + COLLECT {
-  WITH last(walk).to AS u
+// Walk along the detour, by the cheapest open link at each step. Turns may be forbidden, so a walk is kept
+// for each of the parallel links that reach a stop.
+WITH *, {to: visits[d.detourLeaves[k]], link: last(steps[..d.detourLeaves[k]]).link} AS fork, steps[d.detourRejoins[k]].link AS onward
+WITH *, reduce(walks = [[fork]], stop IN detourStops | COLLECT {
+  UNWIND [i IN range(0, size(walks) - 1) WHERE none(cheaper IN walks[..i] WHERE last(cheaper).link = last(walks[i]).link)] AS rank
+  WITH rank, walks[rank] AS walk
+  WITH rank, walk, last(walk).to AS u
   MATCH (u)-[x]-(v) WHERE coalesce(v[h.key], elementId(v)) = stop AND coalesce(x <> failed, true)
     AND (h.types = [] OR type(x) IN h.types) AND (startNode(x) = u OR NOT h.directed)
     AND (h.labels = [] OR any(label IN labels(v) WHERE label IN h.labels))
     AND NOT coalesce(any(mark IN [x[h.failedProperty], v[h.failedProperty]]
       WHERE mark = 1 OR toLower(trim(toStringOrNull(mark))) IN ['true', 't', 'yes', 'y', '1']), false)
-  RETURN {from: u, link: x, to: v} ORDER BY toFloatOrNull(coalesce(x[h.weight], h.defaultWeight)), x[h.weight] LIMIT 1
-})) AS detour
-WITH route, problem, steps, CASE WHEN size(detour) = size(detourStops) THEN detour ELSE [] END AS detour, CASE
+    AND NOT coalesce(h.directed AND toStringOrNull(x.frpTurnId) IN [id IN [] + last(walk).link.frpNoTurns | toStringOrNull(id)], false)
+  RETURN walk + {from: u, link: x, to: v} ORDER BY toFloatOrNull(coalesce(x[h.weight], h.defaultWeight)), x[h.weight], rank
+}) AS detours
+WITH *, tail(head([each IN detours WHERE NOT coalesce(h.directed
+  AND toStringOrNull(onward.frpTurnId) IN [id IN [] + last(each).link.frpNoTurns | toStringOrNull(id)], false)])) AS detour
+WITH route, problem, steps, coalesce(detour, []) AS detour, CASE
   WHEN wanted = [] THEN null
   WHEN k IS NULL THEN 'Nothing on this route matches $link, so there is no detour.'
   WHEN k = -1 THEN 'There is no detour: that failure cuts the route off.'
-  WHEN size(detour) < size(detourStops) THEN 'Part of the stored detour has been closed or deleted.\nStore the route again.'
+  WHEN detour IS NULL THEN 'Part of the stored detour has been closed or deleted.\nStore the route again.'
   ELSE 'The detour adds ' + toString(coalesce(d.deltas[linkAt], d.nodeDeltas[nodeAt])) + '.'
 END AS effect
 WITH *, CASE WHEN problem IS NULL THEN steps + detour ELSE [null] END AS rows

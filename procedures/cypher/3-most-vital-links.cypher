@@ -34,7 +34,7 @@ END AS noRoute
 WITH *, t.route AS stops, null AS without, coalesce(problem, noRoute) AS problem
 
 // A path is stored as the keys of its stops. For each step, take the link that the table stored a row on,
-// or else the cheapest open one.
+// or else the cheapest open one that needs no forbidden turn.
 WITH *, COLLECT {
   MATCH (u) WHERE problem IS NULL AND coalesce(u[t.key], elementId(u)) IN stops
     AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))
@@ -49,16 +49,22 @@ WITH *, COLLECT {
     WHEN weight IS NULL OR isNaN(toFloatOrNull(weight)) THEN h.defaultWeight ELSE toFloatOrNull(weight) END AS cost,
     [n IN [u, v] | coalesce(toStringOrNull(n.name), toStringOrNull(n[t.key]), elementId(n))] AS names
   ORDER BY hasRow DESC, closed, cost, weight, x[p + 'Index']
-  WITH index, head(collect({index: index, from: u, link: x, to: v, hasRow: hasRow, closed: closed, fromName: names[0],
-    name: names[0] + ' to ' + names[1] + coalesce(' (' + toStringOrNull(x.name) + ')', '')})) AS best
-  RETURN best ORDER BY index
-} AS steps
+  WITH index, collect({index: index, from: u, link: x, to: v, hasRow: hasRow, closed: closed, fromName: names[0],
+    name: names[0] + ' to ' + names[1] + coalesce(' (' + toStringOrNull(x.name) + ')', ''),
+    turnId: toStringOrNull(x.frpTurnId), noTurns: [id IN [] + x.frpNoTurns WHERE h.directed | toStringOrNull(id)]}) AS parallel
+  RETURN parallel ORDER BY index
+} AS choices
+WITH *, [i IN range(0, size(choices) - 1) | head([step IN choices[i] WHERE step.hasRow AND without IS NULL OR NOT step.closed
+  AND (i = 0 OR any(before IN choices[i - 1] WHERE NOT coalesce(step.turnId IN before.noTurns, false)))
+  AND (i = size(choices) - 1 OR any(after IN choices[i + 1] WHERE NOT coalesce(after.turnId IN step.noTurns, false)))
+] + choices[i])] AS steps
 
 WITH t, p, problem, CASE t.fail
   WHEN 'edges' THEN [step IN steps WHERE step.hasRow |
     {index: step.index, on: step.link, name: step.name, to: t.route[step.index + 1]}]
   ELSE [step IN steps WHERE step.from[p + 'Index'] = step.index | {index: step.index, on: step.from, name: step.fromName}]
-END AS rows, size(t.route) - CASE t.fail WHEN 'edges' THEN 1 ELSE 2 END AS storedRows
+END AS rows, CASE t.fail WHEN 'edges' THEN size(t.route) - 1
+  ELSE size([i IN range(1, coalesce(size(t.route), 0) - 2) WHERE NOT t.route[i] IN t.route[..i]]) END AS storedRows
 UNWIND CASE WHEN rows = [] THEN [null] ELSE rows END AS row
 RETURN t.route[row.index] AS from, row.to AS to, NOT row.on[p + 'Reachable'] AS cutsOff,
   row.on[p + 'Delta'] AS extra, row.on[p + 'Distance'] AS distance, CASE WHEN problem IS NULL THEN t.writtenAt END AS asOf,

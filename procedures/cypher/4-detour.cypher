@@ -81,7 +81,7 @@ WITH *, COLLECT {
 
 // Another oracle may use the same prefix, so a row is checked against this table's route.
 WITH *, coalesce(between[0].name, ends[0].name) AS failedName, head(CASE t.fail
-  WHEN 'edges' THEN [r IN between[0].eitherWay WHERE all(n IN [startNode(r), endNode(r)]
+  WHEN 'edges' THEN [r IN between[0].links + between[0].eitherWay WHERE all(n IN [startNode(r), endNode(r)]
     WHERE coalesce(n[t.key], elementId(n)) IN t.route[r[p + 'Index']..r[p + 'Index'] + 2])]
   ELSE [n IN ends[0].nodes WHERE t.route[n[p + 'Index']] = coalesce(n[t.key], elementId(n))]
 END) AS without
@@ -94,7 +94,7 @@ WITH h, t, p, failedName, without, without[p + 'Detour'] AS stops, coalesce(prob
 END) AS problem
 
 // A path is stored as the keys of its stops. For each step, take the link that the table stored a row on,
-// or else the cheapest open one.
+// or else the cheapest open one that needs no forbidden turn.
 WITH *, COLLECT {
   MATCH (u) WHERE problem IS NULL AND coalesce(u[t.key], elementId(u)) IN stops
     AND (t.labels = [] OR any(label IN labels(u) WHERE label IN t.labels))
@@ -109,10 +109,15 @@ WITH *, COLLECT {
     WHEN weight IS NULL OR isNaN(toFloatOrNull(weight)) THEN h.defaultWeight ELSE toFloatOrNull(weight) END AS cost,
     [n IN [u, v] | coalesce(toStringOrNull(n.name), toStringOrNull(n[t.key]), elementId(n))] AS names
   ORDER BY hasRow DESC, closed, cost, weight, x[p + 'Index']
-  WITH index, head(collect({index: index, from: u, link: x, to: v, hasRow: hasRow, closed: closed, fromName: names[0],
-    name: names[0] + ' to ' + names[1] + coalesce(' (' + toStringOrNull(x.name) + ')', '')})) AS best
-  RETURN best ORDER BY index
-} AS steps
+  WITH index, collect({index: index, from: u, link: x, to: v, hasRow: hasRow, closed: closed, fromName: names[0],
+    name: names[0] + ' to ' + names[1] + coalesce(' (' + toStringOrNull(x.name) + ')', ''),
+    turnId: toStringOrNull(x.frpTurnId), noTurns: [id IN [] + x.frpNoTurns WHERE h.directed | toStringOrNull(id)]}) AS parallel
+  RETURN parallel ORDER BY index
+} AS choices
+WITH *, [i IN range(0, size(choices) - 1) | head([step IN choices[i] WHERE step.hasRow AND without IS NULL OR NOT step.closed
+  AND (i = 0 OR any(before IN choices[i - 1] WHERE NOT coalesce(step.turnId IN before.noTurns, false)))
+  AND (i = size(choices) - 1 OR any(after IN choices[i + 1] WHERE NOT coalesce(after.turnId IN step.noTurns, false)))
+] + choices[i])] AS steps
 
 WITH *, coalesce(problem,
   CASE WHEN size(steps) < size(stops) - 1 THEN 'Part of the stored detour has been deleted.\nStore the table again.' END,

@@ -44,17 +44,20 @@ WITH h, t, p, problem, noRoute, head(COLLECT {
 UNWIND [{stops: t.route, distance: t.distance}] + [row IN rows WHERE head(row.on[p + 'Detour']) = t.source |
   {without: row.on, index: row.on[p + 'Index'], stops: row.on[p + 'Detour'], distance: row.on[p + 'Distance'],
    names: [n IN row.nodes | coalesce(toStringOrNull(n.name), toStringOrNull(n[t.key]), elementId(n))]}] AS stored
-WITH t, problem, noRoute, stored, reduce(walk = {at: source, cost: 0.0}, stop IN tail(stored.stops) | head(COLLECT {
-  WITH walk.at AS u
+// Turns may be forbidden, so the cheapest walk is kept for each of the parallel links that reach a stop.
+WITH t, problem, noRoute, stored, head(reduce(walks = [{at: source, cost: 0.0}], stop IN tail(stored.stops) | COLLECT {
+  UNWIND [i IN range(0, size(walks) - 1) WHERE none(cheaper IN walks[..i] WHERE cheaper.link = walks[i].link) | walks[i]] AS walk
+  WITH walk, walk.at AS u
   MATCH (u)-[x]-(v)
   WHERE coalesce(v[t.key], elementId(v)) = stop AND (h.types = [] OR type(x) IN h.types) AND (startNode(x) = u OR NOT h.directed)
     AND coalesce(x <> stored.without, true)
+    AND NOT coalesce(h.directed AND toStringOrNull(x.frpTurnId) IN [id IN [] + walk.link.frpNoTurns | toStringOrNull(id)], false)
     AND NOT coalesce(any(mark IN [u[h.failedProperty], x[h.failedProperty], v[h.failedProperty]]
       WHERE mark = 1 OR toLower(trim(toStringOrNull(mark))) IN ['true', 't', 'yes', 'y', '1']), false)
-  WITH v, x[h.weight] AS weight
-  WITH v, CASE WHEN weight IS :: DURATION NOT NULL THEN weight.days * 86400 + weight.nanoseconds / 1e9
+  WITH walk, x, v, x[h.weight] AS weight
+  WITH x, v, walk.cost + CASE WHEN weight IS :: DURATION NOT NULL THEN weight.days * 86400 + weight.nanoseconds / 1e9
     WHEN weight IS NULL OR isNaN(toFloatOrNull(weight)) THEN h.defaultWeight ELSE toFloatOrNull(weight) END AS cost
-  RETURN {at: v, cost: walk.cost + cost} ORDER BY cost
+  RETURN {at: v, link: x, cost: cost} ORDER BY cost
 })) AS today
 
 // The weights of a query, and durations in text, are unknown here. Then only closures and deletions are noticed.

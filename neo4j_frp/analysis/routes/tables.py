@@ -47,7 +47,8 @@ class RouteTable:
     @property
     def node_cut_count(self) -> int:
         """How many of the nodes between its ends have no detour."""
-        return int(np.isinf(self.node_deltas[1:-1]).sum())
+        is_cut = np.isinf(self.node_deltas[1:-1])
+        return len(set(self.nodes[1:-1][is_cut].tolist()))  # a route may meet one twice
 
     @property
     def worst_delta(self) -> float:

@@ -90,6 +90,8 @@ def affected(footprints: Mapping[str, Footprint], old: GraphState, new: GraphSta
         names |= _that_may_improve(others, improvements, new.frozen)
     if improvements.any_is_new:
         names |= _with_a_cut_healed(others, new.frozen)
+        if new.graph.has_turns:
+            names |= _with_a_parallel_cut(others, new.frozen)
     return names
 
 
@@ -114,8 +116,8 @@ def _share_a_step(steps: NDArray[np.uint32], others: NDArray[np.uint32]) -> bool
 
 def _improvements(old: GraphState, gone: Ints, new: GraphState, came: Ints) -> _Improvements:
     """The rows that came, but for those which only stand for a lighter one between the same nodes."""
-    old_weight = dict(zip(old.pairs(gone).tolist(), old.graph.weight[gone].tolist(), strict=True))
-    replaced = np.array([old_weight.get(pair, math.inf) for pair in new.pairs(came).tolist()])
+    old_weight = dict(zip(_roles(old, gone), old.graph.weight[gone].tolist(), strict=True))
+    replaced = np.array([old_weight.get(role, math.inf) for role in _roles(new, came)])
     rows = came[new.graph.weight[came] < replaced]
     graph = new.graph
     sources = graph.keys.of(graph.tail[rows])
@@ -124,6 +126,14 @@ def _improvements(old: GraphState, gone: Ints, new: GraphState, came: Ints) -> _
     if not graph.directed:
         sources, targets, weights = sources + targets, targets + sources, np.tile(weights, 2)
     return _Improvements(sources, targets, weights, any_is_new=bool(np.isinf(replaced).any()))
+
+
+def _roles(state: GraphState, rows: Ints) -> list[Any]:
+    """They are equal for rows that can stand for each other. Parallel ones may differ in their turns."""
+    pairs: list[int] = state.pairs(rows).tolist()
+    if not state.graph.has_turns:
+        return pairs
+    return list(zip(pairs, state.snapshot.element_ids[rows].tolist(), strict=True))
 
 
 def _that_may_improve(
@@ -152,3 +162,12 @@ def _with_a_cut_healed(footprints: Mapping[str, Footprint], frozen: FrozenOracle
         failed_nodes=[nodes for _, _, nodes in queries],
     )
     return {name for (name, _, _), distance in zip(queries, distances, strict=True) if distance < math.inf}
+
+
+def _with_a_parallel_cut(footprints: Mapping[str, Footprint], frozen: FrozenOracle) -> set[str]:
+    """A forbidden turn kept them off a link beside one without a detour. A new way may lead to that."""
+    return {
+        name
+        for name, each in footprints.items()
+        if any(len(frozen.overlay.edges_between(*link)) > 1 for link in each.cut_links)
+    }
