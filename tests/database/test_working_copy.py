@@ -50,6 +50,7 @@ class Network:
             weights=[road["length"] for road in roads],
             closed=np.array([bool(road.get("failed")) for road in roads], bool),
             relationship_keys=[],
+            turn_statements={},
         )
         return take_snapshot(reading, self.projection)
 

@@ -197,8 +197,8 @@ class Machine(RuleBasedStateMachine):
     def look_up(self, query):
         self.took("look_up", then_ask=query)
 
-    @rule(ends=PAIRS, faults=st.sampled_from([1, 2]), in_steps=st.booleans())
-    def write(self, ends, faults, in_steps):
+    @rule(ends=PAIRS, faults=st.sampled_from([1, 2]), in_steps=st.booleans(), query=QUERIES)
+    def write(self, ends, faults, in_steps, query):
         source, target = self.pair(*ends)
         with pytest.MonkeyPatch.context() as patch:
             if in_steps:
@@ -216,6 +216,7 @@ class Machine(RuleBasedStateMachine):
         for edge, (start, end, _, reachable, distance, _) in zip(edges, rows, strict=True):
             assert (start, end) == case.edges[edge][:2]
             assert (distance if reachable else math.inf) == case.distance(source, target, [edge])
+        self.ask(query)
         self.took("write")
 
     @rule(routes=st.dictionaries(ROUTE_NAMES, PAIRS, min_size=2), in_steps=st.booleans(), kill_at=KILLS)

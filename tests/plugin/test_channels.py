@@ -171,7 +171,7 @@ def test_work_stops_when_its_time_is_up_or_its_channel_closes(roads, local, open
     channel.close()
     eventually(lambda: count_of(local, 504) == 1)
     assert open_channel(local).ask(A_TO_E, milliseconds=50)[0] == 504
-    assert metric(local, "frp_requests_in_flight") == 1
+    eventually(lambda: metric(local, "frp_requests_in_flight") == 1)  # it is counted until its reply is out
 
 
 def test_a_service_that_stops_sends_the_answers_under_way(roads, driver, open_channel, monkeypatch):
