@@ -181,7 +181,7 @@ def growth_row(name: str) -> list[object]:
         name,
         f"{graph.node_count:,}",
         f"{graph.edge_count:,}",
-        f"{seconds:.1f}",
+        f"{seconds:.2f}",
         f"{memory / 1e6:,.0f}",
         f"{scipy_seconds:,.0f}",
         f"{scipy_seconds / seconds:,.0f}",
