@@ -160,7 +160,8 @@ def test_channels_and_http_share_their_queues_and_limits(roads, local, open_chan
         assert len(hold.started) == 1
         hold.release.set()
         assert (first.reply(), over_http.result().json(), last.reply()) == (SEVEN, SEVEN[1], SEVEN)
-    assert (len(hold.started), count_of(local, 200), count_of(local, 429)) == (3, 3, 1)
+    eventually(lambda: count_of(local, 200) == 3)  # a reply is counted after it is sent
+    assert (len(hold.started), count_of(local, 429)) == (3, 1)
 
 
 def test_work_stops_when_its_time_is_up_or_its_channel_closes(roads, local, open_channel, monkeypatch):

@@ -16,6 +16,10 @@ _NOT_OURS: Final = ":" + "&".join(f"!{label}" for label in OUR_LABELS)
 # `read/closures.py` decides what a value means. These are only too common to be worth sending.
 _PLAINLY_OPEN: Final = "[false, 0, 'false', 'False', 'FALSE', '0', 'no', '']"
 
+# Looking for turns slows an export down, most of all in a database that has never had their properties.
+MAY_HAVE_TURNS: Final = f"""CALL db.propertyKeys() YIELD propertyKey
+    WHERE propertyKey IN ['{TURN_ID}', '{NO_TURNS}'] RETURN count(*) > 0"""
+
 
 def _closures(entity: str, projection: Projection, *, id: str) -> str:
     """The id and the value of each entity that may be closed."""
@@ -73,12 +77,12 @@ def _node_columns(projection: Projection) -> str:
 # Relationships, chosen by type
 
 
-def relationships_from(projection: Projection) -> str:
+def relationships_from(projection: Projection, *, with_turns: bool) -> str:
     """Those that leave the nodes `$ids`."""
     types = any_of(projection.types)
     return f"""UNWIND $ids AS id MATCH (source) WHERE id(source) = id
         CALL (source) {{ MATCH (source)-[r{types}]->(target) RETURN r AS relationship, target }}
-        {_relationship_columns(projection, weight=_stored_weight(projection))}"""
+        {_relationship_columns(projection, weight=_stored_weight(projection), with_turns=with_turns)}"""
 
 
 def relationships_at(projection: Projection) -> str:
@@ -99,15 +103,17 @@ def _stored_weight(projection: Projection) -> str:
     return "1"
 
 
-def _relationship_columns(projection: Projection, *, weight: str) -> str:
+def _relationship_columns(projection: Projection, *, weight: str, with_turns: bool = True) -> str:
     key = "null"
     if projection.relationship_key:
         key = f"[type(relationship), relationship.{quote(projection.relationship_key)}]"
     closures = _closures("relationship", projection, id="elementId(relationship)")
+    turns = "collect(null)"  # a plain [] would be a grouping key, and leave no record where there is no row
+    if with_turns:
+        turns = _turn_statements(id="elementId(relationship)")
     return f"""RETURN collect(id(source)) AS sources, collect(id(target)) AS targets,
         collect(elementId(relationship)) AS ids, collect(coalesce({weight}, {{}})) AS weights,
-        {closures} AS closures, collect({key}) AS keys,
-        {_turn_statements(id="elementId(relationship)")} AS turns"""
+        {closures} AS closures, collect({key}) AS keys, {turns} AS turns"""
 
 
 # Relationships, chosen by the user's own query. Our parameters begin with frp_, to stay apart from theirs.
@@ -129,10 +135,11 @@ def query_survey(projection: Projection) -> str:
                min(CASE WHEN NOT sound THEN [each IN row | valueType(each)] END) AS wrongTypes"""
 
 
-def query_share(projection: Projection, *, weighted: bool) -> str:
+def query_share(projection: Projection, *, weighted: bool, with_turns: bool) -> str:
     """One of several disjoint shares of the user's rows, whatever order they come in."""
+    weight = _queried_weight(weighted=weighted)
     return f"""{_users_rows(projection)} WITH * WHERE id(source) % $frp_shares = $frp_share
-        {_relationship_columns(projection, weight=_queried_weight(weighted=weighted))}"""
+        {_relationship_columns(projection, weight=weight, with_turns=with_turns)}"""
 
 
 def query_rows_at(projection: Projection, *, weighted: bool) -> str:

@@ -9,7 +9,7 @@ from neo4j.exceptions import ClientError
 from numpy.typing import ArrayLike
 
 from neo4j_frp.database.bolt import export_queries
-from neo4j_frp.database.bolt.server import Server
+from neo4j_frp.database.bolt.server import Server, single_value
 from neo4j_frp.database.projection import Projection
 from neo4j_frp.database.read import chunks
 from neo4j_frp.database.read.chunks import ChunkQuery, cut_into_chunks, fetch, fetch_one
@@ -28,7 +28,8 @@ def read_projection(server: Server, projection: Projection) -> Reading:
         _add_labelled_nodes(server, projection, builder)
         degrees = builder.degrees()
         Graph.check_size(len(degrees), int(degrees.sum()))
-        queries = _about_nodes(export_queries.relationships_from(projection), builder.node_ids(), degrees)
+        text = export_queries.relationships_from(projection, with_turns=_may_have_turns(server))
+        queries = _about_nodes(text, builder.node_ids(), degrees)
         for relationships in fetch(server, queries):
             builder.add_relationships(relationships)
     else:
@@ -91,6 +92,11 @@ def query_is_weighted(server: Server, projection: Projection) -> bool:
     return "weight" in columns
 
 
+def _may_have_turns(server: Server) -> bool:
+    """A commit that brings the first one after this overlaps the reading, and is caught as any such is."""
+    return bool(single_value(server.read(export_queries.MAY_HAVE_TURNS)))
+
+
 def _add_labelled_nodes(server: Server, projection: Projection, builder: ReadingBuilder) -> None:
     for nodes in fetch(server, _ranges_of_nodes(server, projection)):
         builder.add_nodes(nodes)
@@ -137,6 +143,6 @@ def _shares_of_users_query(server: Server, projection: Projection) -> Iterator[C
     share_count = math.ceil(survey["count"] / (CHUNKS_A_SHARE * chunks.CHUNK))
     if share_count % 2 == 0:  # ids often step by two, which would leave every other share empty
         share_count += 1
-    text = export_queries.query_share(projection, weighted=weighted)
+    text = export_queries.query_share(projection, weighted=weighted, with_turns=_may_have_turns(server))
     for share in range(share_count):
         yield ChunkQuery(text, projection.parameters | {"frp_share": share, "frp_shares": share_count})
