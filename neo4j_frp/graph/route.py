@@ -102,10 +102,11 @@ def nodes_along(graph: GraphArrays, source: int, edges: Ids) -> Ids:
 
 def nodes_between(graph: GraphArrays, source: int, edges: Ids) -> Ids:
     """The nodes of a route without its ends, each once, in the order in which it first meets them."""
-    nodes = nodes_along(graph, source, edges)[1:-1]
+    nodes = nodes_along(graph, source, edges)
     if len(graph.turns) == 0:
-        return nodes
-    return np.array(list(dict.fromkeys(nodes.tolist())), np.uint32)
+        return nodes[1:-1]
+    places = failure_places(nodes.tolist(), fail="nodes")
+    return nodes[list(places)]
 
 
 def failure_places(nodes: Sequence[Key], *, fail: str) -> Sequence[int]:
@@ -151,6 +152,13 @@ def _without_loops(graph: GraphArrays, nodes: list[int], edges: list[int]) -> tu
     for step, node in enumerate(nodes):
         steps_at[node].append(step)
 
+    def last_legal_step(edge: int, node: int) -> int:
+        """The walk's own next step is among them, so there is one."""
+        legal = [
+            each for each in steps_at[node] if each == len(edges) or (edge, edges[each]) not in forbidden
+        ]
+        return legal[-1]
+
     kept_nodes = [nodes[0]]
     kept_edges = []
     step = steps_at[nodes[0]][-1]
@@ -159,7 +167,5 @@ def _without_loops(graph: GraphArrays, nodes: list[int], edges: list[int]) -> tu
         next_node = nodes[step + 1]
         kept_edges.append(edge)
         kept_nodes.append(next_node)
-        for step in reversed(steps_at[next_node]):
-            if step == len(edges) or (edge, edges[step]) not in forbidden:
-                break
+        step = last_legal_step(edge, next_node)
     return kept_nodes, kept_edges
